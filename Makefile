@@ -1,0 +1,128 @@
+# make        builds build/smslab
+# make demo   installs what is missing, builds, and runs a small study on all cores
+# make test   the same for the tests; make lint and make bench likewise
+#
+# Libraries are found with pkg-config. To point at others, set NAME_CFLAGS and NAME_LIBS, for any
+# NAME in PACKAGES, on the command line or in config.mk. See docs/building.md.
+-include config.mk
+
+BUILD ?= build
+CFLAGS ?= -O3 -g
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+PKG_CONFIG ?= pkg-config
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+
+# Each library's pkg-config names, best first.
+PACKAGES := MPI HDF5 FFTW LAPACKE BLAS YAML PNG XXHASH RANDOM123
+MPI_NAMES := ompi-c mpi-c mpich
+HDF5_NAMES := hdf5-openmpi hdf5-mpi hdf5
+FFTW_NAMES := fftw3f
+LAPACKE_NAMES := lapacke
+BLAS_NAMES := openblas blas
+YAML_NAMES := yaml-0.1
+PNG_NAMES := libpng
+XXHASH_NAMES := libxxhash
+CMOCKA_NAMES := cmocka
+
+query = $(shell for name in $($1_NAMES); do $(PKG_CONFIG) $2 $$name 2>/dev/null && break; done)
+define find_package
+$1_CFLAGS ?= $(patsubst -I%,-isystem %,$(call query,$1,--cflags))
+$1_LIBS ?= $(call query,$1,--libs)
+export $1_CFLAGS_FOUND := $$($1_CFLAGS)
+export $1_LIBS_FOUND := $$($1_LIBS)
+endef
+$(foreach package,$(PACKAGES) CMOCKA,$(eval $(call find_package,$(package))))
+
+# The last three flags let complex loops vectorise; none of them reorders a sum.
+LANGUAGE := -std=c11 -D_DEFAULT_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Isrc \
+	$(foreach package,$(PACKAGES),$($(package)_CFLAGS))
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
+	-Wno-missing-field-initializers -Wno-psabi
+ARITHMETIC := -ffp-contract=fast -fno-math-errno \
+	$(shell $(CC) -Werror -fcx-limited-range -E - </dev/null >/dev/null 2>&1 && echo -fcx-limited-range)
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(ARITHMETIC) -pthread $(CPPFLAGS) $(CFLAGS)
+LIBS = $(foreach package,$(PACKAGES),$($(package)_LIBS)) -pthread -lm
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+SOURCES := $(wildcard src/*/*.c)
+PROGRAM_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
+LIBRARY_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)))
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*/*.[ch])
+SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh)
+
+# A second make sees the libraries that the first one has just installed.
+SET_UP = @CC='$(CC)' PYTHON='$(PYTHON)' sh configs/set-up.sh
+AGAIN = $(MAKE) --no-print-directory -s -j$(JOBS)
+
+.PHONY: all demo test test-unit test-e2e lint bench format clean libraries unit-programs run-lint
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: $(BUILD)/smslab
+
+demo:
+	$(SET_UP) install build
+	@$(AGAIN) all
+	@OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
+		$(BUILD)/smslab run studies/demo.yaml -n "$$(nproc 2>/dev/null || echo $(JOBS))"
+
+test: test-unit test-e2e
+
+test-unit:
+	$(SET_UP) install build test
+	@$(AGAIN) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' unit-programs
+	@for test in $(patsubst $(BUILD)/%,$(BUILD)/sanitized/%,$(UNIT_TESTS)); do \
+		OPENBLAS_NUM_THREADS=1 $$test || exit 1; done
+
+test-e2e: | test-unit
+	@$(AGAIN) all
+	SMSLAB=$(abspath $(BUILD)/smslab) $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/e2e
+
+bench:
+	$(SET_UP) install build test
+	@$(AGAIN) all
+	SMSLAB=$(abspath $(BUILD)/smslab) PYTHONPATH=tests/e2e $(PYTHON) -B tests/bench/bench.py $(BUILD)/bench
+
+lint:
+	$(SET_UP) install build test lint
+	@$(AGAIN) run-lint
+
+run-lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
+	clang-format --dry-run --Werror $(C_FILES)
+	shellcheck $(SCRIPTS)
+	$(PYTHON) -m flake8 tests
+	sh tests/tools/check-layers.sh
+	@echo 'lint: clean'
+
+$(BUILD)/lint/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy
+	@mkdir -p $(@D)
+	$(COMPILE) $(CMOCKA_CFLAGS) -Werror -c $< -o $(@:.ok=.o)
+	clang-tidy --quiet $< -- $(LANGUAGE) $(CMOCKA_CFLAGS) >$@ 2>&1 || { cat $@; false; }
+
+format:
+	clang-format -i $(C_FILES)
+
+clean:
+	rm -rf $(BUILD)
+
+libraries:
+	$(SET_UP) verify build
+
+unit-programs: $(UNIT_TESTS)
+
+$(BUILD)/smslab: $(PROGRAM_OBJECTS) $(BUILD)/libsmslab.a
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
+
+$(BUILD)/libsmslab.a: $(LIBRARY_OBJECTS)
+	rm -f $@
+	$(AR) qcs $@ $^
+
+$(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/support.o $(BUILD)/libsmslab.a
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(CMOCKA_LIBS) $(LIBS) -o $@
+
+$(BUILD)/%.o: %.c Makefile $(wildcard config.mk) | libraries
+	@mkdir -p $(@D)
+	$(COMPILE) $(if $(filter tests/%,$<),$(CMOCKA_CFLAGS)) -MMD -MP -c $< -o $@
+
+-include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d)

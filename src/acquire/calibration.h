@@ -1,0 +1,14 @@
+/* The data that a method may calibrate on. */
+#ifndef SMS_ACQUIRE_CALIBRATION_H
+#define SMS_ACQUIRE_CALIBRATION_H
+
+#include "numeric/patches.h"
+
+/* Blocks are central k-space, and have no data where the protocol gives none. */
+typedef struct sms_calibration {
+    sms_block grid;           /* all slices, encoded on the acquisition's grid */
+    const sms_block *slices;  /* of a separate scan: each slice alone and unshifted; or NULL */
+    const cfloat *given_maps; /* a plane for each slice, only for a method that is an oracle */
+} sms_calibration;
+
+#endif

@@ -1,0 +1,49 @@
+/* Slice encoding. One formula serves CAIPI and SMILE:
+ *
+ *     y(ky) = sum over slices s of exp(-2 pi i (ky / n) shift_s) K_s(ky / n)
+ *
+ * K_s is the slice's k-space, read between its lines by zero-padding its image, and n is the FOV
+ * factor. Readout takes no part, so it acts on one column at a time. */
+#ifndef SMS_ACQUIRE_ENCODING_H
+#define SMS_ACQUIRE_ENCODING_H
+
+#include "core/arena.h"
+
+enum {
+    SMS_MAX_MULTIBAND = 32
+};
+
+typedef struct sms_encoding {
+    long multiband;
+    long slice_lines;                 /* of one slice */
+    long lines;                       /* of the acquisition's grid: n times as many */
+    double shifts[SMS_MAX_MULTIBAND]; /* in single-slice FOVs */
+} sms_encoding;
+
+static inline double sms_fov_factor(const sms_encoding *encoding) {
+    return (double)encoding->lines / (double)encoding->slice_lines;
+}
+
+/* Whether some slices share pixels of the acquisition's FOV. */
+bool sms_encoding_overlaps(const sms_encoding *encoding);
+
+/* Shifts a slice by `shift` FOVs, given `rows` rows of its central `lines` lines. */
+void sms_shift_lines(cfloat *samples, long rows, long lines, double shift);
+
+typedef struct sms_encoder sms_encoder;
+
+sms_status sms_encoder_create(sms_arena *arena, const sms_encoding *encoding, long coils,
+                              const sms_encoder **encoder);
+
+/* From a column [coil][phase] of each slice, `slice_stride` apart, to a column [coil][line]. */
+void sms_encoder_forward(const sms_encoder *encoder, const cfloat *slices, long slice_stride,
+                         cfloat *lines);
+void sms_encoder_adjoint(const sms_encoder *encoder, const cfloat *lines, cfloat *slices,
+                         long slice_stride);
+
+/* From `columns` columns of all lines to a plane for each slice: the adjoint, scaled so that it
+ * undoes the encoding of slices that do not overlap. */
+void sms_encoder_decode(const sms_encoder *encoder, const cfloat *lines, long columns,
+                        cfloat *planes);
+
+#endif

@@ -1,0 +1,167 @@
+#include "acquire/protocol.h"
+
+#include "core/log.h"
+
+enum {
+    USUAL_CALIBRATION_LINES = 32
+};
+
+static const char *const schemes[] = {"caipi", "smile", NULL};
+static const char *const noise_models[] = {"retrospective", "prospective", NULL};
+static const char *const sources[] = {"separate", "centre", "time-average", "none", NULL};
+
+const sms_parameter sms_acquisition_parameters[] = {
+    {SMS_PARAMETER(sms_acquisition, encoding, SMS_CHOICE), .choices = schemes},
+    {SMS_PARAMETER(sms_acquisition, multiband, SMS_INTEGER), {1}, 1, SMS_MAX_MULTIBAND},
+    {SMS_PARAMETER(sms_acquisition, fov_factor, SMS_REAL), {0}, 1, 32, .automatic = "multiband"},
+    {SMS_PARAMETER(sms_acquisition, noise, SMS_CHOICE), .choices = noise_models},
+    {0}};
+
+const sms_parameter sms_calibration_parameters[] = {
+    {SMS_PARAMETER(sms_calibration_settings, source, SMS_CHOICE), .choices = sources},
+    {SMS_PARAMETER(sms_calibration_settings, lines, SMS_INTEGER),
+     {0},
+     1,
+     SMS_MAX_MATRIX,
+     .automatic = "32, or what there is"},
+    {SMS_PARAMETER(sms_calibration_settings, frame, SMS_INTEGER), {0}, 0, SMS_MAX_FRAMES},
+    {0}};
+
+static sms_status form_groups(sms_arena *arena, const sms_acquisition *acquisition,
+                              sms_protocol *protocol) {
+    const long slices = protocol->shape.slices, multiband = acquisition->multiband;
+    const sms_selection listed = acquisition->groups;
+    if (slices < multiband)
+        return SMS_REFUSE("multiband",
+                          "multiband %ld needs %ld slices, and the dataset has %ld; lower it, or "
+                          "give the dataset more slices",
+                          multiband, multiband, slices);
+    if (listed.count == 0 && slices % multiband != 0)
+        return SMS_REFUSE("multiband",
+                          "%ld slices do not split into groups of %ld; select a multiple of %ld "
+                          "with the dataset's 'slices', or list the acquisition's 'groups'",
+                          slices, multiband, multiband);
+    const long count = listed.count ? listed.count : slices;
+    protocol->group_count = count / multiband;
+    SMS_NEW(arena, protocol->groups, count);
+    for (long i = 0; i < count; i++) {
+        protocol->groups[i] = listed.count ? listed.indices[i]
+                                           : i / multiband + i % multiband * protocol->group_count;
+        if (protocol->groups[i] >= slices)
+            return SMS_REFUSE("groups",
+                              "there is no slice %ld; count the dataset's selected slices, from 0 "
+                              "to %ld",
+                              protocol->groups[i], slices - 1);
+    }
+    return SMS_OK;
+}
+
+static sms_status size_grid(const sms_acquisition *acquisition, sms_protocol *protocol) {
+    const long slice_lines = protocol->shape.matrix.phase;
+    if (protocol->scheme == SMS_CAIPI && acquisition->fov_factor > 1)
+        return SMS_REFUSE("fov_factor", "CAIPI keeps the FOV of one slice; remove fov_factor, or "
+                                        "use 'encoding: smile'");
+    double factor = protocol->scheme == SMS_SMILE ? (double)acquisition->multiband : 1;
+    factor = acquisition->fov_factor > 0 ? acquisition->fov_factor : factor;
+    const double lines = factor * (double)slice_lines;
+    protocol->encoding = (sms_encoding){acquisition->multiband, slice_lines, lround(lines), {0}};
+    if (fabs(lines - rint(lines)) > 1e-6)
+        sms_warn("fov_factor %g times %ld lines is not whole; using %.0f lines, a factor of %g",
+                 factor, slice_lines, rint(lines), sms_fov_factor(&protocol->encoding));
+    return SMS_OK;
+}
+
+static bool share_a_factor(long a, long b) {
+    for (long factor = 2; factor <= sms_min(a, b); factor++)
+        if (a % factor == 0 && b % factor == 0)
+            return true;
+    return false;
+}
+
+static double usual_shift(const sms_protocol *protocol, long slice) {
+    const long multiband = protocol->encoding.multiband;
+    if (protocol->scheme == SMS_SMILE)
+        return ((double)slice - (double)(multiband - 1) / 2) * sms_fov_factor(&protocol->encoding) /
+               (double)multiband;
+    /* Otherwise some slices would be unshifted on the lines that are acquired. */
+    const long step =
+        share_a_factor(multiband, protocol->lattice_step) ? protocol->lattice_step : 1;
+    return (double)slice / (double)(multiband * step);
+}
+
+static sms_status size_own_calibration(sms_protocol *protocol) {
+    sms_calibration_settings *calibration = &protocol->calibration;
+    const bool is_centre = calibration->source == SMS_CENTRE;
+    if (protocol->scheme == SMS_CAIPI && protocol->encoding.multiband > 1)
+        return SMS_REFUSE("calibration.source",
+                          "CAIPI's own lines hold the slices on top of each other, so they cannot "
+                          "calibrate; use 'source: separate'");
+    const double factor = sms_fov_factor(&protocol->encoding);
+    const long run = sms_mask_centre_run(&protocol->mask, is_centre);
+    const long available = (long)((double)run / factor + 1e-9);
+    if (calibration->lines == 0)
+        calibration->lines =
+            sms_max(1, is_centre ? available : sms_min(available, USUAL_CALIBRATION_LINES));
+    const long needed = lround((double)calibration->lines * factor);
+    if (needed > run)
+        return SMS_REFUSE("calibration.lines",
+                          "%ld calibration lines are %ld on this grid, and %s only the central "
+                          "%ld; %s 'centre_lines: %ld' in the sampling, or ask for fewer",
+                          calibration->lines, needed,
+                          is_centre ? "each frame acquires" : "the frames together acquire", run,
+                          is_centre ? "set" : "use more frames that vary, or", needed);
+    return SMS_OK;
+}
+
+static sms_status size_calibration(sms_protocol *protocol) {
+    sms_calibration_settings *calibration = &protocol->calibration;
+    const long slice_lines = protocol->encoding.slice_lines;
+    if (calibration->lines > slice_lines)
+        return SMS_REFUSE("calibration.lines", "a slice has only %ld lines; ask for fewer",
+                          slice_lines);
+    if (calibration->frame > 0 && calibration->source != SMS_SEPARATE)
+        return SMS_REFUSE("calibration.frame", "only a separate scan has a frame; remove it");
+    if (calibration->frame >= protocol->shape.frames)
+        return SMS_REFUSE("calibration.frame",
+                          "there is no such frame; count the selected ones, from 0 to %ld",
+                          protocol->shape.frames - 1);
+    if (calibration->source == SMS_NO_CALIBRATION)
+        calibration->lines = 0;
+    else if (calibration->source != SMS_SEPARATE)
+        SMS_TRY(size_own_calibration(protocol));
+    else if (calibration->lines == 0)
+        calibration->lines = sms_min(slice_lines, USUAL_CALIBRATION_LINES);
+    protocol->calibration_grid_lines =
+        lround((double)calibration->lines * sms_fov_factor(&protocol->encoding));
+    return SMS_OK;
+}
+
+sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisition,
+                               const sms_dataset *dataset, sms_shape shape, uint64_t seed,
+                               sms_protocol *protocol) {
+    *protocol = (sms_protocol){.scheme = (sms_scheme)acquisition->encoding,
+                               .noise = (sms_noise_model)acquisition->noise,
+                               .shape = shape,
+                               .calibration = acquisition->calibration,
+                               .has_given_maps = sms_dataset_has_maps(dataset)};
+    if (protocol->noise == SMS_PROSPECTIVE && dataset->files)
+        return SMS_REFUSE("noise", "prospective noise needs a noise-free truth, which only a "
+                                   "phantom has; use 'noise: retrospective' on files");
+    SMS_TRY(form_groups(arena, acquisition, protocol));
+    SMS_TRY(size_grid(acquisition, protocol));
+
+    sms_encoding *encoding = &protocol->encoding;
+    const long unaccelerated_lines =
+        encoding->lines * (protocol->scheme == SMS_CAIPI ? encoding->multiband : 1);
+    protocol->mask = (sms_mask){shape.frames, encoding->lines, NULL};
+    SMS_NEW(arena, protocol->mask.acquired, shape.frames * encoding->lines);
+    SMS_TRY(sms_sampling_draw(&acquisition->sampling, unaccelerated_lines, seed, &protocol->mask));
+    protocol->lattice_step = sms_mask_lattice_step(&protocol->mask);
+    protocol->lines = (double)sms_mask_count(&protocol->mask) / (double)shape.frames;
+    protocol->net_acceleration = (double)unaccelerated_lines / protocol->lines;
+
+    for (long slice = 0; slice < encoding->multiband; slice++)
+        encoding->shifts[slice] =
+            acquisition->shifts ? acquisition->shifts[slice] : usual_shift(protocol, slice);
+    return size_calibration(protocol);
+}

@@ -1,0 +1,81 @@
+/* An acquisition as a study states it, and the protocol that it comes to on one subject. */
+#ifndef SMS_ACQUIRE_PROTOCOL_H
+#define SMS_ACQUIRE_PROTOCOL_H
+
+#include "acquire/encoding.h"
+#include "acquire/sampling.h"
+#include "data/dataset.h"
+
+typedef enum sms_scheme {
+    SMS_CAIPI,
+    SMS_SMILE
+} sms_scheme;
+
+typedef enum sms_noise_model {
+    SMS_RETROSPECTIVE,
+    SMS_PROSPECTIVE
+} sms_noise_model;
+
+typedef enum sms_calibration_source {
+    SMS_SEPARATE,
+    SMS_CENTRE,
+    SMS_TIME_AVERAGE,
+    SMS_NO_CALIBRATION
+} sms_calibration_source;
+
+typedef struct sms_calibration_settings {
+    int source;
+    long lines; /* of the single-slice FOV */
+    long frame; /* that a separate scan shows */
+} sms_calibration_settings;
+
+typedef struct sms_acquisition {
+    int encoding; /* an sms_scheme */
+    long multiband;
+    double fov_factor;
+    int noise;
+    const double *shifts; /* one for each band, or NULL */
+    sms_selection groups; /* `multiband` slices each */
+    sms_sampling sampling;
+    sms_calibration_settings calibration;
+} sms_acquisition;
+
+extern const sms_parameter sms_acquisition_parameters[];
+extern const sms_parameter sms_calibration_parameters[];
+
+/* All that a method may know about a scan before it sees any samples. */
+typedef struct sms_protocol {
+    sms_scheme scheme;
+    sms_noise_model noise;
+    sms_shape shape; /* of the subject */
+    sms_encoding encoding;
+    long group_count;
+    long *groups; /* [group][band]: the slices that are excited together */
+    sms_mask mask;
+    long lattice_step; /* 0 unless the sampling is uniform */
+    double lines;      /* acquired in a frame, on average */
+    double net_acceleration;
+    sms_calibration_settings calibration;
+    long calibration_grid_lines; /* on the acquisition's grid */
+    bool has_given_maps;
+} sms_protocol;
+
+sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisition,
+                               const sms_dataset *dataset, sms_shape shape, uint64_t seed,
+                               sms_protocol *protocol);
+
+/* Samples in one column of the acquisition's grid, and in one frame. */
+static inline long sms_grid_column(const sms_protocol *protocol) {
+    return protocol->shape.coils * protocol->encoding.lines;
+}
+
+static inline long sms_grid_samples(const sms_protocol *protocol) {
+    return protocol->shape.matrix.readout * sms_grid_column(protocol);
+}
+
+/* Samples in one frame of all the slices of a group. */
+static inline long sms_group_samples(const sms_protocol *protocol) {
+    return protocol->encoding.multiband * sms_plane_samples(protocol->shape);
+}
+
+#endif

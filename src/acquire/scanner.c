@@ -1,0 +1,137 @@
+#include "acquire/scanner.h"
+
+#include "numeric/fft.h"
+#include "numeric/vector.h"
+
+sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
+                              const sms_protocol *protocol, long group, sms_scanner *scanner) {
+    *scanner = (sms_scanner){subject, protocol,
+                             protocol->groups + group * protocol->encoding.multiband, NULL};
+    return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &scanner->encoder);
+}
+
+static sms_status encode(sms_arena *arena, const sms_scanner *scanner, long frame,
+                         sms_version_of_plane version, cfloat *planes, cfloat *encoded) {
+    const sms_protocol *protocol = scanner->protocol;
+    const sms_shape shape = protocol->shape;
+    const long plane = sms_plane_samples(shape);
+    for (long band = 0; band < protocol->encoding.multiband; band++)
+        SMS_TRY(sms_subject_read(arena, scanner->subject, scanner->slices[band], frame, version,
+                                 planes + band * plane));
+    for (long x = 0; x < shape.matrix.readout; x++)
+        sms_encoder_forward(scanner->encoder, planes + x * shape.coils * shape.matrix.phase, plane,
+                            encoded + x * sms_grid_column(protocol));
+    return SMS_OK;
+}
+
+sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, long frame,
+                               cfloat *reference, cfloat *acquired) {
+    const sms_protocol *protocol = scanner->protocol;
+    const sms_subject *subject = scanner->subject;
+    const bool is_prospective = protocol->noise == SMS_PROSPECTIVE;
+    const long lines = protocol->encoding.lines;
+    SMS_TRY(encode(arena, scanner, frame, is_prospective ? SMS_NOISE_FREE : SMS_IMAGING_SCAN,
+                   reference, acquired));
+    if (is_prospective) {
+        /* Every line draws its noise, so a line has the same noise under any mask. */
+        const sms_random group = sms_random_branch(
+            subject->stream, "samples", sms_selected(subject->dataset->slices, scanner->slices[0]));
+        const sms_random stream =
+            sms_random_branch(group, "frame", sms_selected(subject->dataset->frames, frame));
+        SMS_TRY(sms_subject_add_noise(arena, subject, stream, protocol->shape.matrix.readout, lines,
+                                      acquired));
+    }
+    const uint8_t *sampled = sms_mask_row(&protocol->mask, frame);
+    for (cfloat *row = acquired; row < acquired + sms_grid_samples(protocol); row += lines)
+        for (long line = 0; line < lines; line++)
+            row[line] = sampled[line] ? row[line] : 0;
+    return SMS_OK;
+}
+
+/* The mean of each line over the frames that acquire it. */
+static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, cfloat *planes,
+                                 cfloat *mean) {
+    const sms_mask *mask = &scanner->protocol->mask;
+    const long samples = sms_grid_samples(scanner->protocol);
+    cfloat *acquired;
+    float *weights;
+    SMS_NEW(arena, acquired, samples);
+    SMS_NEW(arena, weights, mask->lines);
+    for (long frame = 0; frame < mask->frames; frame++) {
+        SMS_TRY(sms_scanner_acquire(arena, scanner, frame, planes, acquired));
+        sms_vector_blend(mean, 1, 1, acquired, samples);
+        for (long line = 0; line < mask->lines; line++)
+            weights[line] += (float)sms_mask_row(mask, frame)[line];
+    }
+    for (long line = 0; line < mask->lines; line++)
+        weights[line] = 1 / fmaxf(weights[line], 1);
+    sms_vector_weight_rows(mean, weights, samples / mask->lines, mask->lines);
+    return SMS_OK;
+}
+
+static sms_status new_block(sms_arena *arena, sms_shape shape, long lines, sms_block *block) {
+    cfloat *samples;
+    SMS_NEW(arena, samples, shape.matrix.readout * shape.coils * lines);
+    *block = sms_block_of(samples, (sms_size){shape.matrix.readout, lines}, shape.coils);
+    return SMS_OK;
+}
+
+/* Fills a new block with the central ones of these lines, and takes readout back to k-space. */
+static sms_status fill_block(sms_arena *arena, const cfloat *columns, long lines, sms_block block) {
+    const sms_block all = sms_block_of(columns, (sms_size){block.size.readout, lines}, block.coils);
+    cfloat *samples = (cfloat *)block.data;
+    sms_block_copy(sms_block_centre(all, block.size), samples);
+    return sms_fft_centred(arena, SMS_TO_KSPACE, samples, 1, block.size.readout,
+                           block.readout_stride);
+}
+
+static sms_status fill_blocks(sms_arena *arena, const sms_scanner *scanner,
+                              const sms_calibration *calibration) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_protocol *protocol = scanner->protocol;
+    const sms_shape shape = protocol->shape;
+    cfloat *planes, *encoded;
+    SMS_NEW(arena, planes, sms_group_samples(protocol));
+    SMS_NEW(arena, encoded, sms_grid_samples(protocol));
+    if (calibration->slices)
+        SMS_TRY(encode(arena, scanner, protocol->calibration.frame, SMS_CALIBRATION_SCAN, planes,
+                       encoded));
+    else
+        SMS_TRY(average_frames(arena, scanner, planes, encoded));
+    SMS_TRY(fill_block(arena, encoded, protocol->encoding.lines, calibration->grid));
+    for (long band = 0; calibration->slices && band < protocol->encoding.multiband; band++) {
+        cfloat *plane = planes + band * sms_plane_samples(shape);
+        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, plane, shape.matrix.readout * shape.coils,
+                                shape.matrix.phase, 1));
+        SMS_TRY(fill_block(arena, plane, shape.matrix.phase, calibration->slices[band]));
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+sms_status sms_scanner_calibrate(sms_arena *arena, const sms_scanner *scanner, bool give_maps,
+                                 sms_calibration *calibration) {
+    const sms_protocol *protocol = scanner->protocol;
+    const long multiband = protocol->encoding.multiband, plane = sms_plane_samples(protocol->shape);
+    *calibration = (sms_calibration){.slices = NULL};
+    if (give_maps) {
+        cfloat *maps;
+        SMS_NEW(arena, maps, multiband * plane);
+        for (long band = 0; band < multiband; band++)
+            sms_vector_copy(maps + band * plane,
+                            scanner->subject->maps + scanner->slices[band] * plane, plane);
+        calibration->given_maps = maps;
+    }
+    if (protocol->calibration.source == SMS_NO_CALIBRATION)
+        return SMS_OK;
+    SMS_TRY(
+        new_block(arena, protocol->shape, protocol->calibration_grid_lines, &calibration->grid));
+    if (protocol->calibration.source == SMS_SEPARATE) {
+        sms_block *slices;
+        SMS_NEW(arena, slices, multiband);
+        for (long band = 0; band < multiband; band++)
+            SMS_TRY(new_block(arena, protocol->shape, protocol->calibration.lines, &slices[band]));
+        calibration->slices = slices;
+    }
+    return fill_blocks(arena, scanner, calibration);
+}

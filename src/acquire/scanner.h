@@ -1,0 +1,28 @@
+/* Simulates a protocol on one group of a subject's slices. Methods never see this: it is the only
+ * way from the reference data to acquired samples. */
+#ifndef SMS_ACQUIRE_SCANNER_H
+#define SMS_ACQUIRE_SCANNER_H
+
+#include "acquire/calibration.h"
+#include "acquire/protocol.h"
+#include "data/subject.h"
+
+typedef struct sms_scanner {
+    const sms_subject *subject;
+    const sms_protocol *protocol;
+    const long *slices; /* of the group */
+    const sms_encoder *encoder;
+} sms_scanner;
+
+sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
+                              const sms_protocol *protocol, long group, sms_scanner *scanner);
+
+/* Gives a plane of each slice to score against, and the acquired [readout][coil][line]: transformed
+ * to image space along readout, and zero where not sampled. */
+sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, long frame,
+                               cfloat *reference, cfloat *acquired);
+
+sms_status sms_scanner_calibrate(sms_arena *arena, const sms_scanner *scanner, bool give_maps,
+                                 sms_calibration *calibration);
+
+#endif

@@ -1,0 +1,41 @@
+/* Scores of a reconstruction against its reference. Nothing is rescaled to fit. */
+#ifndef SMS_ANALYSE_METRICS_H
+#define SMS_ANALYSE_METRICS_H
+
+#include "core/arena.h"
+#include "data/shape.h"
+
+typedef enum sms_metric {
+    SMS_SER_DB,
+    SMS_SSIM,
+    SMS_RMSE,
+    SMS_NRMSE,
+    SMS_PSNR_DB,
+    SMS_METRIC_COUNT
+} sms_metric;
+
+extern const char *const sms_metric_names[SMS_METRIC_COUNT];
+
+/* The root sum of squares over the coils of a plane, as [phase][readout]. */
+sms_status sms_root_sum_of_squares(sms_arena *arena, const cfloat *plane, sms_shape shape,
+                                   float *image);
+
+/* Scores a plane of coil images, given the root sum of squares of each. SSIM is NaN for images
+ * smaller than its window. */
+sms_status sms_score(sms_arena *arena, sms_shape shape, const cfloat *reference,
+                     const float *reference_image, const cfloat *result, const float *result_image,
+                     double scores[SMS_METRIC_COUNT]);
+
+/* The mean and sample standard deviation of values that come one at a time. Starts as {0}. */
+typedef struct sms_moments {
+    long count;
+    double sum, running_mean, squared_deviations;
+} sms_moments;
+
+void sms_moments_add(sms_moments *moments, double value);
+
+/* NaN where there are too few values. */
+double sms_moments_mean(const sms_moments *moments);
+double sms_moments_sd(const sms_moments *moments);
+
+#endif

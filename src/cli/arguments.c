@@ -1,0 +1,113 @@
+#include "cli/command.h"
+
+#include "run/world.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct option {
+    const char *name, *letter;
+    unsigned id;
+    bool takes_value;
+} option;
+
+static const option options[] = {{"--output", "-o", SMS_OPTION_OUTPUT, true},
+                                 {"--set", NULL, SMS_OPTION_SET, true},
+                                 {"--ranks", "-n", SMS_OPTION_RANKS, true},
+                                 {"--dry-run", NULL, SMS_OPTION_DRY_RUN, false},
+                                 {"--csv", NULL, SMS_OPTION_CSV, false}};
+
+/* Also finds a value that is joined to its option, as in -n4 and --ranks=4. */
+static const option *find_option(const sms_command *command, const char *word, const char **value) {
+    for (const option *known = options; known < options + SMS_COUNT(options); known++) {
+        const size_t length = strlen(known->name);
+        if (!(command->options & known->id))
+            continue;
+        if (strncmp(word, known->name, length) == 0 &&
+            (!word[length] || (word[length] == '=' && known->takes_value))) {
+            *value = word[length] ? word + length + 1 : NULL;
+            return known;
+        }
+        if (known->letter && strncmp(word, known->letter, 2) == 0) {
+            *value = word[2] ? word + 2 : NULL;
+            return known;
+        }
+    }
+    return NULL;
+}
+
+static sms_status store(unsigned id, const char *value, sms_arguments *arguments) {
+    char *end;
+    switch (id) {
+    case SMS_OPTION_OUTPUT:
+        arguments->output = value;
+        break;
+    case SMS_OPTION_SET:
+        arguments->overrides[arguments->override_count++] = value;
+        break;
+    case SMS_OPTION_RANKS:
+        arguments->ranks = strtol(value, &end, 10);
+        if (*end || arguments->ranks < 1 || arguments->ranks > 1000000)
+            return SMS_FAIL(SMS_BAD_INPUT, "-n is '%s'; give a number of ranks, from 1", value);
+        break;
+    case SMS_OPTION_DRY_RUN:
+        arguments->dry_run = true;
+        break;
+    default:
+        arguments->csv = true;
+    }
+    return SMS_OK;
+}
+
+static sms_status refuse(const sms_command *command, const char *problem, const char *word) {
+    return SMS_FAIL(SMS_BAD_INPUT, "%s '%s'\nusage: smslab %s %s", problem, word, command->name,
+                    command->usage);
+}
+
+sms_status sms_parse_arguments(sms_arena *arena, const sms_command *command, char *const *words,
+                               long count, sms_arguments *arguments) {
+    bool options_ended = false;
+    *arguments = (sms_arguments){0};
+    SMS_NEW(arena, arguments->overrides, count);
+    for (long i = 0; i < count; i++) {
+        const char *word = words[i], *value = NULL;
+        if (options_ended || word[0] != '-') {
+            if (arguments->operand_count == command->most_operands)
+                return refuse(command, "unexpected argument", word);
+            arguments->operands[arguments->operand_count++] = word;
+        } else if (strcmp(word, "--") == 0) {
+            options_ended = true;
+        } else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
+            arguments->help = true;
+        } else {
+            const option *known = find_option(command, word, &value);
+            if (!known)
+                return refuse(command, "unknown option", word);
+            if (known->takes_value && !value && i + 1 == count)
+                return refuse(command, "no value after", word);
+            SMS_TRY(store(known->id,
+                          value                ? value
+                          : known->takes_value ? words[++i]
+                                               : "",
+                          arguments));
+        }
+    }
+    if (arguments->operand_count < command->least_operands && !arguments->help)
+        return refuse(command, "too few arguments for", command->name);
+    return SMS_OK;
+}
+
+static void close_study(void *study) {
+    sms_study_close(study);
+}
+
+sms_status sms_open_named_study(sms_arena *arena, const sms_arguments *arguments,
+                                const sms_study **study) {
+    sms_study *opened;
+    sms_status status = sms_study_open(arguments->operands[0], arguments->overrides,
+                                       arguments->override_count, &opened);
+    if (status == SMS_OK)
+        status = sms_arena_defer(arena, close_study, opened);
+    *study = opened;
+    return sms_world_agree(status);
+}

@@ -1,0 +1,17 @@
+#include "report/export.h"
+#include "cli/command.h"
+
+static sms_status export_array(sms_arena *arena, const sms_arguments *arguments) {
+    return sms_export(arena, arguments->operands[0], arguments->operands[1],
+                      arguments->operands[2]);
+}
+
+const sms_command sms_export_command = {
+    .name = "export",
+    .usage = "DIR ARRAY OUT",
+    .summary = "Writes an array of a run's results as .npy or .png.",
+    .details = "  ARRAY  dataset/subject/experiment/point/array, such as heart/0/sense/0/image\n"
+               "  OUT    its extension gives the format; a .png has slices across, frames down\n",
+    .least_operands = 3,
+    .most_operands = 3,
+    .run = export_array};

@@ -1,0 +1,68 @@
+#include "cli/command.h"
+#include "core/log.h"
+#include "run/world.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    EXIT_DONE = 0,
+    EXIT_TASKS_FAILED = 1,
+    EXIT_BAD_INPUT = 2
+};
+
+static const sms_command *const commands[] = {&sms_run_command, &sms_check_command,
+                                              &sms_table_command, &sms_export_command,
+                                              &sms_methods_command};
+
+static void print_help(FILE *out) {
+    fputs("smslab runs simulation studies of simultaneous multi-slice MRI.\n\n", out);
+    for (long i = 0; i < SMS_COUNT(commands); i++)
+        fprintf(out, "  smslab %s %s\n      %s\n", commands[i]->name, commands[i]->usage,
+                commands[i]->summary);
+    fputs("  smslab COMMAND --help\n  smslab --version\n\n"
+          "Exit status: 0 done, 1 some tasks failed, 2 bad study, data or usage.\n",
+          out);
+}
+
+static sms_status run_command(sms_arena *arena, char *const *words, long count) {
+    const char *names[SMS_COUNT(commands) + 1] = {0};
+    for (long i = 0; i < SMS_COUNT(commands); i++)
+        names[i] = commands[i]->name;
+    const long index = sms_find_word(words[0], names);
+    if (index < 0)
+        return SMS_FAIL(SMS_BAD_INPUT, "unknown command '%s'; %s", words[0],
+                        sms_suggest(words[0], names).text);
+    const sms_command *command = commands[index];
+    sms_arguments arguments;
+    SMS_TRY(sms_parse_arguments(arena, command, words + 1, count - 1, &arguments));
+    if (!arguments.help)
+        return command->run(arena, &arguments);
+    printf("usage: smslab %s %s\n\n%s\n\n%s", command->name, command->usage, command->summary,
+           command->details);
+    return SMS_OK;
+}
+
+int main(int argc, char **argv) {
+    if (argc < 2) {
+        print_help(stderr);
+        return EXIT_BAD_INPUT;
+    }
+    sms_arena arena = {0};
+    sms_status status = SMS_OK;
+    if (strcmp(argv[1], "--version") == 0)
+        printf("smslab %s\n", sms_version());
+    else if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help"))
+        print_help(stdout);
+    else
+        status = run_command(&arena, argv + 1, argc - 1);
+    sms_arena_free(&arena);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        status = SMS_FAIL(SMS_IO_ERROR, "cannot write to standard output");
+    if (status != SMS_OK)
+        sms_log("smslab: %s", sms_error_message());
+    sms_world_stop();
+    return status == SMS_OK             ? EXIT_DONE
+           : status == SMS_TASKS_FAILED ? EXIT_TASKS_FAILED
+                                        : EXIT_BAD_INPUT;
+}

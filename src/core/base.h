@@ -1,0 +1,63 @@
+/* Types and small helpers that every layer uses. Sizes and indices are `long`. */
+#ifndef SMS_CORE_BASE_H
+#define SMS_CORE_BASE_H
+
+#include <complex.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef float complex cfloat;
+typedef double complex cdouble;
+
+#define SMS_PI 3.14159265358979323846
+#define SMS_COUNT(array) ((long)(sizeof(array) / sizeof((array)[0])))
+#define SMS_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
+
+/* The extent of a kernel or a matrix. */
+typedef struct sms_size {
+    long readout, phase;
+} sms_size;
+
+static inline long sms_min(long a, long b) {
+    return a < b ? a : b;
+}
+
+static inline long sms_max(long a, long b) {
+    return a > b ? a : b;
+}
+
+/* The remainder in [0, period), for negative values too. */
+static inline long sms_wrap(long value, long period) {
+    const long remainder = value % period;
+    return remainder < 0 ? remainder + period : remainder;
+}
+
+/* Where a centred run of `part` samples starts among `whole`, with both centres at floor(n/2). */
+static inline long sms_centred_start(long whole, long part) {
+    return whole / 2 - part / 2;
+}
+
+/* A pixel's distance from the centre, as a fraction of the field of view. */
+static inline double sms_position(long index, long length) {
+    const long offset = index - length / 2;
+    return (double)offset / (double)length;
+}
+
+/* exp(2 pi i turns) */
+static inline cdouble sms_phasor(double turns) {
+    const double angle = 2 * SMS_PI * (turns - rint(turns));
+    return cos(angle) + sin(angle) * I;
+}
+
+static inline float sms_power(cfloat value) {
+    return crealf(value) * crealf(value) + cimagf(value) * cimagf(value);
+}
+
+/* The memory that so many complex floats take. A double, so that estimates cannot overflow. */
+static inline double sms_sample_bytes(double samples) {
+    return samples * (double)sizeof(cfloat);
+}
+
+#endif

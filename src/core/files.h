@@ -1,0 +1,43 @@
+/* Paths, and files as plain bytes or text. */
+#ifndef SMS_CORE_FILES_H
+#define SMS_CORE_FILES_H
+
+#include "core/arena.h"
+
+/* The last system call's failure, as "path: cannot <action>: reason". */
+#define SMS_FAIL_SYSTEM(path, action) (sms_error_from_errno(path, action), SMS_IO_ERROR)
+void sms_error_from_errno(const char *path, const char *action);
+
+/* A path as written in `naming_file`: relative to that file's folder, with ~ expanded. With no
+ * naming file it is relative to the working directory. */
+sms_status sms_path_resolve(sms_arena *arena, const char *naming_file, const char *path,
+                            const char **resolved);
+
+/* The files that `pattern`, resolved likewise, names or matches, in byte order of their names. A
+ * pattern that matches nothing comes back as it is, for its reader to complain about. */
+sms_status sms_path_expand(sms_arena *arena, const char *naming_file, const char *pattern,
+                           const char ***paths, long *count);
+
+bool sms_path_exists(const char *path);
+sms_status sms_make_directories(sms_arena *arena, const char *path);
+
+typedef struct sms_bytes {
+    const unsigned char *data;
+    size_t size;
+} sms_bytes;
+
+/* Maps a whole file, read-only, until the arena is released. */
+sms_status sms_file_map(sms_arena *arena, const char *path, sms_bytes *bytes);
+
+/* Gives back the memory that reading a mapped file took. The bytes stay readable. */
+void sms_file_forget(sms_bytes bytes);
+
+bool sms_bytes_start_with(sms_bytes bytes, const char *prefix);
+
+/* Reads UTF-8 or UTF-16, with or without a byte-order mark, as UTF-8 with "\n" line ends. */
+sms_status sms_file_read_text(sms_arena *arena, const char *path, size_t size_limit, char **text);
+
+/* XXH64 of the contents, as `xxhsum` prints it. */
+sms_status sms_file_checksum(sms_arena *arena, const char *path, uint64_t *checksum);
+
+#endif

@@ -1,0 +1,26 @@
+/* Counter-based random numbers. A stream is named by the seed and by what it draws, so no result
+ * depends on which rank draws it, or when. */
+#ifndef SMS_CORE_RANDOM_H
+#define SMS_CORE_RANDOM_H
+
+#include "core/base.h"
+
+typedef struct sms_random {
+    uint64_t key, counter;
+} sms_random;
+
+sms_random sms_random_seeded(uint64_t seed);
+
+/* An independent stream for the `index`th thing called `name`, whatever the parent has drawn. */
+sms_random sms_random_branch(sms_random parent, const char *name, long index);
+
+/* In [low, high). */
+double sms_random_uniform(sms_random *stream, double low, double high);
+
+/* In [0, count). */
+long sms_random_index(sms_random *stream, long count);
+
+/* Circular Gaussian samples with E|z|^2 = 1. */
+void sms_random_gaussians(sms_random *stream, cfloat *samples, long count);
+
+#endif

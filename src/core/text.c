@@ -1,0 +1,147 @@
+#include "core/text.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    LONGEST_WORD = 64
+};
+
+SMS_PRINTF(2, 0) static void append(sms_text *text, const char *format, va_list arguments) {
+    va_list again;
+    va_copy(again, arguments);
+    const size_t added = (size_t)vsnprintf(NULL, 0, format, again);
+    va_end(again);
+    if (!text->failed && text->length + added >= text->capacity) {
+        text->capacity = 2 * text->length + added + 1;
+        char *grown = sms_arena_allocate(text->arena, (long)text->capacity, 1);
+        text->failed = !grown;
+        if (grown && text->data)
+            memcpy(grown, text->data, text->length);
+        text->data = grown;
+    }
+    if (text->failed)
+        return;
+    vsnprintf(text->data + text->length, added + 1, format, arguments);
+    text->length += added;
+}
+
+void sms_text_add(sms_text *text, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    append(text, format, arguments);
+    va_end(arguments);
+}
+
+sms_status sms_text_finish(sms_text *text, const char **result) {
+    *result = text->data ? text->data : "";
+    return text->failed ? SMS_NO_MEMORY : SMS_OK;
+}
+
+sms_status sms_format(sms_arena *arena, const char **result, const char *format, ...) {
+    sms_text text = {.arena = arena};
+    va_list arguments;
+    va_start(arguments, format);
+    append(&text, format, arguments);
+    va_end(arguments);
+    return sms_text_finish(&text, result);
+}
+
+void sms_phrase_add(sms_phrase *phrase, const char *format, ...) {
+    const size_t length = strlen(phrase->text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(phrase->text + length, sizeof phrase->text - length, format, arguments);
+    va_end(arguments);
+}
+
+sms_phrase sms_phrase_number(double value) {
+    sms_phrase phrase = {{0}};
+    for (int digits = 15; digits <= 17; digits++) {
+        snprintf(phrase.text, sizeof phrase.text, "%.*g", digits, value);
+        if (strtod(phrase.text, NULL) == value)
+            break;
+    }
+    return phrase;
+}
+
+sms_phrase sms_phrase_bytes(double bytes) {
+    sms_phrase phrase = {{0}};
+    if (bytes < 0x1p30)
+        sms_phrase_add(&phrase, "%.0f MiB", ceil(bytes / 0x1p20));
+    else
+        sms_phrase_add(&phrase, "%.1f GiB", bytes / 0x1p30);
+    return phrase;
+}
+
+static int compare_strings(const void *a, const void *b) {
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+void sms_sort_strings(const char **strings, long count) {
+    qsort(strings, (size_t)count, sizeof *strings, compare_strings);
+}
+
+static int folded(char letter) {
+    return letter == '_' ? '-' : tolower((unsigned char)letter);
+}
+
+bool sms_same_word(const char *a, const char *b) {
+    while (*a && folded(*a) == folded(*b))
+        a++, b++;
+    return !*a && !*b;
+}
+
+bool sms_ends_with(const char *text, const char *ending) {
+    const size_t length = strlen(text), ending_length = strlen(ending);
+    return length >= ending_length && sms_same_word(text + length - ending_length, ending);
+}
+
+long sms_find_word(const char *word, const char *const *words) {
+    for (long i = 0; words[i]; i++)
+        if (sms_same_word(word, words[i]))
+            return i;
+    return -1;
+}
+
+static long edit_distance(const char *a, const char *b) {
+    const long length = sms_min((long)strlen(b), LONGEST_WORD);
+    long row[LONGEST_WORD + 1] = {0};
+    for (long j = 0; j <= length; j++)
+        row[j] = j;
+    for (long i = 0; a[i] && i < 2L * LONGEST_WORD; i++) {
+        long diagonal = row[0]++;
+        for (long j = 1; j <= length; j++) {
+            const long replaced = diagonal + (folded(a[i]) != folded(b[j - 1]));
+            diagonal = row[j];
+            row[j] = sms_min(replaced, sms_min(row[j], row[j - 1]) + 1);
+        }
+    }
+    return row[length];
+}
+
+const char *sms_nearest_word(const char *word, const char *const *words) {
+    const char *nearest = NULL;
+    long best = sms_min((long)strlen(word), sms_max(2, (long)strlen(word) / 3) + 1);
+    for (long i = 0; words[i]; i++) {
+        const long distance = edit_distance(word, words[i]);
+        if (distance < best) {
+            best = distance;
+            nearest = words[i];
+        }
+    }
+    return nearest;
+}
+
+sms_phrase sms_suggest(const char *word, const char *const *words) {
+    const char *nearest = sms_nearest_word(word, words);
+    sms_phrase phrase = {{0}};
+    if (nearest)
+        sms_phrase_add(&phrase, "did you mean '%s'?", nearest);
+    for (long i = 0; !nearest && words[i]; i++)
+        sms_phrase_add(&phrase, "%s%s", i ? ", " : "use one of: ", words[i]);
+    return phrase;
+}

@@ -1,0 +1,51 @@
+/* Building strings, and matching the words that users type. */
+#ifndef SMS_CORE_TEXT_H
+#define SMS_CORE_TEXT_H
+
+#include "core/arena.h"
+
+/* A growing string in an arena: start with {.arena = arena}. Running out of memory is remembered
+ * and reported once, by sms_text_finish. */
+typedef struct sms_text {
+    sms_arena *arena;
+    char *data;
+    size_t length, capacity;
+    bool failed;
+} sms_text;
+
+void sms_text_add(sms_text *text, const char *format, ...) SMS_PRINTF(2, 3);
+sms_status sms_text_finish(sms_text *text, const char **result);
+
+sms_status sms_format(sms_arena *arena, const char **result, const char *format, ...)
+    SMS_PRINTF(3, 4);
+
+/* A short string returned by value, for use within a message. It is cut off when full. */
+typedef struct sms_phrase {
+    char text[640];
+} sms_phrase;
+
+void sms_phrase_add(sms_phrase *phrase, const char *format, ...) SMS_PRINTF(2, 3);
+
+/* The shortest decimal form that reads back as the same number. */
+sms_phrase sms_phrase_number(double value);
+
+/* "1.5 GiB" */
+sms_phrase sms_phrase_bytes(double bytes);
+
+/* In byte order, whatever the locale. */
+void sms_sort_strings(const char **strings, long count);
+
+/* Word lists end with NULL. Matching ignores letter case, and takes '_' for '-'. */
+bool sms_same_word(const char *a, const char *b);
+bool sms_ends_with(const char *text, const char *ending);
+
+/* The word's index, or -1. */
+long sms_find_word(const char *word, const char *const *words);
+
+/* The word that this one may be a slip for, or NULL. */
+const char *sms_nearest_word(const char *word, const char *const *words);
+
+/* "did you mean 'x'?" if one of the words is near, and otherwise "use one of: x, y". */
+sms_phrase sms_suggest(const char *word, const char *const *words);
+
+#endif

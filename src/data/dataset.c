@@ -1,0 +1,133 @@
+#include "data/dataset.h"
+
+#include "core/log.h"
+#include "numeric/vector.h"
+
+#include <string.h>
+
+static sms_status narrow(const char *key, sms_selection selection, long *length) {
+    for (long i = 0; i < selection.count; i++)
+        if (selection.indices[i] >= *length)
+            return SMS_REFUSE(key, "%s lists %ld, but the data have %ld; count from 0 to %ld", key,
+                              selection.indices[i], *length, *length - 1);
+    *length = selection.count ? selection.count : *length;
+    return SMS_OK;
+}
+
+static sms_status open_maps(sms_arena *arena, const sms_file_spec *spec, sms_source *source) {
+    if (sms_scan_file_open(arena, spec, &source->maps) != SMS_OK)
+        return SMS_REFUSE("coil_maps", "%s", sms_error_message());
+    const sms_shape maps = source->maps.shape, data = source->stored;
+    if ((maps.slices != data.slices && maps.slices != source->selected.slices) ||
+        maps.frames != 1 || maps.coils != data.coils ||
+        maps.matrix.readout != data.matrix.readout || maps.matrix.phase != data.matrix.phase)
+        return SMS_REFUSE("coil_maps",
+                          "%s: the maps are %ld x %ld x %ld x %ld x %ld as [slice, frame, coil, "
+                          "phase, readout], and the data need %ld x 1 x %ld x %ld x %ld; check "
+                          "their axes",
+                          spec->path, maps.slices, maps.frames, maps.coils, maps.matrix.phase,
+                          maps.matrix.readout, data.slices, data.coils, data.matrix.phase,
+                          data.matrix.readout);
+    return SMS_OK;
+}
+
+sms_status sms_source_open(sms_arena *arena, const sms_dataset *dataset, long subject,
+                           sms_source *source) {
+    source->dataset = dataset;
+    source->stored = sms_phantom_shape(&dataset->phantom);
+    if (dataset->files) {
+        SMS_TRY(sms_scan_file_open(arena, &dataset->files[subject], &source->kspace));
+        if (source->kspace.array.element.kind != 'c' && !source->kspace.has_part_axis)
+            return SMS_FAIL(SMS_BAD_INPUT,
+                            "%s: the array is real, and k-space is complex; save it as complex64, "
+                            "or with a last axis of two reals",
+                            source->kspace.array.path);
+        source->stored = source->kspace.shape;
+    }
+    source->selected = source->stored;
+    SMS_TRY(narrow("slices", dataset->slices, &source->selected.slices));
+    SMS_TRY(narrow("frames", dataset->frames, &source->selected.frames));
+    if (dataset->virtual_coils > source->stored.coils)
+        return SMS_REFUSE("virtual_coils",
+                          "the data have only %ld coils; ask for that many at most",
+                          source->stored.coils);
+    if (dataset->virtual_coils)
+        source->selected.coils = dataset->virtual_coils;
+    return dataset->map_files ? open_maps(arena, &dataset->map_files[subject], source) : SMS_OK;
+}
+
+sms_status sms_source_read_maps(sms_arena *arena, const sms_source *source, long slice,
+                                cfloat *plane) {
+    if (source->maps.shape.slices == source->stored.slices)
+        slice = sms_selected(source->dataset->slices, slice);
+    return sms_scan_file_read(arena, &source->maps, slice, 0, plane);
+}
+
+/* The bounds keep sums of squares within the range of floats. */
+static sms_status check_values(const cfloat *plane, sms_shape shape) {
+    const long samples = sms_plane_samples(shape), lines = shape.matrix.phase;
+    const double norm = sqrt(sms_vector_dot(plane, plane, samples));
+    for (long i = 0; !isfinite(norm) && i < samples; i++)
+        if (!isfinite(crealf(plane[i])) || !isfinite(cimagf(plane[i])))
+            return SMS_FAIL(SMS_BAD_INPUT,
+                            "coil %ld, line %ld, sample %ld is NaN or infinite; repair the data, "
+                            "or select other slices or frames",
+                            i / lines % shape.coils, i % lines, i / lines / shape.coils);
+    if (norm == 0)
+        return SMS_FAIL(SMS_BAD_INPUT, "all samples are zero; select other slices or frames");
+    if (norm < 1e-12 || norm > 1e15)
+        return SMS_FAIL(SMS_BAD_INPUT, "the norm is %.1e, outside 1e-12 to 1e15; rescale the data",
+                        norm);
+    return SMS_OK;
+}
+
+static sms_status check_lines(const sms_scan_file *file, const cfloat *plane, float *power) {
+    const long lines = file->shape.matrix.phase;
+    memset(power, 0, (size_t)lines * sizeof *power);
+    for (long at = 0; at < sms_plane_samples(file->shape); at += lines)
+        sms_vector_add_power(power, plane + at, lines);
+    long first = 0, last = lines - 1;
+    while (first < lines / 2 && power[first] == 0)
+        first++;
+    while (last > lines / 2 && power[last] == 0)
+        last--;
+    for (long line = first; line <= last; line++)
+        if (power[line] == 0)
+            return SMS_FAIL(SMS_BAD_INPUT,
+                            "line %ld is empty, so the data are not fully sampled; a study needs "
+                            "fully sampled k-space to score against",
+                            line);
+    if (last - first + 1 < lines)
+        sms_warn("%s: only lines %ld to %ld of %ld hold data; the empty ones count as lines, so "
+                 "accelerations are those of the padded matrix",
+                 file->array.path, first, last, lines);
+    return SMS_OK;
+}
+
+sms_status sms_source_inspect(sms_arena *arena, const sms_source *source) {
+    const sms_dataset *dataset = source->dataset;
+    if (!dataset->files)
+        return SMS_OK;
+    cfloat *plane;
+    float *line_power;
+    SMS_NEW(arena, plane, sms_plane_samples(source->stored));
+    SMS_NEW(arena, line_power, source->stored.matrix.phase);
+    for (long position = 0; position < source->selected.slices; position++) {
+        const long slice = sms_selected(dataset->slices, position);
+        for (long i = 0; i < source->selected.frames; i++) {
+            const long frame = sms_selected(dataset->frames, i);
+            SMS_TRY(sms_scan_file_read(arena, &source->kspace, slice, frame, plane));
+            if (check_values(plane, source->stored) != SMS_OK ||
+                check_lines(&source->kspace, plane, line_power) != SMS_OK)
+                return SMS_FAIL(SMS_BAD_INPUT, "%s: slice %ld, frame %ld: %s",
+                                source->kspace.array.path, slice, frame, sms_error_message());
+        }
+        if (!dataset->map_files)
+            continue;
+        SMS_TRY(sms_source_read_maps(arena, source, position, plane));
+        if (check_values(plane, source->stored) != SMS_OK)
+            return SMS_REFUSE("coil_maps", "%s: slice %ld: %s", source->maps.array.path, slice,
+                              sms_error_message());
+    }
+    return SMS_OK;
+}

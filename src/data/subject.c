@@ -1,0 +1,179 @@
+#include "data/subject.h"
+
+#include "data/compression.h"
+#include "numeric/dense.h"
+#include "numeric/fft.h"
+#include "numeric/vector.h"
+
+typedef struct loader {
+    sms_arena *arena;
+    sms_source source;
+    sms_phantom *phantom; /* NULL for a file */
+    cdouble *noise;       /* the phantom's covariance */
+    sms_compression compression;
+    cfloat *plane; /* before compression */
+} loader;
+
+double sms_subject_bytes(const sms_dataset *dataset, sms_shape shape) {
+    const double planes =
+        (double)shape.slices * (double)(shape.frames + sms_dataset_has_maps(dataset));
+    return sms_sample_bytes(planes * (double)sms_plane_samples(shape)) +
+           (dataset->files ? 0 : planes * (double)sms_pixels(shape));
+}
+
+double sms_subject_loading_bytes(const sms_source *source) {
+    return sms_sample_bytes(2 * (double)sms_plane_samples(source->stored)) +
+           (source->dataset->files ? 0 : sms_phantom_bytes(&source->dataset->phantom));
+}
+
+/* A phantom gives images and a file k-space; compression is the same in both. */
+static sms_status read_plane(const loader *load, long slice, long frame) {
+    slice = sms_selected(load->source.dataset->slices, slice);
+    frame = sms_selected(load->source.dataset->frames, frame);
+    if (load->phantom)
+        return sms_phantom_draw(load->arena, load->phantom, slice, frame, load->plane);
+    return sms_scan_file_read(load->arena, &load->source.kspace, slice, frame, load->plane);
+}
+
+static sms_status fit_compression(loader *load) {
+    const sms_shape stored = load->source.stored, selected = load->source.selected;
+    cdouble *covariance;
+    SMS_NEW(load->arena, covariance, stored.coils * stored.coils);
+    for (long slice = 0; slice < selected.slices; slice++)
+        for (long frame = 0; frame < selected.frames; frame++) {
+            SMS_TRY(read_plane(load, slice, frame));
+            SMS_TRY(sms_covariance_add_plane(load->arena, load->plane, stored, covariance));
+        }
+    /* A real scan's basis sees its noise, so a phantom's does too. */
+    const double samples = (double)(selected.slices * selected.frames * sms_pixels(stored));
+    for (long i = 0; load->phantom && i < stored.coils * stored.coils; i++)
+        covariance[i] += samples * load->noise[i];
+    SMS_TRY(sms_compression_create(load->arena, covariance, stored.coils, selected.coils,
+                                   &load->compression));
+    if (load->phantom)
+        SMS_TRY(sms_compression_apply_to_noise(load->arena, &load->compression, load->noise));
+    return SMS_OK;
+}
+
+static void store_plane(const loader *load, cfloat *out) {
+    if (load->compression.basis)
+        sms_compression_apply(&load->compression, load->source.stored.matrix, load->plane, out);
+    else
+        sms_vector_copy(out, load->plane, sms_plane_samples(load->source.stored));
+}
+
+static sms_status load_maps(const loader *load, long slice, cfloat *maps) {
+    const sms_shape shape = load->source.selected;
+    if (load->phantom)
+        SMS_TRY(sms_phantom_maps(load->arena, load->phantom,
+                                 sms_selected(load->source.dataset->slices, slice), load->plane));
+    else
+        SMS_TRY(sms_source_read_maps(load->arena, &load->source, slice, load->plane));
+    store_plane(load, maps);
+    float *norms;
+    SMS_NEW(load->arena, norms, shape.matrix.phase);
+    for (long x = 0; x < shape.matrix.readout; x++)
+        sms_vector_normalise_pixels(maps + x * shape.coils * shape.matrix.phase, norms, shape.coils,
+                                    shape.matrix.phase);
+    return SMS_OK;
+}
+
+static sms_status load_slice(const loader *load, long slice, const sms_subject *subject) {
+    const sms_dataset *dataset = subject->dataset;
+    const sms_shape shape = subject->shape;
+    for (long frame = 0; frame < shape.frames; frame++) {
+        const long index = slice * shape.frames + frame;
+        cfloat *images = subject->images + index * sms_plane_samples(shape);
+        SMS_TRY(read_plane(load, slice, frame));
+        store_plane(load, images);
+        if (load->phantom)
+            sms_phantom_labels(load->phantom, sms_selected(dataset->slices, slice),
+                               sms_selected(dataset->frames, frame),
+                               subject->labels + index * sms_pixels(shape));
+        else
+            SMS_TRY(
+                sms_fft_centred_2d(load->arena, SMS_TO_IMAGE, images, shape.matrix, shape.coils));
+    }
+    if (subject->maps)
+        SMS_TRY(load_maps(load, slice, subject->maps + slice * sms_plane_samples(shape)));
+    return SMS_OK;
+}
+
+/* Noise is rows of white samples times the transposed Cholesky factor of its covariance. */
+static sms_status factor_noise(cdouble *covariance, long coils, cfloat *mixing) {
+    if (!sms_dense_cholesky_double(covariance, coils))
+        return SMS_FAIL(SMS_NUMERIC_ERROR, "the phantom's noise covariance is singular");
+    for (long column = 0; column < coils; column++)
+        for (long row = column; row < coils; row++)
+            mixing[row * coils + column] = (cfloat)covariance[column * coils + row];
+    return SMS_OK;
+}
+
+static sms_random subject_stream(const sms_dataset *dataset, long index, uint64_t seed) {
+    const sms_random phantoms =
+        sms_random_branch(sms_random_seeded(seed), "phantom", dataset->phantom.seed);
+    return sms_random_branch(phantoms, dataset->phantom.seed ? "" : dataset->name, index);
+}
+
+sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long index, uint64_t seed,
+                            sms_subject *subject) {
+    loader load = {.arena = arena};
+    SMS_TRY(sms_source_open(arena, dataset, index, &load.source));
+    const sms_shape shape = load.source.selected, stored = load.source.stored;
+    *subject = (sms_subject){dataset, shape, .stream = subject_stream(dataset, index, seed)};
+    SMS_NEW(arena, subject->images, shape.slices * shape.frames * sms_plane_samples(shape));
+    if (sms_dataset_has_maps(dataset))
+        SMS_NEW(arena, subject->maps, shape.slices * sms_plane_samples(shape));
+    if (!dataset->files) {
+        SMS_NEW(arena, subject->labels, shape.slices * shape.frames * sms_pixels(shape));
+        SMS_NEW(arena, subject->noise_mixing, shape.coils * shape.coils);
+    }
+
+    const sms_mark mark = sms_arena_mark(arena);
+    SMS_NEW(arena, load.plane, sms_plane_samples(stored));
+    if (!dataset->files) {
+        SMS_TRY(sms_phantom_create(arena, &dataset->phantom, subject->stream, &load.phantom));
+        SMS_NEW(arena, load.noise, stored.coils * stored.coils);
+        sms_phantom_noise(load.phantom, load.noise);
+    }
+    if (dataset->virtual_coils)
+        SMS_TRY(fit_compression(&load));
+    if (!dataset->files)
+        SMS_TRY(factor_noise(load.noise, shape.coils, subject->noise_mixing));
+    for (long slice = 0; slice < shape.slices; slice++)
+        SMS_TRY(load_slice(&load, slice, subject));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, long slice, long frame,
+                            sms_version_of_plane version, cfloat *plane) {
+    const sms_shape shape = subject->shape;
+    const long samples = sms_plane_samples(shape);
+    sms_vector_copy(plane, subject->images + (slice * shape.frames + frame) * samples, samples);
+    if (version == SMS_NOISE_FREE || !subject->noise_mixing)
+        return SMS_OK;
+    const sms_random scan =
+        sms_random_branch(subject->stream, version == SMS_IMAGING_SCAN ? "imaging" : "calibration",
+                          sms_selected(subject->dataset->slices, slice));
+    return sms_subject_add_noise(
+        arena, subject,
+        sms_random_branch(scan, "frame", sms_selected(subject->dataset->frames, frame)),
+        shape.matrix.readout, shape.matrix.phase, plane);
+}
+
+sms_status sms_subject_add_noise(sms_arena *arena, const sms_subject *subject, sms_random stream,
+                                 long columns, long length, cfloat *samples) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long coils = subject->shape.coils;
+    cfloat *white;
+    SMS_NEW(arena, white, coils * length);
+    for (long column = 0; column < columns; column++) {
+        sms_random_gaussians(&stream, white, coils * length);
+        sms_dense_product(length, coils, coils, 1, sms_plain(white, length),
+                          sms_plain(subject->noise_mixing, coils), 1,
+                          samples + column * coils * length, length);
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}

@@ -1,0 +1,50 @@
+/* Least squares over the patches of a block of k-space.
+ *
+ * A patch is the samples under a kernel at one position where the kernel fits, as a vector ordered
+ * [readout tap][phase tap][coil]. The Gram matrix is the sum of p p^H over patches p. A filter is a
+ * vector w of the same order, and its output is w^H p. */
+#ifndef SMS_NUMERIC_PATCHES_H
+#define SMS_NUMERIC_PATCHES_H
+
+#include "core/arena.h"
+
+/* A view of k-space. */
+typedef struct sms_block {
+    const cfloat *data;
+    sms_size size;
+    long coils;
+    long readout_stride, coil_stride, line_stride;
+} sms_block;
+
+/* A view of a whole [readout][coil][line] array. */
+sms_block sms_block_of(const cfloat *data, sms_size size, long coils);
+
+/* Every `step`th line, from `first` on. */
+sms_block sms_block_lines(sms_block block, long first, long step);
+
+/* The central part, of at most this size. */
+sms_block sms_block_centre(sms_block block, sms_size size);
+
+/* Copies the view to a [readout][coil][line] array. Its lines must be adjacent. */
+void sms_block_copy(sms_block block, cfloat *out);
+
+static inline long sms_patch_length(sms_size kernel, long coils) {
+    return kernel.readout * kernel.phase * coils;
+}
+
+/* The lower triangle of the Gram matrix of all patches of all blocks, added to a zeroed `gram`.
+ * Blocks with fewer lines than the kernel add nothing. */
+sms_status sms_patches_gram(sms_arena *arena, const sms_block *blocks, long block_count,
+                            sms_size kernel, cdouble *gram);
+
+/* Adds the sum of p conj(t) to `sides`, a column for each coil of `targets`. The target t of the
+ * patch that starts at (x, y) is the sample (x + kernel.readout / 2, y) of `targets`. */
+sms_status sms_patches_add_targets(sms_arena *arena, sms_block sources, sms_block targets,
+                                   sms_size kernel, cdouble *sides);
+
+/* Turns `sides` into filters: solves with tikhonov * trace / order added to the diagonal of `gram`,
+ * which is overwritten. */
+sms_status sms_patches_solve(cdouble *gram, long order, double tikhonov, cdouble *sides,
+                             long count);
+
+#endif

@@ -1,0 +1,101 @@
+#include "numeric/pixel_kernel.h"
+
+#include "numeric/patches.h"
+#include "numeric/vector.h"
+
+long sms_coupling_pairs(sms_coupling coupling) {
+    return coupling.hermitian ? coupling.inputs * (coupling.inputs + 1) / 2
+                              : coupling.outputs * coupling.inputs;
+}
+
+void sms_coupling_apply(sms_coupling coupling, const cfloat *matrices, const cfloat *in,
+                        cfloat *out, long pixels) {
+    sms_vector_zero(out, coupling.outputs * pixels);
+    const cfloat *entry = matrices;
+    for (long output = 0; output < coupling.outputs; output++) {
+        const long inputs = coupling.hermitian ? output + 1 : coupling.inputs;
+        for (long input = 0; input < inputs; input++, entry += pixels) {
+            sms_vector_add_product(out + output * pixels, entry, in + input * pixels, pixels);
+            if (coupling.hermitian && input < output)
+                sms_vector_add_conj_product(out + input * pixels, entry, in + output * pixels,
+                                            pixels);
+        }
+    }
+}
+
+static long weight_count(const sms_taps *taps) {
+    return taps->size.readout * sms_coupling_pairs(taps->coupling) * taps->size.phase;
+}
+
+sms_status sms_taps_from_filters(sms_arena *arena, const cdouble *filters, long filter_count,
+                                 long coils, sms_size kernel, sms_size origin, sms_taps *taps) {
+    *taps = (sms_taps){{filter_count, coils, false}, kernel, origin, NULL};
+    SMS_NEW(arena, taps->weights, weight_count(taps));
+    const long order = sms_patch_length(kernel, coils);
+    cfloat *weight = taps->weights;
+    for (long x = 0; x < kernel.readout; x++)
+        for (long filter = 0; filter < filter_count; filter++)
+            for (long coil = 0; coil < coils; coil++)
+                for (long y = 0; y < kernel.phase; y++)
+                    *weight++ = (cfloat)conj(
+                        filters[filter * order + (x * kernel.phase + y) * coils + coil]);
+    return SMS_OK;
+}
+
+sms_status sms_taps_create_lags(sms_arena *arena, sms_size kernel, long coils, sms_taps *taps) {
+    *taps = (sms_taps){.coupling = {coils, coils, true},
+                       .size = {2 * kernel.readout - 1, 2 * kernel.phase - 1},
+                       .origin = {kernel.readout - 1, kernel.phase - 1}};
+    SMS_NEW(arena, taps->weights, weight_count(taps));
+    return SMS_OK;
+}
+
+void sms_taps_average_patches(const sms_taps *taps, const cfloat *matrix) {
+    const sms_size kernel = {taps->origin.readout + 1, taps->origin.phase + 1};
+    const long coils = taps->coupling.inputs, pairs = sms_coupling_pairs(taps->coupling);
+    const long tap_count = kernel.readout * kernel.phase, order = tap_count * coils;
+    sms_vector_zero(taps->weights, weight_count(taps));
+    for (long from = 0; from < tap_count; from++)
+        for (long to = 0; to < tap_count; to++) {
+            const long x = from / kernel.phase - to / kernel.phase + taps->origin.readout;
+            const long y = from % kernel.phase - to % kernel.phase + taps->origin.phase;
+            const cfloat *block = matrix + from * coils * order + to * coils;
+            cfloat *weight = taps->weights + x * pairs * taps->size.phase + y;
+            for (long output = 0; output < coils; output++)
+                for (long input = 0; input <= output; input++, weight += taps->size.phase)
+                    *weight += block[input * order + output];
+        }
+    sms_vector_scale(taps->weights, 1 / (float)tap_count, weight_count(taps));
+}
+
+sms_status sms_pixel_kernel_create(sms_arena *arena, const sms_taps *taps, long length,
+                                   sms_pixel_kernel *kernel) {
+    const long pairs = sms_coupling_pairs(taps->coupling);
+    *kernel = (sms_pixel_kernel){.taps = taps, .length = length};
+    SMS_NEW(arena, kernel->matrices, pairs * length);
+    SMS_NEW(arena, kernel->collapsed, pairs * taps->size.phase);
+    SMS_NEW(arena, kernel->padded, pairs * length);
+    return sms_fft_create(arena, length, pairs, &kernel->fft);
+}
+
+void sms_pixel_kernel_evaluate(const sms_pixel_kernel *kernel, double readout_position,
+                               double phase_position, float scale) {
+    const sms_taps *taps = kernel->taps;
+    const long pairs = sms_coupling_pairs(taps->coupling), length = kernel->length;
+    const long phase_taps = taps->size.phase, per_readout_tap = pairs * phase_taps;
+    sms_vector_zero(kernel->collapsed, per_readout_tap);
+    for (long x = 0; x < taps->size.readout; x++) {
+        const cdouble ramp = sms_phasor((double)(taps->origin.readout - x) * readout_position);
+        sms_vector_add(kernel->collapsed, (cfloat)(scale * ramp),
+                       taps->weights + x * per_readout_tap, per_readout_tap);
+    }
+    for (long y = 0; y < phase_taps; y++) {
+        const long lag = y - taps->origin.phase;
+        const cfloat ramp = (cfloat)sms_phasor((double)-lag * phase_position);
+        const bool wrapped = y >= length; /* onto an earlier tap */
+        cfloat *slot = kernel->padded + sms_wrap(lag, length);
+        for (long pair = 0; pair < pairs; pair++, slot += length)
+            *slot = (wrapped ? *slot : 0) + ramp * kernel->collapsed[pair * phase_taps + y];
+    }
+    sms_fft_execute(kernel->fft, SMS_TO_KSPACE, kernel->padded, kernel->matrices);
+}

@@ -1,0 +1,127 @@
+#include "numeric/vector.h"
+
+#include <string.h>
+
+void sms_vector_zero(cfloat *out, long count) {
+    memset(out, 0, (size_t)count * sizeof *out);
+}
+
+void sms_vector_copy(cfloat *out, const cfloat *in, long count) {
+    memcpy(out, in, (size_t)count * sizeof *out);
+}
+
+SMS_VECTORISED void sms_vector_scale(cfloat *out, float factor, long count) {
+    float *parts = (float *)out;
+    for (long i = 0; i < 2 * count; i++)
+        parts[i] *= factor;
+}
+
+SMS_VECTORISED void sms_vector_add(cfloat *restrict out, cfloat factor, const cfloat *restrict in,
+                                   long count) {
+    for (long i = 0; i < count; i++)
+        out[i] += factor * in[i];
+}
+
+SMS_VECTORISED void sms_vector_blend(cfloat *restrict out, float keep, float factor,
+                                     const cfloat *restrict in, long count) {
+    float *out_parts = (float *)out;
+    const float *in_parts = (const float *)in;
+    for (long i = 0; i < 2 * count; i++)
+        out_parts[i] = keep * out_parts[i] + factor * in_parts[i];
+}
+
+SMS_VECTORISED void sms_vector_weight_rows(cfloat *restrict out, const float *restrict weights,
+                                           long rows, long length) {
+    for (long row = 0; row < rows; row++)
+        for (long i = 0; i < length; i++)
+            out[row * length + i] *= weights[i];
+}
+
+SMS_VECTORISED void sms_vector_multiply(cfloat *restrict out, const cfloat *restrict in,
+                                        long count) {
+    for (long i = 0; i < count; i++)
+        out[i] *= in[i];
+}
+
+SMS_VECTORISED void sms_vector_product(cfloat *restrict out, const cfloat *restrict a,
+                                       const cfloat *restrict b, long count) {
+    for (long i = 0; i < count; i++)
+        out[i] = a[i] * b[i];
+}
+
+SMS_VECTORISED void sms_vector_add_product(cfloat *restrict out, const cfloat *restrict a,
+                                           const cfloat *restrict b, long count) {
+    for (long i = 0; i < count; i++)
+        out[i] += a[i] * b[i];
+}
+
+SMS_VECTORISED void sms_vector_add_conj_product(cfloat *restrict out, const cfloat *restrict a,
+                                                const cfloat *restrict b, long count) {
+    for (long i = 0; i < count; i++)
+        out[i] += conjf(a[i]) * b[i];
+}
+
+SMS_VECTORISED void sms_vector_add_power(float *restrict power, const cfloat *restrict in,
+                                         long count) {
+    for (long i = 0; i < count; i++)
+        power[i] += sms_power(in[i]);
+}
+
+/* Sums keep one partial sum for each lane, so their order is the same on every vector unit. */
+enum {
+    LANES = 32
+};
+
+static double sum_lanes(const double *lanes) {
+    double sum = 0;
+    for (long lane = 0; lane < LANES; lane++)
+        sum += lanes[lane];
+    return sum;
+}
+
+SMS_VECTORISED double sms_vector_dot(const cfloat *a, const cfloat *b, long count) {
+    const float *x = (const float *)a, *y = (const float *)b;
+    double lanes[LANES] = {0};
+    long i = 0;
+    for (; i + LANES <= 2 * count; i += LANES)
+        for (long lane = 0; lane < LANES; lane++)
+            lanes[lane] += (double)x[i + lane] * y[i + lane];
+    double rest = 0;
+    for (; i < 2 * count; i++)
+        rest += (double)x[i] * y[i];
+    return sum_lanes(lanes) + rest;
+}
+
+SMS_VECTORISED double sms_vector_squared_distance(const cfloat *a, const cfloat *b, long count) {
+    const float *x = (const float *)a, *y = (const float *)b;
+    double lanes[LANES] = {0};
+    for (long i = 0; i < 2 * count; i += LANES)
+        for (long lane = 0; lane < sms_min(LANES, 2 * count - i); lane++) {
+            const double difference = (double)x[i + lane] - y[i + lane];
+            lanes[lane] += difference * difference;
+        }
+    return sum_lanes(lanes);
+}
+
+SMS_VECTORISED void sms_vector_normalise_pixels(cfloat *restrict vectors, float *restrict norms,
+                                                long rows, long length) {
+    memset(norms, 0, (size_t)length * sizeof *norms);
+    for (long row = 0; row < rows; row++)
+        sms_vector_add_power(norms, vectors + row * length, length);
+    for (long i = 0; i < length; i++)
+        norms[i] = norms[i] > 0 ? 1 / sqrtf(norms[i]) : 0;
+    sms_vector_weight_rows(vectors, norms, rows, length);
+    for (long i = 0; i < length; i++)
+        norms[i] = norms[i] > 0 ? 1 / norms[i] : 0;
+}
+
+void sms_vector_transpose(cfloat *restrict out, long out_stride, const cfloat *restrict in,
+                          long in_stride, long rows, long columns) {
+    const long tile = 8; /* one cache line */
+    for (long first = 0; first < rows; first += tile) {
+        const long last = sms_min(first + tile, rows);
+        for (long column = 0; column < columns; column++)
+            for (long row = first; row < last; row++)
+                out[column * out_stride + row] = in[row * in_stride + column];
+    }
+}

@@ -1,0 +1,57 @@
+/* Inner loops over complex vectors. Outputs do not overlap inputs. */
+#ifndef SMS_NUMERIC_VECTOR_H
+#define SMS_NUMERIC_VECTOR_H
+
+#include "core/base.h"
+
+/* Compiles a function for each vector unit; the loader picks the one that the processor has. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define SMS_VECTORISED __attribute__((target_clones("avx512f", "fma", "default")))
+#else
+#define SMS_VECTORISED
+#endif
+
+void sms_vector_zero(cfloat *out, long count);
+void sms_vector_copy(cfloat *out, const cfloat *in, long count);
+
+/* out *= factor */
+void sms_vector_scale(cfloat *out, float factor, long count);
+
+/* out += factor in */
+void sms_vector_add(cfloat *out, cfloat factor, const cfloat *in, long count);
+
+/* out = keep out + factor in */
+void sms_vector_blend(cfloat *out, float keep, float factor, const cfloat *in, long count);
+
+/* Each of `rows` rows of `length`, times the real weights. */
+void sms_vector_weight_rows(cfloat *out, const float *weights, long rows, long length);
+
+/* out *= in, entry by entry */
+void sms_vector_multiply(cfloat *out, const cfloat *in, long count);
+
+/* out = a b, entry by entry */
+void sms_vector_product(cfloat *out, const cfloat *a, const cfloat *b, long count);
+
+/* out += a b, entry by entry */
+void sms_vector_add_product(cfloat *out, const cfloat *a, const cfloat *b, long count);
+
+/* out += conj(a) b, entry by entry */
+void sms_vector_add_conj_product(cfloat *out, const cfloat *a, const cfloat *b, long count);
+
+/* power += |in|^2, entry by entry */
+void sms_vector_add_power(float *power, const cfloat *in, long count);
+
+/* The real part of a^H b. */
+double sms_vector_dot(const cfloat *a, const cfloat *b, long count);
+
+/* |a - b|^2 */
+double sms_vector_squared_distance(const cfloat *a, const cfloat *b, long count);
+
+/* Scales each pixel of [row][length] to unit norm over its rows, and keeps the old norms. */
+void sms_vector_normalise_pixels(cfloat *vectors, float *norms, long rows, long length);
+
+/* out[column][row] = in[row][column] */
+void sms_vector_transpose(cfloat *out, long out_stride, const cfloat *in, long in_stride, long rows,
+                          long columns);
+
+#endif

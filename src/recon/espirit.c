@@ -1,0 +1,191 @@
+#include "recon/espirit.h"
+
+#include "core/log.h"
+#include "numeric/dense.h"
+#include "numeric/pixel_kernel.h"
+#include "numeric/vector.h"
+#include "recon/kernel_size.h"
+
+enum {
+    REGION = 24, /* central samples used along each axis of a single-slice FOV */
+    LEAST_POWER_STEPS = 4,
+    MOST_POWER_STEPS = 60
+};
+
+/* Maps for one calibration, a column at a time. */
+typedef struct estimator {
+    long coils;
+    float crop;
+    sms_taps taps;
+    sms_pixel_kernel pixels;
+    cfloat *principal; /* the coil combination whose phase is made zero */
+    cfloat *vectors, *next, *phase;
+    float *eigenvalues;
+} estimator;
+
+static double fov_factor(const sms_protocol *protocol) {
+    return protocol->calibration.source == SMS_SEPARATE ? 1 : sms_fov_factor(&protocol->encoding);
+}
+
+/* A large kernel gets a region to match. */
+static sms_size wanted_region(sms_size kernel, double factor) {
+    return (sms_size){sms_max(REGION, 3 * kernel.readout),
+                      sms_max(sms_kernel_extend(REGION, factor), 3 * kernel.phase)};
+}
+
+sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *protocol,
+                            sms_needs *needs) {
+    if (protocol->calibration.source == SMS_NO_CALIBRATION)
+        return SMS_REFUSE("maps", "ESPIRiT needs calibration data; give the acquisition "
+                                  "'calibration: {source: separate}'");
+    const double factor = fov_factor(protocol);
+    if (protocol->calibration.source != SMS_SEPARATE && sms_encoding_overlaps(&protocol->encoding))
+        sms_warn("slices overlap in the extended FOV, where maps from the scan's own lines cannot "
+                 "tell them apart; use a separate calibration scan");
+    const sms_size region = {protocol->shape.matrix.readout,
+                             sms_kernel_extend(protocol->calibration.lines, factor)};
+    const sms_kernel_request request = {
+        .key = "maps_kernel",
+        .usual = {sms_min(6, (region.readout + 1) / 2),
+                  sms_min(sms_kernel_extend(6, factor), (region.phase + 1) / 2)},
+        .region = region,
+        .step = 1,
+        .least_lines = 1,
+        .coils = protocol->shape.coils};
+    SMS_TRY(sms_kernel_settle(request, &settings->kernel, &needs->bytes));
+    needs->bytes *= 3; /* the eigensolver's workspace */
+    return SMS_OK;
+}
+
+/* The eigenvectors of the patches' Gram matrix, scaled so that floats hold it at any signal level.
+ */
+static sms_status decompose(sms_arena *arena, sms_block block, sms_size kernel, cfloat **vectors,
+                            float **values) {
+    const long order = sms_patch_length(kernel, block.coils);
+    SMS_NEW(arena, *vectors, order * order);
+    SMS_NEW(arena, *values, order);
+    const sms_mark mark = sms_arena_mark(arena);
+    cdouble *gram;
+    SMS_NEW(arena, gram, order * order);
+    SMS_TRY(sms_patches_gram(arena, &block, 1, kernel, gram));
+    double trace = 0;
+    for (long i = 0; i < order; i++)
+        trace += creal(gram[i * (order + 1)]);
+    if (!(trace > 0))
+        return SMS_FAIL(SMS_NUMERIC_ERROR, "the calibration data are zero; is k-space centred?");
+    for (long i = 0; i < order * order; i++)
+        (*vectors)[i] = (cfloat)(gram[i] / trace);
+    sms_arena_release(arena, mark);
+    return sms_dense_eigen(arena, *vectors, order, *values);
+}
+
+static sms_status fit_taps(sms_arena *arena, const sms_espirit_settings *settings, sms_block block,
+                           const sms_taps *taps) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long order = sms_patch_length(settings->kernel, block.coils);
+    cfloat *vectors, *projector;
+    float *values;
+    SMS_TRY(decompose(arena, block, settings->kernel, &vectors, &values));
+    long rank = 1;
+    while (rank < order && values[rank] > settings->threshold * settings->threshold * values[0])
+        rank++;
+    SMS_NEW(arena, projector, order * order);
+    sms_dense_outer(order, rank, 1, sms_plain(vectors, order), 0, projector, order);
+    sms_dense_mirror(projector, order);
+    sms_taps_average_patches(taps, projector);
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+static sms_status create_estimator(sms_arena *arena, const sms_espirit_settings *settings,
+                                   sms_block block, long lines, estimator *self) {
+    const long coils = block.coils;
+    float *energies;
+    *self = (estimator){.coils = coils, .crop = (float)settings->crop};
+    SMS_TRY(sms_taps_create_lags(arena, settings->kernel, coils, &self->taps));
+    SMS_TRY(fit_taps(arena, settings, block, &self->taps));
+    SMS_TRY(decompose(arena, block, (sms_size){1, 1}, &self->principal, &energies));
+    SMS_NEW(arena, self->vectors, coils * lines);
+    SMS_NEW(arena, self->next, coils * lines);
+    SMS_NEW(arena, self->phase, lines);
+    SMS_NEW(arena, self->eigenvalues, lines);
+    return sms_pixel_kernel_create(arena, &self->taps, lines, &self->pixels);
+}
+
+/* Whether the pixels that are kept, or nearly, moved little in the last step. */
+static bool has_settled(estimator *self) {
+    const long lines = self->pixels.length;
+    for (long pixel = 0; pixel < lines; pixel++) {
+        float moved = 0;
+        for (long at = pixel; at < self->coils * lines; at += lines)
+            moved += sms_power(self->next[at] - self->vectors[at]);
+        if (moved > 1e-7F && self->eigenvalues[pixel] > self->crop / 2)
+            return false;
+    }
+    return true;
+}
+
+/* Power iteration at all pixels at once, starting from the neighbouring column's vectors. */
+static void find_eigenvectors(estimator *self) {
+    const long lines = self->pixels.length;
+    for (long coil = 0; coil < self->coils; coil++)
+        for (long pixel = 0; pixel < lines; pixel++) /* so that no start is zero or orthogonal */
+            self->vectors[coil * lines + pixel] += 0.01F * self->principal[coil];
+    for (long step = 1; step <= MOST_POWER_STEPS; step++) {
+        sms_coupling_apply(self->taps.coupling, self->pixels.matrices, self->vectors, self->next,
+                           lines);
+        sms_vector_normalise_pixels(self->next, self->eigenvalues, self->coils, lines);
+        cfloat *previous = self->vectors;
+        self->vectors = self->next;
+        self->next = previous;
+        if (step % LEAST_POWER_STEPS == 0 && has_settled(self))
+            break;
+    }
+}
+
+static void write_column(const estimator *self, long count, cfloat *maps) {
+    const long lines = self->pixels.length;
+    sms_vector_zero(self->phase, count);
+    for (long coil = 0; coil < self->coils; coil++)
+        sms_vector_add(self->phase, conjf(self->principal[coil]), self->vectors + coil * lines,
+                       count);
+    for (long pixel = 0; pixel < count; pixel++) {
+        const float size = sqrtf(sms_power(self->phase[pixel]));
+        const cfloat unit = size > 0 ? self->phase[pixel] / size : 1;
+        self->phase[pixel] = self->eigenvalues[pixel] >= self->crop ? unit : 0;
+    }
+    sms_vector_zero(maps, self->coils * count);
+    for (long coil = 0; coil < self->coils; coil++)
+        sms_vector_add_conj_product(maps + coil * count, self->phase, self->vectors + coil * lines,
+                                    count);
+}
+
+sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settings,
+                            const sms_protocol *protocol, const sms_calibration *calibration,
+                            cfloat *maps) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_size matrix = protocol->shape.matrix;
+    const sms_size region = wanted_region(settings->kernel, fov_factor(protocol));
+    const bool is_separate = calibration->slices != NULL;
+    const long lines = is_separate ? matrix.phase : protocol->encoding.lines;
+    estimator self;
+    for (long slice = 0; slice < protocol->encoding.multiband; slice++) {
+        if (is_separate || slice == 0) {
+            const sms_block block = is_separate ? calibration->slices[slice] : calibration->grid;
+            sms_arena_release(arena, mark);
+            SMS_TRY(
+                create_estimator(arena, settings, sms_block_centre(block, region), lines, &self));
+        }
+        const double shift = is_separate ? 0 : protocol->encoding.shifts[slice];
+        const double first_pixel =
+            (shift + sms_position(0, matrix.phase)) * (double)matrix.phase / (double)lines;
+        for (long x = 0; x < matrix.readout; x++, maps += self.coils * matrix.phase) {
+            sms_pixel_kernel_evaluate(&self.pixels, sms_position(x, matrix.readout), first_pixel,
+                                      1);
+            find_eigenvectors(&self);
+            write_column(&self, matrix.phase, maps);
+        }
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}

@@ -1,0 +1,87 @@
+/* GRAPPA (Griswold et al. 2002) on the acquisition's own grid. */
+#include "numeric/vector.h"
+#include "recon/kernel_size.h"
+#include "recon/lattice_filter.h"
+#include "recon/method.h"
+
+typedef struct grappa_settings {
+    sms_size kernel;
+    double tikhonov;
+} grappa_settings;
+
+typedef struct grappa {
+    const sms_protocol *protocol;
+    const sms_encoder *encoder;
+    sms_lattice_filter filter;
+} grappa;
+
+static const sms_parameter parameters[] = {
+    {SMS_PARAMETER(grappa_settings, kernel, SMS_SIZE),
+     {0},
+     1,
+     SMS_MAX_KERNEL,
+     .automatic = "[5, 4], with 2 more lines for each extra FOV",
+     .help = "readout samples and acquired lines that each estimate uses"},
+    {SMS_PARAMETER(grappa_settings, tikhonov, SMS_REAL),
+     {1e-3},
+     0,
+     1e3,
+     .help = "regularises the fit, relative to the mean of its diagonal"},
+    {0}};
+
+static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
+    const sms_kernel_request request = {
+        .key = "kernel",
+        .usual = {5, 2 + 2 * lround(sms_fov_factor(&protocol->encoding))},
+        .region = {protocol->shape.matrix.readout, protocol->calibration_grid_lines},
+        .step = protocol->lattice_step,
+        .least_lines = 2,
+        .coils = protocol->shape.coils};
+    SMS_TRY(sms_kernel_settle(request, &((grappa_settings *)settings)->kernel, &needs->bytes));
+    return SMS_OK;
+}
+
+static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
+                          const sms_calibration *calibration, void **state) {
+    const grappa_settings *chosen = settings;
+    grappa *self;
+    SMS_NEW(arena, self, 1);
+    self->protocol = protocol;
+    *state = self;
+    if (protocol->lattice_step > 1)
+        SMS_TRY(sms_inplane_fit(arena, calibration->grid, chosen->kernel, protocol->lattice_step,
+                                chosen->tikhonov, protocol->encoding.lines, &self->filter));
+    return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &self->encoder);
+}
+
+static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
+    const grappa *self = state;
+    const sms_protocol *protocol = self->protocol;
+    const long samples = sms_grid_samples(protocol), readout = protocol->shape.matrix.readout;
+    cfloat *completed;
+    SMS_NEW(arena, completed, batch->count * samples);
+    sms_vector_copy(completed, batch->acquired, batch->count * samples);
+    for (long x = 0; protocol->lattice_step > 1 && x < readout; x++) {
+        sms_lattice_filter_select_column(&self->filter, x);
+        for (long item = 0; item < batch->count; item++) {
+            const long frame = batch->frames[item];
+            sms_inplane_fill(&self->filter, sms_mask_row(&protocol->mask, frame),
+                             sms_mask_lattice_start(&protocol->mask, frame, protocol->lattice_step),
+                             completed + item * samples + x * sms_grid_column(protocol));
+        }
+    }
+    for (long item = 0; item < batch->count; item++)
+        sms_encoder_decode(self->encoder, completed + item * samples, readout,
+                           batch->images + item * sms_group_samples(protocol));
+    return SMS_OK;
+}
+
+const sms_method sms_grappa = {.name = "grappa",
+                               .summary = "interpolates the missing lines of a uniform pattern",
+                               .traits = SMS_ACCEPTS_SMILE | SMS_NEEDS_UNIFORM |
+                                         SMS_NEEDS_CALIBRATION | SMS_IS_LINEAR | SMS_COMPLETES_GRID,
+                               .parameters = parameters,
+                               .settings_size = sizeof(grappa_settings),
+                               .plan = plan,
+                               .prepare = prepare,
+                               .apply = apply};

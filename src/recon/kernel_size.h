@@ -1,0 +1,30 @@
+/* Choosing and checking kernel sizes against the data that they are fitted on. */
+#ifndef SMS_RECON_KERNEL_SIZE_H
+#define SMS_RECON_KERNEL_SIZE_H
+
+#include "core/error.h"
+
+enum {
+    SMS_MAX_KERNEL = 512
+};
+
+typedef struct sms_kernel_request {
+    const char *key;  /* of the parameter */
+    sms_size usual;   /* the default, which shrinks to fit */
+    sms_size region;  /* of the data */
+    long step;        /* between the lines that the kernel touches */
+    long least_lines; /* that it must touch */
+    long coils;
+    const char *cure; /* how to get a larger region; NULL if it is calibration data */
+} sms_kernel_request;
+
+/* Sets a kernel that is still zero, and refuses one that does not fit. Raises `bytes` to the size
+ * of its Gram matrix. */
+sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, double *bytes);
+
+/* A kernel length for one slice's FOV, scaled to a FOV `factor` times as long. */
+static inline long sms_kernel_extend(long length, double factor) {
+    return lround((double)length * factor);
+}
+
+#endif

@@ -1,0 +1,92 @@
+#include "recon/lattice_filter.h"
+
+#include "numeric/vector.h"
+
+/* Each of the `step` lattices within the calibration data supplies patches. */
+static sms_status fit_filters(sms_arena *arena, sms_lattice_fit fit, const sms_block *blocks,
+                              long block_count, const sms_lattice_target *targets,
+                              long target_count, cdouble *filters) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long coils = blocks->coils, order = sms_patch_length(fit.kernel, coils), step = fit.step;
+    cdouble *gram;
+    sms_block *lattices;
+    SMS_NEW(arena, gram, order * order);
+    SMS_NEW(arena, lattices, block_count * step);
+    for (long i = 0; i < block_count * step; i++)
+        lattices[i] = sms_block_lines(blocks[i / step], i % step, step);
+    SMS_TRY(sms_patches_gram(arena, lattices, block_count * step, fit.kernel, gram));
+    for (long i = 0; i < target_count; i++)
+        for (long start = 0; start < step; start++) {
+            const long first_target = start + fit.origin_line * step + targets[i].offset;
+            SMS_TRY(sms_patches_add_targets(arena, sms_block_lines(targets[i].sources, start, step),
+                                            sms_block_lines(targets[i].targets, first_target, step),
+                                            fit.kernel, filters + i * coils * order));
+        }
+    SMS_TRY(sms_patches_solve(gram, order, fit.tikhonov, filters, target_count * coils));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const sms_block *blocks,
+                                  long block_count, const sms_lattice_target *targets,
+                                  long target_count, long lines, sms_lattice_filter *filter) {
+    const long coils = blocks->coils, outputs = target_count * coils;
+    const long length = sms_fft_fast_length((lines + fit.step - 1) / fit.step + fit.kernel.phase);
+    *filter = (sms_lattice_filter){
+        .step = fit.step, .lines = lines, .readout = blocks->size.readout, .length = length};
+    cdouble *filters;
+    SMS_NEW(arena, filters, outputs * sms_patch_length(fit.kernel, coils));
+    SMS_TRY(fit_filters(arena, fit, blocks, block_count, targets, target_count, filters));
+    SMS_TRY(sms_taps_from_filters(arena, filters, outputs, coils, fit.kernel,
+                                  (sms_size){fit.kernel.readout / 2, fit.origin_line},
+                                  &filter->taps));
+    SMS_TRY(sms_pixel_kernel_create(arena, &filter->taps, length, &filter->pixels));
+    SMS_NEW(arena, filter->input, coils * length);
+    SMS_NEW(arena, filter->input_image, coils * length);
+    SMS_NEW(arena, filter->output_image, outputs * length);
+    SMS_NEW(arena, filter->output, outputs * length);
+    SMS_TRY(sms_fft_create(arena, length, coils, &filter->input_fft));
+    return sms_fft_create(arena, length, outputs, &filter->output_fft);
+}
+
+void sms_lattice_filter_select_column(const sms_lattice_filter *filter, long x) {
+    sms_pixel_kernel_evaluate(&filter->pixels, sms_position(x, filter->readout), 0,
+                              1 / (float)filter->length);
+}
+
+void sms_lattice_filter_run(const sms_lattice_filter *filter, const cfloat *column, long start) {
+    const long coils = filter->taps.coupling.inputs;
+    sms_vector_zero(filter->input, coils * filter->length);
+    for (long coil = 0; coil < coils; coil++)
+        for (long line = start, i = 0; line < filter->lines; line += filter->step, i++)
+            filter->input[coil * filter->length + i] = column[coil * filter->lines + line];
+    sms_fft_execute(filter->input_fft, SMS_TO_IMAGE, filter->input, filter->input_image);
+    sms_coupling_apply(filter->taps.coupling, filter->pixels.matrices, filter->input_image,
+                       filter->output_image, filter->length);
+    sms_fft_execute(filter->output_fft, SMS_TO_KSPACE, filter->output_image, filter->output);
+}
+
+sms_status sms_inplane_fit(sms_arena *arena, sms_block calibration, sms_size kernel, long step,
+                           double tikhonov, long lines, sms_lattice_filter *filter) {
+    sms_lattice_target *targets;
+    SMS_NEW(arena, targets, step - 1);
+    for (long offset = 1; offset < step; offset++)
+        targets[offset - 1] = (sms_lattice_target){calibration, calibration, offset};
+    const sms_lattice_fit fit = {kernel, step, tikhonov, (kernel.phase - 1) / 2};
+    return sms_lattice_filter_fit(arena, fit, &calibration, 1, targets, step - 1, lines, filter);
+}
+
+void sms_inplane_fill(const sms_lattice_filter *filter, const uint8_t *known, long start,
+                      cfloat *column) {
+    const long coils = filter->taps.coupling.inputs, length = filter->length;
+    sms_lattice_filter_run(filter, column, start);
+    for (long line = 0; line < filter->lines; line++) {
+        if (known[line])
+            continue;
+        const long offset = sms_wrap(line - start, filter->step);
+        const long below = sms_wrap((line - start - offset) / filter->step, length);
+        for (long coil = 0; coil < coils; coil++)
+            column[coil * filter->lines + line] =
+                filter->output[((offset - 1) * coils + coil) * length + below];
+    }
+}

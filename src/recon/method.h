@@ -1,0 +1,64 @@
+/* What a reconstruction method declares. Its arguments cannot reach the reference data. */
+#ifndef SMS_RECON_METHOD_H
+#define SMS_RECON_METHOD_H
+
+#include "acquire/calibration.h"
+#include "acquire/protocol.h"
+
+/* Frames to reconstruct together. */
+typedef struct sms_batch {
+    long count;
+    const long *frames; /* whose mask each item was acquired with */
+    /* [item][readout][coil][line], in image space along readout, zero where not sampled */
+    const cfloat *acquired;
+    cfloat *images; /* the result: [item][slice] planes of coil images, with shifts undone */
+} sms_batch;
+
+typedef struct sms_needs {
+    double bytes;    /* working memory */
+    bool given_maps; /* which makes the result an oracle */
+} sms_needs;
+
+enum sms_method_trait {
+    /* Single-band scans are accepted by every method. */
+    SMS_ACCEPTS_CAIPI = 1,
+    SMS_ACCEPTS_SMILE = 2,
+    SMS_NEEDS_UNIFORM = 4,
+    SMS_NEEDS_CALIBRATION = 8,
+    SMS_NEEDS_SEPARATE_SCAN = 16,
+    SMS_IS_LINEAR = 32,
+    /* It fills in the acquisition's k-space, and so cannot part slices that overlap there. */
+    SMS_COMPLETES_GRID = 64
+};
+
+typedef struct sms_method {
+    const char *name, *summary;
+    unsigned traits;
+    const sms_parameter *parameters;
+    size_t settings_size;
+
+    /* Before any work: fills in automatic settings, and refuses what cannot be done. */
+    sms_status (*plan)(void *settings, const sms_protocol *protocol, sms_needs *needs);
+
+    /* Once for each group of slices. The arguments outlive the state, which lives in the arena. */
+    sms_status (*prepare)(sms_arena *arena, const void *settings, const sms_protocol *protocol,
+                          const sms_calibration *calibration, void **state);
+
+    sms_status (*apply)(sms_arena *arena, void *state, const sms_batch *batch);
+
+    /* Optional: the coil maps in use, a plane for each slice. */
+    const cfloat *(*maps)(const void *state);
+} sms_method;
+
+/* Both end with NULL. */
+extern const sms_method *const sms_methods[];
+const char *const *sms_method_names(void);
+
+/* The method of this name, or an error that suggests one. */
+sms_status sms_method_find(const char *name, const sms_method **method);
+
+/* Checks the method's traits against the protocol, and then calls its `plan`. */
+sms_status sms_method_plan(const sms_method *method, void *settings, const sms_protocol *protocol,
+                           sms_needs *needs);
+
+#endif

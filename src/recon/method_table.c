@@ -1,0 +1,75 @@
+#include "recon/method.h"
+
+#include "core/log.h"
+
+/* One row for each method, which its own file defines. */
+#define METHODS(ROW)                                                                               \
+    ROW(sms_zero_filled)                                                                           \
+    ROW(sms_grappa)                                                                                \
+    ROW(sms_slice_grappa)                                                                          \
+    ROW(sms_split_slice_grappa)                                                                    \
+    ROW(sms_spirit)                                                                                \
+    ROW(sms_rock_spirit)                                                                           \
+    ROW(sms_sense)
+
+#define DECLARE(method) extern const sms_method method;
+#define ADDRESS(method) &(method),
+METHODS(DECLARE)
+const sms_method *const sms_methods[] = {METHODS(ADDRESS) NULL};
+
+const char *const *sms_method_names(void) {
+    static const char *names[SMS_COUNT(sms_methods)];
+    for (long i = 0; sms_methods[i]; i++)
+        names[i] = sms_methods[i]->name;
+    return names;
+}
+
+sms_status sms_method_find(const char *name, const sms_method **method) {
+    const long index = sms_find_word(name, sms_method_names());
+    if (index < 0)
+        return SMS_REFUSE("method", "unknown method '%s'; %s", name,
+                          sms_suggest(name, sms_method_names()).text);
+    *method = sms_methods[index];
+    return SMS_OK;
+}
+
+static sms_status check_encoding(const sms_method *method, const sms_protocol *protocol) {
+    const bool is_caipi = protocol->scheme == SMS_CAIPI;
+    const unsigned wanted = is_caipi ? SMS_ACCEPTS_CAIPI : SMS_ACCEPTS_SMILE;
+    const bool is_single_band =
+        protocol->encoding.multiband == 1 && sms_fov_factor(&protocol->encoding) == 1;
+    if (is_single_band || method->traits & wanted)
+        return SMS_OK;
+    sms_phrase others = {{0}};
+    for (long i = 0; sms_methods[i]; i++)
+        if (sms_methods[i]->traits & wanted)
+            sms_phrase_add(&others, "%s%s", others.text[0] ? ", " : "", sms_methods[i]->name);
+    return SMS_REFUSE("method", "%s cannot separate %s slices; use one of: %s", method->name,
+                      is_caipi ? "CAIPI" : "SMILE", others.text);
+}
+
+sms_status sms_method_plan(const sms_method *method, void *settings, const sms_protocol *protocol,
+                           sms_needs *needs) {
+    const unsigned traits = method->traits;
+    const int source = protocol->calibration.source;
+    SMS_TRY(check_encoding(method, protocol));
+    if (traits & SMS_NEEDS_UNIFORM && protocol->lattice_step == 0)
+        return SMS_REFUSE("method",
+                          "%s needs evenly spaced lines; give the acquisition 'pattern: uniform' "
+                          "with a whole 'inplane_acceleration', or use a method for any mask, "
+                          "such as sense",
+                          method->name);
+    if ((traits & SMS_NEEDS_CALIBRATION && source == SMS_NO_CALIBRATION) ||
+        (traits & SMS_NEEDS_SEPARATE_SCAN && source != SMS_SEPARATE))
+        return SMS_REFUSE("method",
+                          "%s needs %s; give the acquisition 'calibration: {source: separate}'",
+                          method->name,
+                          traits & SMS_NEEDS_SEPARATE_SCAN ? "a single-band calibration scan"
+                                                           : "calibration data");
+    if (traits & SMS_COMPLETES_GRID && sms_encoding_overlaps(&protocol->encoding))
+        sms_warn("slices overlap in the extended FOV, and %s leaves the sum of both where they do; "
+                 "sense with a separate calibration scan parts them",
+                 method->name);
+    *needs = (sms_needs){0};
+    return method->plan ? method->plan(settings, protocol, needs) : SMS_OK;
+}

@@ -1,0 +1,91 @@
+#include "recon/self_consistency.h"
+
+#include "numeric/vector.h"
+
+/* The filter that leaves the error of predicting one entry of a patch from all the others is that
+ * entry's column of the inverse Gram matrix, scaled to 1 there. So one factor serves all coils. */
+static sms_status fit_filters(sms_arena *arena, const sms_spirit_settings *settings,
+                              sms_block calibration, cdouble *filters) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_size kernel = settings->kernel;
+    const long coils = calibration.coils, order = sms_patch_length(kernel, coils);
+    const long centre = (kernel.readout / 2 * kernel.phase + kernel.phase / 2) * coils;
+    cdouble *gram;
+    SMS_NEW(arena, gram, order * order);
+    SMS_TRY(sms_patches_gram(arena, &calibration, 1, kernel, gram));
+    for (long coil = 0; coil < coils; coil++)
+        filters[coil * order + centre + coil] = 1;
+    SMS_TRY(sms_patches_solve(gram, order, settings->tikhonov, filters, coils));
+    for (long coil = 0; coil < coils; coil++) {
+        const double own_weight = creal(filters[coil * order + centre + coil]);
+        for (long i = 0; i < order; i++)
+            filters[coil * order + i] /= own_weight;
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings *settings,
+                                    const sms_protocol *protocol, sms_block calibration,
+                                    sms_self_consistency *model) {
+    const sms_size kernel = settings->kernel;
+    const long coils = calibration.coils, lines = protocol->encoding.lines;
+    const long layers = calibration.size.readout / protocol->shape.matrix.readout;
+    model->protocol = protocol;
+    model->stopping = (sms_stopping){settings->iterations, settings->tolerance};
+    cdouble *filters;
+    SMS_NEW(arena, filters, coils * sms_patch_length(kernel, coils));
+    SMS_TRY(fit_filters(arena, settings, calibration, filters));
+    SMS_TRY(sms_taps_from_filters(arena, filters, coils, coils, kernel,
+                                  (sms_size){kernel.readout / 2, kernel.phase / 2}, &model->taps));
+    SMS_TRY(sms_pixel_kernel_create(arena, &model->taps, lines, &model->pixels));
+    SMS_NEW(arena, model->normal,
+            layers * sms_coupling_pairs((sms_coupling){coils, coils, true}) * lines);
+    SMS_NEW(arena, model->column, layers * coils * lines);
+    SMS_TRY(sms_line_solver_create(arena, layers, coils, lines, &model->solver));
+    model->solver.matrices = model->normal;
+    model->solver.damping = (float)settings->damping;
+    return SMS_OK;
+}
+
+static void select_column(const sms_self_consistency *model, long x) {
+    const long layers = model->solver.layers, coils = model->solver.coils;
+    const long lines = model->solver.lines, readout = model->protocol->shape.matrix.readout;
+    const cfloat *errors = model->pixels.matrices;
+    cfloat *entry = model->normal;
+    for (long layer = 0; layer < layers; layer++) {
+        sms_pixel_kernel_evaluate(&model->pixels,
+                                  sms_position(layer * readout + x, layers * readout), 0,
+                                  (float)(1 / sqrt((double)lines)));
+        for (long output = 0; output < coils; output++)
+            for (long input = 0; input <= output; input++, entry += lines) {
+                sms_vector_zero(entry, lines);
+                for (long row = 0; row < coils * coils; row += coils)
+                    sms_vector_add_conj_product(entry, errors + (row + output) * lines,
+                                                errors + (row + input) * lines, lines);
+            }
+    }
+}
+
+void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch *batch,
+                                   cfloat *completed) {
+    const sms_protocol *protocol = model->protocol;
+    const long layers = model->solver.layers;
+    const long column = sms_grid_column(protocol), samples = sms_grid_samples(protocol);
+    for (long x = 0; x < protocol->shape.matrix.readout; x++) {
+        select_column(model, x);
+        for (long item = 0; item < batch->count; item++) {
+            /* An even split is the consistent start of least norm, which damping then keeps. */
+            for (long layer = 0; layer < layers; layer++)
+                sms_vector_copy(model->column + layer * column,
+                                batch->acquired + item * samples + x * column, column);
+            sms_vector_scale(model->column, 1 / (float)layers, layers * column);
+            sms_line_solver_set_mask(&model->solver,
+                                     sms_mask_row(&protocol->mask, batch->frames[item]));
+            sms_line_solver_descend(&model->solver, NULL, model->stopping, model->column);
+            for (long layer = 0; layer < layers; layer++)
+                sms_vector_copy(completed + (item * layers + layer) * samples + x * column,
+                                model->column + layer * column, column);
+        }
+    }
+}

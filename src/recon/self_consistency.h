@@ -1,0 +1,54 @@
+/* SPIRiT's model: each sample is a fixed combination of its neighbours in all coils. Missing
+ * samples minimise the squared error of that prediction, with periodic borders, plus a damping
+ * term. */
+#ifndef SMS_RECON_SELF_CONSISTENCY_H
+#define SMS_RECON_SELF_CONSISTENCY_H
+
+#include "numeric/pixel_kernel.h"
+#include "recon/kernel_size.h"
+#include "recon/line_solver.h"
+#include "recon/method.h"
+
+typedef struct sms_spirit_settings {
+    sms_size kernel;
+    double tikhonov, damping;
+    long iterations;
+    double tolerance;
+} sms_spirit_settings;
+
+#define SMS_SPIRIT_PARAMETER(member, kind) SMS_PARAMETER(sms_spirit_settings, member, kind)
+
+/* clang-format off */
+#define SMS_SPIRIT_PARAMETERS(usual_kernel)                                                        \
+    {SMS_SPIRIT_PARAMETER(kernel, SMS_SIZE), {0}, 1, SMS_MAX_KERNEL, .automatic = (usual_kernel),  \
+     .help = "the neighbourhood that predicts its centre, in grid samples"},                       \
+    {SMS_SPIRIT_PARAMETER(tikhonov, SMS_REAL), {1e-3}, 0, 1e3,                                     \
+     .help = "regularises the fit, relative to the mean of its diagonal"},                         \
+    {SMS_SPIRIT_PARAMETER(damping, SMS_REAL), {1e-3}, 0, 1e3,                                      \
+     .help = "weighs the energy of the estimated samples against their inconsistency"},            \
+    {SMS_SPIRIT_PARAMETER(iterations, SMS_INTEGER), {200}, 1, 1e6,                                 \
+     .help = "the most conjugate gradient steps for a column"},                                    \
+    {SMS_SPIRIT_PARAMETER(tolerance, SMS_REAL), {1e-3}, 0, 1,                                      \
+     .help = "the relative residual to stop at"}
+/* clang-format on */
+
+typedef struct sms_self_consistency {
+    const sms_protocol *protocol;
+    sms_stopping stopping;
+    sms_taps taps; /* give the error of the prediction */
+    sms_pixel_kernel pixels;
+    sms_line_solver solver;
+    cfloat *normal, *column;
+} sms_self_consistency;
+
+/* Calibration data that are several readouts wide hold that many layers side by side, and the
+ * acquired data are the sum of those layers. */
+sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings *settings,
+                                    const sms_protocol *protocol, sms_block calibration,
+                                    sms_self_consistency *model);
+
+/* Writes [item][layer][readout][coil][line]. */
+void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch *batch,
+                                   cfloat *completed);
+
+#endif

@@ -1,0 +1,63 @@
+#include "recon/sense_operator.h"
+
+#include "numeric/vector.h"
+
+sms_status sms_sense_operator_create(sms_arena *arena, const sms_protocol *protocol,
+                                     const cfloat *maps, double tikhonov,
+                                     sms_sense_operator *self) {
+    const sms_encoding *encoding = &protocol->encoding;
+    const long coils = protocol->shape.coils;
+    *self = (sms_sense_operator){.protocol = protocol, .maps = maps, .tikhonov = (float)tikhonov};
+    SMS_NEW(arena, self->sampled, encoding->lines);
+    SMS_NEW(arena, self->coil_images, encoding->multiband * coils * encoding->slice_lines);
+    SMS_NEW(arena, self->lines, sms_grid_column(protocol));
+    return sms_encoder_create(arena, encoding, coils, &self->encoder);
+}
+
+void sms_sense_operator_set_mask(const sms_sense_operator *self, const uint8_t *acquired) {
+    for (long line = 0; line < self->protocol->encoding.lines; line++)
+        self->sampled[line] = acquired[line];
+}
+
+static long slice_column(const sms_sense_operator *self) {
+    return self->protocol->shape.coils * self->protocol->encoding.slice_lines;
+}
+
+static const cfloat *column_maps(const sms_sense_operator *self, long slice) {
+    return self->maps + slice * sms_plane_samples(self->protocol->shape) +
+           self->x * slice_column(self);
+}
+
+void sms_sense_expand(const sms_sense_operator *self, const cfloat *pixels, cfloat *coil_images,
+                      long slice_stride) {
+    const long height = self->protocol->encoding.slice_lines;
+    for (long slice = 0; slice < self->protocol->encoding.multiband; slice++)
+        for (long at = 0; at < slice_column(self); at += height)
+            sms_vector_product(coil_images + slice * slice_stride + at,
+                               column_maps(self, slice) + at, pixels + slice * height, height);
+}
+
+void sms_sense_forward(const sms_sense_operator *self, const cfloat *pixels, cfloat *lines) {
+    sms_sense_expand(self, pixels, self->coil_images, slice_column(self));
+    sms_encoder_forward(self->encoder, self->coil_images, slice_column(self), lines);
+    sms_vector_weight_rows(lines, self->sampled, self->protocol->shape.coils,
+                           self->protocol->encoding.lines);
+}
+
+void sms_sense_adjoint(const sms_sense_operator *self, const cfloat *lines, cfloat *pixels) {
+    const long height = self->protocol->encoding.slice_lines, column = slice_column(self);
+    sms_encoder_adjoint(self->encoder, lines, self->coil_images, column);
+    sms_vector_zero(pixels, self->protocol->encoding.multiband * height);
+    for (long slice = 0; slice < self->protocol->encoding.multiband; slice++)
+        for (long at = 0; at < column; at += height)
+            sms_vector_add_conj_product(pixels + slice * height, column_maps(self, slice) + at,
+                                        self->coil_images + slice * column + at, height);
+}
+
+void sms_sense_normal(void *self, const cfloat *in, cfloat *out) {
+    const sms_sense_operator *sense = self;
+    const sms_encoding *encoding = &sense->protocol->encoding;
+    sms_sense_forward(sense, in, sense->lines);
+    sms_sense_adjoint(sense, sense->lines, out);
+    sms_vector_blend(out, 1, sense->tikhonov, in, encoding->multiband * encoding->slice_lines);
+}

@@ -1,0 +1,52 @@
+/* SPIRiT (Lustig and Pauly 2010) on the acquisition's own grid. */
+#include "recon/self_consistency.h"
+
+typedef struct spirit {
+    sms_self_consistency model;
+    const sms_encoder *encoder;
+} spirit;
+
+static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7, 7 x fov_factor]"), {0}};
+
+static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
+    const sms_kernel_request request = {
+        .key = "kernel",
+        .usual = {7, sms_kernel_extend(7, sms_fov_factor(&protocol->encoding))},
+        .region = {protocol->shape.matrix.readout, protocol->calibration_grid_lines},
+        .step = 1,
+        .least_lines = 1,
+        .coils = protocol->shape.coils};
+    return sms_kernel_settle(request, &((sms_spirit_settings *)settings)->kernel, &needs->bytes);
+}
+
+static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
+                          const sms_calibration *calibration, void **state) {
+    spirit *self;
+    SMS_NEW(arena, self, 1);
+    *state = self;
+    SMS_TRY(sms_self_consistency_fit(arena, settings, protocol, calibration->grid, &self->model));
+    return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &self->encoder);
+}
+
+static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
+    spirit *self = state;
+    const sms_protocol *protocol = self->model.protocol;
+    cfloat *completed;
+    SMS_NEW(arena, completed, batch->count * sms_grid_samples(protocol));
+    sms_self_consistency_complete(&self->model, batch, completed);
+    for (long item = 0; item < batch->count; item++)
+        sms_encoder_decode(self->encoder, completed + item * sms_grid_samples(protocol),
+                           protocol->shape.matrix.readout,
+                           batch->images + item * sms_group_samples(protocol));
+    return SMS_OK;
+}
+
+const sms_method sms_spirit = {
+    .name = "spirit",
+    .summary = "fills any mask so that k-space agrees with a calibrated kernel",
+    .traits = SMS_ACCEPTS_SMILE | SMS_NEEDS_CALIBRATION | SMS_IS_LINEAR | SMS_COMPLETES_GRID,
+    .parameters = parameters,
+    .settings_size = sizeof(sms_spirit_settings),
+    .plan = plan,
+    .prepare = prepare,
+    .apply = apply};

@@ -1,0 +1,92 @@
+#include "data/picture.h"
+#include "numeric/vector.h"
+#include "report/export.h"
+
+#include <stdlib.h>
+
+enum {
+    MOST_PIXELS = 1 << 27,
+    LEAST_MASK_HEIGHT = 32
+};
+
+typedef struct montage {
+    long tile_width, tile_height, across, down;
+    long coils; /* that are combined in each tile */
+    float *values;
+} montage;
+
+static long pixel_count(const montage *self) {
+    return self->across * self->tile_width * self->down * self->tile_height;
+}
+
+static sms_status read_tiles(sms_arena *arena, const sms_array *array, const montage *self) {
+    const long width = self->tile_width, pixels = width * self->tile_height;
+    const long tile_axes = array->rank == 2 ? 0 : 2;
+    sms_region region = sms_array_whole(array);
+    cfloat *samples;
+    SMS_NEW(arena, samples, self->coils * pixels);
+    for (long tile = 0; tile < self->across * self->down; tile++) {
+        const long column = tile / self->down, row = tile % self->down;
+        for (long axis = 0; axis < tile_axes; axis++) {
+            region.start[axis] = axis == 0 ? column : row;
+            region.count[axis] = 1;
+        }
+        SMS_TRY(sms_array_read(arena, array, &region, samples));
+        for (long line = 0; line < self->coils * self->tile_height; line++) {
+            const long y = row * self->tile_height + line % self->tile_height;
+            sms_vector_add_power(self->values + (y * self->across + column) * width,
+                                 samples + line * width, width);
+        }
+    }
+    for (long i = 0; i < pixel_count(self); i++)
+        self->values[i] = sqrtf(self->values[i]);
+    return SMS_OK;
+}
+
+static int compare_floats(const void *a, const void *b) {
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+/* The value that is shown as white. A few bright pixels near a coil must not darken an image. */
+static sms_status find_white(sms_arena *arena, const montage *self, double quantile, float *white) {
+    const long count = pixel_count(self);
+    float *sorted = sms_arena_copy(arena, self->values, count, sizeof *sorted);
+    if (!sorted)
+        return SMS_NO_MEMORY;
+    qsort(sorted, (size_t)count, sizeof *sorted, compare_floats);
+    *white = sorted[(long)(quantile * (double)(count - 1))];
+    *white = *white > 0 ? *white : sorted[count - 1] > 0 ? sorted[count - 1] : 1;
+    return SMS_OK;
+}
+
+sms_status sms_montage_write(sms_arena *arena, const sms_array *array, const char *name,
+                             FILE *out) {
+    const long rank = array->rank;
+    const bool is_mask = rank == 2, is_kspace = rank == 5;
+    if (!is_mask && !is_kspace && rank != 4)
+        return SMS_FAIL(SMS_BAD_INPUT, "'%s' is not a picture; export it as .npy", name);
+    montage self = {array->shape[rank - 1],          array->shape[rank - 2],
+                    is_mask ? 1 : array->shape[0],   is_mask ? 1 : array->shape[1],
+                    is_kspace ? array->shape[2] : 1, NULL};
+    if (pixel_count(&self) > MOST_PIXELS)
+        return SMS_FAIL(SMS_BAD_INPUT, "'%s' is %s, too large for one picture; export it as .npy",
+                        name, sms_array_describe(array).text);
+    float white;
+    SMS_NEW(arena, self.values, pixel_count(&self));
+    SMS_TRY(read_tiles(arena, array, &self));
+    const bool is_image = rank == 4 && array->element.kind == 'f';
+    SMS_TRY(find_white(arena, &self, is_image ? 0.995 : 1, &white));
+
+    const long width = self.across * self.tile_width, rows = self.down * self.tile_height;
+    const long repeats = is_mask ? (LEAST_MASK_HEIGHT + rows - 1) / rows : 1;
+    const float decades = 4;
+    uint8_t *pixels;
+    SMS_NEW(arena, pixels, repeats * rows * width);
+    for (long y = 0; y < repeats * rows; y++)
+        for (long x = 0; x < width; x++) {
+            const float value = self.values[y / repeats * width + x] / white;
+            const float level = is_kspace ? 1 + log10f(value) / decades : value;
+            pixels[y * width + x] = (uint8_t)lroundf(255 * fminf(fmaxf(level, 0), 1));
+        }
+    return sms_picture_write_png(out, pixels, width, repeats * rows);
+}

@@ -1,0 +1,32 @@
+#include "report/results_file.h"
+
+#include "core/files.h"
+#include "core/text.h"
+#include "run/results.h"
+
+#include <sys/stat.h>
+
+sms_status sms_results_open(sms_arena *arena, const char *location, const char **path,
+                            hid_t *file) {
+    struct stat about;
+    *path = location;
+    if (stat(location, &about) != 0 || S_ISDIR(about.st_mode))
+        SMS_TRY(sms_format(arena, path, "%s/results.h5", location));
+    if (!sms_path_exists(*path))
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "%s: no such file; name the folder that 'smslab run' wrote, such as "
+                        "results/demo",
+                        *path);
+    SMS_TRY(sms_hdf5_open_file(arena, *path, file));
+    int64_t version = 0;
+    const hid_t attribute = sms_hdf5_own(arena, H5Aopen(*file, "format_version", H5P_DEFAULT));
+    if (H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Aget_space(attribute))) != 1 ||
+        H5Aread(attribute, H5T_NATIVE_INT64, &version) < 0)
+        return SMS_FAIL(SMS_BAD_INPUT, "%s: not a results file; name one that 'smslab run' wrote",
+                        *path);
+    if (version > SMS_FORMAT_VERSION)
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "%s: has format %ld, and this smslab reads up to %d; use a newer one",
+                        *path, (long)version, SMS_FORMAT_VERSION);
+    return SMS_OK;
+}

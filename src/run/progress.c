@@ -1,0 +1,69 @@
+#include "run/progress.h"
+
+#include "core/log.h"
+#include "core/text.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* mpirun reads a rank's standard error through a pipe, so its own is the one that counts. */
+static bool reaches_terminal(void) {
+    const char *terminal = getenv("TERM");
+    if (terminal && strcmp(terminal, "dumb") == 0)
+        return false;
+    if (!getenv("OMPI_COMM_WORLD_SIZE"))
+        return isatty(STDERR_FILENO);
+    sms_phrase link = {{0}};
+    char target[64] = {0};
+    sms_phrase_add(&link, "/proc/%ld/fd/2", (long)getppid());
+    return readlink(link.text, target, sizeof target - 1) > 0 &&
+           (strncmp(target, "/dev/pts/", 9) == 0 || strncmp(target, "/dev/tty", 8) == 0);
+}
+
+sms_progress sms_progress_start(long total) {
+    return (sms_progress){.total = total, .start = sms_clock(), .on_terminal = reaches_terminal()};
+}
+
+static sms_phrase duration(double seconds) {
+    const long whole = lround(fmax(seconds, 0));
+    sms_phrase phrase = {{0}};
+    if (whole >= 3600)
+        sms_phrase_add(&phrase, "%ld:%02ld:%02ld", whole / 3600, whole / 60 % 60, whole % 60);
+    else
+        sms_phrase_add(&phrase, "%ld:%02ld", whole / 60, whole % 60);
+    return phrase;
+}
+
+void sms_progress_update(sms_progress *progress, long done, long failed) {
+    const double now = sms_clock(), elapsed = now - progress->start;
+    const bool finished = done == progress->total, is_news = done != progress->shown_done;
+    if (done != progress->seen_done)
+        progress->expected_end = progress->start + elapsed * (double)progress->total / (double)done;
+    progress->seen_done = done;
+    /* Lines thin out as a run gets long. */
+    const double pause = progress->on_terminal ? 0.2 : fmin(60, 1 + elapsed / 20);
+    const bool is_due = now - progress->shown_at >= pause && (is_news || progress->on_terminal);
+    if (finished ? !is_news : !is_due)
+        return;
+    progress->shown_at = now;
+    progress->shown_done = done;
+
+    sms_phrase state = {{0}};
+    sms_phrase_add(&state, "%ld/%ld tasks", done, progress->total);
+    if (failed)
+        sms_phrase_add(&state, ", %ld failed", failed);
+    sms_phrase_add(&state, ", %s elapsed", duration(elapsed).text);
+    if (done > 0 && !finished)
+        sms_phrase_add(&state, ", about %s left",
+                       duration(fmax(progress->expected_end - now, 1)).text);
+    if (!progress->on_terminal) {
+        sms_log("%s", state.text);
+        return;
+    }
+    const char *bar = "====================";
+    const int width = (int)strlen(bar);
+    fprintf(stderr, "\r[%-*.*s] %s\033[K%s", width, (int)(width * done / progress->total), bar,
+            state.text, finished ? "\n" : "");
+}

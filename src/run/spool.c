@@ -1,0 +1,83 @@
+#include "run/spool.h"
+
+#include "core/files.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_COUNT]) {
+    static const long element_bytes[] = {1, sizeof(float), sizeof(cfloat)};
+    const sms_protocol *protocol = task->setup->protocol;
+    const long slices = protocol->shape.slices, frames = protocol->shape.frames;
+    const long coils = protocol->shape.coils, lines = protocol->encoding.lines;
+    const long phase = protocol->shape.matrix.phase, readout = protocol->shape.matrix.readout;
+    const sms_saved_array image = {"slice,frame,phase,readout", SMS_FLOATS,
+                                   .shape = {slices, frames, phase, readout}};
+    arrays[SMS_SAVE_IMAGE] = arrays[SMS_SAVE_REFERENCE] = arrays[SMS_SAVE_LABELS] = image;
+    arrays[SMS_SAVE_LABELS].type = SMS_BYTES;
+    arrays[SMS_SAVE_KSPACE] =
+        (sms_saved_array){"slice,frame,coil,phase,readout", SMS_COMPLEX_FLOATS,
+                          .shape = {slices, frames, coils, phase, readout}};
+    arrays[SMS_SAVE_ACQUIRED] =
+        (sms_saved_array){"group,frame,coil,line,readout", SMS_COMPLEX_FLOATS,
+                          .shape = {protocol->group_count, frames, coils, lines, readout}};
+    arrays[SMS_SAVE_MASK] = (sms_saved_array){"frame,line", SMS_BYTES, .shape = {frames, lines}};
+    arrays[SMS_SAVE_MAPS] = (sms_saved_array){"slice,coil,phase,readout", SMS_COMPLEX_FLOATS,
+                                              .shape = {slices, coils, phase, readout}};
+    long total = 0;
+    for (long output = 0; output < SMS_OUTPUT_COUNT; output++) {
+        sms_saved_array *array = &arrays[output];
+        array->offset = total;
+        array->bytes = task->point->saves[output] ? element_bytes[array->type] : 0;
+        while (array->rank < SMS_SAVED_RANK && array->shape[array->rank])
+            array->bytes *= array->shape[array->rank++];
+        total += array->bytes;
+    }
+    return total;
+}
+
+static void close_spool(void *spool) {
+    close(((const sms_spool *)spool)->descriptor);
+}
+
+sms_status sms_spool_open(sms_arena *arena, const char *directory, sms_spool **spool) {
+    const char *name;
+    SMS_NEW(arena, *spool, 1);
+    SMS_TRY(sms_format(arena, &name, "%s/.spool-XXXXXX", directory));
+    **spool = (sms_spool){directory, mkstemp((char *)name), 0};
+    if ((*spool)->descriptor < 0)
+        return SMS_FAIL_SYSTEM(directory, "write in this folder");
+    unlink(name);
+    return sms_arena_defer(arena, close_spool, *spool);
+}
+
+sms_status sms_spool_reserve(sms_spool *spool, long bytes, long *offset) {
+    *offset = spool->size;
+    if (bytes > 0 && ftruncate(spool->descriptor, spool->size + bytes) != 0)
+        return SMS_FAIL_SYSTEM(spool->directory, "store a task's arrays");
+    spool->size += bytes;
+    return SMS_OK;
+}
+
+static sms_status transfer(const sms_spool *spool, bool writing, long offset, char *data,
+                           long bytes) {
+    for (long done = 0; done < bytes;) {
+        const size_t left = (size_t)(bytes - done);
+        const long moved = writing ? pwrite(spool->descriptor, data + done, left, offset + done)
+                                   : pread(spool->descriptor, data + done, left, offset + done);
+        if (moved == 0 || (moved < 0 && errno != EINTR))
+            return SMS_FAIL_SYSTEM(spool->directory,
+                                   writing ? "store a task's arrays" : "read a task's arrays back");
+        done += sms_max(moved, 0);
+    }
+    return SMS_OK;
+}
+
+sms_status sms_spool_write(const sms_spool *spool, long offset, const void *data, long bytes) {
+    return transfer(spool, true, offset, (char *)data, bytes);
+}
+
+sms_status sms_spool_read(const sms_spool *spool, long offset, void *data, long bytes) {
+    return transfer(spool, false, offset, data, bytes);
+}

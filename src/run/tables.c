@@ -1,0 +1,174 @@
+#include "run/tables.h"
+
+static void put_point(sms_table *table, const sms_point *point) {
+    sms_table_put_text(table, point->experiment);
+    sms_table_put_integer(table, point->index);
+}
+
+static void put_task(sms_table *table, const sms_task *task) {
+    sms_table_put_text(table, task->subject->dataset->name);
+    sms_table_put_integer(table, task->subject->index);
+    put_point(table, task->point);
+}
+
+/* The task's scores, [slice][frame]; none if it failed. */
+static long find_scores(const sms_results *results, long index, const sms_scores **scores) {
+    const sms_task *task = &results->study->tasks[index];
+    const sms_shape shape = task->setup->protocol->shape;
+    *scores = results->scores + task->first_score;
+    return results->outcomes[index].failed ? 0 : shape.slices * shape.frames;
+}
+
+static sms_status fill_metrics(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_results *results = context;
+    for (long index = 0; index < results->study->task_count; index++) {
+        const sms_task *task = &results->study->tasks[index];
+        const sms_scores *scores;
+        const long count = find_scores(results, index, &scores);
+        for (long i = 0; i < count; i++) {
+            if (!scores[i].scored)
+                continue;
+            put_task(table, task);
+            sms_table_put_integer(table, i / task->setup->protocol->shape.frames);
+            sms_table_put_integer(table, i % task->setup->protocol->shape.frames);
+            for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
+                sms_table_put_real(table, scores[i].values[metric]);
+            sms_table_put_integer(table, task->setup->needs.given_maps);
+        }
+    }
+    return SMS_OK;
+}
+
+/* A dataset's subjects all have the same points, so a point's tasks are evenly spaced. */
+static void summarise(const sms_results *results, long first_task, sms_table *table) {
+    const sms_task *task = &results->study->tasks[first_task];
+    sms_moments moments[SMS_METRIC_COUNT] = {{0}};
+    for (long subject = 0; subject < task->subject->dataset->subjects; subject++) {
+        const sms_scores *scores;
+        const long count =
+            find_scores(results, first_task + subject * task->subject->task_count, &scores);
+        for (long i = 0; i < count; i++)
+            for (long metric = 0; scores[i].scored && metric < SMS_METRIC_COUNT; metric++)
+                sms_moments_add(&moments[metric], scores[i].values[metric]);
+    }
+    sms_table_put_text(table, task->subject->dataset->name);
+    put_point(table, task->point);
+    sms_table_put_integer(table, moments[0].count);
+    for (long metric = 0; metric < SMS_METRIC_COUNT; metric++) {
+        sms_table_put_real(table, sms_moments_mean(&moments[metric]));
+        sms_table_put_real(table, sms_moments_sd(&moments[metric]));
+    }
+    sms_table_put_integer(table, task->setup->needs.given_maps);
+    sms_table_put_text(table, task->point->parameters);
+}
+
+static sms_status fill_summary(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_results *results = context;
+    for (long index = 0; index < results->study->task_count; index++)
+        if (results->study->tasks[index].subject->index == 0)
+            summarise(results, index, table);
+    return SMS_OK;
+}
+
+static void put_sampling(sms_table *table, const sms_protocol *protocol) {
+    sms_table_put_real(table, protocol->lines);
+    sms_table_put_real(table, protocol->net_acceleration);
+}
+
+static sms_status fill_points(sms_arena *arena, const void *context, sms_table *table) {
+    const sms_study *study = ((const sms_results *)context)->study;
+    long *first_tasks;
+    SMS_NEW(arena, first_tasks, study->point_count);
+    for (long index = study->task_count - 1; index >= 0; index--)
+        first_tasks[study->tasks[index].point - study->points] = index;
+    for (long i = 0; i < study->point_count; i++) {
+        const sms_task *task = &study->tasks[first_tasks[i]];
+        put_point(table, task->point);
+        sms_table_put_text(table, task->point->parameters);
+        put_sampling(table, task->setup->protocol);
+        sms_table_put_text(table, task->point->acquisition->name);
+        sms_table_put_text(table, task->point->method->name);
+        sms_table_put_integer(table, task->setup->needs.given_maps);
+    }
+    return SMS_OK;
+}
+
+static sms_status put_settings(sms_arena *arena, const sms_task *task, sms_table *table) {
+    const sms_encoding *encoding = &task->setup->protocol->encoding;
+    sms_text shifts = {.arena = arena}, settings = {.arena = arena};
+    const char *json;
+    for (long band = 0; band < encoding->multiband; band++)
+        sms_text_add(&shifts, "%s%s", band ? ", " : "[",
+                     sms_phrase_number(encoding->shifts[band]).text);
+    sms_text_add(&shifts, "]");
+    SMS_TRY(sms_text_finish(&shifts, &json));
+    sms_table_put_text(table, json);
+    sms_text_add(&settings, "{");
+    for (const sms_parameter *parameter = task->point->method->parameters; parameter->name;
+         parameter++)
+        sms_text_add(&settings, "%s\"%s\": %s", settings.length > 1 ? ", " : "", parameter->name,
+                     sms_parameter_value(parameter, task->setup->settings).text);
+    sms_text_add(&settings, "}");
+    SMS_TRY(sms_text_finish(&settings, &json));
+    sms_table_put_text(table, json);
+    return SMS_OK;
+}
+
+static sms_status fill_settings(sms_arena *arena, const void *context, sms_table *table) {
+    const sms_study *study = ((const sms_results *)context)->study;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+        const sms_mark mark = sms_arena_mark(arena);
+        put_task(table, task);
+        put_sampling(table, task->setup->protocol);
+        sms_table_put_integer(table, task->setup->protocol->calibration.lines);
+        SMS_TRY(put_settings(arena, task, table));
+        sms_arena_release(arena, mark);
+    }
+    return SMS_OK;
+}
+
+static sms_status fill_timing(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_results *results = context;
+    for (long index = 0; index < results->study->task_count; index++) {
+        const sms_outcome *outcome = &results->outcomes[index];
+        put_task(table, &results->study->tasks[index]);
+        sms_table_put_integer(table, outcome->rank);
+        sms_table_put_real(table, outcome->prepare_seconds);
+        sms_table_put_real(table, outcome->apply_seconds);
+        sms_table_put_real(table, outcome->load_seconds);
+        sms_table_put_real(table, outcome->total_seconds);
+    }
+    return SMS_OK;
+}
+
+static sms_status fill_failures(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_results *results = context;
+    for (long index = 0; index < results->study->task_count; index++)
+        if (results->outcomes[index].failed) {
+            put_task(table, &results->study->tasks[index]);
+            sms_table_put_text(table, results->errors[index]);
+        }
+    return SMS_OK;
+}
+
+#define POINT "experiment:s point:i "
+#define TASK "dataset:s subject:i " POINT
+#define SAMPLING "lines:f net_acceleration:f "
+
+const sms_table_spec sms_tables[] = {
+    {"metrics", TASK "slice:i frame:i ser_db:f ssim:f rmse:f nrmse:f psnr_db:f oracle:i",
+     fill_metrics},
+    {"summary",
+     "dataset:s " POINT "count:i ser_db_mean:f ser_db_sd:f ssim_mean:f ssim_sd:f rmse_mean:f "
+     "rmse_sd:f nrmse_mean:f nrmse_sd:f psnr_db_mean:f psnr_db_sd:f oracle:i parameters:s",
+     fill_summary},
+    {"points", POINT "parameters:s " SAMPLING "acquisition:s method:s oracle:i", fill_points},
+    {"settings", TASK SAMPLING "calibration_lines:i shifts:s settings:s", fill_settings},
+    {"timing", TASK "rank:i prepare_seconds:f apply_seconds:f load_seconds:f total_seconds:f",
+     fill_timing},
+    {"failures", TASK "error:s", fill_failures},
+    {0}};

@@ -1,0 +1,26 @@
+/* The ranks of a run. A process that no launcher started is a world of one, and never pays for
+ * starting MPI. */
+#ifndef SMS_RUN_WORLD_H
+#define SMS_RUN_WORLD_H
+
+#include "core/error.h"
+
+/* Whether mpirun, srun or the like started this process. */
+bool sms_world_was_launched(void);
+
+/* For a program's main function: starts MPI if the process was launched, and stops it again. */
+void sms_world_start(void);
+void sms_world_stop(void);
+
+bool sms_world_has_mpi(void);
+int sms_world_rank(void);
+int sms_world_size(void);
+
+/* Collective. Gives every rank the status and message of the first rank that failed. A rank that
+ * arrives early sleeps, leaving its core to the others. */
+sms_status sms_world_agree(sms_status status);
+
+/* Collective. Each rank has filled its own parts of a zeroed buffer; now all have all parts. */
+void sms_world_merge(void *buffer, size_t bytes);
+
+#endif

@@ -1,0 +1,165 @@
+/* Crosses subjects with points, and refuses any pair that cannot run. */
+#include "data/subject.h"
+#include "study/sections.h"
+
+#include <string.h>
+
+enum {
+    MOST_TASKS = 2000000,
+    MOST_SCORES = 50000000,
+    BATCH_BYTES = 192 << 20,
+    PROGRAM_BYTES = 64 << 20 /* libraries, MPI and BLAS buffers */
+};
+
+typedef struct planner {
+    sms_study *study;
+    sms_setup *setups; /* for each point, on the shape in hand */
+    sms_shape shape;
+} planner;
+
+static bool runs_on(const sms_study *study, const sms_point *point, const sms_dataset *dataset) {
+    return !point->runs_on || point->runs_on[dataset - study->datasets];
+}
+
+static sms_status blame_dataset(const sms_planned_subject *subject) {
+    const char *key = sms_error_key();
+    if (!key || !sms_node_find(subject->node, key))
+        key = "file";
+    sms_locate(sms_node_nearest(subject->node, key)->place);
+    return SMS_BAD_INPUT;
+}
+
+static sms_status blame_point(const sms_point *point, const sms_node *node,
+                              const sms_planned_subject *subject) {
+    const sms_place place = sms_node_nearest(node, sms_error_key())->place;
+    const sms_dataset *dataset = subject->dataset;
+    const bool is_swept = strcmp(point->parameters, "{}") != 0;
+    return SMS_FAIL_AT(place, "%s (experiment '%s'%s%s, acquisition '%s', dataset '%s'%s%s)",
+                       sms_error_message(), point->experiment, is_swept ? " at " : "",
+                       is_swept ? point->parameters : "", point->acquisition->name, dataset->name,
+                       dataset->files ? ": " : "",
+                       dataset->files ? dataset->files[subject->index].path : "");
+}
+
+/* The reference and the result, and the acquired data with a working copy. */
+static double frame_bytes(const sms_protocol *protocol) {
+    return sms_sample_bytes(2 * (double)(sms_group_samples(protocol) + sms_grid_samples(protocol)));
+}
+
+static sms_status set_up_point(sms_study *study, const sms_point *point,
+                               const sms_planned_subject *subject, sms_setup *setup) {
+    const sms_protocol *protocol = setup->protocol;
+    setup->settings =
+        sms_arena_copy(&study->arena, point->settings, (long)point->method->settings_size, 1);
+    if (!setup->settings)
+        return SMS_NO_MEMORY;
+    if (sms_method_plan(point->method, setup->settings, protocol, &setup->needs) != SMS_OK)
+        return blame_point(point, point->node, subject);
+    if (point->saves[SMS_SAVE_LABELS] && subject->dataset->files) {
+        sms_error_set("save", "only a phantom has labels; remove them from 'save'");
+        return blame_point(point, point->node, subject);
+    }
+    setup->batch_frames =
+        sms_max(1, sms_min(protocol->shape.frames, (long)(BATCH_BYTES / frame_bytes(protocol))));
+    return SMS_OK;
+}
+
+static sms_status set_up_points(planner *self, const sms_planned_subject *subject) {
+    sms_study *study = self->study;
+    const sms_acquisition_variant *acquisition = NULL;
+    sms_protocol *protocol = NULL;
+    SMS_NEW(&study->arena, self->setups, study->point_count);
+    for (long i = 0; i < study->point_count; i++) {
+        const sms_point *point = &study->points[i];
+        if (!runs_on(study, point, subject->dataset))
+            continue;
+        if (!protocol || point->acquisition != acquisition) {
+            acquisition = point->acquisition;
+            SMS_NEW(&study->arena, protocol, 1);
+            if (sms_protocol_create(&study->arena, &acquisition->acquisition, subject->dataset,
+                                    self->shape, (uint64_t)study->seed, protocol) != SMS_OK)
+                return blame_point(point, acquisition->node, subject);
+        }
+        self->setups[i].protocol = protocol;
+        SMS_TRY(set_up_point(study, point, subject, &self->setups[i]));
+    }
+    return SMS_OK;
+}
+
+static sms_status add_subject(planner *self, sms_planned_subject *subject) {
+    sms_study *study = self->study;
+    const sms_dataset *dataset = subject->dataset;
+    sms_arena scratch = {0};
+    sms_source source;
+    const sms_status status = sms_source_open(&scratch, dataset, subject->index, &source);
+    sms_arena_free(&scratch);
+    if (status != SMS_OK)
+        return blame_dataset(subject);
+    if (dataset->files)
+        SMS_TRY(sms_note_input(study, dataset->files[subject->index].path));
+    if (dataset->map_files)
+        SMS_TRY(sms_note_input(study, dataset->map_files[subject->index].path));
+    if (subject->index == 0 || memcmp(&self->shape, &source.selected, sizeof self->shape) != 0) {
+        self->shape = source.selected;
+        SMS_TRY(set_up_points(self, subject));
+    }
+
+    subject->first_task = study->task_count;
+    for (long i = 0; i < study->point_count; i++) {
+        const sms_setup *setup = &self->setups[i];
+        if (!setup->protocol)
+            continue;
+        study->tasks[study->task_count++] =
+            (sms_task){subject, &study->points[i], setup, study->score_count};
+        study->score_count += self->shape.slices * self->shape.frames;
+        const double working =
+            setup->needs.bytes + (double)(setup->batch_frames + 1) * frame_bytes(setup->protocol);
+        study->task_bytes =
+            fmax(study->task_bytes, PROGRAM_BYTES + sms_subject_bytes(dataset, self->shape) +
+                                        fmax(working, sms_subject_loading_bytes(&source)));
+    }
+    subject->task_count = study->task_count - subject->first_task;
+    return SMS_OK;
+}
+
+static sms_status refuse_size(const sms_node *section) {
+    return SMS_FAIL_AT(section->place,
+                       "the study is past the limit of %d tasks or %d scored images; use fewer "
+                       "subjects or points, or split it",
+                       MOST_TASKS, MOST_SCORES);
+}
+
+sms_status sms_plan_tasks(sms_study *study) {
+    const sms_node *section = sms_node_find(study->root, "datasets");
+    long subjects = 0, tasks = 0;
+    for (const sms_dataset *dataset = study->datasets;
+         dataset < study->datasets + study->dataset_count; dataset++) {
+        subjects += dataset->subjects;
+        for (long i = 0; i < study->point_count; i++)
+            tasks += runs_on(study, &study->points[i], dataset) ? dataset->subjects : 0;
+        if (sms_max(tasks, subjects) > MOST_TASKS)
+            return refuse_size(section);
+    }
+    SMS_NEW(&study->arena, study->subjects, subjects);
+    SMS_NEW(&study->arena, study->tasks, tasks);
+    planner self = {.study = study};
+    for (long i = 0; i < study->dataset_count; i++)
+        for (long index = 0; index < study->datasets[i].subjects; index++) {
+            sms_planned_subject *subject = &study->subjects[study->subject_count++];
+            *subject = (sms_planned_subject){&study->datasets[i], section->entries[i].value,
+                                             .index = index};
+            SMS_TRY(add_subject(&self, subject));
+        }
+    return study->score_count > MOST_SCORES ? refuse_size(section) : SMS_OK;
+}
+
+sms_status sms_study_inspect(const sms_study *study, long subject) {
+    const sms_planned_subject *planned = &study->subjects[subject];
+    sms_arena scratch = {0};
+    sms_source source;
+    sms_status status = sms_source_open(&scratch, planned->dataset, planned->index, &source);
+    if (status == SMS_OK)
+        status = sms_source_inspect(&scratch, &source);
+    sms_arena_free(&scratch);
+    return status == SMS_OK ? SMS_OK : blame_dataset(planned);
+}

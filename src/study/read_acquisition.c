@@ -1,0 +1,157 @@
+#include "core/files.h"
+#include "study/fields.h"
+#include "study/sections.h"
+#include "study/sweep.h"
+
+enum {
+    MOST_GRID_LINES = 32 * SMS_MAX_MATRIX
+};
+
+/* One list of lines, or a list of them for the frames in turn. */
+static sms_status read_line_lists(sms_arena *arena, const sms_node *sampling, sms_mask *mask) {
+    const sms_node *node;
+    SMS_TRY(sms_require(sampling, "indices", "[60, 64, 67]", &node));
+    const bool per_frame = sms_item_count(node) > 0 && sms_item(node, 0)->kind == SMS_SEQUENCE;
+    sms_selection *lists;
+    mask->frames = per_frame ? node->count : 1;
+    SMS_NEW(arena, lists, mask->frames);
+    for (long frame = 0; frame < mask->frames; frame++) {
+        SMS_TRY(sms_read_indices(arena, per_frame ? sms_item(node, frame) : node, "indices",
+                                 MOST_GRID_LINES, &lists[frame]));
+        for (long i = 0; i < lists[frame].count; i++)
+            mask->lines = sms_max(mask->lines, lists[frame].indices[i] + 1);
+    }
+    SMS_NEW(arena, mask->acquired, mask->frames * mask->lines);
+    for (long frame = 0; frame < mask->frames; frame++)
+        for (long i = 0; i < lists[frame].count; i++)
+            mask->acquired[frame * mask->lines + lists[frame].indices[i]] = 1;
+    return SMS_OK;
+}
+
+static sms_status read_mask_file(sms_study *study, const sms_node *sampling, sms_mask *mask) {
+    const sms_node *file, *variable = sms_node_find(sampling, "variable");
+    const char *path, *name = NULL;
+    SMS_TRY(sms_require(sampling, "file", "mask.npy", &file));
+    SMS_TRY(sms_read_text(file, "file", &path));
+    if (variable)
+        SMS_TRY(sms_read_text(variable, "variable", &name));
+    SMS_TRY(sms_path_resolve(&study->arena, sms_naming_file(file), path, &path));
+
+    /* A sweep reads the file at each point, so nothing of it may stay open. */
+    sms_arena scratch = {0};
+    sms_mask read;
+    const sms_status status = sms_mask_read(&scratch, path, name, &read);
+    if (status == SMS_OK) {
+        *mask = read;
+        mask->acquired = sms_arena_copy(&study->arena, read.acquired, read.frames * read.lines, 1);
+    }
+    sms_arena_free(&scratch);
+    if (status != SMS_OK)
+        return SMS_FAIL_AT(file->place, "%s", sms_error_message());
+    return mask->acquired ? sms_note_input(study, path) : SMS_NO_MEMORY;
+}
+
+static sms_status read_sampling(sms_study *study, const sms_node *node, sms_sampling *sampling) {
+    static const char *const list_keys[] = {"indices", NULL};
+    static const char *const file_keys[] = {"file", "variable", NULL};
+    if (!node)
+        return SMS_OK;
+    SMS_TRY(sms_expect_mapping(node, "sampling"));
+    SMS_TRY(sms_read_parameters(node, sms_sampling_parameters, sampling));
+    const sms_pattern pattern = (sms_pattern)sampling->pattern;
+    sms_phrase what = {{0}};
+    sms_phrase_add(&what, "%s sampling", sms_sampling_parameters[0].choices[pattern]);
+    SMS_TRY(sms_check_keys(node, what.text,
+                           pattern == SMS_LIST   ? list_keys
+                           : pattern == SMS_FILE ? file_keys
+                                                 : NULL,
+                           sms_sampling_parameters, sms_pattern_parameters[pattern]));
+    if (pattern == SMS_LIST)
+        return read_line_lists(&study->arena, node, &sampling->given);
+    if (pattern == SMS_FILE)
+        return read_mask_file(study, node, &sampling->given);
+    SMS_TRY(sms_read_parameters(node, sms_pattern_parameters[pattern], sampling));
+    const int amounts = (sampling->net_acceleration > 0) + (sampling->inplane_acceleration > 0) +
+                        (sampling->lines > 0);
+    if (amounts > 1 || (amounts == 0 && pattern != SMS_UNIFORM))
+        return SMS_FAIL_AT(node->place,
+                           "%s needs exactly one of net_acceleration, "
+                           "inplane_acceleration and lines",
+                           what.text);
+    return SMS_OK;
+}
+
+static sms_status expect_one_per_band(const sms_node *node, const char *what, long multiband) {
+    if (sms_item_count(node) != multiband)
+        return SMS_FAIL_AT(node->place, "%s has %ld entries; multiband %ld needs a list of %ld",
+                           what, sms_item_count(node), multiband, multiband);
+    return SMS_OK;
+}
+
+static sms_status read_shifts(sms_arena *arena, const sms_node *node,
+                              sms_acquisition *acquisition) {
+    double *shifts;
+    SMS_TRY(expect_one_per_band(node, "shifts", acquisition->multiband));
+    SMS_NEW(arena, shifts, acquisition->multiband);
+    for (long band = 0; band < acquisition->multiband; band++)
+        SMS_TRY(sms_read_number(sms_item(node, band), "a shift", -64, 64, &shifts[band]));
+    acquisition->shifts = shifts;
+    return SMS_OK;
+}
+
+static sms_status read_groups(sms_arena *arena, const sms_node *node,
+                              sms_acquisition *acquisition) {
+    const long multiband = acquisition->multiband;
+    if (node->kind != SMS_SEQUENCE || node->count == 0 || sms_item(node, 0)->kind != SMS_SEQUENCE)
+        return SMS_FAIL_AT(node->place, "groups is a list of lists, as in [[0, 2], [1, 3]]");
+    bool used[SMS_MAX_SLICES] = {0};
+    long *slices;
+    SMS_NEW(arena, slices, node->count * multiband);
+    for (long i = 0; i < node->count; i++) {
+        const sms_node *item = sms_item(node, i);
+        sms_selection group;
+        SMS_TRY(expect_one_per_band(item, "this group", multiband));
+        SMS_TRY(sms_read_indices(arena, item, "groups", SMS_MAX_SLICES - 1, &group));
+        for (long band = 0; band < multiband; band++) {
+            const long slice = slices[i * multiband + band] = group.indices[band];
+            if (used[slice])
+                return SMS_FAIL_AT(item->place,
+                                   "slice %ld is in two groups; to try it in both, sweep 'groups'",
+                                   slice);
+            used[slice] = true;
+        }
+    }
+    acquisition->groups = (sms_selection){node->count * multiband, slices};
+    return SMS_OK;
+}
+
+static sms_status read_variant(sms_study *study, const sms_node *node,
+                               sms_acquisition *acquisition) {
+    static const char *const keys[] = {"sampling", "calibration", "shifts", "groups", NULL};
+    const sms_node *shifts = sms_node_find(node, "shifts"), *groups = sms_node_find(node, "groups");
+    const sms_node *required;
+    SMS_TRY(sms_check_keys(node, "an acquisition", keys, sms_acquisition_parameters, NULL));
+    SMS_TRY(sms_require(node, "multiband", "3", &required));
+    SMS_TRY(sms_read_parameters(node, sms_acquisition_parameters, acquisition));
+    if (acquisition->multiband > 1)
+        SMS_TRY(sms_require(node, "encoding", "caipi", &required));
+    if (shifts)
+        SMS_TRY(read_shifts(&study->arena, shifts, acquisition));
+    if (groups)
+        SMS_TRY(read_groups(&study->arena, groups, acquisition));
+    SMS_TRY(read_sampling(study, sms_node_find(node, "sampling"), &acquisition->sampling));
+    return sms_read_section(sms_node_find(node, "calibration"), "calibration",
+                            sms_calibration_parameters, &acquisition->calibration);
+}
+
+sms_status sms_read_acquisition(sms_study *study, sms_entry entry, sms_variant_list *list) {
+    sms_variant *variants;
+    SMS_TRY(sms_sweep_expand(&study->arena, entry.value, "", &variants, &list->count));
+    SMS_NEW(&study->arena, list->variants, list->count);
+    for (long i = 0; i < list->count; i++) {
+        list->variants[i] = (sms_acquisition_variant){
+            .name = entry.key->text, .choices = variants[i].choices, .node = variants[i].node};
+        SMS_TRY(read_variant(study, variants[i].node, &list->variants[i].acquisition));
+    }
+    return SMS_OK;
+}

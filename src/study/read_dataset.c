@@ -1,0 +1,118 @@
+#include "study/fields.h"
+#include "study/sections.h"
+
+enum {
+    MOST_SUBJECTS = 100000
+};
+
+static const sms_parameter subject_parameters[] = {
+    {SMS_PARAMETER(sms_dataset, subjects, SMS_INTEGER), {1}, 1, MOST_SUBJECTS}, {0}};
+static const sms_parameter shared_parameters[] = {
+    {SMS_PARAMETER(sms_dataset, virtual_coils, SMS_INTEGER), {0}, 1, SMS_MAX_COILS}, {0}};
+
+static sms_status read_axes(const sms_node *node, sms_axes *axes) {
+    bool seen[SMS_AXIS_COUNT] = {0};
+    for (long i = 0; i < sms_item_count(node); i++) {
+        long axis;
+        SMS_TRY(sms_read_word(sms_item(node, i), "an axis", sms_axis_names, &axis));
+        if (seen[axis])
+            return SMS_FAIL_AT(sms_item(node, i)->place, "axes lists %s twice; name each once",
+                               sms_axis_names[axis]);
+        seen[axis] = true;
+        axes->order[axes->count++] = (sms_axis)axis;
+    }
+    return SMS_OK;
+}
+
+/* Reads `file`, `variable` and `axes`. Each file, and each match of a pattern, is one subject. */
+static sms_status read_files(sms_arena *arena, const sms_node *mapping, const sms_file_spec **specs,
+                             long *count) {
+    const sms_node *files, *variable = sms_node_find(mapping, "variable");
+    const sms_node *axes = sms_node_find(mapping, "axes");
+    sms_file_spec shared = {0};
+    SMS_TRY(sms_require(mapping, "file", "scan.h5", &files));
+    if (variable)
+        SMS_TRY(sms_read_text(variable, "variable", &shared.variable));
+    if (axes)
+        SMS_TRY(read_axes(axes, &shared.axes));
+
+    struct {
+        const char **paths;
+        long count;
+    } * matches;
+    SMS_NEW(arena, matches, sms_item_count(files));
+    *count = 0;
+    for (long i = 0; i < sms_item_count(files) && *count <= MOST_SUBJECTS; i++) {
+        const sms_node *item = sms_item(files, i);
+        const char *pattern;
+        SMS_TRY(sms_read_text(item, "file", &pattern));
+        SMS_TRY(sms_path_expand(arena, sms_naming_file(item), pattern, &matches[i].paths,
+                                &matches[i].count));
+        *count += matches[i].count;
+    }
+    if (*count < 1 || *count > MOST_SUBJECTS)
+        return SMS_FAIL_AT(files->place, "this names %ld files; give 1 to %d", *count,
+                           MOST_SUBJECTS);
+    sms_file_spec *spec;
+    SMS_NEW(arena, spec, *count);
+    *specs = spec;
+    for (long i = 0; i < sms_item_count(files); i++)
+        for (long j = 0; j < matches[i].count; j++)
+            *spec++ = (sms_file_spec){matches[i].paths[j], shared.variable, shared.axes};
+    return SMS_OK;
+}
+
+static sms_status read_scans(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
+    static const char *const keys[] = {"file",   "variable",  "axes", "slices",
+                                       "frames", "coil_maps", NULL};
+    static const char *const map_keys[] = {"file", "variable", "axes", NULL};
+    SMS_TRY(sms_check_keys(node, "a dataset of files", keys, shared_parameters, NULL));
+    SMS_TRY(read_files(arena, node, &dataset->files, &dataset->subjects));
+    const sms_node *maps = sms_node_find(node, "coil_maps");
+    if (!maps)
+        return SMS_OK;
+    long count;
+    SMS_TRY(sms_check_keys(maps, "coil_maps", map_keys, NULL, NULL));
+    SMS_TRY(read_files(arena, maps, &dataset->map_files, &count));
+    if (count != dataset->subjects)
+        return SMS_FAIL_AT(maps->place,
+                           "coil_maps names %ld files for %ld subjects; give one for each, in the "
+                           "same order",
+                           count, dataset->subjects);
+    return SMS_OK;
+}
+
+static sms_status read_phantom(const sms_node *node, sms_dataset *dataset) {
+    static const char *const keys[] = {"phantom", "slices", "frames", NULL};
+    SMS_TRY(sms_check_keys(node, "a phantom dataset", keys, subject_parameters, shared_parameters));
+    SMS_TRY(sms_read_parameters(node, subject_parameters, dataset));
+    return sms_read_section(sms_node_find(node, "phantom"), "phantom", sms_phantom_parameters,
+                            &dataset->phantom);
+}
+
+/* A bare number could be meant as a count, so a selection must be a list. */
+static sms_status read_selection(sms_arena *arena, const sms_node *dataset, const char *key,
+                                 long limit, sms_selection *selection) {
+    const sms_node *node = sms_node_find(dataset, key);
+    if (node && node->kind != SMS_SEQUENCE)
+        return SMS_FAIL_AT(node->place, "%s selects by index; write a list, as in '%s: [0, 2, 4]'",
+                           key, key);
+    return node ? sms_read_indices(arena, node, key, limit - 1, selection) : SMS_OK;
+}
+
+sms_status sms_read_dataset(sms_study *study, sms_entry entry, sms_dataset *dataset) {
+    static const char *const keys[] = {"phantom", "file",   "variable",  "axes",
+                                       "slices",  "frames", "coil_maps", NULL};
+    const sms_node *node = entry.value;
+    sms_arena *arena = &study->arena;
+    dataset->name = entry.key->text;
+    SMS_TRY(sms_check_keys(node, "a dataset", keys, subject_parameters, shared_parameters));
+    const bool is_phantom = sms_node_find(node, "phantom") != NULL;
+    if (is_phantom == (sms_node_find(node, "file") != NULL))
+        return SMS_FAIL_AT(node->place, "dataset '%s' needs either 'file' or 'phantom', not %s",
+                           dataset->name, is_phantom ? "both" : "neither");
+    SMS_TRY(is_phantom ? read_phantom(node, dataset) : read_scans(arena, node, dataset));
+    SMS_TRY(sms_read_parameters(node, shared_parameters, dataset));
+    SMS_TRY(read_selection(arena, node, "slices", SMS_MAX_SLICES, &dataset->slices));
+    return read_selection(arena, node, "frames", SMS_MAX_FRAMES, &dataset->frames);
+}

@@ -1,0 +1,138 @@
+#include "core/files.h"
+#include "data/bart.h"
+#include "study/compose.h"
+#include "study/fields.h"
+#include "study/sections.h"
+#include "study/sweep.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const sms_parameter parameters[] = {
+    {SMS_PARAMETER(sms_study, seed, SMS_INTEGER), {1}, 0, 9e15}, {0}};
+
+static sms_status add_input(sms_study *study, const char *path) {
+    if (study->input_count == study->input_capacity) {
+        const char **grown;
+        study->input_capacity = 16 + 2 * study->input_capacity;
+        SMS_NEW(&study->arena, grown, study->input_capacity);
+        for (long i = 0; i < study->input_count; i++)
+            grown[i] = study->inputs[i];
+        study->inputs = grown;
+    }
+    study->inputs[study->input_count++] = path;
+    return SMS_OK;
+}
+
+sms_status sms_note_input(sms_study *study, const char *path) {
+    if (!sms_bart_recognise(&study->arena, path))
+        return add_input(study, path);
+    const char *header, *samples;
+    SMS_TRY(sms_bart_path(&study->arena, path, ".hdr", &header));
+    SMS_TRY(sms_bart_path(&study->arena, path, ".cfl", &samples));
+    SMS_TRY(add_input(study, header));
+    return add_input(study, samples);
+}
+
+static void drop_repeated_inputs(sms_study *study) {
+    const long listed = study->input_count;
+    if (listed == 0)
+        return;
+    sms_sort_strings(study->inputs, listed);
+    study->input_count = 1;
+    for (long i = 1; i < listed; i++)
+        if (strcmp(study->inputs[i], study->inputs[study->input_count - 1]) != 0)
+            study->inputs[study->input_count++] = study->inputs[i];
+}
+
+/* Without a name, a study is called after its file. */
+static sms_status read_name(sms_study *study, const char *path) {
+    const sms_node *name = sms_node_find(study->root, "name");
+    if (!name) {
+        const char *base = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+        const char *dot = strrchr(base, '.'), *stem;
+        SMS_TRY(sms_format(&study->arena, &stem, "%.*s", dot && dot > base ? (int)(dot - base) : -1,
+                           base));
+        SMS_TRY(sms_node_scalar(&study->arena, study->root->place, stem, true, &name));
+    }
+    study->name = name->text;
+    return sms_check_name(name);
+}
+
+static sms_status find_section(const sms_study *study, const char *key, const char *example,
+                               const sms_node **section) {
+    SMS_TRY(sms_require(study->root, key, example, section));
+    SMS_TRY(sms_expect_mapping(*section, key));
+    if ((*section)->count == 0)
+        return SMS_FAIL_AT((*section)->place, "%s is empty; add one, as in '%s: %s'", key, key,
+                           example);
+    for (long i = 0; i < (*section)->count; i++) {
+        const sms_node *name = (*section)->entries[i].key;
+        SMS_TRY(sms_check_name(name));
+        if (strcmp(name->text, "sweep") == 0)
+            return SMS_FAIL_AT(name->place, "'sweep' cannot be a name; choose another");
+    }
+    return SMS_OK;
+}
+
+static sms_status read_study(sms_study *study, const char *path, const char *const *overrides,
+                             long override_count) {
+    static const char *const keys[] = {"name",     "description",  "include",     "templates",
+                                       "datasets", "acquisitions", "experiments", NULL};
+    sms_arena *arena = &study->arena;
+    const sms_node *datasets, *acquisitions, *experiments;
+    SMS_TRY(sms_format(arena, &path, "%s", path));
+    SMS_TRY(sms_compose(arena, path, overrides, override_count, &study->root));
+    SMS_TRY(sms_check_keys(study->root, "the study", keys, parameters, NULL));
+    SMS_TRY(sms_read_parameters(study->root, parameters, study));
+    SMS_TRY(read_name(study, path));
+    SMS_TRY(find_section(study, "datasets", "{heart: {phantom: {kind: perfusion}}}", &datasets));
+    SMS_TRY(find_section(study, "acquisitions", "{caipi: {encoding: caipi, multiband: 3}}",
+                         &acquisitions));
+    SMS_TRY(find_section(study, "experiments", "{sense: {acquisition: caipi, method: sense}}",
+                         &experiments));
+
+    study->dataset_count = datasets->count;
+    SMS_NEW(arena, study->datasets, datasets->count);
+    for (long i = 0; i < datasets->count; i++)
+        SMS_TRY(sms_read_dataset(study, datasets->entries[i], &study->datasets[i]));
+    sms_variant_list *variants;
+    double variant_count = 0;
+    SMS_NEW(arena, variants, acquisitions->count);
+    for (long i = 0; i < acquisitions->count; i++) {
+        variant_count += acquisitions->entries[i].value->variants;
+        SMS_TRY(sms_sweep_check_size(acquisitions->entries[i].value, variant_count));
+        SMS_TRY(sms_read_acquisition(study, acquisitions->entries[i], &variants[i]));
+    }
+    SMS_TRY(sms_read_experiments(study, variants));
+    SMS_TRY(sms_plan_tasks(study));
+    drop_repeated_inputs(study);
+    return SMS_OK;
+}
+
+sms_status sms_study_open(const char *path, const char *const *overrides, long override_count,
+                          sms_study **study) {
+    *study = calloc(1, sizeof **study);
+    if (!*study)
+        return SMS_FAIL(SMS_NO_MEMORY, "out of memory");
+    const sms_status status = read_study(*study, path, overrides, override_count);
+    if (status != SMS_OK) {
+        sms_study_close(*study);
+        *study = NULL;
+    }
+    return status;
+}
+
+const char *sms_study_name(const sms_study *study) {
+    return study->name;
+}
+
+long sms_study_task_count(const sms_study *study) {
+    return study->task_count;
+}
+
+void sms_study_close(sms_study *study) {
+    if (study)
+        sms_arena_free(&study->arena);
+    free(study);
+}

@@ -1,0 +1,23 @@
+/* Expands {sweep: [...]} values into all their combinations. */
+#ifndef SMS_STUDY_SWEEP_H
+#define SMS_STUDY_SWEEP_H
+
+#include "study/node.h"
+
+enum {
+    SMS_MAX_POINTS = 200000
+};
+
+typedef struct sms_variant {
+    const sms_node *node; /* without sweeps */
+    const char *choices;  /* the swept values, as the members of a JSON object */
+} sms_variant;
+
+/* Refuses a product of sweeps that is past the limit. */
+sms_status sms_sweep_check_size(const sms_node *node, double points);
+
+/* The last sweep written varies fastest. `path` names the node in `choices`, and may be "". */
+sms_status sms_sweep_expand(sms_arena *arena, const sms_node *node, const char *path,
+                            sms_variant **variants, long *count);
+
+#endif
