@@ -15,7 +15,8 @@ const sms_command sms_table_command = {
     .name = "table",
     .usage = "DIR [TABLE] [--csv]",
     .summary = "Prints a table of a run's results.",
-    .details = "  TABLE  summary (the default), metrics, points, settings, timing or failures\n"
+    .details = "  TABLE  summary (the default), metrics, points, settings, convergence,\n"
+               "         timing or failures\n"
                "  --csv  every column and digit, separated by commas\n",
     .least_operands = 1,
     .most_operands = 2,

@@ -121,6 +121,27 @@ sms_status sms_patches_gram(sms_arena *arena, const sms_block *blocks, long bloc
     return SMS_OK;
 }
 
+sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel, cfloat **vectors,
+                             float **values) {
+    const long order = sms_patch_length(kernel, block.coils);
+    SMS_NEW(arena, *vectors, order * order);
+    SMS_NEW(arena, *values, order);
+    const sms_mark mark = sms_arena_mark(arena);
+    cdouble *gram;
+    SMS_NEW(arena, gram, order * order);
+    SMS_TRY(sms_patches_gram(arena, &block, 1, kernel, gram));
+    double trace = 0;
+    for (long i = 0; i < order; i++)
+        trace += creal(gram[i * (order + 1)]);
+    if (!(trace > 0))
+        return SMS_FAIL(SMS_NUMERIC_ERROR, "the calibration data are zero; is k-space centred?");
+    /* Scaled so that floats hold it at any signal level. */
+    for (long i = 0; i < order * order; i++)
+        (*vectors)[i] = (cfloat)(gram[i] / trace);
+    sms_arena_release(arena, mark);
+    return sms_dense_eigen(arena, *vectors, order, *values);
+}
+
 sms_status sms_patches_add_targets(sms_arena *arena, sms_block sources, sms_block targets,
                                    sms_size kernel, cdouble *sides) {
     const sms_mark mark = sms_arena_mark(arena);

@@ -37,6 +37,10 @@ static inline long sms_patch_length(sms_size kernel, long coils) {
 sms_status sms_patches_gram(sms_arena *arena, const sms_block *blocks, long block_count,
                             sms_size kernel, cdouble *gram);
 
+/* The eigenvectors of one block's Gram matrix, strongest first, with eigenvalues that sum to 1. */
+sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel, cfloat **vectors,
+                             float **values);
+
 /* Adds the sum of p conj(t) to `sides`, a column for each coil of `targets`. The target t of the
  * patch that starts at (x, y) is the sample (x + kernel.readout / 2, y) of `targets`. */
 sms_status sms_patches_add_targets(sms_arena *arena, sms_block sources, sms_block targets,

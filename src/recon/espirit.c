@@ -57,35 +57,13 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
     return SMS_OK;
 }
 
-/* The eigenvectors of the patches' Gram matrix, scaled so that floats hold it at any signal level.
- */
-static sms_status decompose(sms_arena *arena, sms_block block, sms_size kernel, cfloat **vectors,
-                            float **values) {
-    const long order = sms_patch_length(kernel, block.coils);
-    SMS_NEW(arena, *vectors, order * order);
-    SMS_NEW(arena, *values, order);
-    const sms_mark mark = sms_arena_mark(arena);
-    cdouble *gram;
-    SMS_NEW(arena, gram, order * order);
-    SMS_TRY(sms_patches_gram(arena, &block, 1, kernel, gram));
-    double trace = 0;
-    for (long i = 0; i < order; i++)
-        trace += creal(gram[i * (order + 1)]);
-    if (!(trace > 0))
-        return SMS_FAIL(SMS_NUMERIC_ERROR, "the calibration data are zero; is k-space centred?");
-    for (long i = 0; i < order * order; i++)
-        (*vectors)[i] = (cfloat)(gram[i] / trace);
-    sms_arena_release(arena, mark);
-    return sms_dense_eigen(arena, *vectors, order, *values);
-}
-
 static sms_status fit_taps(sms_arena *arena, const sms_espirit_settings *settings, sms_block block,
                            const sms_taps *taps) {
     const sms_mark mark = sms_arena_mark(arena);
     const long order = sms_patch_length(settings->kernel, block.coils);
     cfloat *vectors, *projector;
     float *values;
-    SMS_TRY(decompose(arena, block, settings->kernel, &vectors, &values));
+    SMS_TRY(sms_patches_eigen(arena, block, settings->kernel, &vectors, &values));
     long rank = 1;
     while (rank < order && values[rank] > settings->threshold * settings->threshold * values[0])
         rank++;
@@ -104,7 +82,7 @@ static sms_status create_estimator(sms_arena *arena, const sms_espirit_settings 
     *self = (estimator){.coils = coils, .crop = (float)settings->crop};
     SMS_TRY(sms_taps_create_lags(arena, settings->kernel, coils, &self->taps));
     SMS_TRY(fit_taps(arena, settings, block, &self->taps));
-    SMS_TRY(decompose(arena, block, (sms_size){1, 1}, &self->principal, &energies));
+    SMS_TRY(sms_patches_eigen(arena, block, (sms_size){1, 1}, &self->principal, &energies));
     SMS_NEW(arena, self->vectors, coils * lines);
     SMS_NEW(arena, self->next, coils * lines);
     SMS_NEW(arena, self->phase, lines);

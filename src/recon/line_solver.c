@@ -51,7 +51,7 @@ static void apply_normal(void *context, const cfloat *in, cfloat *out) {
                          solver->layers * solver->coils * solver->lines);
 }
 
-void sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull, sms_stopping stopping,
+long sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull, sms_stopping stopping,
                              cfloat *column) {
     const long count = solver->layers * solver->coils * solver->lines;
     const sms_cg *cg = &solver->cg;
@@ -59,7 +59,9 @@ void sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull, sms_st
     apply_penalty(solver, cg->direction, cg->residual);
     if (pull)
         sms_vector_blend(cg->residual, 1, -1, pull, count);
+    sms_vector_blend(cg->residual, 1, solver->damping, column, count);
     keep_free_part(solver, cg->residual);
-    sms_cg_solve(cg, count, apply_normal, solver, stopping);
+    const long iterations = sms_cg_solve(cg, count, apply_normal, solver, stopping);
     sms_vector_blend(column, 1, -1, cg->solution, count);
+    return iterations;
 }

@@ -11,7 +11,7 @@
 
 typedef struct sms_line_solver {
     long layers, coils, lines;
-    float damping;          /* a penalty on the squared norm of the change */
+    float damping;          /* a penalty on the squared norm of the column */
     const cfloat *matrices; /* [layer][pair][pixel], divided by `lines`; the caller sets this */
     float *acquired_share;  /* [line] */
     const sms_fft *fft;
@@ -24,8 +24,9 @@ sms_status sms_line_solver_create(sms_arena *arena, long layers, long coils, lon
 
 void sms_line_solver_set_mask(const sms_line_solver *solver, const uint8_t *acquired);
 
-/* Moves the column towards the minimum of x^H M x / 2 - Re(pull^H x). `pull` may be NULL. */
-void sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull, sms_stopping stopping,
+/* Moves the column towards the minimum of x^H (M + damping) x / 2 - Re(pull^H x). `pull` may be
+ * NULL. Returns the iterations taken. */
+long sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull, sms_stopping stopping,
                              cfloat *column);
 
 #endif

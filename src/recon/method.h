@@ -5,13 +5,26 @@
 #include "acquire/calibration.h"
 #include "acquire/protocol.h"
 
+/* How an iterative solver fared on one frame. Starts zeroed, and stays so for a direct one. */
+typedef struct sms_convergence {
+    long iterations; /* the most that any column took */
+    long hit_limit;  /* 1 if it stopped on the count and not on the tolerance */
+    long rank;       /* of a low-rank model */
+} sms_convergence;
+
+static inline void sms_convergence_note(sms_convergence *convergence, long iterations, long limit) {
+    convergence->iterations = sms_max(convergence->iterations, iterations);
+    convergence->hit_limit |= iterations >= limit;
+}
+
 /* Frames to reconstruct together. */
 typedef struct sms_batch {
     long count;
     const long *frames; /* whose mask each item was acquired with */
     /* [item][readout][coil][line], in image space along readout, zero where not sampled */
     const cfloat *acquired;
-    cfloat *images; /* the result: [item][slice] planes of coil images, with shifts undone */
+    cfloat *images; /* the result, zeroed on entry: [item][slice] planes of unshifted coil images */
+    sms_convergence *convergence; /* [item] */
 } sms_batch;
 
 typedef struct sms_needs {

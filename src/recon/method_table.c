@@ -10,7 +10,8 @@
     ROW(sms_split_slice_grappa)                                                                    \
     ROW(sms_spirit)                                                                                \
     ROW(sms_rock_spirit)                                                                           \
-    ROW(sms_sense)
+    ROW(sms_sense)                                                                                 \
+    ROW(sms_hicu)
 
 #define DECLARE(method) extern const sms_method method;
 #define ADDRESS(method) &(method),

@@ -75,14 +75,16 @@ void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch 
     for (long x = 0; x < protocol->shape.matrix.readout; x++) {
         select_column(model, x);
         for (long item = 0; item < batch->count; item++) {
-            /* An even split is the consistent start of least norm, which damping then keeps. */
+            /* Start from an even split of the acquired sum. */
             for (long layer = 0; layer < layers; layer++)
                 sms_vector_copy(model->column + layer * column,
                                 batch->acquired + item * samples + x * column, column);
             sms_vector_scale(model->column, 1 / (float)layers, layers * column);
             sms_line_solver_set_mask(&model->solver,
                                      sms_mask_row(&protocol->mask, batch->frames[item]));
-            sms_line_solver_descend(&model->solver, NULL, model->stopping, model->column);
+            const long iterations =
+                sms_line_solver_descend(&model->solver, NULL, model->stopping, model->column);
+            sms_convergence_note(&batch->convergence[item], iterations, model->stopping.iterations);
             for (long layer = 0; layer < layers; layer++)
                 sms_vector_copy(completed + (item * layers + layer) * samples + x * column,
                                 model->column + layer * column, column);

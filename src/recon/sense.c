@@ -165,7 +165,10 @@ static sms_status solve(sms_arena *arena, sense *self, sms_batch batch) {
         for (long item = 0; item < batch.count; item++) {
             if (!self->direct) {
                 sms_vector_copy(self->cg.residual, sides + item * pixels, pixels);
-                sms_cg_solve(&self->cg, pixels, sms_sense_normal, &self->encoding, self->stopping);
+                const long iterations = sms_cg_solve(&self->cg, pixels, sms_sense_normal,
+                                                     &self->encoding, self->stopping);
+                sms_convergence_note(&batch.convergence[item], iterations,
+                                     self->stopping.iterations);
             }
             sms_sense_expand(
                 &self->encoding, self->direct ? sides + item * pixels : self->cg.solution,
@@ -183,7 +186,8 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
         SMS_TRY(solve(arena, self,
                       (sms_batch){together, batch->frames + item,
                                   batch->acquired + item * sms_grid_samples(protocol),
-                                  batch->images + item * sms_group_samples(protocol)}));
+                                  batch->images + item * sms_group_samples(protocol),
+                                  batch->convergence + item}));
     return SMS_OK;
 }
 

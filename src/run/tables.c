@@ -19,24 +19,40 @@ static long find_scores(const sms_results *results, long index, const sms_scores
     return results->outcomes[index].failed ? 0 : shape.slices * shape.frames;
 }
 
-static sms_status fill_metrics(sms_arena *arena, const void *context, sms_table *table) {
-    (void)arena;
-    const sms_results *results = context;
+/* A row for each scored image, or for each one that an iterative solver made. */
+static void put_images(const sms_results *results, bool convergence, sms_table *table) {
     for (long index = 0; index < results->study->task_count; index++) {
         const sms_task *task = &results->study->tasks[index];
         const sms_scores *scores;
         const long count = find_scores(results, index, &scores);
         for (long i = 0; i < count; i++) {
-            if (!scores[i].scored)
+            if (!scores[i].scored || (convergence && scores[i].convergence.iterations == 0))
                 continue;
             put_task(table, task);
             sms_table_put_integer(table, i / task->setup->protocol->shape.frames);
             sms_table_put_integer(table, i % task->setup->protocol->shape.frames);
+            if (convergence) {
+                sms_table_put_integer(table, scores[i].convergence.iterations);
+                sms_table_put_integer(table, !scores[i].convergence.hit_limit);
+                sms_table_put_integer(table, scores[i].convergence.rank);
+                continue;
+            }
             for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
                 sms_table_put_real(table, scores[i].values[metric]);
             sms_table_put_integer(table, task->setup->needs.given_maps);
         }
     }
+}
+
+static sms_status fill_metrics(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    put_images(context, false, table);
+    return SMS_OK;
+}
+
+static sms_status fill_convergence(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    put_images(context, true, table);
     return SMS_OK;
 }
 
@@ -168,6 +184,7 @@ const sms_table_spec sms_tables[] = {
      fill_summary},
     {"points", POINT "parameters:s " SAMPLING "acquisition:s method:s oracle:i", fill_points},
     {"settings", TASK SAMPLING "calibration_lines:i shifts:s settings:s", fill_settings},
+    {"convergence", TASK "slice:i frame:i iterations:i converged:i model_rank:i", fill_convergence},
     {"timing", TASK "rank:i prepare_seconds:f apply_seconds:f load_seconds:f total_seconds:f",
      fill_timing},
     {"failures", TASK "error:s", fill_failures},

@@ -50,7 +50,8 @@ static sms_status save_columns(const execution *self, sms_output output, long in
 }
 
 static sms_status score_plane(const execution *self, long slice, long frame,
-                              const cfloat *reference, const cfloat *result) {
+                              const cfloat *reference, const cfloat *result,
+                              sms_convergence convergence) {
     const sms_mark mark = sms_arena_mark(self->arena);
     const sms_shape shape = self->protocol->shape;
     const long index = slice * shape.frames + frame, planes = shape.slices * shape.frames;
@@ -62,6 +63,7 @@ static sms_status score_plane(const execution *self, long slice, long frame,
     SMS_TRY(sms_score(self->arena, shape, reference, reference_image, result, image,
                       self->scores[index].values));
     self->scores[index].scored = 1;
+    self->scores[index].convergence = convergence;
     SMS_TRY(save(self, SMS_SAVE_IMAGE, index, planes, image));
     SMS_TRY(save(self, SMS_SAVE_REFERENCE, index, planes, reference_image));
     SMS_TRY(save_columns(self, SMS_SAVE_KSPACE, index, planes, result));
@@ -77,6 +79,8 @@ static sms_status run_batch(const execution *self, void *state, long first_frame
     const long all_frames = protocol->shape.frames;
     cfloat *references, *acquired, *images;
     long *frames;
+    sms_convergence *convergence;
+    SMS_NEW(arena, convergence, count);
     SMS_NEW(arena, references, count * multiband * plane);
     SMS_NEW(arena, images, count * multiband * plane);
     SMS_NEW(arena, acquired, count * sms_grid_samples(protocol));
@@ -90,12 +94,13 @@ static sms_status run_batch(const execution *self, void *state, long first_frame
                              protocol->group_count * all_frames, lines));
     }
     const double start = sms_clock();
-    const sms_batch batch = {count, frames, acquired, images};
+    const sms_batch batch = {count, frames, acquired, images, convergence};
     SMS_TRY(self->task->point->method->apply(arena, state, &batch));
     self->outcome->apply_seconds += sms_clock() - start;
     for (long i = 0; i < count * multiband; i++)
         SMS_TRY(score_plane(self, self->scanner.slices[i % multiband], frames[i / multiband],
-                            references + i * plane, images + i * plane));
+                            references + i * plane, images + i * plane,
+                            convergence[i / multiband]));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -16,6 +16,7 @@ typedef struct sms_outcome {
 typedef struct sms_scores {
     long scored; /* 0 for a slice that is in no group */
     double values[SMS_METRIC_COUNT];
+    sms_convergence convergence;
 } sms_scores;
 
 /* `scores` is the task's own [slice][frame]. */
