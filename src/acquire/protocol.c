@@ -12,19 +12,18 @@ static const char *const sources[] = {"separate", "centre", "time-average", "non
 
 const sms_parameter sms_acquisition_parameters[] = {
     {SMS_PARAMETER(sms_acquisition, encoding, SMS_CHOICE), .choices = schemes},
-    {SMS_PARAMETER(sms_acquisition, multiband, SMS_INTEGER), {1}, 1, SMS_MAX_MULTIBAND},
-    {SMS_PARAMETER(sms_acquisition, fov_factor, SMS_REAL), {0}, 1, 32, .automatic = "multiband"},
+    {SMS_PARAMETER(sms_acquisition, multiband, SMS_INTEGER), SMS_DEFAULT(1),
+     SMS_RANGE(1, SMS_MAX_MULTIBAND)},
+    {SMS_PARAMETER(sms_acquisition, fov_factor, SMS_REAL), SMS_RANGE(1, 32),
+     .automatic = "multiband"},
     {SMS_PARAMETER(sms_acquisition, noise, SMS_CHOICE), .choices = noise_models},
     {0}};
 
 const sms_parameter sms_calibration_parameters[] = {
     {SMS_PARAMETER(sms_calibration_settings, source, SMS_CHOICE), .choices = sources},
-    {SMS_PARAMETER(sms_calibration_settings, lines, SMS_INTEGER),
-     {0},
-     1,
-     SMS_MAX_MATRIX,
+    {SMS_PARAMETER(sms_calibration_settings, lines, SMS_INTEGER), SMS_RANGE(1, SMS_MAX_MATRIX),
      .automatic = "32, or what there is"},
-    {SMS_PARAMETER(sms_calibration_settings, frame, SMS_INTEGER), {0}, 0, SMS_MAX_FRAMES},
+    {SMS_PARAMETER(sms_calibration_settings, frame, SMS_INTEGER), SMS_RANGE(0, SMS_MAX_FRAMES)},
     {0}};
 
 static sms_status form_groups(sms_arena *arena, const sms_acquisition *acquisition,

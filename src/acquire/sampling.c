@@ -8,31 +8,37 @@ static const char *const patterns[] = {"uniform", "cava", "poisson", "random",
                                        "list",    "file", NULL};
 
 #define PARAMETER(member, kind) SMS_PARAMETER(sms_sampling, member, kind)
-#define AMOUNT_PARAMETERS(varies)                                                                  \
-    {PARAMETER(net_acceleration, SMS_REAL), {0}, 1, 1000, .automatic = "not set"},                 \
-        {PARAMETER(inplane_acceleration, SMS_REAL), {0}, 1, 1000, .automatic = "not set"},         \
-        {PARAMETER(lines, SMS_INTEGER), {0}, 1, 1e6, .automatic = "not set"}, {                    \
-        PARAMETER(vary_over_frames, SMS_FLAG), .initial = { varies }                               \
-    }
+#define AMOUNT(member, kind, most)                                                                 \
+    { PARAMETER(member, kind), SMS_RANGE(1, most) }
+#define AMOUNTS                                                                                    \
+    AMOUNT(net_acceleration, SMS_REAL, 1000), AMOUNT(inplane_acceleration, SMS_REAL, 1000),        \
+        AMOUNT(lines, SMS_INTEGER, 1e6)
 
 const sms_parameter sms_sampling_parameters[] = {
     {PARAMETER(pattern, SMS_CHOICE), .choices = patterns},
-    {PARAMETER(centre_lines, SMS_INTEGER), {0}, 0, 1e6},
+    {PARAMETER(centre_lines, SMS_INTEGER), SMS_RANGE(0, 1e6)},
     {0}};
 
-static const sms_parameter uniform_parameters[] = {AMOUNT_PARAMETERS(false), {0}};
+static const sms_parameter uniform_parameters[] = {
+    AMOUNTS, {PARAMETER(vary_over_frames, SMS_FLAG), SMS_DEFAULT(false)}, {0}};
 static const sms_parameter cava_parameters[] = {
-    AMOUNT_PARAMETERS(true),
-    {PARAMETER(shrink, SMS_REAL), {0}, 1, 20, .automatic = "2 R^(1/3)"},
-    {PARAMETER(exponent, SMS_REAL), {3}, 1, 10},
+    AMOUNTS,
+    {PARAMETER(vary_over_frames, SMS_FLAG), SMS_DEFAULT(true)},
+    {PARAMETER(shrink, SMS_REAL), SMS_RANGE(1, 20), .automatic = "2 R^(1/3)"},
+    {PARAMETER(exponent, SMS_REAL), SMS_DEFAULT(3), SMS_RANGE(1, 10)},
     {0}};
 static const sms_parameter poisson_parameters[] = {
-    AMOUNT_PARAMETERS(true),
-    {PARAMETER(min_distance, SMS_INTEGER), {0}, 1, 1e6, .automatic = "2/3 of the mean distance"},
-    {PARAMETER(seed, SMS_INTEGER), {0}, 0, 1e9},
+    AMOUNTS,
+    {PARAMETER(vary_over_frames, SMS_FLAG), SMS_DEFAULT(true)},
+    {PARAMETER(min_distance, SMS_INTEGER), SMS_RANGE(1, 1e6),
+     .automatic = "2/3 of the mean distance"},
+    {PARAMETER(seed, SMS_INTEGER), SMS_RANGE(0, 1e9)},
     {0}};
 static const sms_parameter random_parameters[] = {
-    AMOUNT_PARAMETERS(true), {PARAMETER(seed, SMS_INTEGER), {0}, 0, 1e9}, {0}};
+    AMOUNTS,
+    {PARAMETER(vary_over_frames, SMS_FLAG), SMS_DEFAULT(true)},
+    {PARAMETER(seed, SMS_INTEGER), SMS_RANGE(0, 1e9)},
+    {0}};
 static const sms_parameter no_parameters[] = {{0}};
 
 const sms_parameter *const sms_pattern_parameters[] = {uniform_parameters, cava_parameters,

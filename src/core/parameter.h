@@ -27,6 +27,8 @@ typedef struct sms_parameter {
 /* Starts a declaration whose key has the name of its struct member. */
 #define SMS_PARAMETER(owner, member, kind)                                                         \
     .name = #member, .type = (kind), .offset = offsetof(owner, member)
+#define SMS_DEFAULT(...) .initial = {__VA_ARGS__}
+#define SMS_RANGE(least, most) .minimum = (least), .maximum = (most)
 
 void sms_parameter_store(const sms_parameter *parameter, const double value[2], void *owner);
 void sms_parameters_set_defaults(const sms_parameter *parameters, void *owner);

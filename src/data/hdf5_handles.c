@@ -2,6 +2,8 @@
 
 #include "core/text.h"
 
+#include <string.h>
+
 static void close_handle(void *id) {
     if (H5Iis_valid(*(const hid_t *)id) > 0)
         H5Idec_ref(*(const hid_t *)id);
@@ -20,8 +22,13 @@ hid_t sms_hdf5_own(sms_arena *arena, hid_t id) {
 }
 
 static herr_t note_deepest(unsigned depth, const H5E_error2_t *error, void *reason) {
-    if (depth == 0)
-        sms_phrase_add(reason, "%s", error->desc);
+    if (depth == 0) {
+        /* A failed system call comes with a page of detail, of which this is the point. */
+        const char *marker = "error message = '", *cause = strstr(error->desc, marker);
+        cause = cause ? cause + strlen(marker) : error->desc;
+        sms_phrase_add(reason, "%.*s", (int)strcspn(cause, cause == error->desc ? "\n" : "'"),
+                       cause);
+    }
     return 0;
 }
 

@@ -10,17 +10,18 @@ static const char *const kinds[] = {"perfusion", NULL};
 #define PARAMETER(member, kind) SMS_PARAMETER(sms_phantom_settings, member, kind)
 const sms_parameter sms_phantom_parameters[] = {
     {PARAMETER(kind, SMS_CHOICE), .choices = kinds, .help = "what the phantom shows"},
-    {PARAMETER(matrix, SMS_SIZE), {192, 192}, 8, 1024, .help = "pixels in a slice"},
-    {PARAMETER(slices, SMS_INTEGER), {3}, 1, 64, .help = "slices from base to apex"},
-    {PARAMETER(frames, SMS_INTEGER), {1}, 1, 10000, .help = "frames across the first pass"},
-    {PARAMETER(coils, SMS_INTEGER), {24}, 1, 128, .help = "loops around the torso"},
-    {PARAMETER(snr, SMS_REAL), {25}, 0.01, 1e12, .help = "mean signal over one coil's noise"},
+    {PARAMETER(matrix, SMS_SIZE), SMS_DEFAULT(192, 192), SMS_RANGE(8, 1024),
+     .help = "pixels in a slice"},
+    {PARAMETER(slices, SMS_INTEGER), SMS_DEFAULT(3), SMS_RANGE(1, 64),
+     .help = "slices from base to apex"},
+    {PARAMETER(frames, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(1, 10000),
+     .help = "frames across the first pass"},
+    {PARAMETER(coils, SMS_INTEGER), SMS_DEFAULT(24), SMS_RANGE(1, 128),
+     .help = "loops around the torso"},
+    {PARAMETER(snr, SMS_REAL), SMS_DEFAULT(25), SMS_RANGE(0.01, 1e12),
+     .help = "mean signal over one coil's noise"},
     {PARAMETER(breathing, SMS_FLAG), .help = "move the organs from frame to frame"},
-    {PARAMETER(seed, SMS_INTEGER),
-     {0},
-     1,
-     1e9,
-     .automatic = "from the dataset's name",
+    {PARAMETER(seed, SMS_INTEGER), SMS_RANGE(1, 1e9), .automatic = "from the dataset's name",
      .help = "datasets with the same one have the same subjects"},
     {0}};
 

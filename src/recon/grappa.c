@@ -16,16 +16,10 @@ typedef struct grappa {
 } grappa;
 
 static const sms_parameter parameters[] = {
-    {SMS_PARAMETER(grappa_settings, kernel, SMS_SIZE),
-     {0},
-     1,
-     SMS_MAX_KERNEL,
+    {SMS_PARAMETER(grappa_settings, kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),
      .automatic = "[5, 4], with 2 more lines for each extra FOV",
      .help = "readout samples and acquired lines that each estimate uses"},
-    {SMS_PARAMETER(grappa_settings, tikhonov, SMS_REAL),
-     {1e-3},
-     0,
-     1e3,
+    {SMS_PARAMETER(grappa_settings, tikhonov, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1e3),
      .help = "regularises the fit, relative to the mean of its diagonal"},
     {0}};
 

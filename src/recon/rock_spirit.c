@@ -2,7 +2,7 @@
  * are every MB-th readout sample of one wide k-space, and SPIRiT fills in the rest. */
 #include "recon/self_consistency.h"
 
-static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7 x multiband, 7]"), {0}};
+static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7 x multiband, 7]", 1e-3), {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
     const long multiband = protocol->encoding.multiband;

@@ -45,35 +45,20 @@ static const char *const solvers[] = {"auto", "direct", "cg", NULL};
 static const sms_parameter parameters[] = {
     {PARAMETER(maps, SMS_CHOICE), .choices = map_sources,
      .help = "given is an oracle: a phantom's own maps, or the dataset's coil_maps"},
-    {PARAMETER(tikhonov, SMS_REAL), {3e-3}, 0, 1e3, .help = "lambda, with maps of unit norm"},
+    {PARAMETER(tikhonov, SMS_REAL), SMS_DEFAULT(3e-3), SMS_RANGE(0, 1e3),
+     .help = "lambda, with maps of unit norm"},
     {PARAMETER(solver, SMS_CHOICE), .choices = solvers,
      .help = "auto takes the one with less work, or cg if iterations are given"},
-    {PARAMETER(iterations, SMS_INTEGER),
-     {0},
-     1,
-     1e6,
-     .automatic = "500",
+    {PARAMETER(iterations, SMS_INTEGER), SMS_RANGE(1, 1e6), .automatic = "500",
      .help = "the most conjugate gradient steps for a column"},
-    {PARAMETER(tolerance, SMS_REAL),
-     {1e-5},
-     0,
-     1,
+    {PARAMETER(tolerance, SMS_REAL), SMS_DEFAULT(1e-5), SMS_RANGE(0, 1),
      .help = "the relative residual that cg stops at"},
-    {MAPS_PARAMETER(kernel, SMS_SIZE),
-     {0},
-     1,
-     SMS_MAX_KERNEL,
+    {MAPS_PARAMETER(kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),
      .automatic = "[6, 6], or [6, 6 x fov_factor] on the scan's own lines",
      .help = "ESPIRiT's kernel"},
-    {MAPS_PARAMETER(threshold, SMS_REAL),
-     {0.02},
-     0,
-     1,
+    {MAPS_PARAMETER(threshold, SMS_REAL), SMS_DEFAULT(0.025), SMS_RANGE(0, 1),
      .help = "the smallest singular value that ESPIRiT keeps, relative to the largest"},
-    {MAPS_PARAMETER(crop, SMS_REAL),
-     {0.8},
-     0,
-     1,
+    {MAPS_PARAMETER(crop, SMS_REAL), SMS_DEFAULT(0.95), SMS_RANGE(0, 1),
      .help = "maps are zero where ESPIRiT's eigenvalue is below this"},
     {0}};
 
@@ -142,37 +127,62 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
                          &self->cg);
 }
 
+static long column_pixels(const sms_protocol *protocol) {
+    return protocol->encoding.multiband * protocol->encoding.slice_lines;
+}
+
+/* A weak tikhonov magnifies the rounding of E^H y, so the residual is then solved for as well. */
+static sms_status solve_directly(sms_arena *arena, const sense *self, const cfloat *lines,
+                                 long count, cfloat *images, cfloat *corrections) {
+    const sms_sense_operator *encoding = &self->encoding;
+    const long pixels = column_pixels(encoding->protocol);
+    SMS_TRY(sms_sense_direct_solve(arena, self->direct, encoding->x, images, count));
+    if (encoding->tikhonov >= 1e-3F)
+        return SMS_OK;
+    for (long item = 0; item < count; item++)
+        sms_sense_residual(encoding, lines + item * sms_grid_samples(encoding->protocol),
+                           images + item * pixels, corrections + item * pixels);
+    SMS_TRY(sms_sense_direct_solve(arena, self->direct, encoding->x, corrections, count));
+    sms_vector_blend(images, 1, 1, corrections, count * pixels);
+    return SMS_OK;
+}
+
+static void solve_iteratively(sense *self, cfloat *image, sms_convergence *convergence) {
+    const long pixels = column_pixels(self->encoding.protocol);
+    sms_vector_copy(self->cg.residual, image, pixels);
+    const long iterations =
+        sms_cg_solve(&self->cg, pixels, sms_sense_normal, &self->encoding, self->stopping);
+    sms_convergence_note(convergence, iterations, self->stopping.iterations);
+    sms_vector_copy(image, self->cg.solution, pixels);
+}
+
 /* Solves a batch whose frames all have one mask. */
 static sms_status solve(sms_arena *arena, sense *self, sms_batch batch) {
     const sms_protocol *protocol = self->encoding.protocol;
-    const long height = protocol->encoding.slice_lines;
-    const long pixels = protocol->encoding.multiband * height;
+    const sms_shape shape = protocol->shape;
+    const long pixels = column_pixels(protocol);
     const uint8_t *acquired = sms_mask_row(&protocol->mask, batch.frames[0]);
-    cfloat *sides;
-    SMS_NEW(arena, sides, batch.count * pixels);
+    cfloat *images, *corrections;
+    SMS_NEW(arena, images, batch.count * pixels);
+    SMS_NEW(arena, corrections, batch.count * pixels);
     sms_sense_operator_set_mask(&self->encoding, acquired);
     if (self->direct)
         sms_sense_direct_set_mask(self->direct, acquired);
-    for (long x = 0; x < protocol->shape.matrix.readout; x++) {
+    for (long x = 0; x < shape.matrix.readout; x++) {
         self->encoding.x = x;
         const cfloat *lines = batch.acquired + x * sms_grid_column(protocol);
         for (long item = 0; item < batch.count; item++)
             sms_sense_adjoint(&self->encoding, lines + item * sms_grid_samples(protocol),
-                              sides + item * pixels);
+                              images + item * pixels);
         if (self->direct)
-            SMS_TRY(sms_sense_direct_solve(arena, self->direct, x, sides, batch.count));
-        cfloat *images = batch.images + x * protocol->shape.coils * height;
+            SMS_TRY(solve_directly(arena, self, lines, batch.count, images, corrections));
         for (long item = 0; item < batch.count; item++) {
-            if (!self->direct) {
-                sms_vector_copy(self->cg.residual, sides + item * pixels, pixels);
-                const long iterations = sms_cg_solve(&self->cg, pixels, sms_sense_normal,
-                                                     &self->encoding, self->stopping);
-                sms_convergence_note(&batch.convergence[item], iterations,
-                                     self->stopping.iterations);
-            }
-            sms_sense_expand(
-                &self->encoding, self->direct ? sides + item * pixels : self->cg.solution,
-                images + item * sms_group_samples(protocol), sms_plane_samples(protocol->shape));
+            if (!self->direct)
+                solve_iteratively(self, images + item * pixels, &batch.convergence[item]);
+            sms_sense_expand(&self->encoding, images + item * pixels,
+                             batch.images + item * sms_group_samples(protocol) +
+                                 x * shape.coils * shape.matrix.phase,
+                             sms_plane_samples(shape));
         }
     }
     return SMS_OK;

@@ -26,6 +26,7 @@ struct sms_sense_direct {
     sms_arena storage; /* of the factors */
     void **factors;    /* [readout], or one that all columns share */
     bool *is_factored;
+    long last_column;
     long *unknowns; /* of the set in hand */
     void *vectors;  /* their maps, [coil][unknown] */
 };
@@ -266,7 +267,10 @@ sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long
         solve_set(self, factor, order, work, sides, count);
         factor += (size_t)(order * order) * entry_bytes(self->tikhonov);
     }
-    self->is_factored[x] = self->keep_factors;
+    if (!self->keep_factors)
+        self->is_factored[self->last_column] = false;
+    self->is_factored[x] = true;
+    self->last_column = x;
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -54,6 +54,16 @@ void sms_sense_adjoint(const sms_sense_operator *self, const cfloat *lines, cflo
                                         self->coil_images + slice * column + at, height);
 }
 
+void sms_sense_residual(const sms_sense_operator *self, const cfloat *lines, const cfloat *pixels,
+                        cfloat *residual) {
+    const sms_encoding *encoding = &self->protocol->encoding;
+    sms_sense_forward(self, pixels, self->lines);
+    sms_vector_blend(self->lines, -1, 1, lines, sms_grid_column(self->protocol));
+    sms_sense_adjoint(self, self->lines, residual);
+    sms_vector_blend(residual, 1, -self->tikhonov, pixels,
+                     encoding->multiband * encoding->slice_lines);
+}
+
 void sms_sense_normal(void *self, const cfloat *in, cfloat *out) {
     const sms_sense_operator *sense = self;
     const sms_encoding *encoding = &sense->protocol->encoding;

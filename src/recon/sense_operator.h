@@ -29,6 +29,10 @@ void sms_sense_forward(const sms_sense_operator *self, const cfloat *pixels, cfl
 /* Takes lines that are zero where not sampled. */
 void sms_sense_adjoint(const sms_sense_operator *self, const cfloat *lines, cfloat *pixels);
 
+/* E^H (lines - E pixels) - tikhonov pixels, which is zero at the solution. */
+void sms_sense_residual(const sms_sense_operator *self, const cfloat *lines, const cfloat *pixels,
+                        cfloat *residual);
+
 /* E^H E + tikhonov, as an sms_operator. */
 void sms_sense_normal(void *self, const cfloat *in, cfloat *out);
 

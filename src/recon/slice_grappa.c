@@ -19,22 +19,11 @@ typedef struct slice_grappa {
 
 #define PARAMETER(member, kind) SMS_PARAMETER(slice_settings, member, kind)
 static const sms_parameter parameters[] = {
-    {PARAMETER(kernel, SMS_SIZE),
-     {0},
-     1,
-     SMS_MAX_KERNEL,
-     .automatic = "[5, 5]",
+    {PARAMETER(kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL), .automatic = "[5, 5]",
      .help = "readout samples and acquired lines that separate the slices"},
-    {PARAMETER(inplane_kernel, SMS_SIZE),
-     {0},
-     1,
-     SMS_MAX_KERNEL,
-     .automatic = "[5, 4]",
+    {PARAMETER(inplane_kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL), .automatic = "[5, 4]",
      .help = "the same for the in-plane GRAPPA that follows"},
-    {PARAMETER(tikhonov, SMS_REAL),
-     {1e-3},
-     0,
-     1e3,
+    {PARAMETER(tikhonov, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1e3),
      .help = "regularises both fits, relative to the mean of their diagonals"},
     {0}};
 

@@ -6,7 +6,7 @@ typedef struct spirit {
     const sms_encoder *encoder;
 } spirit;
 
-static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7, 7 x fov_factor]"), {0}};
+static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7, 7 x fov_factor]", 2e-3), {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
     const sms_kernel_request request = {

@@ -174,20 +174,47 @@ static sms_status create_file(sms_arena *arena, const char *path, sms_output_fil
         if (strchr(path, ':'))
             SMS_TRY(sms_format(arena, &path, "ufs:%s", path));
     }
-    output->file = sms_hdf5_own(arena, H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access));
+    output->file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
     return sms_hdf5_check(output->file, "create the file");
 }
 
+static sms_status write_contents(sms_arena *arena, const sms_output_file *output,
+                                 const sms_results *results) {
+    SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
+    for (const sms_table_spec *spec = sms_tables; spec->name; spec++)
+        SMS_TRY(sms_table_write(arena, output, spec, results));
+    return write_arrays(arena, output, results);
+}
+
+/* The arena does not own the file: HDF5 crashes on closing one again after a failure to. */
 static sms_status write_file(sms_arena *arena, const sms_results *results, const char *path) {
     sms_output_file output;
     SMS_TRY(sms_world_agree(create_file(arena, path, &output)));
     const sms_mark mark = sms_arena_mark(arena);
-    SMS_TRY(sms_world_agree(write_provenance(arena, output.file, results)));
-    for (const sms_table_spec *spec = sms_tables; spec->name; spec++)
-        SMS_TRY(sms_table_write(arena, &output, spec, results));
-    SMS_TRY(write_arrays(arena, &output, results));
+    const sms_status status = write_contents(arena, &output, results);
     sms_arena_release(arena, mark);
-    return sms_world_agree(sms_hdf5_check(H5Fclose(output.file), "finish the file"));
+    const herr_t closed = H5Fclose(output.file);
+    SMS_TRY(status);
+    return sms_world_agree(sms_hdf5_check(closed, "finish the file"));
+}
+
+/* Ranks can hang in parallel HDF5 when a write fails, so the room is tried out first. */
+static sms_status check_room(const sms_study *study, const char *path) {
+    const long bytes_per_task = 4096, bytes_per_score = 256, bytes_per_node = 32;
+    long bytes = (1 << 16) + study->task_count * bytes_per_task +
+                 study->score_count * bytes_per_score + (long)study->root->weight * bytes_per_node;
+    for (long index = 0; index < study->task_count; index++) {
+        sms_saved_array arrays[SMS_OUTPUT_COUNT];
+        bytes += sms_lay_out_arrays(&study->tasks[index], arrays);
+    }
+    const int descriptor = open(path, O_RDWR | O_CREAT, 0666);
+    const int cause = descriptor < 0 ? errno : posix_fallocate(descriptor, 0, bytes);
+    if (descriptor >= 0)
+        close(descriptor);
+    if (cause == 0 || cause == EINVAL || cause == EOPNOTSUPP)
+        return SMS_OK;
+    return SMS_FAIL(SMS_IO_ERROR, "cannot write %s of results: %s",
+                    sms_phrase_bytes((double)bytes).text, strerror(cause));
 }
 
 static sms_status put_in_place(sms_arena *arena, const char *written, const char *directory) {
@@ -216,7 +243,9 @@ sms_status sms_results_write(sms_arena *arena, const sms_results *results, const
     sms_world_merge(&process, sizeof process);
     SMS_TRY(sms_world_agree(sms_format(arena, &path, "%s/results.%ld.tmp", directory, process)));
     const sms_mark mark = sms_arena_mark(arena);
-    sms_status status = write_file(arena, results, path);
+    sms_status status = sms_world_agree(is_first ? check_room(results->study, path) : SMS_OK);
+    if (status == SMS_OK)
+        status = write_file(arena, results, path);
     sms_arena_release(arena, mark);
     if (status != SMS_OK)
         sms_error_set(NULL, "%s: %s; check the free space there. Earlier results are as they were",

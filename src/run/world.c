@@ -1,5 +1,6 @@
 #include "run/world.h"
 
+#include <hdf5.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,6 +11,10 @@ bool sms_world_was_launched(void) {
 }
 
 void sms_world_start(void) {
+    /* Started like this, HDF5 does not clean up at exit or in MPI_Finalize, where it would crash on
+     * a file that a full disk kept it from closing. */
+    H5dont_atexit();
+    H5open();
     if (!sms_world_was_launched())
         return;
 #if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION == 4

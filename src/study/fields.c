@@ -73,9 +73,13 @@ static sms_status refuse_value(const sms_node *node, const sms_parameter *parame
     const bool has_comma = (comma && isdigit((unsigned char)comma[1])) ||
                            (text[0] == '0' && isdigit((unsigned char)text[1]));
     const bool is_number = parameter->type == SMS_REAL || parameter->type == SMS_INTEGER;
+    const bool may_be_sweep =
+        node->count > 0 && node->kind == SMS_SEQUENCE && (is_number || node->depth > 1);
     return SMS_FAIL_AT(node->place, "%s is %s; use %s%s", parameter->name, describe(node).text,
                        sms_parameter_range(parameter).text,
-                       has_comma && is_number ? ", with no decimal comma or leading zeros" : "");
+                       has_comma && is_number ? ", with no decimal comma or leading zeros"
+                       : may_be_sweep         ? "; to try several, write {sweep: [...]}"
+                                              : "");
 }
 
 static sms_status read_bounded(const sms_node *node, const sms_parameter *parameter,

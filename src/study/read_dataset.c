@@ -6,9 +6,11 @@ enum {
 };
 
 static const sms_parameter subject_parameters[] = {
-    {SMS_PARAMETER(sms_dataset, subjects, SMS_INTEGER), {1}, 1, MOST_SUBJECTS}, {0}};
+    {SMS_PARAMETER(sms_dataset, subjects, SMS_INTEGER), SMS_DEFAULT(1),
+     SMS_RANGE(1, MOST_SUBJECTS)},
+    {0}};
 static const sms_parameter shared_parameters[] = {
-    {SMS_PARAMETER(sms_dataset, virtual_coils, SMS_INTEGER), {0}, 1, SMS_MAX_COILS}, {0}};
+    {SMS_PARAMETER(sms_dataset, virtual_coils, SMS_INTEGER), SMS_RANGE(1, SMS_MAX_COILS)}, {0}};
 
 static sms_status read_axes(const sms_node *node, sms_axes *axes) {
     bool seen[SMS_AXIS_COUNT] = {0};

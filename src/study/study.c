@@ -9,7 +9,7 @@
 #include <string.h>
 
 static const sms_parameter parameters[] = {
-    {SMS_PARAMETER(sms_study, seed, SMS_INTEGER), {1}, 0, 9e15}, {0}};
+    {SMS_PARAMETER(sms_study, seed, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(0, 9e15)}, {0}};
 
 static sms_status add_input(sms_study *study, const char *path) {
     if (study->input_count == study->input_capacity) {

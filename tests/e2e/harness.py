@@ -1,0 +1,107 @@
+"""Runs the program as a user would, and reads back what it wrote."""
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = os.environ.get("SMSLAB", str(ROOT / "build" / "smslab"))
+AXES = ["slice", "frame", "coil", "phase", "readout"]
+ENVIRONMENT = dict(
+    os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
+    OMPI_MCA_rmaps_base_oversubscribe="1", PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe",
+    OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+
+def smslab(*words, ranks=None, status=0, **options):
+    launcher = ["mpirun", "-n", str(ranks)] if ranks else []
+    done = subprocess.run([*launcher, PROGRAM, *map(str, words)], capture_output=True,
+                          encoding="utf-8", **{"env": ENVIRONMENT, "timeout": 1800, **options})
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def write_study(folder, study, name="study.yaml"):
+    """Takes YAML text, or a dictionary, whose JSON is YAML too."""
+    path = folder / name
+    text = study if isinstance(study, str) else json.dumps(study, ensure_ascii=False)
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+class Results:
+    """A whole results file, in memory."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.data = {}
+        with h5py.File(folder / "results.h5", "r") as file:
+            self.attributes = dict(file.attrs)
+            file.visititems(self._keep)
+
+    def _keep(self, name, item):
+        if isinstance(item, h5py.Dataset):
+            self.data[name] = item[()]
+
+    def array(self, name, experiment="e", point=0, dataset="d", subject=0):
+        return self.data[f"arrays/{dataset}/{subject}/{experiment}/{point}/{name}"]
+
+    def table(self, name, **where):
+        rows = self.data["tables/" + name]
+        for column, value in where.items():
+            rows = rows[rows[column] == (value.encode() if isinstance(value, str) else value)]
+        return rows
+
+    def ser(self, experiment="e", **where):
+        return self.table("metrics", experiment=experiment, **where)["ser_db"].mean()
+
+
+def run(folder, study, *words, out="out", **options):
+    smslab("run", write_study(folder, study), "-o", folder / out, *words, **options)
+    return Results(folder / out)
+
+
+def one_experiment(dataset, acquisition, **experiment):
+    defaults = {"acquisition": "a", "method": "zero-filled",
+                "save": ["image", "reference", "kspace", "acquired", "mask", "maps"]}
+    return {"datasets": {"d": dataset}, "acquisitions": {"a": acquisition},
+            "experiments": {"e": {**defaults, **experiment}}}
+
+
+def file_dataset(folder, kspace, name="k.npy", **keys):
+    np.save(folder / name, kspace.astype(np.complex64))
+    return {"file": name, "axes": AXES, **keys}
+
+
+def write_bart(stem, array):
+    """Takes the axes in BART's order."""
+    Path(f"{stem}.hdr").write_text("# Dimensions\n" + " ".join(map(str, array.shape)) + "\n")
+    array.astype(np.complex64).ravel(order="F").tofile(f"{stem}.cfl")
+
+
+def read_bart(stem):
+    shape = [int(word) for word in Path(f"{stem}.hdr").read_text().splitlines()[1].split()]
+    return np.fromfile(f"{stem}.cfl", np.complex64).reshape(shape, order="F").squeeze()
+
+
+def bart(folder, command):
+    subprocess.run(["bart", *command.split()], cwd=folder, env=ENVIRONMENT, check=True,
+                   capture_output=True)
+
+
+def peak_memory(*words):
+    """Of one run of the program, in MiB. A small process starts it and measures it."""
+    script = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); " \
+             "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    done = subprocess.run([sys.executable, "-c", script, PROGRAM, *map(str, words)], check=True,
+                          env=ENVIRONMENT, capture_output=True, encoding="utf-8")
+    return int(done.stdout.split()[-1]) / 1024
+
+
+def distance(actual, expected):
+    assert actual.shape == expected.shape
+    return np.linalg.norm(actual - expected) / np.linalg.norm(expected)

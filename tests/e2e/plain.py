@@ -1,0 +1,241 @@
+"""The conventions and methods in their plainest form: explicit matrices, in double precision.
+
+K-space is [..., coil, line, readout], and kernel sizes are (readout, phase).
+"""
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+
+def centred(transform, data, axes):
+    shifted = np.fft.ifftshift(data, axes)
+    return np.fft.fftshift(transform(shifted, axes=axes, norm="ortho"), axes)
+
+
+def to_kspace(data, axes=(-2, -1)):
+    return centred(np.fft.fftn, data, axes)
+
+
+def to_image(data, axes=(-2, -1)):
+    return centred(np.fft.ifftn, data, axes)
+
+
+def offsets(length):
+    return np.arange(length) - length // 2
+
+
+def centre(data, length, axis=-2):
+    start = data.shape[axis] // 2 - length // 2
+    return np.take(data, range(start, start + length), axis)
+
+
+def root_sum_of_squares(kspace):
+    return np.linalg.norm(to_image(kspace), axis=-3)
+
+
+def ser(reference, result):
+    return 20 * np.log10(np.linalg.norm(reference) / np.linalg.norm(reference - result))
+
+
+def mean_ser(references, results):
+    return np.mean([ser(*pair) for pair in zip(references, results)])
+
+
+def small_scan(seed, slices=3, frames=1, coils=5, lines=15, readout=13):
+    """Random objects under smooth coils, with a little noise. Returns k-space and unit maps."""
+    random = np.random.default_rng(seed)
+
+    def noise(*shape):
+        return random.normal(size=shape) + 1j * random.normal(size=shape)
+
+    y, x = np.meshgrid(offsets(lines) / lines, offsets(readout) / readout, indexing="ij")
+    maps = sum(noise(slices, coils, 1, 1) * np.exp(2j * np.pi * (p * y + q * x))
+               for p in (0, 1) for q in (0, 1))
+    objects = (3 + noise(slices, frames, 1, lines, readout)) * (np.hypot(y, x) < 0.42)
+    images = objects * maps[:, None] + 0.05 * noise(slices, frames, coils, lines, readout)
+    return (to_kspace(images).astype(np.complex64).astype(complex),
+            maps / np.linalg.norm(maps, axis=1, keepdims=True))
+
+
+def smile_shifts(multiband, factor):
+    return (np.arange(multiband) - (multiband - 1) / 2) * factor / multiband
+
+
+def encoding_matrices(height, factor, shifts):
+    """[slice, line, pixel]"""
+    frequency = offsets(round(factor * height))[:, None] / factor
+    places = offsets(height) / height + np.reshape(shifts, (-1, 1, 1))
+    return np.exp(-2j * np.pi * frequency * places) / np.sqrt(height)
+
+
+def encode(slices, factor, shifts):
+    matrices = encoding_matrices(slices.shape[-2], factor, shifts)
+    return sum(matrix @ one for matrix, one in zip(matrices, to_image(slices, (-2,))))
+
+
+def decode(encoded, factor, shifts):
+    matrices = encoding_matrices(round(encoded.shape[-2] / factor), factor, shifts)
+    return to_kspace(np.array([matrix.conj().T @ encoded for matrix in matrices]), (-2,)) / factor
+
+
+def shift(kspace, distance):
+    return kspace * np.exp(-2j * np.pi * distance * offsets(kspace.shape[-2]))[:, None]
+
+
+def patches(kspace, kernel, step=1):
+    """[line, readout, sample of the patch], over the positions where the kernel fits."""
+    windows = sliding_window_view(kspace, ((kernel[1] - 1) * step + 1, kernel[0]), (1, 2))
+    windows = windows[..., ::step, :].transpose(1, 2, 0, 3, 4)
+    return windows.reshape(*windows.shape[:2], -1)
+
+
+def rows(array):
+    return array.reshape(-1, array.shape[-1])
+
+
+def ridge(gram, tikhonov):
+    return gram + tikhonov * np.trace(gram).real / len(gram) * np.eye(len(gram))
+
+
+def fit_kernel(pairs, kernel, step, target_line, tikhonov):
+    """Least squares over (source, target) pairs of calibration data."""
+    sources = [patches(source, kernel, step) for source, _ in pairs]
+    height, width = sources[0].shape[:2]
+    first = kernel[0] // 2
+    wanted = [target[:, target_line:target_line + height, first:first + width].transpose(1, 2, 0)
+              for _, target in pairs]
+    a, b = (np.concatenate([rows(part) for part in parts]) for parts in (sources, wanted))
+    return np.linalg.solve(ridge(a.conj().T @ a, tikhonov), a.conj().T @ b)
+
+
+def apply_kernel(kspace, weights, kernel, step, target_line):
+    """Zero beyond the first and last lines, and periodic along readout."""
+    span = (kernel[1] - 1) * step
+    padded = np.pad(kspace, [(0, 0), (target_line, span - target_line), (0, 0)])
+    padded = np.pad(padded, [(0, 0), (0, 0), (kernel[0] // 2, (kernel[0] - 1) // 2)], "wrap")
+    return (patches(padded, kernel, step) @ weights).transpose(2, 0, 1)
+
+
+def grappa(acquired, known, start, calibration, kernel, step, tikhonov):
+    result = acquired.copy()
+    for offset in range(1, step):
+        target = (kernel[1] - 1) // 2 * step + offset
+        weights = fit_kernel([(calibration, calibration)], kernel, step, target, tikhonov)
+        wanted = ((np.arange(len(known)) - start) % step == offset) & ~known
+        result[:, wanted] = apply_kernel(acquired, weights, kernel, step, target)[:, wanted]
+    return result
+
+
+def slice_grappa(acquired, mask, start, calibration, shifts, kernels, step, tikhonov, split):
+    kernel, inplane_kernel = kernels
+    shifted = [shift(one, distance) for one, distance in zip(calibration, shifts)]
+    target = kernel[1] // 2 * step
+    padded = np.pad(mask, (target, (kernel[1] - 1) * step - target), constant_values=True)
+    known = sliding_window_view(padded, (kernel[1] - 1) * step + 1)[:, ::step].all(axis=1)
+    results = []
+    for index, own in enumerate(shifted):
+        pairs = ([(one, one * (one is own)) for one in shifted] if split
+                 else [(sum(shifted), own)])
+        weights = fit_kernel(pairs, kernel, step, target, tikhonov)
+        alone = apply_kernel(acquired, weights, kernel, step, target) * known[:, None]
+        results.append(grappa(shift(alone, -shifts[index]), known, start, calibration[index],
+                              inplane_kernel, step, tikhonov))
+    return np.array(results)
+
+
+def spirit(acquired, sampled, calibration, kernel, tikhonov, damping):
+    """`sampled` is [line, readout]. Each coil's kernel is its own least-squares problem."""
+    a = rows(patches(calibration, kernel))
+    gram = ridge(a.conj().T @ a, tikhonov)
+    middle = (kernel[1] // 2, kernel[0] // 2)
+    index = np.arange(acquired.size).reshape(acquired.shape)
+    around = np.pad(index, [(0, 0), (middle[0], (kernel[1] - 1) // 2),
+                            (middle[1], (kernel[0] - 1) // 2)], "wrap")
+    neighbours = rows(patches(around, kernel))
+    error = -np.eye(acquired.size, dtype=complex)
+    for coil in range(len(acquired)):
+        own = np.ravel_multi_index((coil, *middle), (len(acquired), kernel[1], kernel[0]))
+        others = np.arange(len(gram)) != own
+        weights = np.linalg.solve(gram[others][:, others], gram[others, own])
+        np.add.at(error, (index[coil].reshape(-1, 1), neighbours[:, others]), weights)
+    free = ~np.broadcast_to(sampled, acquired.shape).ravel()
+    result = acquired.ravel().astype(complex)
+    part = error[:, free]
+    result[free] = np.linalg.solve(part.conj().T @ part + damping * np.eye(free.sum()),
+                                   -part.conj().T @ (error @ result))
+    return result.reshape(acquired.shape)
+
+
+def rock_spirit(acquired, mask, calibration, shifts, kernel, tikhonov, damping):
+    multiband, readout = len(shifts), acquired.shape[-1]
+
+    def concatenate(slices):
+        return to_kspace(np.concatenate(to_image(np.array(slices), (-1,)), axis=-1), (-1,))
+
+    # Every multiband-th readout sample of the wide k-space depends only on the sum of the slices.
+    sampled = mask[:, None] & (offsets(multiband * readout) % multiband == 0)
+    wide = spirit(concatenate([acquired / multiband] * multiband) * sampled, sampled,
+                  concatenate([shift(*pair) for pair in zip(calibration, shifts)]),
+                  kernel, tikhonov, damping)
+    slices = to_kspace(np.array(np.split(to_image(wide, (-1,)), multiband, axis=-1)), (-1,))
+    return np.array([shift(one, -distance) for one, distance in zip(slices, shifts)])
+
+
+def sense(acquired, mask, maps, factor, shifts, tikhonov):
+    """One matrix for the whole image, readout included."""
+    slices, _, height, readout = maps.shape
+    along_phase = encoding_matrices(height, factor, shifts)[:, mask]
+    along_readout = encoding_matrices(readout, 1, [0])[0]
+    matrix = np.einsum("sly,kx,scyx->clksyx", along_phase, along_readout, maps)
+    matrix = matrix.reshape(-1, slices * height * readout)
+    image = np.linalg.solve(matrix.conj().T @ matrix + tikhonov * np.eye(matrix.shape[1]),
+                            matrix.conj().T @ acquired[:, mask].ravel())
+    return to_kspace(maps * image.reshape(slices, 1, height, readout))
+
+
+def espirit(calibration, kernel, threshold, phase_places, readout):
+    """Eigenvalues [pixel, readout] and maps [coil, pixel, readout], with an arbitrary phase."""
+    _, values, vectors = np.linalg.svd(rows(patches(calibration, kernel)), full_matrices=False)
+    kept = vectors[values > threshold * values[0]].reshape(-1, len(calibration), *kernel[::-1])
+    along_phase = np.exp(2j * np.pi * np.outer(phase_places, np.arange(kernel[1])))
+    along_readout = np.exp(2j * np.pi * np.outer(offsets(readout) / readout, np.arange(kernel[0])))
+    images = np.einsum("kcji,yj,xi->yxck", kept, along_phase, along_readout)
+    maps, gains, _ = np.linalg.svd(images)
+    return gains[..., 0] ** 2 / np.prod(kernel), maps[..., 0].transpose(2, 0, 1)
+
+
+def strongest(kspace, kernel, rank):
+    matrix = rows(patches(kspace, kernel))
+    return np.linalg.eigh(matrix.conj().T @ matrix)[1][:, -rank:]
+
+
+def hicu(acquired, mask, calibration, kernel, rank, damping, tolerance, steps=10):
+    """Alternates an exact subspace with conjugate gradients on the valid convolution matrix."""
+    def gradient(kspace):
+        matrix = patches(kspace, kernel)
+        outside = rows(matrix) - rows(matrix) @ basis @ basis.conj().T
+        height, width = matrix.shape[:2]
+        outside = outside.T.reshape(len(kspace), kernel[1], kernel[0], height, width)
+        total = np.zeros_like(kspace)
+        for j, i in np.ndindex(kernel[1], kernel[0]):
+            total[:, j:j + height, i:i + width] += outside[:, j, i]
+        return (total / (kernel[0] * kernel[1]) + damping * kspace) * ~mask[:, None]
+
+    def descend(kspace, count):
+        residual = direction = -gradient(kspace)
+        for _ in range(count):
+            product = gradient(direction)
+            energy = np.vdot(residual, residual).real
+            length = energy / np.vdot(direction, product).real
+            kspace, residual = kspace + length * direction, residual - length * product
+            direction = residual + np.vdot(residual, residual).real / energy * direction
+        return kspace
+
+    basis = strongest(calibration, kernel, rank)
+    estimate = previous = descend(acquired, 4 * steps)
+    for _ in range(2000):
+        ahead = estimate + 0.5 * (estimate - previous)
+        basis = strongest(ahead, kernel, rank)
+        previous, estimate = estimate, descend(ahead, steps)
+        if np.linalg.norm(estimate - previous) < tolerance * np.linalg.norm(estimate):
+            return estimate
+    raise AssertionError("the plain form did not converge")

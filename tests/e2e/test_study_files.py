@@ -1,0 +1,160 @@
+"""Study files as people write them, and their mistakes."""
+import json
+
+import pytest
+
+from harness import ROOT, Results, run, smslab, write_study
+
+STUDY = """\
+name: small
+datasets:
+  heart:
+    phantom: {matrix: [24, 20], slices: 3, coils: 4}
+acquisitions:
+  caipi:
+    encoding: caipi
+    multiband: 3
+    sampling: {pattern: uniform, net_acceleration: 6}
+    calibration: {source: separate, lines: 12}
+experiments:
+  sg:
+    acquisition: caipi
+    method: slice-grappa
+    kernel: [3, 3]
+    tikhonov: 1e-3
+"""
+
+
+def parameters(results):
+    return [json.loads(text) for text in results.table("points")["parameters"]]
+
+
+@pytest.mark.parametrize("old, new, line, cure", [
+    ("kernel:", "kernal:", 15, "did you mean 'kernel'?"),
+    ("method:", "metod:", 14, "did you mean 'method'?"),
+    ("slice-grappa", "slice-grapa", 14, "did you mean 'slice-grappa'?"),
+    ("acquisition: caipi", "acquisition: capi", 13, "did you mean 'caipi'?"),
+    ("pattern: uniform", "pattern: spiral", 9, "use one of: uniform, cava"),
+    ("1e-3", "0,001", 16, "decimal comma"),
+    ("1e-3", "{sweep: [0,001]}", 16, "decimal comma"),
+    ("net_acceleration: 6", "net_acceleration: 4,5", 9, "decimal comma"),
+    ("1e-3", "-1", 16, "a number from 0"),
+    ("1e-3", "", 16, "is empty"),
+    ("1e-3", ".nan", 16, "a number from 0"),
+    ("1e-3", "[1e-3, 1e-2]", 16, "{sweep: [...]}"),
+    ("1e-3", "{sweep: []}", 16, "a list of values"),
+    ("[3, 3]", "3", 15, "[readout, phase]"),
+    ("[3, 3]", "[3.5, 3]", 15, "[readout, phase]"),
+    ("[3, 3]", "[3, 3", 16, "not valid YAML"),
+    ("[3, 3]", "&k [3, *k]", 15, "is an alias"),
+    ("[3, 3]", "[" * 40 + "]" * 40, 15, "limit of 32 levels"),
+    ("    kernel", "\tkernel", 15, "indented with a tab"),
+    ("tikhonov: 1e-3", "kernel: [5, 5]", 16, "already given on line 15"),
+    ("tikhonov: 1e-3", "save: [images]", 16, "did you mean 'image'?"),
+    ("tikhonov: 1e-3", "datasets: [hart]", 16, "did you mean 'heart'?"),
+    ("tikhonov: 1e-3", "leakage: true", 16, "does not have 'leakage'"),
+    ("  sg:", "  a/b:", 12, "no '/'"),
+    ("name: small", "name: ..", 1, "not all dots"),
+    ("name: small", "include: [study.yaml]", 1, "includes itself"),
+    ("name: small", "include: [absent.yaml]", 1, "No such file"),
+    ("coils: 4", "coils: {sweep: [4, 8]}", 4, "only acquisitions and experiments"),
+    ("coils: 4", "coils:4", 4, "a colon and a space"),
+    ("    encoding: caipi\n", "", 7, "'encoding' is missing"),
+    ("net_acceleration: 6", "net_acceleration: 6, lines: 9", 9, "exactly one of"),
+    # Requests that cannot be met
+    ("[3, 3]", "[3, 7]", 15, "spans 13 lines, and the calibration data has 12"),
+    ("[3, 3]", "[25, 3]", 15, "wider than the 24 readout samples"),
+    ("[3, 3]", "{sweep: [[3, 3], [3, 9]]}", 15, '{"kernel": [3, 9]}'),
+    ("slices: 3", "slices: 2", 8, "needs 3 slices, and the dataset has 2"),
+    ("slices: 3", "slices: 4", 8, "do not split into groups of 3"),
+    ("lines: 12", "lines: 21", 10, "only 20 lines"),
+    ("source: separate", "source: centre", 10, "use 'source: separate'"),
+    ("source: separate, lines: 12", "source: none", 14, "needs a single-band calibration scan"),
+    ("net_acceleration: 6", "net_acceleration: 2", 9, "the grid has 20"),
+    ("net_acceleration: 6", "lines: 4, centre_lines: 6", 9, "centre_lines count too"),
+    ("uniform", "cava", 14, "needs evenly spaced lines"),
+    ("uniform, net_acceleration: 6", "list, indices: [3, 20]", 9, "count from 0 to 19"),
+    ("encoding: caipi", "encoding: smile", 14, "cannot separate SMILE slices"),
+    ("multiband: 3", "multiband: 3\n    fov_factor: 3", 9, "use 'encoding: smile'"),
+    ("multiband: 3", "multiband: 3\n    shifts: [0, 1]", 9, "needs a list of 3"),
+    ("multiband: 3", "multiband: 3\n    groups: [[0, 1, 3]]", 9, "no slice 3")])
+def test_a_mistake_gets_its_line_and_cure_before_any_work(tmp_path, old, new, line, cure):
+    assert old in STUDY
+    study = write_study(tmp_path, STUDY.replace(old, new))
+    done = smslab("run", study, "-o", tmp_path / "out", status=2)
+    assert f"study.yaml:{line}:" in done.stderr and cure in done.stderr
+    assert not done.stdout and not (tmp_path / "out").exists()
+
+
+def test_explosions_are_refused(tmp_path):
+    aliases = "".join(f"  a{i}: &a{i} [{f'*a{i - 1}, ' * 9}0]\n" for i in range(1, 12))
+    study = write_study(tmp_path, "templates:\n  a0: &a0 0\n" + aliases + STUDY)
+    assert "past the limit" in smslab("check", study, status=2, timeout=20).stderr
+    sweep = f"{{sweep: {list(range(1, 200))}}}"
+    study = write_study(tmp_path, STUDY.replace("[3, 3]", f"[{sweep}, {sweep}]").replace("1e-3", sweep))
+    assert "past the limit" in smslab("check", study, status=2, timeout=20).stderr
+
+
+@pytest.mark.parametrize("encode", [
+    lambda text: text.encode("utf-8-sig"), lambda text: text.encode("utf-16"),
+    lambda text: text.encode("utf-16-be"), lambda text: text.replace("\n", "\r\n").encode(),
+    lambda text: ("---\n" + text + "...\n").encode(),
+    lambda text: text.replace("slice-grappa", "Slice_GRAPPA").replace("uniform", "UNIFORM").encode(),
+    lambda text: text.replace("1e-3", "1/1000").replace("multiband: 3", "multiband: '3'").encode(),
+    lambda text: ("templates: {t: &t {tikhonov: .001, kernel: [9, 9]}}\n"
+                  + text.replace("tikhonov: 1e-3", "<<: *t")).encode()])
+def test_other_spellings_give_the_same_result(tmp_path, encode):
+    expected = run(tmp_path, STUDY).table("metrics")
+    (tmp_path / "other.yaml").write_bytes(encode(STUDY))
+    smslab("run", "other.yaml", cwd=tmp_path)
+    assert (Results(tmp_path / "results" / "small").table("metrics") == expected).all()
+
+
+def test_sweeps_give_their_product_with_the_last_one_fastest(tmp_path):
+    swept = (STUDY.replace("net_acceleration: 6", "net_acceleration: {sweep: [3, 6]}")
+             .replace("[3, 3]", "{sweep: [[3, 3], [5, {sweep: [2, 4]}]]}")
+             .replace("1e-3", "{sweep: [1e-3, 0.1]}"))
+    results = run(tmp_path, swept)
+    assert parameters(results) == [
+        {"sampling.net_acceleration": acceleration, "kernel": kernel, "tikhonov": tikhonov}
+        for acceleration in (3, 6) for kernel in ([3, 3], [5, 2], [5, 4]) for tikhonov in (1e-3, 0.1)]
+    assert list(results.table("points")["lines"]) == [20] * 6 + [10] * 6
+    assert len(set(results.table("summary")["ser_db_mean"])) == 12
+    alone = run(tmp_path, STUDY)
+    assert (results.array("image", "sg", 6, "heart") == alone.array("image", "sg", 0, "heart")).all()
+
+
+def test_includes_and_overrides_merge_key_by_key(tmp_path):
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts" / "mask.txt").write_text("1 0 " * 10)
+    write_study(tmp_path / "parts", STUDY.replace(
+        "pattern: uniform, net_acceleration: 6", "pattern: file, file: mask.txt"), "base.yaml")
+    results = run(tmp_path, "include: [parts/base.yaml]\nexperiments: {sg: {kernel: [5, 3]}}\n",
+                  "--set", "experiments.sg.tikhonov={sweep: [0.5, 2]}", "--set=seed=7",
+                  "--set", "acquisitions.caipi.calibration=null")
+    study = json.loads(results.attributes["study"])
+    assert study["experiments"]["sg"] == {"acquisition": "caipi", "method": "slice-grappa",
+                                          "kernel": [5, 3], "tikhonov": {"sweep": [0.5, 2]}}
+    assert "include" not in study and results.attributes["seed"] == 7
+    assert list(results.table("settings")["calibration_lines"]) == [20, 20]
+
+
+def test_mistakes_point_into_includes_and_options(tmp_path):
+    write_study(tmp_path, STUDY.replace("[3, 3]", "[3, 30]"), "base.yaml")
+    study = write_study(tmp_path, "include: base.yaml\n")
+    assert "base.yaml:15:" in smslab("check", study, status=2).stderr
+    for option in ("experiments.sg.kernal=[3, 3]", "experiments.sg.kernel", "name.first=x",
+                   "experiments.gs.kernel=[3, 3]", "experiments.sg.kernel=[3,"):
+        assert f"--set {option}: " in smslab("check", study, "--set", option, status=2).stderr
+
+
+def test_an_experiment_can_choose_its_datasets(tmp_path):
+    results = run(tmp_path, STUDY, "--set", "datasets.other={phantom: {matrix: [16, 16]}}", "--set",
+                  "experiments.zf={acquisition: caipi, method: zero-filled, datasets: [other]}")
+    assert results.table("summary")[["dataset", "experiment"]].tolist() == [
+        (b"heart", b"sg"), (b"other", b"sg"), (b"other", b"zf")]
+
+
+@pytest.mark.parametrize("study", sorted((ROOT / "studies").glob("*.yaml")), ids=lambda p: p.stem)
+def test_the_shipped_studies_check(study):
+    assert "tasks" in smslab("check", study).stdout

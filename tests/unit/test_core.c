@@ -1,0 +1,86 @@
+#include "support.h"
+
+#include "core/files.h"
+#include "core/text.h"
+
+#include <limits.h>
+#include <string.h>
+
+static void count_release(void *order) {
+    static int released;
+    *(int *)order = ++released;
+}
+
+TEST(arena_releases_in_reverse_down_to_its_mark) {
+    static int order[3];
+    OK(sms_arena_defer(arena, count_release, &order[0]));
+    const sms_mark mark = sms_arena_mark(arena);
+    OK(sms_arena_defer(arena, count_release, &order[1]));
+    OK(sms_arena_defer(arena, count_release, &order[2]));
+    sms_arena_release(arena, mark);
+    assert_memory_equal(order, ((int[]){0, 2, 1}), sizeof order);
+}
+
+TEST(arena_aligns_and_refuses_impossible_sizes) {
+    for (long count = 0; count < 40; count++)
+        assert_int_equal((uintptr_t)zeros(count, 3) % 64, 0);
+    assert_null(sms_arena_allocate(arena, LONG_MAX, 16));
+    assert_null(sms_arena_allocate(arena, -1, 1));
+    assert_non_null(strstr(sms_error_message(), "out of memory"));
+}
+
+TEST(gaussians_are_circular_with_unit_power) {
+    const long count = 200001;
+    const cfloat *samples = noise(count);
+    cdouble mean = 0, square = 0;
+    double fourth = 0;
+    for (long i = 0; i < count; i++) {
+        mean += samples[i];
+        square += samples[i] * samples[i];
+        fourth += pow(sms_power(samples[i]), 2);
+    }
+    assert_true(cabs(mean) / (double)count < 0.01 && cabs(square) / (double)count < 0.01);
+    assert_true(fabs(creal(inner(samples, samples, count)) / (double)count - 1) < 0.01);
+    assert_true(fabs(fourth / (double)count - 2) < 0.05);
+    assert_true(cabs(inner(samples, samples + 1, count - 1)) / (double)count < 0.01);
+}
+
+TEST(branches_depend_on_their_names_and_not_on_earlier_draws) {
+    sms_random parent = sms_random_seeded(3);
+    const uint64_t key = sms_random_branch(parent, "noise", 1).key;
+    sms_random_index(&parent, 10);
+    assert_true(sms_random_branch(parent, "noise", 1).key == key);
+    assert_true(sms_random_branch(parent, "noise", 2).key != key);
+    assert_true(sms_random_branch(parent, "mask", 1).key != key);
+    assert_true(sms_random_branch(sms_random_seeded(4), "noise", 1).key != key);
+}
+
+TEST(suggestions_name_the_nearest_word_or_all) {
+    const char *const words[] = {"kernel", "tikhonov", NULL};
+    assert_string_equal(sms_suggest("kernal", words).text, "did you mean 'kernel'?");
+    assert_string_equal(sms_suggest("lambda", words).text, "use one of: kernel, tikhonov");
+    assert_true(sms_same_word("Slice_GRAPPA", "slice-grappa") && !sms_same_word("sense", "sens"));
+}
+
+TEST(text_files_decode_to_one_form) {
+    const char utf16[] = "\xFF\xFE\xE9\0\r\0\n\0b\0";
+    char *text;
+    OK(sms_file_read_text(arena, write_file("a", utf16, sizeof utf16 - 1), 99, &text));
+    assert_string_equal(text, "\xC3\xA9\nb");
+    OK(sms_file_read_text(arena, write_text("b", "\xEF\xBB\xBFx\ry"), 99, &text));
+    assert_string_equal(text, "x\ny");
+    assert_int_equal(sms_file_read_text(arena, write_text("c", "x\n\xE9y"), 99, &text),
+                     SMS_BAD_INPUT);
+    assert_non_null(strstr(sms_error_message(), "c:2: not UTF-8"));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        CASE(arena_releases_in_reverse_down_to_its_mark),
+        CASE(arena_aligns_and_refuses_impossible_sizes),
+        CASE(gaussians_are_circular_with_unit_power),
+        CASE(branches_depend_on_their_names_and_not_on_earlier_draws),
+        CASE(suggestions_name_the_nearest_word_or_all),
+        CASE(text_files_decode_to_one_form)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,126 @@
+/* Whole studies through the library, so that the sanitizers see every layer. */
+#include "support.h"
+
+#include "report/export.h"
+#include "report/table.h"
+#include "run/queue.h"
+
+#include <string.h>
+
+static const char study_text[] =
+    "datasets:\n"
+    "  heart:\n"
+    "    phantom: {matrix: [19, 21], slices: 2, frames: 2, coils: 6, snr: 200, breathing: yes}\n"
+    "    virtual_coils: 5\n"
+    "acquisitions:\n"
+    "  caipi: {encoding: caipi, multiband: 2, noise: prospective,\n"
+    "          sampling: {inplane_acceleration: 2, centre_lines: 5}}\n"
+    "  smile: &smile {encoding: smile, multiband: 2, sampling: {inplane_acceleration: 3}}\n"
+    "  own: {<<: *smile, sampling: {pattern: cava, lines: 30, centre_lines: 20},\n"
+    "        calibration: {source: {sweep: [centre, time-average]}}}\n"
+    "experiments:\n"
+    "  a: {acquisition: caipi, save: [image, reference, kspace, acquired, mask, maps, labels],\n"
+    "      method: {sweep: [slice-grappa, split-slice-grappa, rock-spirit, sense]}}\n"
+    "  b: {acquisition: smile, method: {sweep: [zero-filled, grappa, spirit]}}\n"
+    "  c: {acquisition: own, method: sense, maps: {sweep: [given, espirit]}, solver: cg}\n"
+    "  d: {acquisition: smile, method: hicu, kernel: [3, 6], iterations: 3,\n"
+    "      start: {sweep: [centre, calibration]}}\n";
+
+static void close_study(void *study) {
+    sms_study_close(study);
+}
+
+static const sms_study *open_study(const char *path, const char *override) {
+    sms_study *study;
+    OK(sms_study_open(path, &override, override != NULL, &study));
+    OK(sms_arena_defer(arena, close_study, study));
+    return study;
+}
+
+TEST(every_method_runs_and_its_results_read_back) {
+    const sms_study *study = open_study(write_text("all.yaml", study_text), NULL);
+    const char *folder = in_folder(".");
+    assert_string_equal(sms_study_name(study), "all");
+    assert_int_equal(sms_study_task_count(study), 13);
+    OK(sms_study_run(study, folder));
+
+    sms_stored_table table;
+    FILE *out = tmpfile();
+    OK(sms_table_read(arena, folder, "metrics", &table));
+    assert_int_equal(table.rows, 13 * 4);
+    assert_string_equal(table.columns[6].name, "ser_db");
+    for (long row = 0; row < table.rows; row++)
+        assert_true(isfinite(table.columns[6].numbers[row]));
+    OK(sms_table_read(arena, folder, "summary", &table));
+    OK(sms_table_print(arena, &table, out));
+    sms_table_print_csv(&table, out);
+    fclose(out);
+    for (const char *const *name = sms_output_names; *name; name++) {
+        const char *array;
+        OK(sms_format(arena, &array, "heart/0/a/3/%s", *name));
+        OK(sms_export(arena, folder, array, in_folder("out.png")));
+        OK(sms_export(arena, folder, array, in_folder("out.npy")));
+    }
+
+    /* What was saved can be a dataset in its turn. */
+    OK(sms_export(arena, folder, "heart/0/a/3/kspace", in_folder("k.npy")));
+    const char *again =
+        "datasets: {npy: {file: '*k.npy', axes: [slice, frame, coil, phase, readout]},\n"
+        "  hdf5: {file: results.h5, variable: arrays/heart/0/a/3/kspace, virtual_coils: 3}}\n"
+        "acquisitions: {full: {multiband: 1}}\n"
+        "experiments: {same: {acquisition: full, method: zero-filled}}\n";
+    sms_arena_free(arena);
+    OK(sms_study_run(open_study(write_text("again.yaml", again), NULL), in_folder(".")));
+    OK(sms_table_read(arena, in_folder("."), "summary", &table));
+    assert_true(table.rows == 2 && table.columns[4].numbers[0] > 120 &&
+                table.columns[4].numbers[1] > 120);
+}
+
+TEST(a_damaged_study_is_opened_or_refused_with_its_place) {
+    const char *const symbols = "{}[]:,-*&\"'#\t\n 019e.<";
+    long refused = 0;
+    for (long trial = 0; trial < 1500; trial++) {
+        const sms_mark mark = sms_arena_mark(arena);
+        char *text = sms_arena_copy(arena, study_text, sizeof study_text, 1);
+        for (long edits = draw(1, 2); edits > 0; edits--)
+            text[draw(0, sizeof study_text - 2)] = symbols[draw(0, (long)strlen(symbols) - 1)];
+        sms_study *study;
+        const sms_status status = sms_study_open(write_text("bad.yaml", text), NULL, 0, &study);
+        if (status != SMS_OK) {
+            refused++;
+            assert_int_equal(status, SMS_BAD_INPUT);
+            assert_non_null(strstr(sms_error_message(), "bad.yaml:"));
+        }
+        sms_study_close(study);
+        sms_arena_release(arena, mark);
+    }
+    assert_true(refused > 1000);
+}
+
+TEST(the_queue_deals_each_task_once_and_keeps_subjects_together) {
+    const sms_study *study =
+        open_study(write_text("s.yaml", study_text), "datasets.heart.subjects=7");
+    for (long ranks = 1; ranks < 12; ranks++) {
+        sms_queue queue;
+        long *dealt = zeros(study->task_count, sizeof *dealt);
+        long *last = zeros(ranks, sizeof *last), loads = 0;
+        OK(sms_queue_create(arena, study, ranks, &queue));
+        for (long i = 0; i < study->task_count; i++) {
+            const long rank = draw(0, ranks - 1), task = sms_queue_take(&queue, rank);
+            assert_in_range(task, 0, study->task_count - 1);
+            assert_int_equal(dealt[task]++, 0);
+            loads += last[rank] != study->tasks[task].subject->index + 1;
+            last[rank] = study->tasks[task].subject->index + 1;
+        }
+        assert_int_equal(sms_queue_take(&queue, 0), -1);
+        assert_true(loads <= 7 + 3 * (ranks - 1));
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        CASE(every_method_runs_and_its_results_read_back),
+        CASE(a_damaged_study_is_opened_or_refused_with_its_place),
+        CASE(the_queue_deals_each_task_once_and_keeps_subjects_together)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
