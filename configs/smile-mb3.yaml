@@ -24,29 +24,29 @@ experiments:
     method: hicu
     kernel: [6, 18]
     start: centre                                # no calibration data, as in the paper
-    damping: 1e-3
+    damping: 3e-3
   caipi-rock-spirit:
     acquisition: caipi
     method: rock-spirit
     kernel: [33, 11]
-    damping: 1e-3
+    damping: 3e-3
   caipi-split-grappa:
     acquisition: caipi
     method: split-slice-grappa
     kernel: [17, 17]
     inplane_kernel: [17, 17]
-    tikhonov: 1e-3
+    tikhonov: 3e-2
   caipi-slice-grappa:
     acquisition: caipi
     method: slice-grappa
     kernel: [13, 13]
     inplane_kernel: [17, 17]
-    tikhonov: 1e-3
+    tikhonov: 1e-2
   smile-sense:
     acquisition: smile
     method: sense
-    tikhonov: 1e-3
+    tikhonov: 3e-2
   caipi-sense:
     acquisition: caipi
     method: sense
-    tikhonov: 1e-3
+    tikhonov: 1e-2

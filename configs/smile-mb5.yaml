@@ -22,27 +22,27 @@ experiments:
     method: hicu
     kernel: [6, 30]
     start: centre                                # no calibration data, as in the paper
-    damping: 1e-3
+    damping: 3e-3
   caipi-rock-spirit:
     acquisition: caipi
     method: rock-spirit
     kernel: [27, 5]
-    damping: 1e-3
+    damping: 3e-3
   caipi-split-grappa:
     acquisition: caipi
     method: split-slice-grappa
     kernel: [19, 19]
-    tikhonov: 1e-3
+    tikhonov: 3e-2
   caipi-slice-grappa:
     acquisition: caipi
     method: slice-grappa
     kernel: [11, 11]
-    tikhonov: 1e-3
+    tikhonov: 3e-3
   smile-sense:
     acquisition: smile
     method: sense
-    tikhonov: 1e-3
+    tikhonov: 3e-2
   caipi-sense:
     acquisition: caipi
     method: sense
-    tikhonov: 1e-3
+    tikhonov: 1e-2

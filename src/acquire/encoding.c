@@ -43,7 +43,7 @@ sms_status sms_encoder_create(sms_arena *arena, const sms_encoding *encoding, lo
     SMS_NEW(arena, made->spectrum, coils * lines);
     SMS_TRY(sms_fft_create(arena, lines, coils, &made->fft));
 
-    double fractions[SMS_MAX_MULTIBAND];
+    double fractions[SMS_MAX_MULTIBAND] = {0};
     for (long slice = 0; slice < encoding->multiband; slice++) {
         const double pixels = encoding->shifts[slice] * (double)encoding->slice_lines;
         long grid = 0;

@@ -14,13 +14,13 @@ sms_status sms_valid_patches_create(sms_arena *arena, sms_size size, long coils,
                                     sms_valid_patches **patches);
 
 /* Takes [readout][coil][line], in image space along readout, and gives the full Gram matrix. */
-sms_status sms_valid_patches_gram(sms_arena *arena, sms_valid_patches *patches,
-                                  const cfloat *columns, cfloat *gram);
+sms_status sms_valid_patches_gram(sms_arena *arena, sms_valid_patches *self, const cfloat *columns,
+                                  cfloat *gram);
 
 /* What the wrapping patches add to the convolution that sms_taps_average_patches makes of `matrix`,
  * for the data last given to sms_valid_patches_gram, and in their layout. Subtracting it leaves the
  * same average over valid patches alone. */
-sms_status sms_valid_patches_excess(sms_arena *arena, sms_valid_patches *patches,
-                                    const cfloat *matrix, cfloat *excess);
+sms_status sms_valid_patches_excess(sms_arena *arena, sms_valid_patches *self, const cfloat *matrix,
+                                    cfloat *excess);
 
 #endif

@@ -18,10 +18,10 @@ sms_status sms_sense_direct_create(sms_arena *arena, const sms_protocol *protoco
 double sms_sense_direct_bytes(const sms_protocol *protocol, double tikhonov, bool keep_factors);
 
 /* Returns the floating-point operations that factoring all columns for this mask will take. */
-double sms_sense_direct_set_mask(sms_sense_direct *solver, const uint8_t *acquired);
+double sms_sense_direct_set_mask(sms_sense_direct *self, const uint8_t *acquired);
 
 /* Replaces `count` right-hand sides, [item][slice][phase], by their solutions. */
-sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *solver, long x, cfloat *sides,
+sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long x, cfloat *sides,
                                   long count);
 
 #endif

@@ -77,7 +77,9 @@ static void add_cell(sms_text *line, const shown *field, long row) {
         sms_text_add(line, "%*s", full_width(field), field->title.text);
     } else {
         sms_text_add(line, "%*s", field->width, rounded(field, column, row).text);
-        if (field->deviation)
+        if (field->deviation && isnan(field->deviation->numbers[row]))
+            sms_text_add(line, "%*s", full_width(field) - field->width, "");
+        else if (field->deviation)
             sms_text_add(line, " ± %-*s", field->deviation_width,
                          rounded(field, field->deviation, row).text);
     }

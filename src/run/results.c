@@ -188,7 +188,7 @@ static sms_status write_contents(sms_arena *arena, const sms_output_file *output
 
 /* The arena does not own the file: HDF5 crashes on closing one again after a failure to. */
 static sms_status write_file(sms_arena *arena, const sms_results *results, const char *path) {
-    sms_output_file output;
+    sms_output_file output = {0};
     SMS_TRY(sms_world_agree(create_file(arena, path, &output)));
     const sms_mark mark = sms_arena_mark(arena);
     const sms_status status = write_contents(arena, &output, results);

@@ -23,7 +23,7 @@ typedef struct composer {
 } composer;
 
 static bool merges(const sms_node *node) {
-    return node && node->kind == SMS_MAPPING && !sms_node_find(node, "sweep");
+    return node->kind == SMS_MAPPING && !sms_node_find(node, "sweep");
 }
 
 static sms_status merge(sms_arena *arena, const sms_node *under, const sms_node *over,
@@ -31,7 +31,7 @@ static sms_status merge(sms_arena *arena, const sms_node *under, const sms_node 
     *result = over;
     if (!merges(over))
         return SMS_OK;
-    const long inherited = merges(under) ? under->count : 0;
+    const long inherited = under && merges(under) ? under->count : 0;
     sms_entry *entries;
     long count = inherited, kept = 0;
     SMS_NEW(arena, entries, inherited + over->count);

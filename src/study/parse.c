@@ -64,11 +64,11 @@ static sms_status advance(parser *self) {
 }
 
 static sms_status append(sms_arena *arena, entry_list *list, sms_entry entry) {
-    if (list->count == list->capacity) {
+    if (!list->entries || list->count == list->capacity) {
         sms_entry *grown;
         list->capacity = 4 + 2 * list->capacity;
         SMS_NEW(arena, grown, list->capacity);
-        for (long i = 0; i < list->count; i++)
+        for (long i = 0; list->entries && i < list->count; i++)
             grown[i] = list->entries[i];
         list->entries = grown;
     }

@@ -211,10 +211,10 @@ def strongest(kspace, kernel, rank):
 def hicu(acquired, mask, calibration, kernel, rank, damping, tolerance, steps=10):
     """Alternates an exact subspace with conjugate gradients on the valid convolution matrix."""
     def gradient(kspace):
-        matrix = patches(kspace, kernel)
-        outside = rows(matrix) - rows(matrix) @ basis @ basis.conj().T
-        height, width = matrix.shape[:2]
-        outside = outside.T.reshape(len(kspace), kernel[1], kernel[0], height, width)
+        windows = sliding_window_view(kspace, kernel[::-1], (1, 2)).transpose(0, 3, 4, 1, 2)
+        matrix = windows.reshape(len(basis), -1)
+        outside = (matrix - basis.conj() @ (basis.T @ matrix)).reshape(windows.shape)
+        height, width = windows.shape[-2:]
         total = np.zeros_like(kspace)
         for j, i in np.ndindex(kernel[1], kernel[0]):
             total[:, j:j + height, i:i + width] += outside[:, j, i]

@@ -40,7 +40,8 @@ def test_the_encoding_formula(tmp_path, lines, acquisition, factor, shifts):
 def test_a_fractional_fov_factor_is_rounded_to_whole_lines(tmp_path):
     kspace, _ = plain.small_scan(1, 2, lines=13)
     results = run(tmp_path, one_experiment(file_dataset(tmp_path, kspace),
-                                           {"encoding": "smile", "multiband": 2, "fov_factor": 2.4}))
+                                           {"encoding": "smile", "multiband": 2,
+                                            "fov_factor": 2.4}))
     expected = plain.encode(kspace, 31 / 13, plain.smile_shifts(2, 31 / 13))
     assert distance(results.array("acquired")[0], expected) < 1e-6
 

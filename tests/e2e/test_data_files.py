@@ -35,10 +35,12 @@ def as_compound(array):
 def test_npy(tmp_path, convert):
     with open(tmp_path / "scan.dat", "wb") as file:
         np.save(file, convert(KSPACE))
-    assert distance(read(tmp_path, {"file": "scan.dat", "axes": AXES}).array("kspace"), KSPACE) < 1e-6
+    assert distance(read(tmp_path, {"file": "scan.dat", "axes": AXES}).array("kspace"),
+                    KSPACE) < 1e-6
 
 
-@pytest.mark.parametrize("convert", [np.complex64, lambda k: k.astype(">c16"), as_compound, as_pairs])
+@pytest.mark.parametrize("convert",
+                         [np.complex64, lambda k: k.astype(">c16"), as_compound, as_pairs])
 def test_hdf5_with_axes_in_any_order(tmp_path, convert):
     order = [4, 0, 2, 1, 3]
     with h5py.File(tmp_path / "scan.h5", "w") as file:
@@ -65,7 +67,8 @@ def test_bart_files_as_bart_writes_them(tmp_path, name):
     assert distance(results.array("kspace"), KSPACE) < 1e-6
     assert b"scan.cfl" in results.attributes["input_checksums"]
     assert "dimension 4" in refusal(tmp_path, {"file": "a"})
-    assert distance(read(tmp_path, {"file": "a", "axes": AXES[::-1]}).array("kspace"), KSPACE) < 1e-6
+    assert distance(read(tmp_path, {"file": "a", "axes": AXES[::-1]}).array("kspace"),
+                    KSPACE) < 1e-6
 
 
 def test_patterns_give_subjects_in_order_of_name(tmp_path):
@@ -83,7 +86,8 @@ def test_selection_and_compression_use_one_basis(tmp_path):
     dataset = file_dataset(tmp_path, KSPACE, slices=[2, 0], frames=[1], virtual_coils=3,
                            coil_maps={"file": "maps.npy", "axes": AXES[:1] + AXES[2:]})
     study = one_experiment(dataset, {"multiband": 1}, method={"sweep": ["zero-filled", "sense"]})
-    study["experiments"]["given"] = {**study["experiments"]["e"], "method": "sense", "maps": "given"}
+    study["experiments"]["given"] = {**study["experiments"]["e"], "method": "sense",
+                                     "maps": "given"}
     results = run(tmp_path, study)
     chosen = KSPACE[[2, 0]][:, [1]]
     basis = np.linalg.svd(np.moveaxis(chosen, 2, 0).reshape(4, -1))[0][:, :3].conj()

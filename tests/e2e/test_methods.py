@@ -124,7 +124,8 @@ def test_espirit(tmp_path, source, kernel):
         values, expected = (
             plain.espirit(plain.centre(kspace[index, 0], 15), kernel, 0.05, places, 17)
             if source == "separate" else
-            plain.espirit(plain.centre(acquired[0], 30), kernel, 0.05, (places + index - 0.5) / 2, 17))
+            plain.espirit(plain.centre(acquired[0], 30), kernel, 0.05, (places + index - 0.5) / 2,
+                          17))
         agreement = abs((maps.conj() * expected).sum(axis=0))
         assert (values > 0.901).sum() > 150
         assert np.quantile(agreement[values > 0.901], 0.02) > 0.999
@@ -132,10 +133,12 @@ def test_espirit(tmp_path, source, kernel):
 
 
 @pytest.mark.parametrize("damping", [0, 3e-3])
-@pytest.mark.parametrize("multiband, kernel, rank", [(1, [4, 3], 20), (2, [3, 6], 30)])
-def test_hicu_reaches_the_solution_of_the_valid_form(tmp_path, multiband, kernel, rank, damping):
+@pytest.mark.parametrize("multiband, kernel, rank, sampling", [
+    (1, [4, 3], 20, {"pattern": "list", "indices": [0, 1, 3, 4, 6, 7, 8, 9, 11, 12, 14, 16]}),
+    (2, [3, 6], 30, {"pattern": "poisson", "inplane_acceleration": 1.6, "centre_lines": 3})])
+def test_hicu_reaches_the_solution_of_the_valid_form(tmp_path, multiband, kernel, rank, sampling,
+                                                     damping):
     kspace, _ = plain.small_scan(7, multiband, lines=17)
-    sampling = {"pattern": "poisson", "inplane_acceleration": 1.4, "centre_lines": 3}
     results, acquired, masks = reconstruct(
         tmp_path, kspace, {"encoding": "smile", "sampling": sampling, "calibration": {"lines": 11}},
         method="hicu", kernel=kernel, rank=rank, damping=damping, tolerance=1e-6, iterations=3000,

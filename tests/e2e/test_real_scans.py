@@ -10,7 +10,8 @@ import with_bart
 from harness import ROOT, bart, distance, one_experiment, run
 
 SCANS = Path(os.environ.get("SMSLAB_SCANS", ROOT.parent / "shared" / "data"))
-SMILE = {"encoding": "smile", "multiband": 3, "sampling": {"pattern": "cava", "net_acceleration": 6}}
+SMILE = {"encoding": "smile", "multiband": 3,
+         "sampling": {"pattern": "cava", "net_acceleration": 6}}
 
 
 def scan(name):
@@ -28,7 +29,8 @@ def test_sense_agrees_with_bart(tmp_path):
     study = one_experiment({"phantom": {"matrix": [64, 64], "snr": 100}, "virtual_coils": 8}, SMILE,
                            method="sense", tikhonov=0.03, solver={"sweep": ["direct", "cg"]})
     study["acquisitions"]["full"] = {"multiband": 1}
-    study["experiments"]["truth"] = {"acquisition": "full", "method": "zero-filled", "save": "kspace"}
+    study["experiments"]["truth"] = {"acquisition": "full", "method": "zero-filled",
+                                     "save": "kspace"}
     study["experiments"]["usual"] = {"acquisition": "a", "method": "sense"}
     results = run(tmp_path, study)
     truth = results.array("kspace", "truth")[:, 0]

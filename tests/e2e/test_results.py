@@ -45,7 +45,8 @@ def test_metrics_agree_with_scikit_image(results):
                                           gaussian_weights=True, use_sample_covariance=False),
             metrics.mean_squared_error(reference, image) ** 0.5,
             metrics.normalized_root_mse(reference, image),
-            metrics.peak_signal_noise_ratio(reference, image, data_range=reference.max())], rel=2e-5)
+            metrics.peak_signal_noise_ratio(reference, image, data_range=reference.max())],
+                                                                rel=2e-5)
 
 
 def test_the_summary_holds_means_and_sample_deviations(results):
@@ -82,7 +83,8 @@ def test_the_file_has_the_stated_form(results):
 
 
 def test_csv_keeps_every_digit_and_disarms_formulas(results):
-    rows = list(csv.DictReader(io.StringIO(smslab("table", results.folder, "metrics", "--csv").stdout)))
+    rows = list(csv.DictReader(io.StringIO(smslab("table", results.folder, "metrics",
+                                                  "--csv").stdout)))
     assert [float(row["ser_db"]) for row in rows] == list(results.table("metrics")["ser_db"])
     assert {row["experiment"] for row in rows} == {"e", "'" + NAME}
 

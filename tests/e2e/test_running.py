@@ -47,7 +47,8 @@ def test_results_are_the_same_bits_on_any_number_of_ranks(tmp_path, study):
 
 
 def test_arrays_larger_than_one_write_arrive_whole(tmp_path):
-    study = one_experiment({"phantom": {"matrix": [256, 256], "slices": 2, "frames": 9, "coils": 8}},
+    study = one_experiment({"phantom": {"matrix": [256, 256], "slices": 2, "frames": 9,
+                                        "coils": 8}},
                            {"multiband": 1}, save=["kspace", "image"])
     results = run(tmp_path, study, ranks=2)
     assert abs(plain.root_sum_of_squares(results.array("kspace")) - results.array("image")).max() < 1e-4

@@ -91,7 +91,8 @@ def test_explosions_are_refused(tmp_path):
     study = write_study(tmp_path, "templates:\n  a0: &a0 0\n" + aliases + STUDY)
     assert "past the limit" in smslab("check", study, status=2, timeout=20).stderr
     sweep = f"{{sweep: {list(range(1, 200))}}}"
-    study = write_study(tmp_path, STUDY.replace("[3, 3]", f"[{sweep}, {sweep}]").replace("1e-3", sweep))
+    study = write_study(tmp_path,
+                        STUDY.replace("[3, 3]", f"[{sweep}, {sweep}]").replace("1e-3", sweep))
     assert "past the limit" in smslab("check", study, status=2, timeout=20).stderr
 
 
@@ -99,7 +100,8 @@ def test_explosions_are_refused(tmp_path):
     lambda text: text.encode("utf-8-sig"), lambda text: text.encode("utf-16"),
     lambda text: text.encode("utf-16-be"), lambda text: text.replace("\n", "\r\n").encode(),
     lambda text: ("---\n" + text + "...\n").encode(),
-    lambda text: text.replace("slice-grappa", "Slice_GRAPPA").replace("uniform", "UNIFORM").encode(),
+    lambda text: text.replace("slice-grappa", "Slice_GRAPPA").replace("uniform",
+                                                                      "UNIFORM").encode(),
     lambda text: text.replace("1e-3", "1/1000").replace("multiband: 3", "multiband: '3'").encode(),
     lambda text: ("templates: {t: &t {tikhonov: .001, kernel: [9, 9]}}\n"
                   + text.replace("tikhonov: 1e-3", "<<: *t")).encode()])
@@ -117,11 +119,13 @@ def test_sweeps_give_their_product_with_the_last_one_fastest(tmp_path):
     results = run(tmp_path, swept)
     assert parameters(results) == [
         {"sampling.net_acceleration": acceleration, "kernel": kernel, "tikhonov": tikhonov}
-        for acceleration in (3, 6) for kernel in ([3, 3], [5, 2], [5, 4]) for tikhonov in (1e-3, 0.1)]
+        for acceleration in (3, 6) for kernel in ([3, 3], [5, 2], [5, 4])
+        for tikhonov in (1e-3, 0.1)]
     assert list(results.table("points")["lines"]) == [20] * 6 + [10] * 6
     assert len(set(results.table("summary")["ser_db_mean"])) == 12
     alone = run(tmp_path, STUDY)
-    assert (results.array("image", "sg", 6, "heart") == alone.array("image", "sg", 0, "heart")).all()
+    assert (results.array("image", "sg", 6, "heart") == alone.array("image", "sg", 0,
+                                                                    "heart")).all()
 
 
 def test_includes_and_overrides_merge_key_by_key(tmp_path):
