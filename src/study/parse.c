@@ -86,7 +86,7 @@ static sms_status check_key(const entry_list *list, sms_entry entry) {
                            "'%s' has no value; if a decimal comma comes before it, use a point",
                            key->text);
     const long earlier = sms_entries_find(list->entries, list->count, key->text);
-    if (earlier >= 0)
+    if (list->entries && earlier >= 0)
         return SMS_FAIL_AT(key->place, "'%s' is already given on line %ld; keep one of them",
                            key->text, list->entries[earlier].key->place.line);
     if (list->count >= MOST_KEYS)

@@ -51,7 +51,8 @@ def test_arrays_larger_than_one_write_arrive_whole(tmp_path):
                                         "coils": 8}},
                            {"multiband": 1}, save=["kspace", "image"])
     results = run(tmp_path, study, ranks=2)
-    assert abs(plain.root_sum_of_squares(results.array("kspace")) - results.array("image")).max() < 1e-4
+    from_kspace = plain.root_sum_of_squares(results.array("kspace"))
+    assert abs(from_kspace - results.array("image")).max() < 1e-4
     assert results.array("image").max(axis=(2, 3)).min() > 1
 
 
