@@ -81,9 +81,9 @@ static sms_status read_text(sms_arena *arena, const char *path, sms_mask *mask) 
     SMS_NEW(arena, mask->acquired, (long)strlen(text));
     for (long number = 1; text; number++) {
         char *row = strsep(&text, "\n");
-        row[strcspn(row, "#")] = '\0';
         long count;
-        if (strncmp(row, "sep=", 4) == 0) /* a spreadsheet's hint */
+        /* A comment needs its space, or a spreadsheet's #N/A would hide a frame. */
+        if (strncmp(row, "# ", 2) == 0 || strncmp(row, "sep=", 4) == 0)
             continue;
         if (parse_row(row, mask->acquired + mask->frames * mask->lines, &count) != SMS_OK)
             return SMS_FAIL(SMS_BAD_INPUT, "%s:%ld: %s", path, number, sms_error_message());

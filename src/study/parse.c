@@ -47,6 +47,12 @@ static sms_status explain_failure(const parser *self) {
     const char *line = line_text(self, mark.line);
     if (line[strspn(line, " ")] == '\t')
         return SMS_FAIL_AT(place, "this line is indented with a tab; YAML needs spaces");
+    const size_t line_before = mark.line > 0 ? mark.line - 1 : 0;
+    const char *odd_space = strstr(line_text(self, line_before), "\xC2\xA0");
+    if (odd_space && odd_space < line + strcspn(line, "\n"))
+        return SMS_FAIL_AT(
+            place_of(self, (yaml_mark_t){.line = odd_space < line ? line_before : mark.line}),
+            "this line holds a no-break space; use ordinary ones");
     if (yaml->error == YAML_READER_ERROR)
         return SMS_FAIL_AT(place, "%s; remove the invisible character", yaml->problem);
     sms_phrase context = {{0}};

@@ -49,6 +49,7 @@ def parameters(results):
     ("[3, 3]", "&k [3, *k]", 15, "is an alias"),
     ("[3, 3]", "[" * 40 + "]" * 40, 15, "limit of 32 levels"),
     ("    kernel", "\tkernel", 15, "indented with a tab"),
+    ("name: small", "name:\u00a0small", 1, "no-break space"),
     ("tikhonov: 1e-3", "kernel: [5, 5]", 16, "already given on line 15"),
     ("tikhonov: 1e-3", "save: [images]", 16, "did you mean 'image'?"),
     ("tikhonov: 1e-3", "datasets: [hart]", 16, "did you mean 'heart'?"),

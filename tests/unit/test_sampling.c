@@ -85,7 +85,7 @@ TEST(mask_text_is_read_in_any_usual_form) {
         assert_int_equal(mask.frames, 2);
         assert_memory_equal(mask.acquired, "\1\0\1\0\1\1", 6);
     }
-    const char *const wrong[] = {"1 0\n1 2\n", "1 0\n1 0 1\n", "1,0,1\n1,,1,0\n"};
+    const char *const wrong[] = {"1 0\n1 2\n", "1 0\n1 0 1\n", "1,0,1\n1,,1,0\n", "1,0\n#N/A,1\n"};
     for (long i = 0; i < SMS_COUNT(wrong); i++) {
         assert_int_equal(sms_mask_read(arena, write_text("bad.csv", wrong[i]), NULL, &mask),
                          SMS_BAD_INPUT);
