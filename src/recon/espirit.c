@@ -8,6 +8,7 @@
 
 enum {
     REGION = 24, /* central samples used along each axis of a single-slice FOV */
+    USUAL_KERNEL = 7,
     LEAST_POWER_STEPS = 4,
     MOST_POWER_STEPS = 60
 };
@@ -46,8 +47,8 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
                              sms_kernel_extend(protocol->calibration.lines, factor)};
     const sms_kernel_request request = {
         .key = "maps_kernel",
-        .usual = {sms_min(6, (region.readout + 1) / 2),
-                  sms_min(sms_kernel_extend(6, factor), (region.phase + 1) / 2)},
+        .usual = {sms_min(USUAL_KERNEL, (region.readout + 1) / 2),
+                  sms_min(sms_kernel_extend(USUAL_KERNEL, factor), (region.phase + 1) / 2)},
         .region = region,
         .step = 1,
         .least_lines = 1,

@@ -1,8 +1,7 @@
 /* GRAPPA (Griswold et al. 2002) on the acquisition's own grid. */
 #include "numeric/vector.h"
+#include "recon/inplane.h"
 #include "recon/kernel_size.h"
-#include "recon/lattice_filter.h"
-#include "recon/method.h"
 
 typedef struct grappa_settings {
     sms_size kernel;
@@ -31,8 +30,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .step = protocol->lattice_step,
         .least_lines = 2,
         .coils = protocol->shape.coils};
-    SMS_TRY(sms_kernel_settle(request, &((grappa_settings *)settings)->kernel, &needs->bytes));
-    return SMS_OK;
+    return sms_kernel_settle(request, &((grappa_settings *)settings)->kernel, &needs->bytes);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
@@ -43,8 +41,8 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     self->protocol = protocol;
     *state = self;
     if (protocol->lattice_step > 1)
-        SMS_TRY(sms_inplane_fit(arena, calibration->grid, chosen->kernel, protocol->lattice_step,
-                                chosen->tikhonov, protocol->encoding.lines, &self->filter));
+        SMS_TRY(sms_inplane_fit(arena, protocol, calibration->grid, chosen->kernel,
+                                chosen->tikhonov, &self->filter));
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &self->encoder);
 }
 
@@ -55,15 +53,9 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     cfloat *completed;
     SMS_NEW(arena, completed, batch->count * samples);
     sms_vector_copy(completed, batch->acquired, batch->count * samples);
-    for (long x = 0; protocol->lattice_step > 1 && x < readout; x++) {
-        sms_lattice_filter_select_column(&self->filter, x);
-        for (long item = 0; item < batch->count; item++) {
-            const long frame = batch->frames[item];
-            sms_inplane_fill(&self->filter, sms_mask_row(&protocol->mask, frame),
-                             sms_mask_lattice_start(&protocol->mask, frame, protocol->lattice_step),
-                             completed + item * samples + x * sms_grid_column(protocol));
-        }
-    }
+    if (protocol->lattice_step > 1)
+        SMS_TRY(sms_inplane_complete(arena, protocol, &self->filter, &protocol->mask, batch,
+                                     samples, completed));
     for (long item = 0; item < batch->count; item++)
         sms_encoder_decode(self->encoder, completed + item * samples, readout,
                            batch->images + item * sms_group_samples(protocol));

@@ -33,7 +33,11 @@ sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const s
     const long coils = blocks->coils, outputs = target_count * coils;
     const long length = sms_fft_fast_length((lines + fit.step - 1) / fit.step + fit.kernel.phase);
     *filter = (sms_lattice_filter){
-        .step = fit.step, .lines = lines, .readout = blocks->size.readout, .length = length};
+        .step = fit.step,
+        .lines = lines,
+        .readout = blocks->size.readout,
+        .padded_readout = sms_fft_fast_length(blocks->size.readout + fit.kernel.readout / 2),
+        .length = length};
     cdouble *filters;
     SMS_NEW(arena, filters, outputs * sms_patch_length(fit.kernel, coils));
     SMS_TRY(fit_filters(arena, fit, blocks, block_count, targets, target_count, filters));
@@ -49,8 +53,34 @@ sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const s
     return sms_fft_create(arena, length, outputs, &filter->output_fft);
 }
 
-void sms_lattice_filter_select_column(const sms_lattice_filter *filter, long x) {
-    sms_pixel_kernel_evaluate(&filter->pixels, sms_position(x, filter->readout), 0,
+sms_status sms_lattice_filter_pad(sms_arena *arena, const sms_lattice_filter *filter,
+                                  const cfloat *columns, long count, long stride, cfloat **padded) {
+    const long column = filter->taps.coupling.inputs * filter->lines;
+    const long width = filter->padded_readout, first = sms_centred_start(width, filter->readout);
+    SMS_NEW(arena, *padded, count * width * column);
+    for (long i = 0; i < count; i++) {
+        cfloat *middle = *padded + (i * width + first) * column;
+        sms_vector_copy(middle, columns + i * stride, filter->readout * column);
+        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, middle, 1, filter->readout, column));
+    }
+    return sms_fft_centred(arena, SMS_TO_IMAGE, *padded, count, width, column);
+}
+
+sms_status sms_lattice_filter_crop(sms_arena *arena, const sms_lattice_filter *filter,
+                                   cfloat *padded, long count, long stride, cfloat *columns) {
+    const long column = filter->taps.coupling.inputs * filter->lines;
+    const long width = filter->padded_readout, first = sms_centred_start(width, filter->readout);
+    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, padded, count, width, column));
+    for (long i = 0; i < count; i++) {
+        cfloat *out = columns + i * stride;
+        sms_vector_copy(out, padded + (i * width + first) * column, filter->readout * column);
+        SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, out, 1, filter->readout, column));
+    }
+    return SMS_OK;
+}
+
+void sms_lattice_filter_select_column(const sms_lattice_filter *filter, long padded_x) {
+    sms_pixel_kernel_evaluate(&filter->pixels, sms_position(padded_x, filter->padded_readout), 0,
                               1 / (float)filter->length);
 }
 
@@ -64,29 +94,4 @@ void sms_lattice_filter_run(const sms_lattice_filter *filter, const cfloat *colu
     sms_coupling_apply(filter->taps.coupling, filter->pixels.matrices, filter->input_image,
                        filter->output_image, filter->length);
     sms_fft_execute(filter->output_fft, SMS_TO_KSPACE, filter->output_image, filter->output);
-}
-
-sms_status sms_inplane_fit(sms_arena *arena, sms_block calibration, sms_size kernel, long step,
-                           double tikhonov, long lines, sms_lattice_filter *filter) {
-    sms_lattice_target *targets;
-    SMS_NEW(arena, targets, step - 1);
-    for (long offset = 1; offset < step; offset++)
-        targets[offset - 1] = (sms_lattice_target){calibration, calibration, offset};
-    const sms_lattice_fit fit = {kernel, step, tikhonov, (kernel.phase - 1) / 2};
-    return sms_lattice_filter_fit(arena, fit, &calibration, 1, targets, step - 1, lines, filter);
-}
-
-void sms_inplane_fill(const sms_lattice_filter *filter, const uint8_t *known, long start,
-                      cfloat *column) {
-    const long coils = filter->taps.coupling.inputs, length = filter->length;
-    sms_lattice_filter_run(filter, column, start);
-    for (long line = 0; line < filter->lines; line++) {
-        if (known[line])
-            continue;
-        const long offset = sms_wrap(line - start, filter->step);
-        const long below = sms_wrap((line - start - offset) / filter->step, length);
-        for (long coil = 0; coil < coils; coil++)
-            column[coil * filter->lines + line] =
-                filter->output[((offset - 1) * coils + coil) * length + below];
-    }
 }

@@ -1,5 +1,5 @@
-/* The GRAPPA family's convolution: over every `step`th line, with zeros beyond the first and last
- * lines, and periodic along readout. */
+/* The GRAPPA family's convolution: over every `step`th line, with zeros beyond the edges of
+ * k-space. It runs on columns whose readout has been padded, so that nothing wraps around. */
 #ifndef SMS_RECON_LATTICE_FILTER_H
 #define SMS_RECON_LATTICE_FILTER_H
 
@@ -23,7 +23,7 @@ typedef struct sms_lattice_target {
 typedef struct sms_lattice_filter {
     sms_taps taps;
     long step, lines, readout;
-    long length; /* of the padded lattice */
+    long padded_readout, length; /* the latter of the padded lattice */
     sms_pixel_kernel pixels;
     const sms_fft *input_fft, *output_fft;
     cfloat *input, *input_image, *output_image;
@@ -36,15 +36,16 @@ sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const s
                                   long block_count, const sms_lattice_target *targets,
                                   long target_count, long lines, sms_lattice_filter *filter);
 
-void sms_lattice_filter_select_column(const sms_lattice_filter *filter, long x);
+/* Pads or crops the k-space of `count` arrays [readout][coil][line], `stride` apart where they are
+ * not padded. Both sides are in image space along readout. Cropping overwrites `padded`. */
+sms_status sms_lattice_filter_pad(sms_arena *arena, const sms_lattice_filter *filter,
+                                  const cfloat *columns, long count, long stride, cfloat **padded);
+sms_status sms_lattice_filter_crop(sms_arena *arena, const sms_lattice_filter *filter,
+                                   cfloat *padded, long count, long stride, cfloat *columns);
 
-/* Filters the lattice that starts at line `start` of a column [coil][line]. */
+void sms_lattice_filter_select_column(const sms_lattice_filter *filter, long padded_x);
+
+/* Filters the lattice that starts at line `start` of a padded array's column [coil][line]. */
 void sms_lattice_filter_run(const sms_lattice_filter *filter, const cfloat *column, long start);
-
-/* In-plane GRAPPA: a filter for the lines between those of the lattice, and its use. */
-sms_status sms_inplane_fit(sms_arena *arena, sms_block calibration, sms_size kernel, long step,
-                           double tikhonov, long lines, sms_lattice_filter *filter);
-void sms_inplane_fill(const sms_lattice_filter *filter, const uint8_t *known, long start,
-                      cfloat *column);
 
 #endif

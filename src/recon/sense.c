@@ -45,7 +45,7 @@ static const char *const solvers[] = {"auto", "direct", "cg", NULL};
 static const sms_parameter parameters[] = {
     {PARAMETER(maps, SMS_CHOICE), .choices = map_sources,
      .help = "given is an oracle: a phantom's own maps, or the dataset's coil_maps"},
-    {PARAMETER(tikhonov, SMS_REAL), SMS_DEFAULT(3e-3), SMS_RANGE(0, 1e3),
+    {PARAMETER(tikhonov, SMS_REAL), SMS_DEFAULT(3.5e-3), SMS_RANGE(0, 1e3),
      .help = "lambda, with maps of unit norm"},
     {PARAMETER(solver, SMS_CHOICE), .choices = solvers,
      .help = "auto takes the one with less work, or cg if iterations are given"},
@@ -54,11 +54,11 @@ static const sms_parameter parameters[] = {
     {PARAMETER(tolerance, SMS_REAL), SMS_DEFAULT(1e-5), SMS_RANGE(0, 1),
      .help = "the relative residual that cg stops at"},
     {MAPS_PARAMETER(kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),
-     .automatic = "[6, 6], or [6, 6 x fov_factor] on the scan's own lines",
+     .automatic = "[7, 7], or [7, 7 x fov_factor] on the scan's own lines",
      .help = "ESPIRiT's kernel"},
-    {MAPS_PARAMETER(threshold, SMS_REAL), SMS_DEFAULT(0.025), SMS_RANGE(0, 1),
+    {MAPS_PARAMETER(threshold, SMS_REAL), SMS_DEFAULT(0.02), SMS_RANGE(0, 1),
      .help = "the smallest singular value that ESPIRiT keeps, relative to the largest"},
-    {MAPS_PARAMETER(crop, SMS_REAL), SMS_DEFAULT(0.95), SMS_RANGE(0, 1),
+    {MAPS_PARAMETER(crop, SMS_REAL), SMS_DEFAULT(0.8), SMS_RANGE(0, 1),
      .help = "maps are zero where ESPIRiT's eigenvalue is below this"},
     {0}};
 

@@ -1,9 +1,7 @@
 /* Slice-GRAPPA (Setsompop et al. 2012) and split slice-GRAPPA (Cauley et al. 2014). They differ
  * only in what the separating kernel is fitted on. In-plane GRAPPA follows where it is needed. */
-#include "numeric/vector.h"
+#include "recon/inplane.h"
 #include "recon/kernel_size.h"
-#include "recon/lattice_filter.h"
-#include "recon/method.h"
 
 typedef struct slice_settings {
     sms_size kernel, inplane_kernel;
@@ -13,6 +11,7 @@ typedef struct slice_settings {
 typedef struct slice_grappa {
     const sms_protocol *protocol;
     sms_lattice_filter separation;
+    sms_mask separable;
     sms_lattice_filter *inplane; /* for each slice; NULL without in-plane undersampling */
     cfloat *unshift;             /* [slice][line] */
 } slice_grappa;
@@ -70,6 +69,23 @@ static sms_status fit_separation(sms_arena *arena, const slice_settings *chosen,
                                   encoding->lines, &self->separation);
 }
 
+/* The lines whose kernel meets only acquired ones: the lattice, and the inside of a centre. */
+static sms_status find_separable(sms_arena *arena, slice_grappa *self) {
+    const sms_mask *mask = &self->protocol->mask;
+    const sms_lattice_filter *filter = &self->separation;
+    self->separable = *mask;
+    SMS_NEW(arena, self->separable.acquired, mask->frames * mask->lines);
+    for (long i = 0; i < mask->frames * mask->lines; i++) {
+        self->separable.acquired[i] = 1;
+        for (long tap = 0; tap < filter->taps.size.phase; tap++) {
+            const long source = i % mask->lines + (tap - filter->taps.origin.phase) * filter->step;
+            if (source >= 0 && source < mask->lines && !sms_mask_row(mask, i / mask->lines)[source])
+                self->separable.acquired[i] = 0;
+        }
+    }
+    return SMS_OK;
+}
+
 static sms_status prepare(sms_arena *arena, const slice_settings *chosen, bool split,
                           const sms_protocol *protocol, const sms_calibration *calibration,
                           void **state) {
@@ -79,6 +95,7 @@ static sms_status prepare(sms_arena *arena, const slice_settings *chosen, bool s
     self->protocol = protocol;
     *state = self;
     SMS_TRY(fit_separation(arena, chosen, split, calibration, self));
+    SMS_TRY(find_separable(arena, self));
     SMS_NEW(arena, self->unshift, multiband * lines);
     if (protocol->lattice_step > 1)
         SMS_NEW(arena, self->inplane, multiband);
@@ -87,8 +104,8 @@ static sms_status prepare(sms_arena *arena, const slice_settings *chosen, bool s
             self->unshift[slice * lines + line] = 1;
         sms_shift_lines(self->unshift + slice * lines, 1, lines, -protocol->encoding.shifts[slice]);
         if (self->inplane)
-            SMS_TRY(sms_inplane_fit(arena, calibration->slices[slice], chosen->inplane_kernel,
-                                    protocol->lattice_step, chosen->tikhonov, lines,
+            SMS_TRY(sms_inplane_fit(arena, protocol, calibration->slices[slice],
+                                    chosen->inplane_kernel, chosen->tikhonov,
                                     &self->inplane[slice]));
     }
     return SMS_OK;
@@ -106,24 +123,11 @@ static sms_status prepare_split(sms_arena *arena, const void *settings,
     return prepare(arena, settings, true, protocol, calibration, state);
 }
 
-/* The lines whose kernel meets only acquired ones: the lattice, and the inside of a centre. */
-static void find_separable(const slice_grappa *self, const uint8_t *acquired, uint8_t *separable) {
-    const sms_lattice_filter *filter = &self->separation;
-    for (long line = 0; line < filter->lines; line++) {
-        separable[line] = 1;
-        for (long tap = 0; tap < filter->taps.size.phase; tap++) {
-            const long source = line + (tap - filter->taps.origin.phase) * filter->step;
-            if (source >= 0 && source < filter->lines && !acquired[source])
-                separable[line] = 0;
-        }
-    }
-}
-
 static void separate_column(const slice_grappa *self, const cfloat *acquired,
                             const uint8_t *separable, cfloat *slices) {
     const sms_lattice_filter *filter = &self->separation;
     const long coils = self->protocol->shape.coils, lines = filter->lines;
-    const long plane = sms_plane_samples(self->protocol->shape);
+    const long plane = filter->padded_readout * coils * lines;
     for (long start = 0; start < filter->step; start++) {
         bool filtered = false;
         for (long line = start, i = 0; line < lines; line += filter->step, i++) {
@@ -141,36 +145,38 @@ static void separate_column(const slice_grappa *self, const cfloat *acquired,
     }
 }
 
+static sms_status separate(sms_arena *arena, const slice_grappa *self, const sms_batch *batch) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_lattice_filter *filter = &self->separation;
+    const long multiband = self->protocol->encoding.multiband, width = filter->padded_readout;
+    const long plane = sms_grid_samples(self->protocol), column = sms_grid_column(self->protocol);
+    cfloat *acquired, *slices;
+    SMS_TRY(sms_lattice_filter_pad(arena, filter, batch->acquired, batch->count, plane, &acquired));
+    SMS_NEW(arena, slices, batch->count * multiband * width * column);
+    for (long x = 0; x < width; x++) {
+        sms_lattice_filter_select_column(filter, x);
+        for (long item = 0; item < batch->count; item++)
+            separate_column(self, acquired + (item * width + x) * column,
+                            sms_mask_row(&self->separable, batch->frames[item]),
+                            slices + (item * multiband * width + x) * column);
+    }
+    SMS_TRY(sms_lattice_filter_crop(arena, filter, slices, batch->count * multiband, plane,
+                                    batch->images));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
 static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     const slice_grappa *self = state;
     const sms_protocol *protocol = self->protocol;
-    const sms_shape shape = protocol->shape;
-    const long multiband = protocol->encoding.multiband, lines = shape.matrix.phase;
-    const long plane = sms_plane_samples(shape), column = sms_grid_column(protocol);
-    uint8_t *separable;
-    long *starts;
-    SMS_NEW(arena, separable, batch->count * lines);
-    SMS_NEW(arena, starts, batch->count);
-    for (long item = 0; item < batch->count; item++) {
-        const long frame = batch->frames[item];
-        find_separable(self, sms_mask_row(&protocol->mask, frame), separable + item * lines);
-        starts[item] = sms_mask_lattice_start(&protocol->mask, frame, protocol->lattice_step);
-    }
-    for (long x = 0; x < shape.matrix.readout; x++) {
-        sms_lattice_filter_select_column(&self->separation, x);
-        for (long slice = 0; self->inplane && slice < multiband; slice++)
-            sms_lattice_filter_select_column(&self->inplane[slice], x);
-        for (long item = 0; item < batch->count; item++) {
-            cfloat *slices = batch->images + item * multiband * plane + x * column;
-            separate_column(self, batch->acquired + item * plane + x * column,
-                            separable + item * lines, slices);
-            for (long slice = 0; self->inplane && slice < multiband; slice++)
-                sms_inplane_fill(&self->inplane[slice], separable + item * lines, starts[item],
-                                 slices + slice * plane);
-        }
-    }
-    return sms_fft_centred(arena, SMS_TO_IMAGE, batch->images,
-                           batch->count * multiband * plane / lines, lines, 1);
+    const long lines = protocol->encoding.lines, group = sms_group_samples(protocol);
+    SMS_TRY(separate(arena, self, batch));
+    for (long slice = 0; self->inplane && slice < protocol->encoding.multiband; slice++)
+        SMS_TRY(sms_inplane_complete(arena, protocol, &self->inplane[slice], &self->separable,
+                                     batch, group,
+                                     batch->images + slice * sms_grid_samples(protocol)));
+    return sms_fft_centred(arena, SMS_TO_IMAGE, batch->images, batch->count * group / lines, lines,
+                           1);
 }
 
 #define SHARED_DECLARATION                                                                         \

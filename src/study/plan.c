@@ -41,9 +41,10 @@ static sms_status blame_point(const sms_point *point, const sms_node *node,
                        dataset->files ? dataset->files[subject->index].path : "");
 }
 
-/* The reference and the result, and the acquired data with a working copy. */
+/* The reference, the result and the acquired data, with working copies of the last two. */
 static double frame_bytes(const sms_protocol *protocol) {
-    return sms_sample_bytes(2 * (double)(sms_group_samples(protocol) + sms_grid_samples(protocol)));
+    return sms_sample_bytes(3 * (double)sms_group_samples(protocol) +
+                            2 * (double)sms_grid_samples(protocol));
 }
 
 static sms_status set_up_point(sms_study *study, const sms_point *point,

@@ -108,10 +108,9 @@ def fit_kernel(pairs, kernel, step, target_line, tikhonov):
 
 
 def apply_kernel(kspace, weights, kernel, step, target_line):
-    """Zero beyond the first and last lines, and periodic along readout."""
-    span = (kernel[1] - 1) * step
-    padded = np.pad(kspace, [(0, 0), (target_line, span - target_line), (0, 0)])
-    padded = np.pad(padded, [(0, 0), (0, 0), (kernel[0] // 2, (kernel[0] - 1) // 2)], "wrap")
+    """With zeros beyond the edges."""
+    padded = np.pad(kspace, [(0, 0), (target_line, (kernel[1] - 1) * step - target_line),
+                             (kernel[0] // 2, (kernel[0] - 1) // 2)])
     return (patches(padded, kernel, step) @ weights).transpose(2, 0, 1)
 
 

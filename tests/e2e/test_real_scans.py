@@ -80,3 +80,6 @@ def test_single_band_methods_on_the_brain(tmp_path):
         method={"sweep": ["zero-filled", "grappa", "spirit", "sense", "hicu"]}))
     baseline, *others = results.table("summary")["ser_db_mean"]
     assert min(others) > baseline + 3
+    # The maps must keep even the faint scalp of the forehead.
+    reference = results.array("reference")
+    assert results.array("image", point=3)[reference > 0.12 * reference.max()].all()
