@@ -40,6 +40,17 @@ sms_status sms_study_run(const sms_study *study, const char *directory);
 /* Accepts NULL. */
 void sms_study_close(sms_study *study);
 
+/* The kernel-size theorem of Zhao et al. Sizes are {readout, phase}. `support` is the extent, in
+ * k-space samples, of `coils` linearly independent, band-limited coil maps; on a FOV n times as
+ * long, its phase entry is n times as large.
+ *
+ * Returns 1 if a kernel of this size has more weights than its product with the maps has samples,
+ * so that one must exist which annihilates any image seen through them; and otherwise 0. */
+int sms_kernel_annihilates(const long kernel[2], const long support[2], long coils);
+
+/* The size with the least area at which that holds, as real numbers. Needs two coils or more. */
+sms_status sms_kernel_smallest(const long support[2], long coils, double kernel[2]);
+
 #ifdef __cplusplus
 }
 #endif

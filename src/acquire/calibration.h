@@ -2,6 +2,7 @@
 #ifndef SMS_ACQUIRE_CALIBRATION_H
 #define SMS_ACQUIRE_CALIBRATION_H
 
+#include "core/memo.h"
 #include "numeric/patches.h"
 
 /* Blocks are central k-space, and have no data where the protocol gives none. */
@@ -9,6 +10,7 @@ typedef struct sms_calibration {
     sms_block grid;           /* all slices, encoded on the acquisition's grid */
     const sms_block *slices;  /* of a separate scan: each slice alone and unshifted; or NULL */
     const cfloat *given_maps; /* a plane for each slice, only for a method that is an oracle */
+    sms_memo *memo;           /* for work that other points of a sweep share; or NULL */
 } sms_calibration;
 
 #endif

@@ -73,6 +73,11 @@ static inline long sms_grid_samples(const sms_protocol *protocol) {
     return protocol->shape.matrix.readout * sms_grid_column(protocol);
 }
 
+/* Pixels in one column of all the slices of a group. */
+static inline long sms_column_pixels(const sms_protocol *protocol) {
+    return protocol->encoding.multiband * protocol->encoding.slice_lines;
+}
+
 /* Samples in one frame of all the slices of a group. */
 static inline long sms_group_samples(const sms_protocol *protocol) {
     return protocol->encoding.multiband * sms_plane_samples(protocol->shape);

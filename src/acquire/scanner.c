@@ -10,18 +10,30 @@ sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &scanner->encoder);
 }
 
+static void encode_planes(const sms_scanner *scanner, const cfloat *planes, cfloat *encoded) {
+    const sms_shape shape = scanner->protocol->shape;
+    for (long x = 0; x < shape.matrix.readout; x++)
+        sms_encoder_forward(scanner->encoder, planes + x * shape.coils * shape.matrix.phase,
+                            sms_plane_samples(shape),
+                            encoded + x * sms_grid_column(scanner->protocol));
+}
+
 static sms_status encode(sms_arena *arena, const sms_scanner *scanner, long frame,
                          sms_version_of_plane version, cfloat *planes, cfloat *encoded) {
     const sms_protocol *protocol = scanner->protocol;
-    const sms_shape shape = protocol->shape;
-    const long plane = sms_plane_samples(shape);
     for (long band = 0; band < protocol->encoding.multiband; band++)
         SMS_TRY(sms_subject_read(arena, scanner->subject, scanner->slices[band], frame, version,
-                                 planes + band * plane));
-    for (long x = 0; x < shape.matrix.readout; x++)
-        sms_encoder_forward(scanner->encoder, planes + x * shape.coils * shape.matrix.phase, plane,
-                            encoded + x * sms_grid_column(protocol));
+                                 planes + band * sms_plane_samples(protocol->shape)));
+    encode_planes(scanner, planes, encoded);
     return SMS_OK;
+}
+
+static void drop_unsampled(const sms_protocol *protocol, long frame, cfloat *acquired) {
+    const long lines = protocol->encoding.lines;
+    const uint8_t *sampled = sms_mask_row(&protocol->mask, frame);
+    for (cfloat *row = acquired; row < acquired + sms_grid_samples(protocol); row += lines)
+        for (long line = 0; line < lines; line++)
+            row[line] = sampled[line] ? row[line] : 0;
 }
 
 sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, long frame,
@@ -41,10 +53,19 @@ sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, lon
         SMS_TRY(sms_subject_add_noise(arena, subject, stream, protocol->shape.matrix.readout, lines,
                                       acquired));
     }
-    const uint8_t *sampled = sms_mask_row(&protocol->mask, frame);
-    for (cfloat *row = acquired; row < acquired + sms_grid_samples(protocol); row += lines)
-        for (long line = 0; line < lines; line++)
-            row[line] = sampled[line] ? row[line] : 0;
+    drop_unsampled(protocol, frame, acquired);
+    return SMS_OK;
+}
+
+sms_status sms_scanner_acquire_alone(sms_arena *arena, const sms_scanner *scanner, long frame,
+                                     long band, cfloat *reference, cfloat *acquired) {
+    const sms_protocol *protocol = scanner->protocol;
+    sms_vector_zero(reference, sms_group_samples(protocol));
+    SMS_TRY(sms_subject_read(arena, scanner->subject, scanner->slices[band], frame,
+                             protocol->noise == SMS_PROSPECTIVE ? SMS_NOISE_FREE : SMS_IMAGING_SCAN,
+                             reference + band * sms_plane_samples(protocol->shape)));
+    encode_planes(scanner, reference, acquired);
+    drop_unsampled(protocol, frame, acquired);
     return SMS_OK;
 }
 
@@ -110,10 +131,10 @@ static sms_status fill_blocks(sms_arena *arena, const sms_scanner *scanner,
 }
 
 sms_status sms_scanner_calibrate(sms_arena *arena, const sms_scanner *scanner, bool give_maps,
-                                 sms_calibration *calibration) {
+                                 sms_memo *memo, sms_calibration *calibration) {
     const sms_protocol *protocol = scanner->protocol;
     const long multiband = protocol->encoding.multiband, plane = sms_plane_samples(protocol->shape);
-    *calibration = (sms_calibration){.slices = NULL};
+    *calibration = (sms_calibration){.memo = memo};
     if (give_maps) {
         cfloat *maps;
         SMS_NEW(arena, maps, multiband * plane);

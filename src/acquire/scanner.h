@@ -22,7 +22,11 @@ sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
 sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, long frame,
                                cfloat *reference, cfloat *acquired);
 
+/* The same when only one slice of the group is excited, with no noise but its own. */
+sms_status sms_scanner_acquire_alone(sms_arena *arena, const sms_scanner *scanner, long frame,
+                                     long band, cfloat *reference, cfloat *acquired);
+
 sms_status sms_scanner_calibrate(sms_arena *arena, const sms_scanner *scanner, bool give_maps,
-                                 sms_calibration *calibration);
+                                 sms_memo *memo, sms_calibration *calibration);
 
 #endif

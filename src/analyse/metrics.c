@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-const char *const sms_metric_names[] = {"ser_db", "ssim", "rmse", "nrmse", "psnr_db"};
+const char *const sms_metric_names[] = {"ser_db", "ssim", "rmse", "nrmse", "psnr_db", NULL};
 
 enum {
     WINDOW = 11,

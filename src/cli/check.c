@@ -15,7 +15,7 @@ sms_status sms_check_study(const sms_study *study) {
     if (sms_world_rank() > 0)
         return SMS_OK;
     printf("%s: %ld task%s (%ld subject%s, %ld point%s); memory: about %s a rank\n", study->name,
-           study->task_count, plural(study->task_count), study->subject_count,
+           study->tasks_to_run, plural(study->tasks_to_run), study->subject_count,
            plural(study->subject_count), study->point_count, plural(study->point_count),
            sms_phrase_bytes(study->task_bytes).text);
     const double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);

@@ -7,9 +7,12 @@ static sms_status list_tasks(const sms_study *study) {
     SMS_TRY(sms_check_study(study));
     for (long i = 0; sms_world_rank() == 0 && i < study->task_count; i++) {
         const sms_task *task = &study->tasks[i];
-        printf("%s/%ld/%s/%ld  %s on %s  %s\n", task->subject->dataset->name, task->subject->index,
-               task->point->experiment, task->point->index, task->point->method->name,
-               task->point->acquisition->name, task->point->parameters);
+        printf("%s/%ld/%s/%ld  %s on %s  %s%s\n", task->subject->dataset->name,
+               task->subject->index, task->point->experiment, task->point->index,
+               task->point->method->name, task->point->acquisition->name, task->point->parameters,
+               !task->point->tuning ? ""
+               : task->decides      ? "  (tuning)"
+                                    : "  (if chosen)");
     }
     return SMS_OK;
 }
@@ -18,6 +21,11 @@ static sms_status print_summary(sms_arena *arena, const char *directory) {
     sms_stored_table summary;
     sms_log("wrote %s/results.h5", directory);
     SMS_TRY(sms_table_read(arena, directory, "summary", &summary));
+    SMS_TRY(sms_table_print(arena, &summary, stdout));
+    SMS_TRY(sms_table_read(arena, directory, "gfactor_summary", &summary));
+    if (summary.rows == 0)
+        return SMS_OK;
+    putchar('\n');
     return sms_table_print(arena, &summary, stdout);
 }
 

@@ -1,6 +1,7 @@
 #include "data/dataset.h"
 
 #include "core/log.h"
+#include "data/coil_noise.h"
 #include "numeric/vector.h"
 
 #include <string.h>
@@ -34,6 +35,7 @@ static sms_status open_maps(sms_arena *arena, const sms_file_spec *spec, sms_sou
 sms_status sms_source_open(sms_arena *arena, const sms_dataset *dataset, long subject,
                            sms_source *source) {
     source->dataset = dataset;
+    source->noise_covariance = NULL;
     source->stored = sms_phantom_shape(&dataset->phantom);
     if (dataset->files) {
         SMS_TRY(sms_scan_file_open(arena, &dataset->files[subject], &source->kspace));
@@ -53,6 +55,11 @@ sms_status sms_source_open(sms_arena *arena, const sms_dataset *dataset, long su
                           source->stored.coils);
     if (dataset->virtual_coils)
         source->selected.coils = dataset->virtual_coils;
+    if (dataset->noise_files &&
+        sms_coil_noise_read(arena, dataset->noise_files[subject].path,
+                            dataset->noise_files[subject].variable, source->stored.coils,
+                            &source->noise_covariance) != SMS_OK)
+        return SMS_REFUSE("noise_covariance", "%s", sms_error_message());
     return dataset->map_files ? open_maps(arena, &dataset->map_files[subject], source) : SMS_OK;
 }
 

@@ -11,7 +11,8 @@ enum {
     SMS_MAX_MATRIX = 4096,
     SMS_MAX_COILS = 256,
     SMS_MAX_SLICES = 1024,
-    SMS_MAX_FRAMES = 100000
+    SMS_MAX_FRAMES = 100000,
+    SMS_MAX_SUBJECTS = 100000
 };
 
 typedef struct sms_shape {

@@ -9,7 +9,7 @@ typedef struct loader {
     sms_arena *arena;
     sms_source source;
     sms_phantom *phantom; /* NULL for a file */
-    cdouble *noise;       /* the phantom's covariance */
+    cdouble *noise;       /* its covariance, where that is known */
     sms_compression compression;
     cfloat *plane; /* before compression */
 } loader;
@@ -50,7 +50,7 @@ static sms_status fit_compression(loader *load) {
         covariance[i] += samples * load->noise[i];
     SMS_TRY(sms_compression_create(load->arena, covariance, stored.coils, selected.coils,
                                    &load->compression));
-    if (load->phantom)
+    if (load->noise)
         SMS_TRY(sms_compression_apply_to_noise(load->arena, &load->compression, load->noise));
     return SMS_OK;
 }
@@ -99,16 +99,6 @@ static sms_status load_slice(const loader *load, long slice, const sms_subject *
     return SMS_OK;
 }
 
-/* Noise is rows of white samples times the transposed Cholesky factor of its covariance. */
-static sms_status factor_noise(cdouble *covariance, long coils, cfloat *mixing) {
-    if (!sms_dense_cholesky_double(covariance, coils))
-        return SMS_FAIL(SMS_NUMERIC_ERROR, "the phantom's noise covariance is singular");
-    for (long column = 0; column < coils; column++)
-        for (long row = column; row < coils; row++)
-            mixing[row * coils + column] = (cfloat)covariance[column * coils + row];
-    return SMS_OK;
-}
-
 static sms_random subject_stream(const sms_dataset *dataset, long index, uint64_t seed) {
     const sms_random phantoms =
         sms_random_branch(sms_random_seeded(seed), "phantom", dataset->phantom.seed);
@@ -124,26 +114,24 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
     SMS_NEW(arena, subject->images, shape.slices * shape.frames * sms_plane_samples(shape));
     if (sms_dataset_has_maps(dataset))
         SMS_NEW(arena, subject->maps, shape.slices * sms_plane_samples(shape));
-    if (!dataset->files) {
+    if (!dataset->files)
         SMS_NEW(arena, subject->labels, shape.slices * shape.frames * sms_pixels(shape));
-        SMS_NEW(arena, subject->noise_mixing, shape.coils * shape.coils);
-    }
+    load.noise = load.source.noise_covariance;
+    if (!dataset->files)
+        SMS_NEW(arena, load.noise, stored.coils * stored.coils);
 
     const sms_mark mark = sms_arena_mark(arena);
     SMS_NEW(arena, load.plane, sms_plane_samples(stored));
     if (!dataset->files) {
         SMS_TRY(sms_phantom_create(arena, &dataset->phantom, subject->stream, &load.phantom));
-        SMS_NEW(arena, load.noise, stored.coils * stored.coils);
         sms_phantom_noise(load.phantom, load.noise);
     }
     if (dataset->virtual_coils)
         SMS_TRY(fit_compression(&load));
-    if (!dataset->files)
-        SMS_TRY(factor_noise(load.noise, shape.coils, subject->noise_mixing));
     for (long slice = 0; slice < shape.slices; slice++)
         SMS_TRY(load_slice(&load, slice, subject));
     sms_arena_release(arena, mark);
-    return SMS_OK;
+    return sms_coil_noise_create(arena, load.noise, shape.coils, &subject->noise);
 }
 
 sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, long slice, long frame,
@@ -151,7 +139,7 @@ sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, long s
     const sms_shape shape = subject->shape;
     const long samples = sms_plane_samples(shape);
     sms_vector_copy(plane, subject->images + (slice * shape.frames + frame) * samples, samples);
-    if (version == SMS_NOISE_FREE || !subject->noise_mixing)
+    if (version == SMS_NOISE_FREE || subject->dataset->files)
         return SMS_OK;
     const sms_random scan =
         sms_random_branch(subject->stream, version == SMS_IMAGING_SCAN ? "imaging" : "calibration",
@@ -170,8 +158,8 @@ sms_status sms_subject_add_noise(sms_arena *arena, const sms_subject *subject, s
     SMS_NEW(arena, white, coils * length);
     for (long column = 0; column < columns; column++) {
         sms_random_gaussians(&stream, white, coils * length);
-        sms_dense_product(length, coils, coils, 1, sms_plain(white, length),
-                          sms_plain(subject->noise_mixing, coils), 1,
+        sms_dense_product(length, coils, coils, (float)subject->noise.level,
+                          sms_plain(white, length), sms_plain(subject->noise.mixing, coils), 1,
                           samples + column * coils * length, length);
     }
     sms_arena_release(arena, mark);

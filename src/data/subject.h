@@ -2,6 +2,7 @@
 #ifndef SMS_DATA_SUBJECT_H
 #define SMS_DATA_SUBJECT_H
 
+#include "data/coil_noise.h"
 #include "data/dataset.h"
 
 typedef struct sms_subject {
@@ -10,7 +11,7 @@ typedef struct sms_subject {
     cfloat *images;       /* [slice][frame] planes; free of noise for a phantom */
     cfloat *maps;         /* [slice] planes, of unit norm or zero at each pixel; or NULL */
     uint8_t *labels;      /* [slice][frame][phase][readout], for a phantom */
-    cfloat *noise_mixing; /* turns white noise into a phantom's; NULL for a file */
+    sms_coil_noise noise; /* which a file's images already hold */
     sms_random stream;
 } sms_subject;
 

@@ -32,6 +32,16 @@ void sms_block_copy(sms_block block, cfloat *out) {
                             block.size.phase);
 }
 
+sms_key sms_key_with_block(sms_key key, sms_block block) {
+    key = sms_key_with_size(key, block.size);
+    for (long x = 0; x < block.size.readout; x++)
+        for (long coil = 0; coil < block.coils; coil++)
+            key = sms_key_with_bytes(
+                key, block.data + x * block.readout_stride + coil * block.coil_stride,
+                (size_t)block.size.phase * sizeof *block.data);
+    return key;
+}
+
 /* Copies to [readout][line][coil], where the part of a patch at one readout tap is contiguous. */
 static sms_status widen(sms_arena *arena, sms_block block, cdouble **samples) {
     SMS_NEW(arena, *samples, block.size.readout * block.size.phase * block.coils);

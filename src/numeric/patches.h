@@ -7,6 +7,7 @@
 #define SMS_NUMERIC_PATCHES_H
 
 #include "core/arena.h"
+#include "core/memo.h"
 
 /* A view of k-space. */
 typedef struct sms_block {
@@ -27,6 +28,9 @@ sms_block sms_block_centre(sms_block block, sms_size size);
 
 /* Copies the view to a [readout][coil][line] array. Its lines must be adjacent. */
 void sms_block_copy(sms_block block, cfloat *out);
+
+/* Adds the view's size and samples to a key. Its lines must be adjacent. */
+sms_key sms_key_with_block(sms_key key, sms_block block);
 
 static inline long sms_patch_length(sms_size kernel, long coils) {
     return kernel.readout * kernel.phase * coils;

@@ -54,6 +54,8 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
         .least_lines = 1,
         .coils = protocol->shape.coils};
     SMS_TRY(sms_kernel_settle(request, &settings->kernel, &needs->bytes));
+    if (protocol->calibration.source != SMS_SEPARATE)
+        sms_kernel_check_extent(protocol, "ESPIRiT", request, settings->kernel, true);
     needs->bytes *= 3; /* the eigensolver's workspace */
     return SMS_OK;
 }
@@ -139,9 +141,9 @@ static void write_column(const estimator *self, long count, cfloat *maps) {
                                     count);
 }
 
-sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settings,
-                            const sms_protocol *protocol, const sms_calibration *calibration,
-                            cfloat *maps) {
+static sms_status estimate_maps(sms_arena *arena, const sms_espirit_settings *settings,
+                                const sms_protocol *protocol, const sms_calibration *calibration,
+                                cfloat *maps) {
     const sms_mark mark = sms_arena_mark(arena);
     const sms_size matrix = protocol->shape.matrix;
     const sms_size region = wanted_region(settings->kernel, fov_factor(protocol));
@@ -166,5 +168,24 @@ sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settin
         }
     }
     sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settings,
+                            const sms_protocol *protocol, const sms_calibration *calibration,
+                            cfloat *maps) {
+    const sms_encoding *encoding = &protocol->encoding;
+    const size_t bytes = (size_t)sms_group_samples(protocol) * sizeof *maps;
+    sms_key key = sms_key_with_bytes(sms_key_named("espirit"), settings, sizeof *settings);
+    key = sms_key_with_size(key, protocol->shape.matrix);
+    for (long slice = 0; calibration->slices && slice < encoding->multiband; slice++)
+        key = sms_key_with_block(key, calibration->slices[slice]);
+    if (!calibration->slices)
+        key = sms_key_with_block(sms_key_with_bytes(key, encoding, sizeof *encoding),
+                                 calibration->grid);
+    if (sms_memo_recall(calibration->memo, key, maps, bytes))
+        return SMS_OK;
+    SMS_TRY(estimate_maps(arena, settings, protocol, calibration, maps));
+    sms_memo_keep(calibration->memo, key, maps, bytes);
     return SMS_OK;
 }

@@ -2,6 +2,7 @@
 #include "numeric/vector.h"
 #include "recon/inplane.h"
 #include "recon/kernel_size.h"
+#include "recon/lattice_noise.h"
 
 typedef struct grappa_settings {
     sms_size kernel;
@@ -23,6 +24,7 @@ static const sms_parameter parameters[] = {
     {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
+    sms_size *kernel = &((grappa_settings *)settings)->kernel;
     const sms_kernel_request request = {
         .key = "kernel",
         .usual = {5, 2 + 2 * lround(sms_fov_factor(&protocol->encoding))},
@@ -30,7 +32,11 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .step = protocol->lattice_step,
         .least_lines = 2,
         .coils = protocol->shape.coils};
-    return sms_kernel_settle(request, &((grappa_settings *)settings)->kernel, &needs->bytes);
+    SMS_TRY(sms_kernel_settle(request, kernel, &needs->bytes));
+    if (protocol->lattice_step > 1)
+        sms_kernel_check_extent(protocol, "grappa", request, *kernel, true);
+    needs->noise_bytes = sms_lattice_noise_bytes(protocol, (sms_size){1, 1}, *kernel);
+    return SMS_OK;
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
@@ -42,7 +48,7 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     *state = self;
     if (protocol->lattice_step > 1)
         SMS_TRY(sms_inplane_fit(arena, protocol, calibration->grid, chosen->kernel,
-                                chosen->tikhonov, &self->filter));
+                                chosen->tikhonov, calibration->memo, &self->filter));
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &self->encoder);
 }
 
@@ -62,6 +68,15 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     return SMS_OK;
 }
 
+static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_query *query) {
+    const grappa *self = state;
+    const sms_protocol *protocol = self->protocol;
+    const sms_lattice_chain chain = {.known = sms_mask_row(&protocol->mask, query->frame),
+                                     .inplane =
+                                         protocol->lattice_step > 1 ? &self->filter.taps : NULL};
+    return sms_lattice_noise(arena, protocol, chain, query);
+}
+
 const sms_method sms_grappa = {.name = "grappa",
                                .summary = "interpolates the missing lines of a uniform pattern",
                                .traits = SMS_ACCEPTS_SMILE | SMS_NEEDS_UNIFORM |
@@ -70,4 +85,5 @@ const sms_method sms_grappa = {.name = "grappa",
                                .settings_size = sizeof(grappa_settings),
                                .plan = plan,
                                .prepare = prepare,
-                               .apply = apply};
+                               .apply = apply,
+                               .exact_noise = exact_noise};

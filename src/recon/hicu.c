@@ -104,7 +104,28 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
                           "the kernel spans %ld lines, and the calibration data have %ld; use more "
                           "of them, or 'start: centre'",
                           chosen->kernel.phase, lines);
+    sms_kernel_check_extent(protocol, "hicu", request, chosen->kernel,
+                            chosen->start == START_CALIBRATION);
     needs->bytes = 3 * needs->bytes + sms_sample_bytes(4 * (double)sms_grid_samples(protocol));
+    return SMS_OK;
+}
+
+/* Every direction, so that a sweep of the rank shares them. */
+static sms_status calibrate_basis(sms_arena *arena, const sms_calibration *calibration,
+                                  sms_size kernel, const cfloat **basis) {
+    const long order = sms_patch_length(kernel, calibration->grid.coils);
+    const sms_key key =
+        sms_key_with_block(sms_key_with_size(sms_key_named("hicu"), kernel), calibration->grid);
+    const cfloat *kept = sms_memo_find(calibration->memo, key);
+    if (kept) {
+        *basis = sms_arena_copy(arena, kept, order * order, sizeof *kept);
+        return *basis ? SMS_OK : SMS_NO_MEMORY;
+    }
+    cfloat *vectors;
+    float *values;
+    SMS_TRY(sms_patches_eigen(arena, calibration->grid, kernel, &vectors, &values));
+    sms_memo_keep(calibration->memo, key, vectors, (size_t)(order * order) * sizeof *vectors);
+    *basis = vectors;
     return SMS_OK;
 }
 
@@ -118,10 +139,7 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     *self = (hicu){.settings = chosen, .protocol = protocol};
     *state = self;
     if (chosen->start == START_CALIBRATION) {
-        cfloat *vectors;
-        float *values;
-        SMS_TRY(sms_patches_eigen(arena, calibration->grid, kernel, &vectors, &values));
-        self->calibrated_basis = vectors;
+        SMS_TRY(calibrate_basis(arena, calibration, kernel, &self->calibrated_basis));
     } else {
         const sms_size centre = {
             sms_min(grid.readout, sms_max(grid.readout / 4, 5 * kernel.readout)),

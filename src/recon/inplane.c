@@ -1,13 +1,14 @@
 #include "recon/inplane.h"
 
 sms_status sms_inplane_fit(sms_arena *arena, const sms_protocol *protocol, sms_block calibration,
-                           sms_size kernel, double tikhonov, sms_lattice_filter *filter) {
+                           sms_size kernel, double tikhonov, sms_memo *memo,
+                           sms_lattice_filter *filter) {
     const long step = protocol->lattice_step;
     sms_lattice_target *targets;
     SMS_NEW(arena, targets, step - 1);
     for (long offset = 1; offset < step; offset++)
         targets[offset - 1] = (sms_lattice_target){calibration, calibration, offset};
-    const sms_lattice_fit fit = {kernel, step, tikhonov, (kernel.phase - 1) / 2};
+    const sms_lattice_fit fit = {kernel, step, tikhonov, (kernel.phase - 1) / 2, memo};
     return sms_lattice_filter_fit(arena, fit, &calibration, 1, targets, step - 1,
                                   protocol->encoding.lines, filter);
 }

@@ -6,7 +6,8 @@
 #include "recon/method.h"
 
 sms_status sms_inplane_fit(sms_arena *arena, const sms_protocol *protocol, sms_block calibration,
-                           sms_size kernel, double tikhonov, sms_lattice_filter *filter);
+                           sms_size kernel, double tikhonov, sms_memo *memo,
+                           sms_lattice_filter *filter);
 
 /* Completes one array [readout][coil][line] for each item of the batch, `stride` apart, in place.
  * It keeps the lines that `known`, a mask like the protocol's, has. */

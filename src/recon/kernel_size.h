@@ -2,7 +2,7 @@
 #ifndef SMS_RECON_KERNEL_SIZE_H
 #define SMS_RECON_KERNEL_SIZE_H
 
-#include "core/error.h"
+#include "acquire/protocol.h"
 
 enum {
     SMS_MAX_KERNEL = 512
@@ -21,6 +21,11 @@ typedef struct sms_kernel_request {
 /* Sets a kernel that is still zero, and refuses one that does not fit. Raises `bytes` to the size
  * of its Gram matrix. */
 sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, double *bytes);
+
+/* Warns if the kernel, or the calibration data that it `is_fitted` on, are too short to hold the
+ * coil maps of an extended FOV. */
+void sms_kernel_check_extent(const sms_protocol *protocol, const char *method,
+                             sms_kernel_request request, sms_size kernel, bool is_fitted);
 
 /* A kernel length for one slice's FOV, scaled to a FOV `factor` times as long. */
 static inline long sms_kernel_extend(long length, double factor) {

@@ -2,27 +2,70 @@
 
 #include "numeric/vector.h"
 
+#include <string.h>
+
+typedef struct problem {
+    sms_lattice_fit fit;
+    const sms_block *blocks;
+    long block_count;
+    const sms_lattice_target *targets;
+    long target_count;
+} problem;
+
 /* Each of the `step` lattices within the calibration data supplies patches. */
-static sms_status fit_filters(sms_arena *arena, sms_lattice_fit fit, const sms_block *blocks,
-                              long block_count, const sms_lattice_target *targets,
-                              long target_count, cdouble *filters) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const long coils = blocks->coils, order = sms_patch_length(fit.kernel, coils), step = fit.step;
-    cdouble *gram;
+static sms_status form_equations(sms_arena *arena, problem self, cdouble *gram, cdouble *sides) {
+    const sms_lattice_fit fit = self.fit;
+    const long coils = self.blocks->coils, order = sms_patch_length(fit.kernel, coils);
+    const long step = fit.step;
     sms_block *lattices;
-    SMS_NEW(arena, gram, order * order);
-    SMS_NEW(arena, lattices, block_count * step);
-    for (long i = 0; i < block_count * step; i++)
-        lattices[i] = sms_block_lines(blocks[i / step], i % step, step);
-    SMS_TRY(sms_patches_gram(arena, lattices, block_count * step, fit.kernel, gram));
-    for (long i = 0; i < target_count; i++)
+    SMS_NEW(arena, lattices, self.block_count * step);
+    for (long i = 0; i < self.block_count * step; i++)
+        lattices[i] = sms_block_lines(self.blocks[i / step], i % step, step);
+    SMS_TRY(sms_patches_gram(arena, lattices, self.block_count * step, fit.kernel, gram));
+    for (long i = 0; i < self.target_count; i++)
         for (long start = 0; start < step; start++) {
-            const long first_target = start + fit.origin_line * step + targets[i].offset;
-            SMS_TRY(sms_patches_add_targets(arena, sms_block_lines(targets[i].sources, start, step),
-                                            sms_block_lines(targets[i].targets, first_target, step),
-                                            fit.kernel, filters + i * coils * order));
+            const sms_lattice_target *target = &self.targets[i];
+            const long first_target = start + fit.origin_line * step + target->offset;
+            SMS_TRY(sms_patches_add_targets(arena, sms_block_lines(target->sources, start, step),
+                                            sms_block_lines(target->targets, first_target, step),
+                                            fit.kernel, sides + i * coils * order));
         }
-    SMS_TRY(sms_patches_solve(gram, order, fit.tikhonov, filters, target_count * coils));
+    return SMS_OK;
+}
+
+static sms_key equations_key(problem self) {
+    sms_key key = sms_key_with_size(sms_key_named("lattice equations"), self.fit.kernel);
+    key = sms_key_with_size(key, (sms_size){self.fit.step, self.fit.origin_line});
+    for (long i = 0; self.fit.memo && i < self.block_count; i++)
+        key = sms_key_with_block(key, self.blocks[i]);
+    for (long i = 0; self.fit.memo && i < self.target_count; i++) {
+        key = sms_key_with_number(key, (double)self.targets[i].offset);
+        key = sms_key_with_block(key, self.targets[i].sources);
+        key = sms_key_with_block(key, self.targets[i].targets);
+    }
+    return key;
+}
+
+/* A sweep of tikhonov shares the equations, and a sweep of anything else the filters. */
+static sms_status fit_filters(sms_arena *arena, problem self, cdouble *filters) {
+    const long order = sms_patch_length(self.fit.kernel, self.blocks->coils);
+    const long count = self.target_count * self.blocks->coils;
+    const size_t column_bytes = (size_t)order * sizeof *filters;
+    const sms_key equations = equations_key(self);
+    const sms_key solution = sms_key_with_number(equations, self.fit.tikhonov);
+    if (sms_memo_recall(self.fit.memo, solution, filters, (size_t)count * column_bytes))
+        return SMS_OK;
+    const sms_mark mark = sms_arena_mark(arena);
+    cdouble *gram;
+    SMS_NEW(arena, gram, order * (order + count));
+    cdouble *sides = gram + order * order;
+    if (!sms_memo_recall(self.fit.memo, equations, gram, (size_t)(order + count) * column_bytes)) {
+        SMS_TRY(form_equations(arena, self, gram, sides));
+        sms_memo_keep(self.fit.memo, equations, gram, (size_t)(order + count) * column_bytes);
+    }
+    memcpy(filters, sides, (size_t)count * column_bytes);
+    SMS_TRY(sms_patches_solve(gram, order, self.fit.tikhonov, filters, count));
+    sms_memo_keep(self.fit.memo, solution, filters, (size_t)count * column_bytes);
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
@@ -40,7 +83,8 @@ sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const s
         .length = length};
     cdouble *filters;
     SMS_NEW(arena, filters, outputs * sms_patch_length(fit.kernel, coils));
-    SMS_TRY(fit_filters(arena, fit, blocks, block_count, targets, target_count, filters));
+    SMS_TRY(
+        fit_filters(arena, (problem){fit, blocks, block_count, targets, target_count}, filters));
     SMS_TRY(sms_taps_from_filters(arena, filters, outputs, coils, fit.kernel,
                                   (sms_size){fit.kernel.readout / 2, fit.origin_line},
                                   &filter->taps));

@@ -4,12 +4,14 @@
 
 #include "acquire/calibration.h"
 #include "acquire/protocol.h"
+#include "data/coil_noise.h"
 
 /* How an iterative solver fared on one frame. Starts zeroed, and stays so for a direct one. */
 typedef struct sms_convergence {
     long iterations; /* the most that any column took */
     long hit_limit;  /* 1 if it stopped on the count and not on the tolerance */
     long rank;       /* of a low-rank model */
+    long singular;   /* 1 if the data did not determine the result */
 } sms_convergence;
 
 static inline void sms_convergence_note(sms_convergence *convergence, long iterations, long limit) {
@@ -27,9 +29,21 @@ typedef struct sms_batch {
     sms_convergence *convergence; /* [item] */
 } sms_batch;
 
+/* Asks how noise in one frame's samples comes out, once coils are combined through `maps`. */
+typedef struct sms_noise_query {
+    long frame;
+    const sms_coil_noise *noise;
+    const cfloat *maps; /* a plane for each slice; the method's own, if it has any */
+    /* The results, zeroed on entry: [readout][slice][phase]. The variance is over the square of the
+     * noise's level. Only SENSE gives a blur: see sense_noise.h. */
+    float *variance, *blur;
+} sms_noise_query;
+
 typedef struct sms_needs {
-    double bytes;    /* working memory */
-    bool given_maps; /* which makes the result an oracle */
+    double bytes;       /* working memory */
+    double noise_bytes; /* and for the exact noise */
+    bool given_maps;    /* which makes the result an oracle */
+    bool is_truncated;  /* a set number of iterations may stop short of the linear solution */
 } sms_needs;
 
 enum sms_method_trait {
@@ -61,6 +75,14 @@ typedef struct sms_method {
 
     /* Optional: the coil maps in use, a plane for each slice. */
     const cfloat *(*maps)(const void *state);
+
+    /* Optional: the noise of the result, in closed form. */
+    sms_status (*exact_noise)(sms_arena *arena, void *state, const sms_noise_query *query);
+
+    /* Optional, for a linear method with maps whose readout columns are independent: from column
+     * `x` of `count` scans with one frame's mask, [item][coil][line], to [item][slice][phase]. */
+    sms_status (*apply_column)(sms_arena *arena, void *state, long frame, long x,
+                               const cfloat *lines, long count, cfloat *pixels);
 } sms_method;
 
 /* Both end with NULL. */

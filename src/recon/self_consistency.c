@@ -5,14 +5,23 @@
 /* The filter that leaves the error of predicting one entry of a patch from all the others is that
  * entry's column of the inverse Gram matrix, scaled to 1 there. So one factor serves all coils. */
 static sms_status fit_filters(sms_arena *arena, const sms_spirit_settings *settings,
-                              sms_block calibration, cdouble *filters) {
+                              sms_block calibration, sms_memo *memo, cdouble *filters) {
     const sms_mark mark = sms_arena_mark(arena);
     const sms_size kernel = settings->kernel;
     const long coils = calibration.coils, order = sms_patch_length(kernel, coils);
     const long centre = (kernel.readout / 2 * kernel.phase + kernel.phase / 2) * coils;
+    const size_t column_bytes = (size_t)order * sizeof *filters;
+    const sms_key equations =
+        sms_key_with_block(sms_key_with_size(sms_key_named("spirit"), kernel), calibration);
+    const sms_key solution = sms_key_with_number(equations, settings->tikhonov);
+    if (sms_memo_recall(memo, solution, filters, (size_t)coils * column_bytes))
+        return SMS_OK;
     cdouble *gram;
     SMS_NEW(arena, gram, order * order);
-    SMS_TRY(sms_patches_gram(arena, &calibration, 1, kernel, gram));
+    if (!sms_memo_recall(memo, equations, gram, (size_t)order * column_bytes)) {
+        SMS_TRY(sms_patches_gram(arena, &calibration, 1, kernel, gram));
+        sms_memo_keep(memo, equations, gram, (size_t)order * column_bytes);
+    }
     for (long coil = 0; coil < coils; coil++)
         filters[coil * order + centre + coil] = 1;
     SMS_TRY(sms_patches_solve(gram, order, settings->tikhonov, filters, coils));
@@ -21,13 +30,14 @@ static sms_status fit_filters(sms_arena *arena, const sms_spirit_settings *setti
         for (long i = 0; i < order; i++)
             filters[coil * order + i] /= own_weight;
     }
+    sms_memo_keep(memo, solution, filters, (size_t)coils * column_bytes);
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
 sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings *settings,
                                     const sms_protocol *protocol, sms_block calibration,
-                                    sms_self_consistency *model) {
+                                    sms_memo *memo, sms_self_consistency *model) {
     const sms_size kernel = settings->kernel;
     const long coils = calibration.coils, lines = protocol->encoding.lines;
     const long layers = calibration.size.readout / protocol->shape.matrix.readout;
@@ -35,7 +45,7 @@ sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings 
     model->stopping = (sms_stopping){settings->iterations, settings->tolerance};
     cdouble *filters;
     SMS_NEW(arena, filters, coils * sms_patch_length(kernel, coils));
-    SMS_TRY(fit_filters(arena, settings, calibration, filters));
+    SMS_TRY(fit_filters(arena, settings, calibration, memo, filters));
     SMS_TRY(sms_taps_from_filters(arena, filters, coils, coils, kernel,
                                   (sms_size){kernel.readout / 2, kernel.phase / 2}, &model->taps));
     SMS_TRY(sms_pixel_kernel_create(arena, &model->taps, lines, &model->pixels));

@@ -45,7 +45,7 @@ typedef struct sms_self_consistency {
  * acquired data are the sum of those layers. */
 sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings *settings,
                                     const sms_protocol *protocol, sms_block calibration,
-                                    sms_self_consistency *model);
+                                    sms_memo *memo, sms_self_consistency *model);
 
 /* Writes [item][layer][readout][coil][line]. */
 void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch *batch,

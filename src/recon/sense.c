@@ -1,49 +1,34 @@
 /* SENSE (Pruessmann et al. 1999) for any encoding and mask: (E^H E + tikhonov) x = E^H y. */
+#include "recon/sense.h"
+
 #include "numeric/cg.h"
 #include "numeric/vector.h"
-#include "recon/espirit.h"
 #include "recon/kernel_size.h"
 #include "recon/sense_direct.h"
+#include "recon/sense_noise.h"
 #include "recon/sense_operator.h"
-
-enum {
-    MAPS_ESPIRIT,
-    MAPS_GIVEN
-};
-
-enum {
-    SOLVER_AUTO,
-    SOLVER_DIRECT,
-    SOLVER_CG
-};
 
 enum {
     USUAL_ITERATIONS = 500
 };
 
-typedef struct sense_settings {
-    int maps, solver;
-    double tikhonov;
-    long iterations;
-    double tolerance;
-    sms_espirit_settings espirit;
-} sense_settings;
-
 typedef struct sense {
     sms_sense_operator encoding;
-    sms_sense_direct *direct; /* NULL when conjugate gradients solve */
+    double tikhonov;
+    sms_sense_direct *direct; /* NULL if conjugate gradients were asked for */
+    bool iterates_on_frames;
     sms_cg cg;
     sms_stopping stopping;
 } sense;
 
-static const char *const map_sources[] = {"espirit", "given", NULL};
+const char *const sms_map_sources[] = {"espirit", "given", NULL};
 static const char *const solvers[] = {"auto", "direct", "cg", NULL};
 
-#define PARAMETER(member, kind) SMS_PARAMETER(sense_settings, member, kind)
+#define PARAMETER(member, kind) SMS_PARAMETER(sms_sense_settings, member, kind)
 #define MAPS_PARAMETER(member, kind)                                                               \
-    .name = "maps_" #member, .type = (kind), .offset = offsetof(sense_settings, espirit.member)
+    .name = "maps_" #member, .type = (kind), .offset = offsetof(sms_sense_settings, espirit.member)
 static const sms_parameter parameters[] = {
-    {PARAMETER(maps, SMS_CHOICE), .choices = map_sources,
+    {PARAMETER(maps, SMS_CHOICE), .choices = sms_map_sources,
      .help = "given is an oracle: a phantom's own maps, or the dataset's coil_maps"},
     {PARAMETER(tikhonov, SMS_REAL), SMS_DEFAULT(3.5e-3), SMS_RANGE(0, 1e3),
      .help = "lambda, with maps of unit norm"},
@@ -63,34 +48,37 @@ static const sms_parameter parameters[] = {
     {0}};
 
 /* Factors are worth keeping for frames that share a mask, unless they would crowd out the data. */
-static bool keeps_factors(const sense_settings *chosen, const sms_protocol *protocol) {
+static bool keeps_factors(const sms_sense_settings *chosen, const sms_protocol *protocol) {
     return protocol->mask.frames > 1 && sms_mask_is_static(&protocol->mask) &&
            sms_sense_direct_bytes(protocol, chosen->tikhonov, true) < 0x1p29;
 }
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
-    sense_settings *chosen = settings;
-    if (chosen->maps == MAPS_ESPIRIT)
+    sms_sense_settings *chosen = settings;
+    if (chosen->maps == SMS_MAPS_ESPIRIT)
         SMS_TRY(sms_espirit_plan(&chosen->espirit, protocol, needs));
     else if (!protocol->has_given_maps)
         return SMS_REFUSE("maps", "the dataset has no coil maps; give it 'coil_maps', or use "
                                   "'maps: espirit'");
-    if (chosen->solver == SOLVER_AUTO && chosen->iterations > 0)
-        chosen->solver = SOLVER_CG;
+    if (chosen->solver == SMS_SOLVER_AUTO && chosen->iterations > 0)
+        chosen->solver = SMS_SOLVER_CG;
+    needs->is_truncated = chosen->solver == SMS_SOLVER_CG && chosen->iterations > 0;
+    needs->noise_bytes = sms_sense_noise_bytes(protocol);
     if (chosen->iterations == 0)
         chosen->iterations = USUAL_ITERATIONS;
-    needs->given_maps = chosen->maps == MAPS_GIVEN;
+    needs->given_maps = chosen->maps == SMS_MAPS_GIVEN;
     needs->bytes += sms_sample_bytes((double)sms_group_samples(protocol));
-    if (chosen->solver != SOLVER_CG)
+    if (chosen->solver != SMS_SOLVER_CG)
         needs->bytes +=
             sms_sense_direct_bytes(protocol, chosen->tikhonov, keeps_factors(chosen, protocol));
     return SMS_OK;
 }
 
 /* Counts operations rather than timing them, so that every rank makes the same choice. */
-static bool direct_is_faster(const sense *self, const sense_settings *chosen) {
+static bool direct_is_faster(const sense *self, const sms_sense_settings *chosen) {
     const sms_protocol *protocol = self->encoding.protocol;
-    const double factoring = sms_sense_direct_set_mask(self->direct, protocol->mask.acquired);
+    sms_sense_direct_set_mask(self->direct, protocol->mask.acquired);
+    const double factoring = sms_sense_direct_operations(self->direct);
     const double sharing = sms_mask_is_static(&protocol->mask) ? (double)protocol->mask.frames : 1;
     const double condition = (double)protocol->encoding.multiband / chosen->tikhonov;
     const double steps = sqrt(condition) * log(1 / fmax(chosen->tolerance, 1e-7)) / 4;
@@ -99,89 +87,114 @@ static bool direct_is_faster(const sense *self, const sense_settings *chosen) {
     return steps > USUAL_ITERATIONS || factoring / sharing < steps * step;
 }
 
-static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
-                          const sms_calibration *calibration, void **state) {
-    const sense_settings *chosen = settings;
-    sense *self;
-    SMS_NEW(arena, self, 1);
-    *state = self;
-    const cfloat *maps = calibration->given_maps;
-    if (chosen->maps == MAPS_ESPIRIT) {
-        cfloat *estimated;
-        SMS_NEW(arena, estimated, sms_group_samples(protocol));
-        SMS_TRY(sms_espirit_maps(arena, &chosen->espirit, protocol, calibration, estimated));
-        if (sms_vector_dot(estimated, estimated, sms_group_samples(protocol)) == 0)
-            return SMS_FAIL(SMS_NUMERIC_ERROR,
-                            "ESPIRiT found no object; lower maps_crop or maps_threshold, or use "
-                            "more calibration lines");
-        maps = estimated;
-    }
-    SMS_TRY(sms_sense_operator_create(arena, protocol, maps, chosen->tikhonov, &self->encoding));
-    if (chosen->solver != SOLVER_CG)
-        SMS_TRY(sms_sense_direct_create(arena, protocol, maps, chosen->tikhonov,
-                                        keeps_factors(chosen, protocol), &self->direct));
-    if (chosen->solver == SOLVER_AUTO && !direct_is_faster(self, chosen))
-        self->direct = NULL;
-    self->stopping = (sms_stopping){chosen->iterations, chosen->tolerance};
-    return sms_cg_create(arena, protocol->encoding.multiband * protocol->encoding.slice_lines,
-                         &self->cg);
-}
-
-static long column_pixels(const sms_protocol *protocol) {
-    return protocol->encoding.multiband * protocol->encoding.slice_lines;
-}
-
-/* A weak tikhonov magnifies the rounding of E^H y, so the residual is then solved for as well. */
-static sms_status solve_directly(sms_arena *arena, const sense *self, const cfloat *lines,
-                                 long count, cfloat *images, cfloat *corrections) {
-    const sms_sense_operator *encoding = &self->encoding;
-    const long pixels = column_pixels(encoding->protocol);
-    SMS_TRY(sms_sense_direct_solve(arena, self->direct, encoding->x, images, count));
-    if (encoding->tikhonov >= 1e-3F)
+sms_status sms_sense_maps(sms_arena *arena, const sms_espirit_settings *espirit,
+                          const sms_protocol *protocol, const sms_calibration *calibration,
+                          const cfloat **maps) {
+    *maps = calibration->given_maps;
+    if (*maps)
         return SMS_OK;
-    for (long item = 0; item < count; item++)
-        sms_sense_residual(encoding, lines + item * sms_grid_samples(encoding->protocol),
-                           images + item * pixels, corrections + item * pixels);
-    SMS_TRY(sms_sense_direct_solve(arena, self->direct, encoding->x, corrections, count));
-    sms_vector_blend(images, 1, 1, corrections, count * pixels);
+    cfloat *estimated;
+    SMS_NEW(arena, estimated, sms_group_samples(protocol));
+    SMS_TRY(sms_espirit_maps(arena, espirit, protocol, calibration, estimated));
+    if (sms_vector_dot(estimated, estimated, sms_group_samples(protocol)) == 0)
+        return SMS_FAIL(SMS_NUMERIC_ERROR, "ESPIRiT found no object; lower maps_crop or "
+                                           "maps_threshold, or use more calibration lines");
+    *maps = estimated;
     return SMS_OK;
 }
 
-static void solve_iteratively(sense *self, cfloat *image, sms_convergence *convergence) {
-    const long pixels = column_pixels(self->encoding.protocol);
+static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
+                          const sms_calibration *calibration, void **state) {
+    const sms_sense_settings *chosen = settings;
+    const cfloat *maps;
+    sense *self;
+    SMS_NEW(arena, self, 1);
+    *state = self;
+    SMS_TRY(sms_sense_maps(arena, &chosen->espirit, protocol, calibration, &maps));
+    SMS_TRY(sms_sense_operator_create(arena, protocol, maps, chosen->tikhonov, &self->encoding));
+    if (chosen->solver != SMS_SOLVER_CG)
+        SMS_TRY(sms_sense_direct_create(arena, protocol, maps, chosen->tikhonov,
+                                        keeps_factors(chosen, protocol), &self->direct));
+    self->tikhonov = chosen->tikhonov;
+    self->iterates_on_frames =
+        chosen->solver == SMS_SOLVER_CG ||
+        (chosen->solver == SMS_SOLVER_AUTO && !direct_is_faster(self, chosen));
+    self->stopping = (sms_stopping){chosen->iterations, chosen->tolerance};
+    return sms_cg_create(arena, sms_column_pixels(protocol), &self->cg);
+}
+
+/* One column of several scans with one mask. */
+typedef struct column_batch {
+    long frame, x, count;
+    const cfloat *lines;
+    long stride;    /* between the scans' lines */
+    cfloat *pixels; /* [item][slice][phase] */
+} column_batch;
+
+static void start_column(sense *self, column_batch column) {
+    const sms_protocol *protocol = self->encoding.protocol;
+    sms_sense_operator_set_mask(&self->encoding, sms_mask_row(&protocol->mask, column.frame));
+    self->encoding.x = column.x;
+    for (long item = 0; item < column.count; item++)
+        sms_sense_adjoint(&self->encoding, column.lines + item * column.stride,
+                          column.pixels + item * sms_column_pixels(protocol));
+}
+
+static sms_status solve_directly(sms_arena *arena, const sense *self, column_batch column) {
+    sms_sense_direct_set_mask(self->direct,
+                              sms_mask_row(&self->encoding.protocol->mask, column.frame));
+    return sms_sense_direct_solve(arena, self->direct, column.x, column.pixels, column.count);
+}
+
+/* A weak tikhonov magnifies the rounding of E^H y, so the residual is solved for as well. */
+static sms_status refine(sms_arena *arena, const sense *self, column_batch column) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long pixels = sms_column_pixels(self->encoding.protocol);
+    cfloat *corrections;
+    SMS_NEW(arena, corrections, column.count * pixels);
+    for (long item = 0; item < column.count; item++)
+        sms_sense_residual(&self->encoding, column.lines + item * column.stride,
+                           column.pixels + item * pixels, corrections + item * pixels);
+    SMS_TRY(sms_sense_direct_solve(arena, self->direct, column.x, corrections, column.count));
+    sms_vector_blend(column.pixels, 1, 1, corrections, column.count * pixels);
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+static long solve_iteratively(sense *self, cfloat *image) {
+    const long pixels = sms_column_pixels(self->encoding.protocol);
     sms_vector_copy(self->cg.residual, image, pixels);
     const long iterations =
         sms_cg_solve(&self->cg, pixels, sms_sense_normal, &self->encoding, self->stopping);
-    sms_convergence_note(convergence, iterations, self->stopping.iterations);
     sms_vector_copy(image, self->cg.solution, pixels);
+    return iterations;
 }
 
 /* Solves a batch whose frames all have one mask. */
 static sms_status solve(sms_arena *arena, sense *self, sms_batch batch) {
     const sms_protocol *protocol = self->encoding.protocol;
     const sms_shape shape = protocol->shape;
-    const long pixels = column_pixels(protocol);
-    const uint8_t *acquired = sms_mask_row(&protocol->mask, batch.frames[0]);
-    cfloat *images, *corrections;
-    SMS_NEW(arena, images, batch.count * pixels);
-    SMS_NEW(arena, corrections, batch.count * pixels);
-    sms_sense_operator_set_mask(&self->encoding, acquired);
-    if (self->direct)
-        sms_sense_direct_set_mask(self->direct, acquired);
-    for (long x = 0; x < shape.matrix.readout; x++) {
-        self->encoding.x = x;
-        const cfloat *lines = batch.acquired + x * sms_grid_column(protocol);
-        for (long item = 0; item < batch.count; item++)
-            sms_sense_adjoint(&self->encoding, lines + item * sms_grid_samples(protocol),
-                              images + item * pixels);
-        if (self->direct)
-            SMS_TRY(solve_directly(arena, self, lines, batch.count, images, corrections));
+    const long pixels = sms_column_pixels(protocol);
+    column_batch column = {batch.frames[0], .count = batch.count,
+                           .stride = sms_grid_samples(protocol)};
+    SMS_NEW(arena, column.pixels, batch.count * pixels);
+    for (; column.x < shape.matrix.readout; column.x++) {
+        column.lines = batch.acquired + column.x * sms_grid_column(protocol);
+        start_column(self, column);
+        if (!self->iterates_on_frames)
+            SMS_TRY(solve_directly(arena, self, column));
+        if (!self->iterates_on_frames && self->tikhonov < 1e-3)
+            SMS_TRY(refine(arena, self, column));
         for (long item = 0; item < batch.count; item++) {
-            if (!self->direct)
-                solve_iteratively(self, images + item * pixels, &batch.convergence[item]);
-            sms_sense_expand(&self->encoding, images + item * pixels,
+            cfloat *image = column.pixels + item * pixels;
+            if (self->iterates_on_frames)
+                sms_convergence_note(&batch.convergence[item], solve_iteratively(self, image),
+                                     self->stopping.iterations);
+            else
+                batch.convergence[item].singular = sms_sense_direct_is_singular(self->direct);
+            sms_sense_expand(&self->encoding, image,
                              batch.images + item * sms_group_samples(protocol) +
-                                 x * shape.coils * shape.matrix.phase,
+                                 column.x * shape.coils * shape.matrix.phase,
                              sms_plane_samples(shape));
         }
     }
@@ -201,6 +214,34 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     return SMS_OK;
 }
 
+/* So many scans share each factor that the direct solver always wins. Noise has none of the signal
+ * whose rounding would need refining. */
+static sms_status apply_column(sms_arena *arena, void *state, long frame, long x,
+                               const cfloat *lines, long count, cfloat *pixels) {
+    sense *self = state;
+    const sms_protocol *protocol = self->encoding.protocol;
+    const column_batch column = {frame, x, count, lines, sms_grid_column(protocol), pixels};
+    start_column(self, column);
+    if (self->direct)
+        return solve_directly(arena, self, column);
+    for (long item = 0; item < count; item++)
+        solve_iteratively(self, pixels + item * sms_column_pixels(protocol));
+    return SMS_OK;
+}
+
+static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_query *query) {
+    const sense *self = state;
+    const sms_protocol *protocol = self->encoding.protocol;
+    const long pixels = sms_column_pixels(protocol);
+    sms_sense_noise noise;
+    SMS_TRY(sms_sense_noise_create(arena, protocol, self->encoding.maps,
+                                   sms_mask_row(&protocol->mask, query->frame), self->tikhonov,
+                                   query->noise, &noise));
+    for (long x = 0; x < protocol->shape.matrix.readout; x++)
+        sms_sense_noise_column(&noise, x, query->variance + x * pixels, query->blur + x * pixels);
+    return SMS_OK;
+}
+
 static const cfloat *maps_in_use(const void *state) {
     return ((const sense *)state)->encoding.maps;
 }
@@ -209,8 +250,10 @@ const sms_method sms_sense = {.name = "sense",
                               .summary = "least squares through coil maps, for any mask",
                               .traits = SMS_ACCEPTS_CAIPI | SMS_ACCEPTS_SMILE | SMS_IS_LINEAR,
                               .parameters = parameters,
-                              .settings_size = sizeof(sense_settings),
+                              .settings_size = sizeof(sms_sense_settings),
                               .plan = plan,
                               .prepare = prepare,
                               .apply = apply,
-                              .maps = maps_in_use};
+                              .maps = maps_in_use,
+                              .exact_noise = exact_noise,
+                              .apply_column = apply_column};

@@ -1,8 +1,4 @@
-/* Solves SENSE's normal equations exactly, a readout column at a time.
- *
- * A column's matrix is the products of its pixels' coil maps times, entry by entry, the mask's
- * point spread function. Only pixels with maps are unknowns, and pixels that the mask never aliases
- * onto each other are solved apart, which makes uniform masks very cheap. */
+/* Solves SENSE's normal equations exactly, by a Cholesky factor for each aliasing set. */
 #ifndef SMS_RECON_SENSE_DIRECT_H
 #define SMS_RECON_SENSE_DIRECT_H
 
@@ -17,11 +13,17 @@ sms_status sms_sense_direct_create(sms_arena *arena, const sms_protocol *protoco
 
 double sms_sense_direct_bytes(const sms_protocol *protocol, double tikhonov, bool keep_factors);
 
-/* Returns the floating-point operations that factoring all columns for this mask will take. */
-double sms_sense_direct_set_mask(sms_sense_direct *self, const uint8_t *acquired);
+void sms_sense_direct_set_mask(sms_sense_direct *self, const uint8_t *acquired);
 
-/* Replaces `count` right-hand sides, [item][slice][phase], by their solutions. */
+/* The floating-point operations that factoring all columns will take, for the mask in hand. */
+double sms_sense_direct_operations(sms_sense_direct *self);
+
+/* Replaces `count` right-hand sides, [item][slice][phase], by their solutions. A singular set gets
+ * one near its least-norm solution. */
 sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long x, cfloat *sides,
                                   long count);
+
+/* Whether any set has been singular under the mask in hand. */
+bool sms_sense_direct_is_singular(const sms_sense_direct *self);
 
 #endif

@@ -2,6 +2,7 @@
  * only in what the separating kernel is fitted on. In-plane GRAPPA follows where it is needed. */
 #include "recon/inplane.h"
 #include "recon/kernel_size.h"
+#include "recon/lattice_noise.h"
 
 typedef struct slice_settings {
     sms_size kernel, inplane_kernel;
@@ -36,12 +37,15 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .least_lines = 1,
         .coils = protocol->shape.coils};
     SMS_TRY(sms_kernel_settle(request, &chosen->kernel, &needs->bytes));
-    if (protocol->lattice_step == 1)
-        return SMS_OK;
     request.key = "inplane_kernel";
     request.usual.phase = 4;
     request.least_lines = 2;
-    return sms_kernel_settle(request, &chosen->inplane_kernel, &needs->bytes);
+    if (protocol->lattice_step > 1)
+        SMS_TRY(sms_kernel_settle(request, &chosen->inplane_kernel, &needs->bytes));
+    needs->noise_bytes = sms_lattice_noise_bytes(protocol, chosen->kernel,
+                                                 protocol->lattice_step > 1 ? chosen->inplane_kernel
+                                                                            : (sms_size){1, 1});
+    return SMS_OK;
 }
 
 /* Slice-GRAPPA maps the sum of the slices to each slice. The split form maps each slice to itself
@@ -63,7 +67,7 @@ static sms_status fit_separation(sms_arena *arena, const slice_settings *chosen,
             (sms_lattice_target){split ? shifted[slice] : calibration->grid, shifted[slice], 0};
     }
     const sms_lattice_fit fit = {chosen->kernel, self->protocol->lattice_step, chosen->tikhonov,
-                                 chosen->kernel.phase / 2};
+                                 chosen->kernel.phase / 2, calibration->memo};
     return sms_lattice_filter_fit(arena, fit, split ? shifted : &calibration->grid,
                                   split ? encoding->multiband : 1, targets, encoding->multiband,
                                   encoding->lines, &self->separation);
@@ -105,7 +109,7 @@ static sms_status prepare(sms_arena *arena, const slice_settings *chosen, bool s
         sms_shift_lines(self->unshift + slice * lines, 1, lines, -protocol->encoding.shifts[slice]);
         if (self->inplane)
             SMS_TRY(sms_inplane_fit(arena, protocol, calibration->slices[slice],
-                                    chosen->inplane_kernel, chosen->tikhonov,
+                                    chosen->inplane_kernel, chosen->tikhonov, calibration->memo,
                                     &self->inplane[slice]));
     }
     return SMS_OK;
@@ -179,10 +183,21 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
                            1);
 }
 
+static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_query *query) {
+    const slice_grappa *self = state;
+    for (long slice = 0; slice < self->protocol->encoding.multiband; slice++) {
+        const sms_lattice_chain chain = {&self->separation.taps, slice,
+                                         sms_mask_row(&self->separable, query->frame),
+                                         self->inplane ? &self->inplane[slice].taps : NULL};
+        SMS_TRY(sms_lattice_noise(arena, self->protocol, chain, query));
+    }
+    return SMS_OK;
+}
+
 #define SHARED_DECLARATION                                                                         \
     .traits = SMS_ACCEPTS_CAIPI | SMS_NEEDS_UNIFORM | SMS_NEEDS_SEPARATE_SCAN | SMS_IS_LINEAR,     \
     .parameters = parameters, .settings_size = sizeof(slice_settings), .plan = plan,               \
-    .apply = apply
+    .apply = apply, .exact_noise = exact_noise
 
 const sms_method sms_slice_grappa = {.name = "slice-grappa",
                                      .summary = "separates CAIPI slices with k-space kernels",

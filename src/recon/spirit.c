@@ -16,7 +16,10 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .step = 1,
         .least_lines = 1,
         .coils = protocol->shape.coils};
-    return sms_kernel_settle(request, &((sms_spirit_settings *)settings)->kernel, &needs->bytes);
+    sms_size *kernel = &((sms_spirit_settings *)settings)->kernel;
+    SMS_TRY(sms_kernel_settle(request, kernel, &needs->bytes));
+    sms_kernel_check_extent(protocol, "spirit", request, *kernel, true);
+    return SMS_OK;
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
@@ -24,7 +27,8 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     spirit *self;
     SMS_NEW(arena, self, 1);
     *state = self;
-    SMS_TRY(sms_self_consistency_fit(arena, settings, protocol, calibration->grid, &self->model));
+    SMS_TRY(sms_self_consistency_fit(arena, settings, protocol, calibration->grid,
+                                     calibration->memo, &self->model));
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &self->encoder);
 }
 

@@ -1,5 +1,5 @@
 /* The adjoint of the encoding: the baseline that any method should beat. */
-#include "recon/method.h"
+#include "recon/lattice_noise.h"
 
 typedef struct zero_filled {
     const sms_protocol *protocol;
@@ -29,10 +29,17 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     return SMS_OK;
 }
 
+static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_query *query) {
+    const sms_protocol *protocol = ((const zero_filled *)state)->protocol;
+    const sms_lattice_chain no_kernels = {.known = sms_mask_row(&protocol->mask, query->frame)};
+    return sms_lattice_noise(arena, protocol, no_kernels, query);
+}
+
 const sms_method sms_zero_filled = {.name = "zero-filled",
                                     .summary =
                                         "undoes the shifts, and leaves missing lines at zero",
                                     .traits = SMS_ACCEPTS_CAIPI | SMS_ACCEPTS_SMILE | SMS_IS_LINEAR,
                                     .parameters = parameters,
                                     .prepare = prepare,
-                                    .apply = apply};
+                                    .apply = apply,
+                                    .exact_noise = exact_noise};

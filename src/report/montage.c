@@ -1,12 +1,12 @@
 #include "data/picture.h"
+#include "numeric/quantile.h"
 #include "numeric/vector.h"
 #include "report/export.h"
 
-#include <stdlib.h>
-
 enum {
     MOST_PIXELS = 1 << 27,
-    LEAST_MASK_HEIGHT = 32
+    LEAST_MASK_HEIGHT = 32,
+    PROFILE_HEIGHT = 128
 };
 
 typedef struct montage {
@@ -21,7 +21,7 @@ static long pixel_count(const montage *self) {
 
 static sms_status read_tiles(sms_arena *arena, const sms_array *array, const montage *self) {
     const long width = self->tile_width, pixels = width * self->tile_height;
-    const long tile_axes = array->rank == 2 ? 0 : 2;
+    const long tile_axes = sms_min(array->rank - 2, 2);
     sms_region region = sms_array_whole(array);
     cfloat *samples;
     SMS_NEW(arena, samples, self->coils * pixels);
@@ -43,30 +43,51 @@ static sms_status read_tiles(sms_arena *arena, const sms_array *array, const mon
     return SMS_OK;
 }
 
-static int compare_floats(const void *a, const void *b) {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 /* The value that is shown as white. A few bright pixels near a coil must not darken an image. */
 static sms_status find_white(sms_arena *arena, const montage *self, double quantile, float *white) {
-    const long count = pixel_count(self);
+    long count = pixel_count(self);
     float *sorted = sms_arena_copy(arena, self->values, count, sizeof *sorted);
     if (!sorted)
         return SMS_NO_MEMORY;
-    qsort(sorted, (size_t)count, sizeof *sorted, compare_floats);
-    *white = sorted[(long)(quantile * (double)(count - 1))];
-    *white = *white > 0 ? *white : sorted[count - 1] > 0 ? sorted[count - 1] : 1;
+    sms_sort_floats(sorted, count);
+    while (count > 1 && isinf(sorted[count - 1]))
+        count--;
+    *white = (float)sms_quantile(sorted, count, quantile);
+    *white = *white > 0 ? *white : sorted[count - 1];
+    *white = *white > 0 && isfinite(*white) ? *white : 1;
     return SMS_OK;
+}
+
+/* Each row of values as a bar chart, one under the other. */
+static sms_status write_profiles(sms_arena *arena, const montage *self, FILE *out) {
+    const long width = self->tile_width, rows = self->tile_height;
+    const long height = sms_max(1, sms_min(PROFILE_HEIGHT, MOST_PIXELS / (width * rows)));
+    uint8_t *pixels;
+    SMS_NEW(arena, pixels, rows * height * width);
+    for (long y = 0; y < rows * height; y++)
+        for (long x = 0; x < width; x++) {
+            const float level = ((float)(height - y % height) - 0.5F) / (float)height;
+            pixels[y * width + x] = self->values[y / height * width + x] >= level ? 255 : 0;
+        }
+    return sms_picture_write_png(out, pixels, width, rows * height);
+}
+
+/* A slice's own image is on the diagonal of a leakage array, and would hide what leaks. */
+static void blank_diagonal(const montage *self) {
+    const long width = self->across * self->tile_width;
+    for (long i = 0; i < pixel_count(self); i++)
+        if (i % width / self->tile_width == i / width / self->tile_height)
+            self->values[i] = 0;
 }
 
 sms_status sms_montage_write(sms_arena *arena, const sms_array *array, const char *name,
                              FILE *out) {
     const long rank = array->rank;
-    const bool is_mask = rank == 2, is_kspace = rank == 5;
-    if (!is_mask && !is_kspace && rank != 4)
+    const bool is_mask = rank == 2, is_kspace = rank == 5, is_real = array->element.kind == 'f';
+    if (rank < 2 || rank > 5)
         return SMS_FAIL(SMS_BAD_INPUT, "'%s' is not a picture; export it as .npy", name);
     montage self = {array->shape[rank - 1],          array->shape[rank - 2],
-                    is_mask ? 1 : array->shape[0],   is_mask ? 1 : array->shape[1],
+                    rank > 2 ? array->shape[0] : 1,  rank > 3 ? array->shape[1] : 1,
                     is_kspace ? array->shape[2] : 1, NULL};
     if (pixel_count(&self) > MOST_PIXELS)
         return SMS_FAIL(SMS_BAD_INPUT, "'%s' is %s, too large for one picture; export it as .npy",
@@ -74,8 +95,11 @@ sms_status sms_montage_write(sms_arena *arena, const sms_array *array, const cha
     float white;
     SMS_NEW(arena, self.values, pixel_count(&self));
     SMS_TRY(read_tiles(arena, array, &self));
-    const bool is_image = rank == 4 && array->element.kind == 'f';
-    SMS_TRY(find_white(arena, &self, is_image ? 0.995 : 1, &white));
+    if (is_mask && is_real)
+        return write_profiles(arena, &self, out);
+    if (sms_ends_with(name, "/leakage"))
+        blank_diagonal(&self);
+    SMS_TRY(find_white(arena, &self, is_real ? 0.995 : 1, &white));
 
     const long width = self.across * self.tile_width, rows = self.down * self.tile_height;
     const long repeats = is_mask ? (LEAST_MASK_HEIGHT + rows - 1) / rows : 1;

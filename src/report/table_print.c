@@ -10,23 +10,27 @@ typedef struct shown {
     int width, deviation_width;
 } shown;
 
-static bool is_oracle(const sms_column *column) {
-    return column->numbers && strcmp(column->name, "oracle") == 0;
+/* A flag that is shown by its name where it is set. */
+static bool is_mark(const sms_column *column) {
+    static const char *const marks[] = {"oracle", "held_out", "chosen", "on_edge", NULL};
+    return column->numbers && sms_find_word(column->name, marks) >= 0;
 }
 
 static sms_phrase rounded(const shown *field, const sms_column *column, long row) {
     const double value = column->numbers[row];
     const char *title = field->title.text;
     sms_phrase cell = {{0}};
-    if (is_oracle(column))
-        sms_phrase_add(&cell, "%s", value != 0 ? "oracle" : "");
+    if (is_mark(column))
+        sms_phrase_add(&cell, "%s", value != 0 ? column->name : "");
     else if (isnan(value))
         sms_phrase_add(&cell, "-");
     else if (column->is_integer)
         sms_phrase_add(&cell, "%.0f", value);
     else if (sms_ends_with(title, "_db"))
         sms_phrase_add(&cell, "%.2f", value);
-    else if (sms_ends_with(title, "_seconds") || !strcmp(title, "ssim") || !strcmp(title, "nrmse"))
+    else if (sms_ends_with(title, "_seconds") || !strcmp(title, "ssim") ||
+             !strcmp(title, "nrmse") || !strncmp(title, "g_", 2) ||
+             !strncmp(title, "leakage_", 8) || !strncmp(title, "amplification_", 14))
         sms_phrase_add(&cell, "%.3f", value);
     else if (!strcmp(title, "rmse")) /* which has the data's own scale */
         sms_phrase_add(&cell, "%#.*g", column == field->deviation ? 2 : 3, value);
@@ -46,9 +50,19 @@ static int width_of(const char *text) {
 static bool says_nothing(const sms_column *column, long rows) {
     for (long row = 0; row < rows; row++)
         if (column->texts ? strcmp(sms_column_text(column, row), "{}") != 0
-                          : !is_oracle(column) || column->numbers[row] != 0)
+                          : !is_mark(column) || column->numbers[row] != 0)
             return false;
     return rows > 0;
+}
+
+/* Without a region, its mean is that of the whole object. */
+static bool repeats_mean(const sms_stored_table *table, const sms_column *column) {
+    const sms_column *mean = table->columns;
+    while (mean < column && !sms_ends_with(mean->name, "_mean"))
+        mean++;
+    return mean < column && mean->numbers && column->numbers &&
+           sms_ends_with(column->name, "_region") && table->rows > 0 &&
+           memcmp(mean->numbers, column->numbers, (size_t)table->rows * sizeof *mean->numbers) == 0;
 }
 
 static int full_width(const shown *field) {
@@ -91,7 +105,7 @@ sms_status sms_table_print(sms_arena *arena, const sms_stored_table *table, FILE
     SMS_NEW(arena, fields, table->column_count);
     for (long i = 0; i < table->column_count; i++) {
         const sms_column *column = &table->columns[i];
-        if (says_nothing(column, table->rows))
+        if (says_nothing(column, table->rows) || repeats_mean(table, column))
             continue;
         shown *field = &fields[count++];
         field->column = column;

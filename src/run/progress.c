@@ -22,8 +22,8 @@ static bool reaches_terminal(void) {
            (strncmp(target, "/dev/pts/", 9) == 0 || strncmp(target, "/dev/tty", 8) == 0);
 }
 
-sms_progress sms_progress_start(long total) {
-    return (sms_progress){.total = total, .start = sms_clock(), .on_terminal = reaches_terminal()};
+sms_progress sms_progress_start(void) {
+    return (sms_progress){.start = sms_clock(), .on_terminal = reaches_terminal()};
 }
 
 static sms_phrase duration(double seconds) {
@@ -36,26 +36,28 @@ static sms_phrase duration(double seconds) {
     return phrase;
 }
 
-void sms_progress_update(sms_progress *progress, long done, long failed) {
+void sms_progress_update(sms_progress *progress, sms_tally tally) {
     const double now = sms_clock(), elapsed = now - progress->start;
-    const bool finished = done == progress->total, is_news = done != progress->shown_done;
-    if (done != progress->seen_done)
-        progress->expected_end = progress->start + elapsed * (double)progress->total / (double)done;
-    progress->seen_done = done;
+    const bool finished = tally.done == tally.total;
+    const double share = finished ? 1 : fmin(tally.share, 0.999);
+    const bool is_news = share != progress->shown_share;
+    if (share != progress->seen_share)
+        progress->expected_end = progress->start + elapsed / share;
+    progress->seen_share = share;
     /* Lines thin out as a run gets long. */
     const double pause = progress->on_terminal ? 0.2 : fmin(60, 1 + elapsed / 20);
     const bool is_due = now - progress->shown_at >= pause && (is_news || progress->on_terminal);
     if (finished ? !is_news : !is_due)
         return;
     progress->shown_at = now;
-    progress->shown_done = done;
+    progress->shown_share = share;
 
     sms_phrase state = {{0}};
-    sms_phrase_add(&state, "%ld/%ld tasks", done, progress->total);
-    if (failed)
-        sms_phrase_add(&state, ", %ld failed", failed);
+    sms_phrase_add(&state, "%ld/%ld tasks", tally.done, tally.total);
+    if (tally.failed)
+        sms_phrase_add(&state, ", %ld failed", tally.failed);
     sms_phrase_add(&state, ", %s elapsed", duration(elapsed).text);
-    if (done > 0 && !finished)
+    if (share > 0 && !finished)
         sms_phrase_add(&state, ", about %s left",
                        duration(fmax(progress->expected_end - now, 1)).text);
     if (!progress->on_terminal) {
@@ -64,6 +66,6 @@ void sms_progress_update(sms_progress *progress, long done, long failed) {
     }
     const char *bar = "====================";
     const int width = (int)strlen(bar);
-    fprintf(stderr, "\r[%-*.*s] %s\033[K%s", width, (int)(width * done / progress->total), bar,
-            state.text, finished ? "\n" : "");
+    fprintf(stderr, "\r[%-*.*s] %s\033[K%s", width, (int)(width * share), bar, state.text,
+            finished ? "\n" : "");
 }

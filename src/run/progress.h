@@ -4,17 +4,21 @@
 
 #include "core/base.h"
 
+typedef struct sms_tally {
+    long done, failed, total; /* tasks */
+    double share;             /* of the work, which replicas and searches advance within a task */
+} sms_tally;
+
 typedef struct sms_progress {
-    long total, shown_done;
     double start, shown_at;
-    double expected_end; /* as of the last task to finish */
-    long seen_done;
+    double shown_share, seen_share;
+    double expected_end; /* as of the last job to finish */
     bool on_terminal;
 } sms_progress;
 
-sms_progress sms_progress_start(long total);
+sms_progress sms_progress_start(void);
 
 /* Cheap to call often. */
-void sms_progress_update(sms_progress *progress, long done, long failed);
+void sms_progress_update(sms_progress *progress, sms_tally tally);
 
 #endif

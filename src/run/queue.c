@@ -1,29 +1,71 @@
 #include "run/queue.h"
 
+typedef struct subject_line {
+    long first, end;   /* within the subject's part of `ready` */
+    long next_waiting; /* subject, or -1 */
+    bool is_waiting;   /* for a rank to start on it */
+} subject_line;
+
+typedef struct seat {
+    long subject; /* or -1 */
+    bool is_helping;
+} seat;
+
+struct sms_queue {
+    const sms_study *study;
+    long ranks, *ready;
+    subject_line *lines;
+    seat *seats;
+    long first_waiting, last_waiting;
+};
+
 sms_status sms_queue_create(sms_arena *arena, const sms_study *study, long ranks,
-                            sms_queue *queue) {
-    *queue = (sms_queue){.study = study, .ranks = ranks};
-    SMS_NEW(arena, queue->taken, study->subject_count);
-    SMS_NEW(arena, queue->subject_of, ranks);
+                            sms_queue **queue) {
+    sms_queue *self;
+    SMS_NEW(arena, self, 1);
+    *self = (sms_queue){study, ranks, .first_waiting = -1};
+    SMS_NEW(arena, self->ready, study->task_count);
+    SMS_NEW(arena, self->lines, study->subject_count);
+    SMS_NEW(arena, self->seats, ranks);
+    for (long i = 0; i < study->subject_count; i++)
+        self->lines[i].first = self->lines[i].end = study->subjects[i].first_task;
     for (long rank = 0; rank < ranks; rank++)
-        queue->subject_of[rank] = -1;
+        self->seats[rank].subject = -1;
+    *queue = self;
     return SMS_OK;
 }
 
+void sms_queue_add(sms_queue *queue, long task) {
+    const long subject = queue->study->tasks[task].subject - queue->study->subjects;
+    subject_line *line = &queue->lines[subject];
+    queue->ready[line->end++] = task;
+    if (line->is_waiting)
+        return;
+    line->is_waiting = true;
+    line->next_waiting = -1;
+    *(queue->first_waiting < 0 ? &queue->first_waiting
+                               : &queue->lines[queue->last_waiting].next_waiting) = subject;
+    queue->last_waiting = subject;
+}
+
 static long tasks_left(const sms_queue *queue, long subject) {
-    return subject < 0 ? 0 : queue->study->subjects[subject].task_count - queue->taken[subject];
+    return subject < 0 ? 0 : queue->lines[subject].end - queue->lines[subject].first;
 }
 
 long sms_queue_take(sms_queue *queue, long rank) {
-    long subject = queue->subject_of[rank];
-    while (tasks_left(queue, subject) == 0 && queue->next_subject < queue->study->subject_count)
-        subject = queue->next_subject++;
-    if (tasks_left(queue, subject) == 0) /* every unfinished subject is in some rank's hands */
-        for (long other = 0; other < queue->ranks; other++)
-            if (tasks_left(queue, queue->subject_of[other]) > tasks_left(queue, subject))
-                subject = queue->subject_of[other];
-    if (tasks_left(queue, subject) == 0)
+    seat next = queue->seats[rank];
+    while (tasks_left(queue, next.subject) == 0 && queue->first_waiting >= 0) {
+        next = (seat){queue->first_waiting, false};
+        queue->lines[next.subject].is_waiting = false;
+        queue->first_waiting = queue->lines[next.subject].next_waiting;
+    }
+    if (tasks_left(queue, next.subject) == 0) /* every other is in some rank's hands */
+        for (const seat *other = queue->seats; other < queue->seats + queue->ranks; other++)
+            if (tasks_left(queue, other->subject) > tasks_left(queue, next.subject))
+                next = (seat){other->subject, true};
+    if (tasks_left(queue, next.subject) == 0)
         return -1;
-    queue->subject_of[rank] = subject;
-    return queue->study->subjects[subject].first_task + queue->taken[subject]++;
+    queue->seats[rank] = next;
+    subject_line *line = &queue->lines[next.subject];
+    return queue->ready[next.is_helping ? --line->end : line->first++];
 }

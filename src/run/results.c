@@ -145,7 +145,8 @@ static sms_status write_arrays(sms_arena *arena, const sms_output_file *output,
     for (long index = 0; index < study->task_count; index++) {
         sms_saved_array arrays[SMS_OUTPUT_COUNT];
         sms_lay_out_arrays(&study->tasks[index], arrays);
-        for (long i = 0; i < SMS_OUTPUT_COUNT && !results->outcomes[index].failed; i++) {
+        for (long i = 0;
+             i < SMS_OUTPUT_COUNT && sms_task_has_results(results, &study->tasks[index]); i++) {
             const sms_mark mark = sms_arena_mark(arena);
             if (arrays[i].bytes > 0)
                 SMS_TRY(sms_world_agree(write_array(arena, &writer, &study->tasks[index],
@@ -183,6 +184,8 @@ static sms_status write_contents(sms_arena *arena, const sms_output_file *output
     SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
     for (const sms_table_spec *spec = sms_tables; spec->name; spec++)
         SMS_TRY(sms_table_write(arena, output, spec, results));
+    for (const sms_table_spec *spec = sms_analysis_tables; spec->name; spec++)
+        SMS_TRY(sms_table_write(arena, output, spec, results));
     return write_arrays(arena, output, results);
 }
 
@@ -199,13 +202,18 @@ static sms_status write_file(sms_arena *arena, const sms_results *results, const
 }
 
 /* Ranks can hang in parallel HDF5 when a write fails, so the room is tried out first. */
-static sms_status check_room(const sms_study *study, const char *path) {
+static sms_status check_room(const sms_results *results, const char *path) {
+    const sms_study *study = results->study;
     const long bytes_per_task = 4096, bytes_per_score = 256, bytes_per_node = 32;
     long bytes = (1 << 16) + study->task_count * bytes_per_task +
-                 study->score_count * bytes_per_score + (long)study->root->weight * bytes_per_node;
+                 (study->score_count + study->noise_score_count + study->leak_count +
+                  study->generation_count) *
+                     bytes_per_score +
+                 (long)study->root->weight * bytes_per_node;
     for (long index = 0; index < study->task_count; index++) {
         sms_saved_array arrays[SMS_OUTPUT_COUNT];
-        bytes += sms_lay_out_arrays(&study->tasks[index], arrays);
+        if (sms_task_has_results(results, &study->tasks[index]))
+            bytes += sms_lay_out_arrays(&study->tasks[index], arrays);
     }
     const int descriptor = open(path, O_RDWR | O_CREAT, 0666);
     const int cause = descriptor < 0 ? errno : posix_fallocate(descriptor, 0, bytes);
@@ -243,7 +251,7 @@ sms_status sms_results_write(sms_arena *arena, const sms_results *results, const
     sms_world_merge(&process, sizeof process);
     SMS_TRY(sms_world_agree(sms_format(arena, &path, "%s/results.%ld.tmp", directory, process)));
     const sms_mark mark = sms_arena_mark(arena);
-    sms_status status = sms_world_agree(is_first ? check_room(results->study, path) : SMS_OK);
+    sms_status status = sms_world_agree(is_first ? check_room(results, path) : SMS_OK);
     if (status == SMS_OK)
         status = write_file(arena, results, path);
     sms_arena_release(arena, mark);

@@ -2,11 +2,37 @@
 #ifndef SMS_RUN_RESULTS_H
 #define SMS_RUN_RESULTS_H
 
-#include "run/task.h"
+#include "analyse/gfactor.h"
+#include "run/spool.h"
 
 enum {
     SMS_FORMAT_VERSION = 1
 };
+
+/* Ranks merge what follows bitwise, so none of it holds a pointer. */
+
+typedef struct sms_outcome {
+    long rank, failed;
+    long rejected; /* by tuning, and so never run */
+    long spool_offset;
+    double load_seconds, prepare_seconds, apply_seconds, total_seconds;
+    double analysis_seconds; /* on all ranks */
+} sms_outcome;
+
+typedef struct sms_scores {
+    long scored; /* 0 for a slice that is in no group */
+    double values[SMS_METRIC_COUNT];
+    sms_convergence convergence;
+} sms_scores;
+
+typedef struct sms_leak {
+    double max, mean; /* in per cent of the source's maximum */
+} sms_leak;
+
+typedef struct sms_search_outcome {
+    long generations; /* 0 if it failed */
+    long moves[SMS_MAX_MULTIBAND];
+} sms_search_outcome;
 
 /* The same on every rank, but for the arrays, which are in the spool of the rank that made them. */
 typedef struct sms_results {
@@ -14,9 +40,27 @@ typedef struct sms_results {
     uint64_t *checksums;   /* of each input */
     sms_outcome *outcomes; /* of each task */
     const char **errors;   /* of each task that failed */
+    double *tuning_scores; /* of each task that is a tryout */
     sms_scores *scores;
+    sms_gfactor_scores *noise_scores;
+    sms_leak *leaks;
+    sms_search_outcome *searches;
+    sms_generation *generations;
     sms_spool *spool;
 } sms_results;
+
+/* Whether the task ran to its end, and was more than a tryout. */
+static inline bool sms_task_has_results(const sms_results *results, const sms_task *task) {
+    const sms_outcome *outcome = &results->outcomes[task - results->study->tasks];
+    return !outcome->failed && !outcome->rejected && !sms_task_is_tryout(task);
+}
+
+/* The shift that a task used, which a search may have chosen. */
+static inline double sms_task_shift(const sms_results *results, const sms_task *task, long band) {
+    return sms_design_shift(
+        task->setup->protocol, band,
+        task->point->optimization ? results->searches[task->decision].moves[band] : 0);
+}
 
 /* Collective. Writes results.h5 under another name and then renames it, so a failure leaves the
  * old one whole. The file that it replaces is kept as results.previous.h5. */

@@ -1,7 +1,5 @@
 #include "run/scheduler.h"
 
-#include "run/progress.h"
-#include "run/queue.h"
 #include "run/world.h"
 
 #include <mpi.h>
@@ -10,66 +8,88 @@
 
 enum {
     TAG = 7420,
-    WORKER_STACK_BYTES = 16 << 20
+    WORKER_STACK_BYTES = 16 << 20,
+    /* In nanoseconds. MPI's blocking calls spin, which would take a core from those with work. */
+    SHORTEST_PAUSE = 20000,
+    LONGEST_PAUSE = 1000000,
+    PAUSE_WITHOUT_PEERS = 100000000
 };
 
-/* What a rank says of its last task when it asks for the next. */
-enum {
-    NONE_YET,
-    SUCCEEDED,
-    FAILED
-};
-
-typedef struct dispatcher {
+typedef struct scheduler {
     sms_work *work;
     void *context;
-    pthread_mutex_t lock; /* guards the rest */
-    pthread_cond_t retired;
-    sms_queue queue;
-    long done, failed, working_ranks;
-} dispatcher;
+    int capacity; /* of a message */
+    sms_job *own_job;
 
-static long serve(dispatcher *self, long rank, int news) {
-    pthread_mutex_lock(&self->lock);
-    self->done += news != NONE_YET;
-    self->failed += news == FAILED;
-    const long task = sms_queue_take(&self->queue, rank);
-    if (task < 0) {
-        self->working_ranks--;
-        pthread_cond_signal(&self->retired);
-    }
-    pthread_mutex_unlock(&self->lock);
-    return task;
+    /* The rest is rank 0's. */
+    sms_job *peer_job;
+    long *waiting; /* the peers that have asked for a job, as a stack */
+    long waiting_count, working_peers;
+    pthread_mutex_t lock; /* guards the coordinator */
+    pthread_cond_t changed;
+    sms_coordinator *coordinator;
+} scheduler;
+
+static void send_job(const sms_job *job, int rank) {
+    MPI_Send(job, (int)((long)sizeof *job + job->bytes), MPI_BYTE, rank, TAG, MPI_COMM_WORLD);
 }
 
-static long ask(dispatcher *self, int news) {
-    if (self->queue.study)
-        return serve(self, 0, news);
-    long task;
-    MPI_Sendrecv(&news, 1, MPI_INT, 0, TAG, &task, 1, MPI_LONG, 0, TAG, MPI_COMM_WORLD,
-                 MPI_STATUS_IGNORE);
-    return task;
+/* The rank that a job has come from, or -1. */
+static int receive_job(const scheduler *self, sms_job *job) {
+    int has_come;
+    MPI_Status from;
+    MPI_Iprobe(MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &has_come, &from);
+    if (!has_come) /* the first probe may only have moved the message along */
+        MPI_Iprobe(MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &has_come, &from);
+    if (!has_come)
+        return -1;
+    MPI_Recv(job, self->capacity, MPI_BYTE, from.MPI_SOURCE, TAG, MPI_COMM_WORLD,
+             MPI_STATUS_IGNORE);
+    return from.MPI_SOURCE;
+}
+
+static long lengthen(long pause, long longest) {
+    return sms_min(pause + pause / 4, longest);
+}
+
+/* Hands in the last job, and waits for the next. */
+static void trade_job(scheduler *self) {
+    if (!self->coordinator) {
+        send_job(self->own_job, 0);
+        for (long pause = SHORTEST_PAUSE; receive_job(self, self->own_job) < 0;
+             pause = lengthen(pause, LONGEST_PAUSE))
+            nanosleep(&(struct timespec){.tv_nsec = pause}, NULL);
+        return;
+    }
+    pthread_mutex_lock(&self->lock);
+    sms_coordinator_collect(self->coordinator, 0, self->own_job);
+    pthread_cond_broadcast(&self->changed);
+    while (!sms_coordinator_deal(self->coordinator, 0, self->own_job))
+        pthread_cond_wait(&self->changed, &self->lock);
+    pthread_mutex_unlock(&self->lock);
 }
 
 static void *work_until_done(void *context) {
-    dispatcher *self = context;
-    for (long task = ask(self, NONE_YET); task >= 0;)
-        task = ask(self, self->work(self->context, task) ? SUCCEEDED : FAILED);
+    scheduler *self = context;
+    for (trade_job(self); self->own_job->kind != SMS_NO_JOB; trade_job(self))
+        self->work(self->context, self->own_job);
     return NULL;
 }
 
-static bool answer_request(dispatcher *self) {
-    int waiting, news;
-    MPI_Status from;
-    MPI_Iprobe(MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &waiting, &from);
-    if (!waiting) /* the first probe may only have moved the message along */
-        MPI_Iprobe(MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &waiting, &from);
-    if (!waiting)
-        return false;
-    MPI_Recv(&news, 1, MPI_INT, from.MPI_SOURCE, TAG, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-    const long task = serve(self, from.MPI_SOURCE, news);
-    MPI_Send(&task, 1, MPI_LONG, from.MPI_SOURCE, TAG, MPI_COMM_WORLD);
-    return true;
+/* The lock is held, but for the sending. The latest to ask is first, as it may have a task to end.
+ */
+static void deal_to_peers(scheduler *self) {
+    for (long i = self->waiting_count - 1; i >= 0; i--) {
+        const long rank = self->waiting[i];
+        if (!sms_coordinator_deal(self->coordinator, rank, self->peer_job))
+            continue;
+        self->waiting[i] = self->waiting[--self->waiting_count];
+        self->working_peers -= self->peer_job->kind == SMS_NO_JOB;
+        pthread_cond_broadcast(&self->changed);
+        pthread_mutex_unlock(&self->lock);
+        send_job(self->peer_job, (int)rank);
+        pthread_mutex_lock(&self->lock);
+    }
 }
 
 static struct timespec after(long nanoseconds) {
@@ -79,29 +99,42 @@ static struct timespec after(long nanoseconds) {
     return (struct timespec){time.tv_sec + nanoseconds / 1000000000, nanoseconds % 1000000000};
 }
 
-/* MPI's blocking calls spin, which would take the core from this rank's own task. So this polls,
- * less often the longer nothing is asked. */
-static void dispatch(dispatcher *self) {
-    const bool has_peers = self->queue.ranks > 1;
-    const long shortest_pause = 20000, longest_pause = has_peers ? 2000000 : 100000000;
-    sms_progress progress = sms_progress_start(self->queue.study->task_count);
-    for (long pause = shortest_pause, working = 1; working > 0;) {
-        const bool answered = has_peers && answer_request(self);
-        pause = answered ? shortest_pause : sms_min(pause + pause / 4, longest_pause);
+static void dispatch(scheduler *self) {
+    const long longest_pause = self->working_peers > 0 ? LONGEST_PAUSE : PAUSE_WITHOUT_PEERS;
+    sms_progress progress = sms_progress_start();
+    sms_tally tally = {.total = 1};
+    for (long pause = SHORTEST_PAUSE; self->working_peers > 0 || tally.done < tally.total;) {
+        const int rank = self->working_peers > 0 ? receive_job(self, self->peer_job) : -1;
+        pause = rank >= 0 ? SHORTEST_PAUSE : lengthen(pause, longest_pause);
         const struct timespec deadline = after(pause);
         pthread_mutex_lock(&self->lock);
-        if (!answered && self->working_ranks > 0)
-            pthread_cond_timedwait(&self->retired, &self->lock, &deadline);
-        const long done = self->done, failed = self->failed;
-        working = self->working_ranks;
+        if (rank >= 0) {
+            sms_coordinator_collect(self->coordinator, rank, self->peer_job);
+            self->waiting[self->waiting_count++] = rank;
+            pthread_cond_broadcast(&self->changed);
+        } else if (sms_coordinator_tally(self->coordinator).done < tally.total) {
+            pthread_cond_timedwait(&self->changed, &self->lock, &deadline);
+        }
+        deal_to_peers(self);
+        tally = sms_coordinator_tally(self->coordinator);
         pthread_mutex_unlock(&self->lock);
-        sms_progress_update(&progress, done, failed);
+        sms_progress_update(&progress, tally);
     }
 }
 
-static sms_status start_worker(sms_arena *arena, const sms_study *study, dispatcher *self,
-                               pthread_t *worker) {
-    SMS_TRY(sms_queue_create(arena, study, self->working_ranks, &self->queue));
+static sms_status make_room(sms_arena *arena, const sms_study *study, scheduler *self) {
+    self->capacity = (int)((long)sizeof(sms_job) + SMS_MESSAGE_BYTES + study->message_bytes);
+    self->own_job = sms_arena_allocate(arena, self->capacity, 1);
+    self->peer_job = sms_arena_allocate(arena, self->capacity, 1);
+    return self->own_job && self->peer_job ? SMS_OK : SMS_NO_MEMORY;
+}
+
+static sms_status start(sms_arena *arena, sms_results *results, scheduler *self,
+                        pthread_t *worker) {
+    const long ranks = sms_world_size();
+    self->working_peers = ranks - 1;
+    SMS_NEW(arena, self->waiting, ranks);
+    SMS_TRY(sms_coordinator_create(arena, results, ranks, &self->coordinator));
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, WORKER_STACK_BYTES);
@@ -113,15 +146,15 @@ static sms_status start_worker(sms_arena *arena, const sms_study *study, dispatc
     return SMS_OK;
 }
 
-sms_status sms_schedule(sms_arena *arena, const sms_study *study, sms_work *work, void *context) {
-    dispatcher self = {work, context, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER,
-                       .working_ranks = sms_world_size()};
+sms_status sms_schedule(sms_arena *arena, sms_results *results, sms_work *work, void *context) {
+    scheduler self = {work, context, .lock = PTHREAD_MUTEX_INITIALIZER,
+                      .changed = PTHREAD_COND_INITIALIZER};
+    pthread_t worker = pthread_self();
+    SMS_TRY(sms_world_agree(make_room(arena, results->study, &self)));
+    SMS_TRY(sms_world_agree(sms_world_rank() > 0 ? SMS_OK : start(arena, results, &self, &worker)));
     if (sms_world_rank() > 0) {
-        SMS_TRY(sms_world_agree(SMS_OK));
         work_until_done(&self);
     } else {
-        pthread_t worker = pthread_self();
-        SMS_TRY(sms_world_agree(start_worker(arena, study, &self, &worker)));
         dispatch(&self);
         pthread_join(worker, NULL);
     }

@@ -25,11 +25,18 @@ long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_
     arrays[SMS_SAVE_MASK] = (sms_saved_array){"frame,line", SMS_BYTES, .shape = {frames, lines}};
     arrays[SMS_SAVE_MAPS] = (sms_saved_array){"slice,coil,phase,readout", SMS_COMPLEX_FLOATS,
                                               .shape = {slices, coils, phase, readout}};
+    arrays[SMS_SAVE_PSF] = (sms_saved_array){"frame,pixel", SMS_FLOATS, .shape = {frames, lines}};
+    arrays[SMS_SAVE_GFACTOR] = arrays[SMS_SAVE_AMPLIFICATION] =
+        (sms_saved_array){"slice,phase,readout", SMS_FLOATS, .shape = {slices, phase, readout}};
+    arrays[SMS_SAVE_LEAKAGE] = (sms_saved_array){"source,target,phase,readout", SMS_FLOATS,
+                                                 .shape = {slices, slices, phase, readout}};
     long total = 0;
     for (long output = 0; output < SMS_OUTPUT_COUNT; output++) {
         sms_saved_array *array = &arrays[output];
         array->offset = total;
-        array->bytes = task->point->saves[output] ? element_bytes[array->type] : 0;
+        array->bytes = task->point->saves[output] && !sms_task_is_tryout(task)
+                           ? element_bytes[array->type]
+                           : 0;
         while (array->rank < SMS_SAVED_RANK && array->shape[array->rank])
             array->bytes *= array->shape[array->rank++];
         total += array->bytes;

@@ -1,22 +1,22 @@
 #include "run/tables.h"
 
-static void put_point(sms_table *table, const sms_point *point) {
+void sms_table_put_point(sms_table *table, const sms_point *point) {
     sms_table_put_text(table, point->experiment);
     sms_table_put_integer(table, point->index);
 }
 
-static void put_task(sms_table *table, const sms_task *task) {
+void sms_table_put_task(sms_table *table, const sms_task *task) {
     sms_table_put_text(table, task->subject->dataset->name);
     sms_table_put_integer(table, task->subject->index);
-    put_point(table, task->point);
+    sms_table_put_point(table, task->point);
 }
 
-/* The task's scores, [slice][frame]; none if it failed. */
+/* The task's scores, [slice][frame]; none if it has none to show. */
 static long find_scores(const sms_results *results, long index, const sms_scores **scores) {
     const sms_task *task = &results->study->tasks[index];
     const sms_shape shape = task->setup->protocol->shape;
     *scores = results->scores + task->first_score;
-    return results->outcomes[index].failed ? 0 : shape.slices * shape.frames;
+    return task->is_scored && sms_task_has_results(results, task) ? shape.slices * shape.frames : 0;
 }
 
 /* A row for each scored image, or for each one that an iterative solver made. */
@@ -28,7 +28,7 @@ static void put_images(const sms_results *results, bool convergence, sms_table *
         for (long i = 0; i < count; i++) {
             if (!scores[i].scored || (convergence && scores[i].convergence.iterations == 0))
                 continue;
-            put_task(table, task);
+            sms_table_put_task(table, task);
             sms_table_put_integer(table, i / task->setup->protocol->shape.frames);
             sms_table_put_integer(table, i % task->setup->protocol->shape.frames);
             if (convergence) {
@@ -61,15 +61,17 @@ static void summarise(const sms_results *results, long first_task, sms_table *ta
     const sms_task *task = &results->study->tasks[first_task];
     sms_moments moments[SMS_METRIC_COUNT] = {{0}};
     for (long subject = 0; subject < task->subject->dataset->subjects; subject++) {
+        const long index = first_task + subject * task->subject->task_count;
+        if (results->outcomes[index].rejected)
+            return;
         const sms_scores *scores;
-        const long count =
-            find_scores(results, first_task + subject * task->subject->task_count, &scores);
+        const long count = find_scores(results, index, &scores);
         for (long i = 0; i < count; i++)
             for (long metric = 0; scores[i].scored && metric < SMS_METRIC_COUNT; metric++)
                 sms_moments_add(&moments[metric], scores[i].values[metric]);
     }
     sms_table_put_text(table, task->subject->dataset->name);
-    put_point(table, task->point);
+    sms_table_put_point(table, task->point);
     sms_table_put_integer(table, moments[0].count);
     for (long metric = 0; metric < SMS_METRIC_COUNT; metric++) {
         sms_table_put_real(table, sms_moments_mean(&moments[metric]));
@@ -101,7 +103,7 @@ static sms_status fill_points(sms_arena *arena, const void *context, sms_table *
         first_tasks[study->tasks[index].point - study->points] = index;
     for (long i = 0; i < study->point_count; i++) {
         const sms_task *task = &study->tasks[first_tasks[i]];
-        put_point(table, task->point);
+        sms_table_put_point(table, task->point);
         sms_table_put_text(table, task->point->parameters);
         put_sampling(table, task->setup->protocol);
         sms_table_put_text(table, task->point->acquisition->name);
@@ -111,21 +113,27 @@ static sms_status fill_points(sms_arena *arena, const void *context, sms_table *
     return SMS_OK;
 }
 
-static sms_status put_settings(sms_arena *arena, const sms_task *task, sms_table *table) {
+static void add_parameters(sms_text *json, const sms_parameter *parameters, const void *owner) {
+    for (const sms_parameter *parameter = parameters; parameter->name; parameter++)
+        sms_text_add(json, "%s\"%s\": %s", json->length > 1 ? ", " : "", parameter->name,
+                     sms_parameter_value(parameter, owner).text);
+}
+
+static sms_status put_settings(sms_arena *arena, const sms_results *results, const sms_task *task,
+                               sms_table *table) {
     const sms_encoding *encoding = &task->setup->protocol->encoding;
     sms_text shifts = {.arena = arena}, settings = {.arena = arena};
     const char *json;
     for (long band = 0; band < encoding->multiband; band++)
         sms_text_add(&shifts, "%s%s", band ? ", " : "[",
-                     sms_phrase_number(encoding->shifts[band]).text);
+                     sms_phrase_number(sms_task_shift(results, task, band)).text);
     sms_text_add(&shifts, "]");
     SMS_TRY(sms_text_finish(&shifts, &json));
     sms_table_put_text(table, json);
     sms_text_add(&settings, "{");
-    for (const sms_parameter *parameter = task->point->method->parameters; parameter->name;
-         parameter++)
-        sms_text_add(&settings, "%s\"%s\": %s", settings.length > 1 ? ", " : "", parameter->name,
-                     sms_parameter_value(parameter, task->setup->settings).text);
+    add_parameters(&settings, task->point->method->parameters, task->setup->settings);
+    if (task->point->optimization)
+        add_parameters(&settings, sms_search_parameters, &task->point->optimization->settings);
     sms_text_add(&settings, "}");
     SMS_TRY(sms_text_finish(&settings, &json));
     sms_table_put_text(table, json);
@@ -133,13 +141,16 @@ static sms_status put_settings(sms_arena *arena, const sms_task *task, sms_table
 }
 
 static sms_status fill_settings(sms_arena *arena, const void *context, sms_table *table) {
-    const sms_study *study = ((const sms_results *)context)->study;
+    const sms_results *results = context;
+    const sms_study *study = results->study;
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+        if (results->outcomes[task - study->tasks].rejected)
+            continue;
         const sms_mark mark = sms_arena_mark(arena);
-        put_task(table, task);
+        sms_table_put_task(table, task);
         put_sampling(table, task->setup->protocol);
         sms_table_put_integer(table, task->setup->protocol->calibration.lines);
-        SMS_TRY(put_settings(arena, task, table));
+        SMS_TRY(put_settings(arena, results, task, table));
         sms_arena_release(arena, mark);
     }
     return SMS_OK;
@@ -150,12 +161,15 @@ static sms_status fill_timing(sms_arena *arena, const void *context, sms_table *
     const sms_results *results = context;
     for (long index = 0; index < results->study->task_count; index++) {
         const sms_outcome *outcome = &results->outcomes[index];
-        put_task(table, &results->study->tasks[index]);
+        if (outcome->rejected)
+            continue;
+        sms_table_put_task(table, &results->study->tasks[index]);
         sms_table_put_integer(table, outcome->rank);
         sms_table_put_real(table, outcome->prepare_seconds);
         sms_table_put_real(table, outcome->apply_seconds);
         sms_table_put_real(table, outcome->load_seconds);
         sms_table_put_real(table, outcome->total_seconds);
+        sms_table_put_real(table, outcome->analysis_seconds);
     }
     return SMS_OK;
 }
@@ -165,27 +179,32 @@ static sms_status fill_failures(sms_arena *arena, const void *context, sms_table
     const sms_results *results = context;
     for (long index = 0; index < results->study->task_count; index++)
         if (results->outcomes[index].failed) {
-            put_task(table, &results->study->tasks[index]);
+            sms_table_put_task(table, &results->study->tasks[index]);
             sms_table_put_text(table, results->errors[index]);
         }
     return SMS_OK;
 }
 
-#define POINT "experiment:s point:i "
-#define TASK "dataset:s subject:i " POINT
 #define SAMPLING "lines:f net_acceleration:f "
 
 const sms_table_spec sms_tables[] = {
-    {"metrics", TASK "slice:i frame:i ser_db:f ssim:f rmse:f nrmse:f psnr_db:f oracle:i",
+    {"metrics",
+     SMS_TASK_COLUMNS "slice:i frame:i ser_db:f ssim:f rmse:f nrmse:f psnr_db:f oracle:i",
      fill_metrics},
     {"summary",
-     "dataset:s " POINT "count:i ser_db_mean:f ser_db_sd:f ssim_mean:f ssim_sd:f rmse_mean:f "
+     "dataset:s " SMS_POINT_COLUMNS
+     "count:i ser_db_mean:f ser_db_sd:f ssim_mean:f ssim_sd:f rmse_mean:f "
      "rmse_sd:f nrmse_mean:f nrmse_sd:f psnr_db_mean:f psnr_db_sd:f oracle:i parameters:s",
      fill_summary},
-    {"points", POINT "parameters:s " SAMPLING "acquisition:s method:s oracle:i", fill_points},
-    {"settings", TASK SAMPLING "calibration_lines:i shifts:s settings:s", fill_settings},
-    {"convergence", TASK "slice:i frame:i iterations:i converged:i model_rank:i", fill_convergence},
-    {"timing", TASK "rank:i prepare_seconds:f apply_seconds:f load_seconds:f total_seconds:f",
+    {"points", SMS_POINT_COLUMNS "parameters:s " SAMPLING "acquisition:s method:s oracle:i",
+     fill_points},
+    {"settings", SMS_TASK_COLUMNS SAMPLING "calibration_lines:i shifts:s settings:s",
+     fill_settings},
+    {"convergence", SMS_TASK_COLUMNS "slice:i frame:i iterations:i converged:i model_rank:i",
+     fill_convergence},
+    {"timing",
+     SMS_TASK_COLUMNS
+     "rank:i prepare_seconds:f apply_seconds:f load_seconds:f total_seconds:f analysis_seconds:f",
      fill_timing},
-    {"failures", TASK "error:s", fill_failures},
+    {"failures", SMS_TASK_COLUMNS "error:s", fill_failures},
     {0}};

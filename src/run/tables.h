@@ -5,7 +5,13 @@
 #include "run/results.h"
 #include "run/table_writer.h"
 
-/* Ends with {0}. Each `fill` takes an sms_results. */
-extern const sms_table_spec sms_tables[];
+/* Both end with {0}. Each `fill` takes an sms_results. */
+extern const sms_table_spec sms_tables[], sms_analysis_tables[];
+
+/* The columns that name a point and a task, and their cells. */
+#define SMS_POINT_COLUMNS "experiment:s point:i "
+#define SMS_TASK_COLUMNS "dataset:s subject:i " SMS_POINT_COLUMNS
+void sms_table_put_point(sms_table *table, const sms_point *point);
+void sms_table_put_task(sms_table *table, const sms_task *task);
 
 #endif

@@ -1,26 +1,25 @@
-/* One task from start to end: acquire, reconstruct, score, save. */
+/* One task from start to end: acquire, reconstruct, score, analyse, save. */
 #ifndef SMS_RUN_TASK_H
 #define SMS_RUN_TASK_H
 
-#include "analyse/metrics.h"
-#include "data/subject.h"
-#include "run/spool.h"
+#include "run/results.h"
+#include "run/workshop.h"
 
-/* Ranks merge these bitwise, so they hold no pointers. */
-typedef struct sms_outcome {
-    long rank, failed;
-    long spool_offset;
-    double load_seconds, prepare_seconds, apply_seconds, total_seconds;
-} sms_outcome;
+/* `design` is what its search found, and `variance` what its replicas gave; either may be NULL. */
+sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_results *results,
+                            const sms_task *task, const sms_design *design, const float *variance);
 
-typedef struct sms_scores {
-    long scored; /* 0 for a slice that is in no group */
-    double values[SMS_METRIC_COUNT];
-    sms_convergence convergence;
-} sms_scores;
+/* The task in hand, for its steps. */
+typedef struct sms_execution {
+    sms_arena *arena;
+    const sms_results *results;
+    const sms_station *station;
+    sms_outcome *outcome;
+    sms_saved_array arrays[SMS_OUTPUT_COUNT];
+} sms_execution;
 
-/* `scores` is the task's own [slice][frame]. */
-sms_status sms_task_execute(sms_arena *arena, const sms_task *task, const sms_subject *subject,
-                            sms_spool *spool, sms_outcome *outcome, sms_scores *scores);
+/* Saves the `index`th of the array's `parts` equal parts, if the array is wanted. */
+sms_status sms_execution_save(const sms_execution *self, sms_output output, long index, long parts,
+                              const void *data);
 
 #endif

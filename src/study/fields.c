@@ -1,5 +1,7 @@
 #include "study/fields.h"
 
+#include "core/files.h"
+
 #include <ctype.h>
 #include <string.h>
 
@@ -30,9 +32,7 @@ sms_status sms_expect_mapping(const sms_node *node, const char *what) {
 }
 
 static sms_status refuse_key(const sms_node *key, const char *what, const char *const *known) {
-    static const char *const planned[] = {
-        "gfactor",        "leakage",       "regularizer", "optimizations",
-        "ranks_per_task", "phase_cycling", NULL};
+    static const char *const planned[] = {"regularizer", "ranks_per_task", "phase_cycling", NULL};
     if (sms_find_word(key->text, planned) >= 0)
         return SMS_FAIL_AT(key->place, "smslab %s does not have '%s'; remove it", sms_version(),
                            key->text);
@@ -169,6 +169,17 @@ sms_status sms_read_number(const sms_node *node, const char *key, double minimum
                            double *value) {
     const sms_parameter parameter = {key, SMS_REAL, .minimum = minimum, .maximum = maximum};
     return read_bounded(node, &parameter, value);
+}
+
+sms_status sms_read_array_name(sms_arena *arena, const sms_node *mapping, const char **path,
+                               const char **variable) {
+    const sms_node *file, *name = sms_node_find(mapping, "variable");
+    *variable = NULL;
+    SMS_TRY(sms_require(mapping, "file", "mask.npy", &file));
+    SMS_TRY(sms_read_text(file, "file", path));
+    if (name)
+        SMS_TRY(sms_read_text(name, "variable", variable));
+    return sms_path_resolve(arena, sms_naming_file(file), *path, path);
 }
 
 long sms_item_count(const sms_node *node) {

@@ -31,6 +31,10 @@ sms_status sms_read_word(const sms_node *node, const char *key, const char *cons
 sms_status sms_read_number(const sms_node *node, const char *key, double minimum, double maximum,
                            double *value);
 
+/* The `file` and `variable` of a mapping that names one array. The latter may be NULL. */
+sms_status sms_read_array_name(sms_arena *arena, const sms_node *mapping, const char **path,
+                               const char **variable);
+
 /* A list may be written as its one item. */
 long sms_item_count(const sms_node *node);
 const sms_node *sms_item(const sms_node *node, long index);

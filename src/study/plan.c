@@ -8,6 +8,7 @@ enum {
     MOST_TASKS = 2000000,
     MOST_SCORES = 50000000,
     BATCH_BYTES = 192 << 20,
+    MOST_BATCH_FRAMES = 1024,
     PROGRAM_BYTES = 64 << 20 /* libraries, MPI and BLAS buffers */
 };
 
@@ -54,14 +55,15 @@ static sms_status set_up_point(sms_study *study, const sms_point *point,
         sms_arena_copy(&study->arena, point->settings, (long)point->method->settings_size, 1);
     if (!setup->settings)
         return SMS_NO_MEMORY;
-    if (sms_method_plan(point->method, setup->settings, protocol, &setup->needs) != SMS_OK)
+    if (sms_method_plan(point->method, setup->settings, protocol, &setup->needs) != SMS_OK ||
+        sms_plan_analyses(study, point, subject->dataset, setup) != SMS_OK)
         return blame_point(point, point->node, subject);
     if (point->saves[SMS_SAVE_LABELS] && subject->dataset->files) {
         sms_error_set("save", "only a phantom has labels; remove them from 'save'");
         return blame_point(point, point->node, subject);
     }
     setup->batch_frames =
-        sms_max(1, sms_min(protocol->shape.frames, (long)(BATCH_BYTES / frame_bytes(protocol))));
+        sms_max(1, sms_min(MOST_BATCH_FRAMES, (long)(BATCH_BYTES / frame_bytes(protocol))));
     return SMS_OK;
 }
 
@@ -100,6 +102,8 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
         SMS_TRY(sms_note_input(study, dataset->files[subject->index].path));
     if (dataset->map_files)
         SMS_TRY(sms_note_input(study, dataset->map_files[subject->index].path));
+    if (dataset->noise_files)
+        SMS_TRY(sms_note_input(study, dataset->noise_files[subject->index].path));
     if (subject->index == 0 || memcmp(&self->shape, &source.selected, sizeof self->shape) != 0) {
         self->shape = source.selected;
         SMS_TRY(set_up_points(self, subject));
@@ -110,11 +114,25 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
         const sms_setup *setup = &self->setups[i];
         if (!setup->protocol)
             continue;
-        study->tasks[study->task_count++] =
-            (sms_task){subject, &study->points[i], setup, study->score_count};
+        const sms_point *point = &study->points[i];
+        const sms_task *task = &study->tasks[study->task_count];
+        study->tasks[study->task_count++] = (sms_task){subject,
+                                                       point,
+                                                       setup,
+                                                       study->score_count,
+                                                       study->noise_score_count,
+                                                       study->leak_count,
+                                                       .is_scored = true};
         study->score_count += self->shape.slices * self->shape.frames;
-        const double working =
-            setup->needs.bytes + (double)(setup->batch_frames + 1) * frame_bytes(setup->protocol);
+        study->noise_score_count += point->noise ? self->shape.slices : 0;
+
+        const long replicas = point->method->apply_column ? 0 : setup->replicas.replicas_each;
+        const long sources = point->leakage ? setup->protocol->encoding.multiband : 0;
+        study->leak_count += self->shape.slices * sources;
+        const long batch =
+            sms_min(setup->batch_frames, sms_max(self->shape.frames, sms_max(replicas, sources)));
+        const double working = setup->needs.bytes + sms_analyses_bytes(task) +
+                               (double)(batch + 1) * frame_bytes(setup->protocol);
         study->task_bytes =
             fmax(study->task_bytes, PROGRAM_BYTES + sms_subject_bytes(dataset, self->shape) +
                                         fmax(working, sms_subject_loading_bytes(&source)));

@@ -1,4 +1,3 @@
-#include "core/files.h"
 #include "study/fields.h"
 #include "study/sections.h"
 #include "study/sweep.h"
@@ -29,13 +28,8 @@ static sms_status read_line_lists(sms_arena *arena, const sms_node *sampling, sm
 }
 
 static sms_status read_mask_file(sms_study *study, const sms_node *sampling, sms_mask *mask) {
-    const sms_node *file, *variable = sms_node_find(sampling, "variable");
-    const char *path, *name = NULL;
-    SMS_TRY(sms_require(sampling, "file", "mask.npy", &file));
-    SMS_TRY(sms_read_text(file, "file", &path));
-    if (variable)
-        SMS_TRY(sms_read_text(variable, "variable", &name));
-    SMS_TRY(sms_path_resolve(&study->arena, sms_naming_file(file), path, &path));
+    const char *path, *name;
+    SMS_TRY(sms_read_array_name(&study->arena, sampling, &path, &name));
 
     /* A sweep reads the file at each point, so nothing of it may stay open. */
     sms_arena scratch = {0};
@@ -47,7 +41,7 @@ static sms_status read_mask_file(sms_study *study, const sms_node *sampling, sms
     }
     sms_arena_free(&scratch);
     if (status != SMS_OK)
-        return SMS_FAIL_AT(file->place, "%s", sms_error_message());
+        return SMS_FAIL_AT(sms_node_find(sampling, "file")->place, "%s", sms_error_message());
     return mask->acquired ? sms_note_input(study, path) : SMS_NO_MEMORY;
 }
 

@@ -1,13 +1,9 @@
 #include "study/fields.h"
 #include "study/sections.h"
 
-enum {
-    MOST_SUBJECTS = 100000
-};
-
 static const sms_parameter subject_parameters[] = {
     {SMS_PARAMETER(sms_dataset, subjects, SMS_INTEGER), SMS_DEFAULT(1),
-     SMS_RANGE(1, MOST_SUBJECTS)},
+     SMS_RANGE(1, SMS_MAX_SUBJECTS)},
     {0}};
 static const sms_parameter shared_parameters[] = {
     {SMS_PARAMETER(sms_dataset, virtual_coils, SMS_INTEGER), SMS_RANGE(1, SMS_MAX_COILS)}, {0}};
@@ -44,7 +40,7 @@ static sms_status read_files(sms_arena *arena, const sms_node *mapping, const sm
     } * matches;
     SMS_NEW(arena, matches, sms_item_count(files));
     *count = 0;
-    for (long i = 0; i < sms_item_count(files) && *count <= MOST_SUBJECTS; i++) {
+    for (long i = 0; i < sms_item_count(files) && *count <= SMS_MAX_SUBJECTS; i++) {
         const sms_node *item = sms_item(files, i);
         const char *pattern;
         SMS_TRY(sms_read_text(item, "file", &pattern));
@@ -52,9 +48,9 @@ static sms_status read_files(sms_arena *arena, const sms_node *mapping, const sm
                                 &matches[i].count));
         *count += matches[i].count;
     }
-    if (*count < 1 || *count > MOST_SUBJECTS)
+    if (*count < 1 || *count > SMS_MAX_SUBJECTS)
         return SMS_FAIL_AT(files->place, "this names %ld files; give 1 to %d", *count,
-                           MOST_SUBJECTS);
+                           SMS_MAX_SUBJECTS);
     sms_file_spec *spec;
     SMS_NEW(arena, spec, *count);
     *specs = spec;
@@ -64,24 +60,35 @@ static sms_status read_files(sms_arena *arena, const sms_node *mapping, const sm
     return SMS_OK;
 }
 
+/* Files that go with the scans, one for each. */
+static sms_status read_companions(sms_arena *arena, const sms_node *dataset, const char *key,
+                                  const char *const *keys, long subjects,
+                                  const sms_file_spec **specs) {
+    const sms_node *node = sms_node_find(dataset, key);
+    long count;
+    if (!node)
+        return SMS_OK;
+    SMS_TRY(sms_check_keys(node, key, keys, NULL, NULL));
+    SMS_TRY(read_files(arena, node, specs, &count));
+    if (count != subjects)
+        return SMS_FAIL_AT(
+            node->place,
+            "%s names %ld files for %ld subjects; give one for each, in the same order", key, count,
+            subjects);
+    return SMS_OK;
+}
+
 static sms_status read_scans(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
-    static const char *const keys[] = {"file",   "variable",  "axes", "slices",
-                                       "frames", "coil_maps", NULL};
+    static const char *const keys[] = {"file",      "variable",         "axes", "slices", "frames",
+                                       "coil_maps", "noise_covariance", NULL};
     static const char *const map_keys[] = {"file", "variable", "axes", NULL};
+    static const char *const noise_keys[] = {"file", "variable", NULL};
     SMS_TRY(sms_check_keys(node, "a dataset of files", keys, shared_parameters, NULL));
     SMS_TRY(read_files(arena, node, &dataset->files, &dataset->subjects));
-    const sms_node *maps = sms_node_find(node, "coil_maps");
-    if (!maps)
-        return SMS_OK;
-    long count;
-    SMS_TRY(sms_check_keys(maps, "coil_maps", map_keys, NULL, NULL));
-    SMS_TRY(read_files(arena, maps, &dataset->map_files, &count));
-    if (count != dataset->subjects)
-        return SMS_FAIL_AT(maps->place,
-                           "coil_maps names %ld files for %ld subjects; give one for each, in the "
-                           "same order",
-                           count, dataset->subjects);
-    return SMS_OK;
+    SMS_TRY(read_companions(arena, node, "coil_maps", map_keys, dataset->subjects,
+                            &dataset->map_files));
+    return read_companions(arena, node, "noise_covariance", noise_keys, dataset->subjects,
+                           &dataset->noise_files);
 }
 
 static sms_status read_phantom(const sms_node *node, sms_dataset *dataset) {
@@ -103,8 +110,8 @@ static sms_status read_selection(sms_arena *arena, const sms_node *dataset, cons
 }
 
 sms_status sms_read_dataset(sms_study *study, sms_entry entry, sms_dataset *dataset) {
-    static const char *const keys[] = {"phantom", "file",   "variable",  "axes",
-                                       "slices",  "frames", "coil_maps", NULL};
+    static const char *const keys[] = {"phantom", "file",      "variable",         "axes", "slices",
+                                       "frames",  "coil_maps", "noise_covariance", NULL};
     const sms_node *node = entry.value;
     sms_arena *arena = &study->arena;
     dataset->name = entry.key->text;

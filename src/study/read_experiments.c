@@ -1,32 +1,50 @@
+#include "recon/sense.h"
 #include "study/fields.h"
 #include "study/sections.h"
 #include "study/sweep.h"
 
-const char *const sms_output_names[] = {"image", "reference", "kspace", "acquired",
-                                        "mask",  "maps",      "labels", NULL};
+const char *const sms_output_names[] = {
+    "image",   "reference",           "kspace",  "acquired", "mask", "psf", "maps", "labels",
+    "gfactor", "noise_amplification", "leakage", NULL};
+
+/* Lower than an experiment's, so that little of a mask's noise is hidden as blur. */
+static const double optimization_tikhonov = 1e-4;
 
 /* An experiment whose acquisition has been chosen. */
 typedef struct pairing {
-    const char *choices; /* of the acquisition's name, if that is swept */
+    const sms_choice *choices; /* of the acquisition's name, if that is swept */
     const sms_variant_list *acquisition;
 } pairing;
 
 typedef struct experiment {
     const char *name;
+    bool is_optimization;
     pairing *pairings;
     long pairing_count;
     const sms_node *rest; /* without its sweep of acquisitions */
 } experiment;
 
 static sms_status read_saves(const sms_node *node, sms_point *point) {
-    point->saves[SMS_SAVE_IMAGE] = point->saves[SMS_SAVE_MASK] = !node;
+    const bool is_linear = point->method->traits & SMS_IS_LINEAR;
+    bool *saves = point->saves;
+    saves[SMS_SAVE_IMAGE] = !node;
+    saves[SMS_SAVE_MASK] = !node || point->optimization;
+    saves[SMS_SAVE_PSF] = !node && point->optimization;
     for (long i = 0; node && i < sms_item_count(node); i++) {
         long output;
         SMS_TRY(sms_read_word(sms_item(node, i), "an array to save", sms_output_names, &output));
-        point->saves[output] = true;
+        saves[output] = true;
     }
+    if ((saves[SMS_SAVE_GFACTOR] || saves[SMS_SAVE_AMPLIFICATION]) && !point->noise && node)
+        return SMS_FAIL_AT(node->place,
+                           "there is no noise map to save; add 'gfactor: {replicas: 256}'");
+    if (saves[SMS_SAVE_LEAKAGE] && !point->leakage && node)
+        return SMS_FAIL_AT(node->place, "there is no leakage to save; add 'leakage: true'");
+    saves[SMS_SAVE_GFACTOR] = point->noise && is_linear;
+    saves[SMS_SAVE_AMPLIFICATION] = point->noise && !is_linear;
+    saves[SMS_SAVE_LEAKAGE] = point->leakage;
     /* One list can then serve a sweep over methods. */
-    point->saves[SMS_SAVE_MAPS] &= point->method->maps != NULL;
+    saves[SMS_SAVE_MAPS] &= point->method->maps || point->noise;
     return SMS_OK;
 }
 
@@ -45,9 +63,10 @@ static sms_status read_dataset_names(sms_study *study, const sms_node *node, sms
     return SMS_OK;
 }
 
-static sms_status read_point(sms_study *study, const sms_node *node, sms_point *point) {
-    static const char *const keys[] = {"acquisition", "method", "datasets", "save", NULL};
-    const sms_node *method, *datasets = sms_node_find(node, "datasets");
+static sms_status read_method(const sms_node *node, sms_point *point) {
+    static const char *const keys[] = {"acquisition", "method",  "datasets", "save",
+                                       "gfactor",     "leakage", "tuning",   NULL};
+    const sms_node *method;
     const char *name;
     SMS_TRY(sms_require(node, "method", "sense", &method));
     SMS_TRY(sms_read_text(method, "method", &name));
@@ -55,15 +74,33 @@ static sms_status read_point(sms_study *study, const sms_node *node, sms_point *
         return SMS_FAIL_AT(method->place, "%s", sms_error_message());
     sms_phrase what = {{0}};
     sms_phrase_add(&what, "a %s experiment", point->method->name);
-    SMS_TRY(sms_check_keys(node, what.text, keys, point->method->parameters, NULL));
+    return sms_check_keys(node, what.text, keys, point->method->parameters, NULL);
+}
+
+static sms_status read_search(sms_study *study, const sms_node *node, sms_point *point) {
+    static const char *const keys[] = {"acquisition", "datasets", "save",   "gfactor",
+                                       "leakage",     "subjects", "region", NULL};
+    point->method = &sms_sense;
+    SMS_TRY(
+        sms_check_keys(node, "an optimization", keys, sms_search_parameters, sms_sense.parameters));
+    return sms_read_optimization(study, node, point);
+}
+
+static sms_status read_point(sms_study *study, const sms_node *node, bool is_optimization,
+                             sms_point *point) {
+    const sms_node *datasets = sms_node_find(node, "datasets");
+    SMS_TRY(is_optimization ? read_search(study, node, point) : read_method(node, point));
     void *settings = sms_arena_allocate(&study->arena, (long)point->method->settings_size, 1);
     if (!settings)
         return SMS_NO_MEMORY;
     SMS_TRY(sms_read_parameters(node, point->method->parameters, settings));
+    if (is_optimization && !sms_node_find(node, "tikhonov"))
+        ((sms_sense_settings *)settings)->tikhonov = optimization_tikhonov;
     point->node = node;
     point->settings = settings;
     if (datasets)
         SMS_TRY(read_dataset_names(study, datasets, point));
+    SMS_TRY(sms_read_analyses(study, node, point));
     return read_saves(sms_node_find(node, "save"), point);
 }
 
@@ -73,7 +110,7 @@ static sms_status pair_up(sms_study *study, sms_entry entry, const sms_variant_l
     const sms_node *node = entry.value, *acquisition;
     sms_variant *names;
     self->name = entry.key->text;
-    SMS_TRY(sms_expect_mapping(node, "an experiment"));
+    SMS_TRY(sms_expect_mapping(node, self->is_optimization ? "an optimization" : "an experiment"));
     SMS_TRY(sms_require(node, "acquisition", "NAME", &acquisition));
     SMS_TRY(sms_sweep_expand(arena, acquisition, "acquisition", &names, &self->pairing_count));
     const sms_node *key =
@@ -90,13 +127,13 @@ static sms_status pair_up(sms_study *study, sms_entry entry, const sms_variant_l
     return sms_sweep_check_size(node, *points);
 }
 
-static sms_status join_choices(sms_arena *arena, const char *const parts[3], const char **json) {
+static sms_status describe_choices(sms_arena *arena, sms_point *point) {
     sms_text text = {.arena = arena};
     sms_text_add(&text, "{");
-    for (long i = 0; i < 3; i++)
-        sms_text_add(&text, "%s%s", text.length > 1 && parts[i][0] ? ", " : "", parts[i]);
+    for (long i = 0; i < SMS_CHOICE_LISTS; i++)
+        sms_json_add_choices(&text, point->choices[i]);
     sms_text_add(&text, "}");
-    return sms_text_finish(&text, json);
+    return sms_text_finish(&text, &point->parameters);
 }
 
 /* The acquisition's sweeps vary more slowly than the experiment's own. */
@@ -107,7 +144,7 @@ static sms_status add_points(sms_study *study, const experiment *self) {
     SMS_TRY(sms_sweep_expand(&study->arena, self->rest, "", &variants, &count));
     SMS_NEW(&study->arena, own, count);
     for (long i = 0; i < count; i++)
-        SMS_TRY(read_point(study, variants[i].node, &own[i]));
+        SMS_TRY(read_point(study, variants[i].node, self->is_optimization, &own[i]));
     for (const pairing *pair = self->pairings; pair < self->pairings + self->pairing_count; pair++)
         for (long i = 0; i < pair->acquisition->count * count; i++) {
             sms_point *point = &study->points[study->point_count++];
@@ -115,22 +152,38 @@ static sms_status add_points(sms_study *study, const experiment *self) {
             point->experiment = self->name;
             point->index = index++;
             point->acquisition = &pair->acquisition->variants[i / count];
-            const char *const parts[] = {pair->choices, point->acquisition->choices,
-                                         variants[i % count].choices};
-            SMS_TRY(join_choices(&study->arena, parts, &point->parameters));
+            point->choices[0] = pair->choices;
+            point->choices[1] = point->acquisition->choices;
+            point->choices[2] = variants[i % count].choices;
+            SMS_TRY(describe_choices(&study->arena, point));
         }
-    return SMS_OK;
+    sms_point *points = study->points + study->point_count - index;
+    for (long i = 0; i < index; i++)
+        points[i].siblings = index;
+    return sms_read_tuning(study, sms_node_find(self->rest, "tuning"), points, index);
 }
 
 sms_status sms_read_experiments(sms_study *study, const sms_variant_list *acquisitions) {
-    const sms_node *section = sms_node_find(study->root, "experiments");
+    const sms_node *plain = sms_node_find(study->root, "experiments");
+    const sms_node *searches = sms_node_find(study->root, "optimizations");
+    const long plain_count = plain ? plain->count : 0;
+    const long count = plain_count + (searches ? searches->count : 0);
     experiment *experiments;
     double points = 0;
-    SMS_NEW(&study->arena, experiments, section->count);
-    for (long i = 0; i < section->count; i++)
-        SMS_TRY(pair_up(study, section->entries[i], acquisitions, &experiments[i], &points));
+    SMS_NEW(&study->arena, experiments, count);
+    for (long i = 0; i < count; i++) {
+        const sms_entry entry =
+            i < plain_count ? plain->entries[i] : searches->entries[i - plain_count];
+        experiments[i].is_optimization = i >= plain_count;
+        if (i >= plain_count && sms_node_find(plain, entry.key->text))
+            return SMS_FAIL_AT(
+                entry.key->place,
+                "'%s' also names an experiment, and their results would mix; rename one",
+                entry.key->text);
+        SMS_TRY(pair_up(study, entry, acquisitions, &experiments[i], &points));
+    }
     SMS_NEW(&study->arena, study->points, (long)points);
-    for (long i = 0; i < section->count; i++)
+    for (long i = 0; i < count; i++)
         SMS_TRY(add_points(study, &experiments[i]));
     return SMS_OK;
 }

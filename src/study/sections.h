@@ -12,10 +12,27 @@ typedef struct sms_variant_list {
 sms_status sms_read_dataset(sms_study *study, sms_entry entry, sms_dataset *dataset);
 sms_status sms_read_acquisition(sms_study *study, sms_entry entry, sms_variant_list *list);
 
-/* `acquisitions` has a list for each entry of the study's section. */
+/* And the optimisations. `acquisitions` has a list for each entry of the study's section. */
 sms_status sms_read_experiments(sms_study *study, const sms_variant_list *acquisitions);
 
+/* Each reads its keys of an experiment or optimisation, for a point whose method is known. */
+sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *point);
+sms_status sms_read_optimization(sms_study *study, const sms_node *node, sms_point *point);
+
+/* For all the points of one experiment. */
+sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *points, long count);
+
 sms_status sms_plan_tasks(sms_study *study);
+
+/* Completes a setup whose method has been planned. A refusal names a key of the point. */
+sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms_dataset *dataset,
+                             sms_setup *setup);
+
+/* The memory that they add to a task. */
+double sms_analyses_bytes(const sms_task *task);
+
+/* Once there are tasks: the tunings and searches that some of them wait for. */
+sms_status sms_plan_decisions(sms_study *study);
 
 /* Lists an array file, and the header that it may have, among the study's inputs. */
 sms_status sms_note_input(sms_study *study, const char *path);

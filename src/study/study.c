@@ -2,6 +2,7 @@
 #include "data/bart.h"
 #include "study/compose.h"
 #include "study/fields.h"
+#include "study/ranges.h"
 #include "study/sections.h"
 #include "study/sweep.h"
 
@@ -77,10 +78,11 @@ static sms_status find_section(const sms_study *study, const char *key, const ch
 
 static sms_status read_study(sms_study *study, const char *path, const char *const *overrides,
                              long override_count) {
-    static const char *const keys[] = {"name",     "description",  "include",     "templates",
-                                       "datasets", "acquisitions", "experiments", NULL};
+    static const char *const keys[] = {"name",        "description",   "include",
+                                       "templates",   "datasets",      "acquisitions",
+                                       "experiments", "optimizations", NULL};
     sms_arena *arena = &study->arena;
-    const sms_node *datasets, *acquisitions, *experiments;
+    const sms_node *datasets, *acquisitions, *section;
     SMS_TRY(sms_format(arena, &path, "%s", path));
     SMS_TRY(sms_compose(arena, path, overrides, override_count, &study->root));
     SMS_TRY(sms_check_keys(study->root, "the study", keys, parameters, NULL));
@@ -89,8 +91,14 @@ static sms_status read_study(sms_study *study, const char *path, const char *con
     SMS_TRY(find_section(study, "datasets", "{heart: {phantom: {kind: perfusion}}}", &datasets));
     SMS_TRY(find_section(study, "acquisitions", "{caipi: {encoding: caipi, multiband: 3}}",
                          &acquisitions));
-    SMS_TRY(find_section(study, "experiments", "{sense: {acquisition: caipi, method: sense}}",
-                         &experiments));
+    const bool optimizes = sms_node_find(study->root, "optimizations") != NULL;
+    if (optimizes)
+        SMS_TRY(find_section(study, "optimizations", "{best: {acquisition: caipi}}", &section));
+    if (!optimizes || sms_node_find(study->root, "experiments"))
+        SMS_TRY(find_section(study, "experiments", "{sense: {acquisition: caipi, method: sense}}",
+                             &section));
+    SMS_TRY(sms_ranges_expand(arena, study->root, &study->root));
+    acquisitions = sms_node_find(study->root, "acquisitions");
 
     study->dataset_count = datasets->count;
     SMS_NEW(arena, study->datasets, datasets->count);
@@ -106,6 +114,7 @@ static sms_status read_study(sms_study *study, const char *path, const char *con
     }
     SMS_TRY(sms_read_experiments(study, variants));
     SMS_TRY(sms_plan_tasks(study));
+    SMS_TRY(sms_plan_decisions(study));
     drop_repeated_inputs(study);
     return SMS_OK;
 }
@@ -128,7 +137,7 @@ const char *sms_study_name(const sms_study *study) {
 }
 
 long sms_study_task_count(const sms_study *study) {
-    return study->task_count;
+    return study->tasks_to_run;
 }
 
 void sms_study_close(sms_study *study) {

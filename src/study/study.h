@@ -2,49 +2,25 @@
 #ifndef SMS_STUDY_STUDY_H
 #define SMS_STUDY_STUDY_H
 
-#include "recon/method.h"
-#include "study/node.h"
+#include "analyse/replicas.h"
+#include "recon/espirit.h"
+#include "study/point.h"
 
-/* The arrays that an experiment can save. */
-typedef enum sms_output {
-    SMS_SAVE_IMAGE,
-    SMS_SAVE_REFERENCE,
-    SMS_SAVE_KSPACE,
-    SMS_SAVE_ACQUIRED,
-    SMS_SAVE_MASK,
-    SMS_SAVE_MAPS,
-    SMS_SAVE_LABELS,
-    SMS_OUTPUT_COUNT
-} sms_output;
-
-extern const char *const sms_output_names[SMS_OUTPUT_COUNT + 1];
-
-/* One combination of an acquisition's swept values. */
-typedef struct sms_acquisition_variant {
-    const char *name, *choices;
-    const sms_node *node;
-    sms_acquisition acquisition;
-} sms_acquisition_variant;
-
-/* One combination of the swept values of an experiment and its acquisition. */
-typedef struct sms_point {
-    const char *experiment;
-    long index;             /* within the experiment */
-    const char *parameters; /* the swept values, as JSON */
-    const sms_node *node;
-    const sms_acquisition_variant *acquisition;
-    const sms_method *method;
-    const void *settings; /* as written: automatic values are still open */
-    bool saves[SMS_OUTPUT_COUNT];
-    const bool *runs_on; /* for each dataset; NULL for all */
-} sms_point;
+enum {
+    /* What a rank may keep of the work that the points of a sweep share. */
+    SMS_SHARED_WORK_BYTES = 256 << 20
+};
 
 /* What a point comes to on data of one shape. */
 typedef struct sms_setup {
     const sms_protocol *protocol;
     void *settings;
     sms_needs needs;
-    long batch_frames; /* reconstructed together */
+    long batch_frames;          /* or replicas: the most that are reconstructed together */
+    sms_replica_split replicas; /* of each group; no parts if there are none */
+    /* To combine coils for a method without maps: a separate scan, unless maps are given. */
+    const sms_protocol *maps_protocol;
+    sms_espirit_settings espirit;
 } sms_setup;
 
 typedef struct sms_planned_subject {
@@ -58,8 +34,41 @@ typedef struct sms_task {
     const sms_planned_subject *subject;
     const sms_point *point;
     const sms_setup *setup;
-    long first_score; /* in a list of all tasks' [slice][frame] */
+    /* In lists of all tasks' [slice][frame], and if it has them, [slice] and [slice][band]. */
+    long first_score, first_noise_score, first_leak;
+    long decision;  /* the tuning or search that it belongs to, if its point has one */
+    bool decides;   /* the decision is made on its subject */
+    bool is_scored; /* false where that would flatter the result, and other subjects are scored */
 } sms_task;
+
+/* A task that only tells tuning how its point does. */
+static inline bool sms_task_is_tryout(const sms_task *task) {
+    return task->point->tuning && task->decides;
+}
+
+/* The same point's task for a later subject of the dataset. */
+static inline const sms_task *sms_task_for_subject(const sms_task *task, long later) {
+    return task + later * task->subject->task_count;
+}
+
+static inline sms_design_space sms_task_design_space(const sms_task *task) {
+    return (sms_design_space){task->setup->protocol,
+                              task->point->acquisition->acquisition.sampling.centre_lines,
+                              task->point->optimization->settings.choose_shifts};
+}
+
+/* The choice among rival points on one dataset. */
+typedef struct sms_tuning {
+    const sms_task **rivals; /* on the dataset's first subject */
+    long rival_count;
+} sms_tuning;
+
+/* The search for the mask of one point, on one subject or on all of a dataset. */
+typedef struct sms_planned_search {
+    const sms_task *task; /* of its first subject */
+    long subjects;
+    long first_generation; /* in a list of all searches' */
+} sms_planned_search;
 
 struct sms_study {
     sms_arena arena;
@@ -73,10 +82,15 @@ struct sms_study {
     sms_planned_subject *subjects;
     long subject_count;
     sms_task *tasks; /* by subject, then by point */
-    long task_count, score_count;
+    long task_count, score_count, noise_score_count, leak_count;
+    long tasks_to_run; /* which leaves out the points that tuning will reject */
+    sms_tuning *tunings;
+    sms_planned_search *searches;
+    long tuning_count, search_count, generation_count;
     const char **inputs; /* the data, map and mask files */
     long input_count, input_capacity;
-    double task_bytes; /* the most memory that a task is expected to take */
+    double task_bytes;  /* the most memory that a task is expected to take */
+    long message_bytes; /* the most that ranks pass each other for one job */
 };
 
 /* Reads all of a subject's data, to refuse what its headers did not show. */

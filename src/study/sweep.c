@@ -10,14 +10,15 @@ sms_status sms_sweep_check_size(const sms_node *node, double points) {
 }
 
 static sms_status choose(sms_arena *arena, const sms_node *node, long index, const char *path,
-                         sms_text *choices, const sms_node **result);
+                         const sms_choice **choices, const sms_node **result);
 
 static sms_status choose_alternative(sms_arena *arena, const sms_node *sweep, long index,
-                                     const char *path, sms_text *choices, const sms_node **result) {
+                                     const char *path, const sms_choice **choices,
+                                     const sms_node **result) {
     const sms_node *alternatives = sms_node_find(sweep, "sweep");
     if (sweep->count != 1 || alternatives->kind != SMS_SEQUENCE || alternatives->count == 0)
-        return SMS_FAIL_AT(sweep->place,
-                           "a sweep is a list of values with no other key, as in {sweep: [1, 2]}");
+        return SMS_FAIL_AT(sweep->place, "a sweep is a list of values or a range, with no other "
+                                         "key, as in {sweep: [1, 2]} or {sweep: {from: 3, to: 8}}");
     long which = 0;
     if (!alternatives->has_sweep) {
         which = index;
@@ -26,17 +27,17 @@ static sms_status choose_alternative(sms_arena *arena, const sms_node *sweep, lo
     while (index >= (long)alternatives->entries[which].value->variants)
         index -= (long)alternatives->entries[which++].value->variants;
     SMS_TRY(choose(arena, alternatives->entries[which].value, index, path, NULL, result));
-    if (choices) {
-        sms_text_add(choices, "%s", choices->length ? ", " : "");
-        sms_json_add_string(choices, path);
-        sms_text_add(choices, ": ");
-        sms_json_add_node(choices, *result);
-    }
-    return SMS_OK;
+    if (!choices)
+        return SMS_OK;
+    sms_choice *made;
+    SMS_NEW(arena, made, 1);
+    *made = (sms_choice){NULL, *result, *choices};
+    *choices = made;
+    return sms_format(arena, &made->path, "%s", path);
 }
 
 static sms_status choose(sms_arena *arena, const sms_node *node, long index, const char *path,
-                         sms_text *choices, const sms_node **result) {
+                         const sms_choice **choices, const sms_node **result) {
     *result = node;
     if (!node->has_sweep)
         return SMS_OK;
@@ -64,10 +65,17 @@ sms_status sms_sweep_expand(sms_arena *arena, const sms_node *node, const char *
     SMS_TRY(sms_sweep_check_size(node, node->variants));
     *count = (long)node->variants;
     SMS_NEW(arena, *variants, *count);
-    for (long i = 0; i < *count; i++) {
-        sms_text choices = {.arena = arena};
-        SMS_TRY(choose(arena, node, i, path, &choices, &(*variants)[i].node));
-        SMS_TRY(sms_text_finish(&choices, &(*variants)[i].choices));
-    }
+    for (long i = 0; i < *count; i++)
+        SMS_TRY(choose(arena, node, i, path, &(*variants)[i].choices, &(*variants)[i].node));
     return SMS_OK;
+}
+
+void sms_json_add_choices(sms_text *json, const sms_choice *choices) {
+    if (!choices)
+        return;
+    sms_json_add_choices(json, choices->earlier);
+    sms_text_add(json, "%s", json->length > 1 ? ", " : "");
+    sms_json_add_string(json, choices->path);
+    sms_text_add(json, ": ");
+    sms_json_add_node(json, choices->value);
 }

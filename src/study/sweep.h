@@ -8,10 +8,20 @@ enum {
     SMS_MAX_POINTS = 200000
 };
 
+/* What one sweep came to. */
+typedef struct sms_choice {
+    const char *path;
+    const sms_node *value;
+    const struct sms_choice *earlier; /* that of the sweep written before it */
+} sms_choice;
+
 typedef struct sms_variant {
     const sms_node *node; /* without sweeps */
-    const char *choices;  /* the swept values, as the members of a JSON object */
+    const sms_choice *choices;
 } sms_variant;
+
+/* Adds the choices as members of a JSON object that is open. */
+void sms_json_add_choices(sms_text *json, const sms_choice *choices);
 
 /* Refuses a product of sweeps that is past the limit. */
 sms_status sms_sweep_check_size(const sms_node *node, double points);

@@ -105,3 +105,18 @@ def peak_memory(*words):
 def distance(actual, expected):
     assert actual.shape == expected.shape
     return np.linalg.norm(actual - expected) / np.linalg.norm(expected)
+
+
+def mapped_dataset(folder, kspace, maps, covariance=None, name="k"):
+    """A scan with its coil maps, and perhaps the covariance of its noise."""
+    np.save(folder / f"{name}-maps.npy", maps.astype(np.complex64))
+    keys = {"coil_maps": {"file": f"{name}-maps.npy", "axes": AXES[:1] + AXES[2:]}}
+    if covariance is not None:
+        np.save(folder / f"{name}-noise.npy", covariance)
+        keys["noise_covariance"] = {"file": f"{name}-noise.npy"}
+    return file_dataset(folder, kspace, f"{name}.npy", **keys)
+
+
+def bits(results):
+    return {name: (array.dtype, array.shape, array.tobytes())
+            for name, array in results.data.items() if name != "tables/timing"}

@@ -238,3 +238,39 @@ def hicu(acquired, mask, calibration, kernel, rank, damping, tolerance, steps=10
         if np.linalg.norm(estimate - previous) < tolerance * np.linalg.norm(estimate):
             return estimate
     raise AssertionError("the plain form did not converge")
+
+
+def sense_matrix(mask, maps, factor, shifts):
+    """One column's encoding, from maps [slice, coil, pixel] to [coil and line, slice and pixel]."""
+    along_phase = encoding_matrices(maps.shape[-1], factor, shifts)[:, mask]
+    return np.einsum("sly,scy->clsy", along_phase, maps).reshape(-1, maps[:, 0].size)
+
+
+def gfactor(variance, mask, maps, covariance):
+    """From the variance of the combined image. Maps are [slice, coil, pixel, readout]."""
+    full = np.einsum("scyx,cd,sdyx->syx", maps.conj(), covariance, maps).real
+    return np.sqrt(variance * mask.sum() / maps.shape[-2] / np.where(full > 0, full, np.inf))
+
+
+def sense_gfactor(mask, maps, factor, shifts, tikhonov, covariance):
+    variance = np.zeros(maps[:, 0].shape)
+    of_samples = np.kron(covariance, np.eye(mask.sum()))
+    for x in range(maps.shape[-1]):
+        inside = maps[..., x].any(axis=1)
+        matrix = sense_matrix(mask, maps[..., x], factor, shifts)[:, inside.ravel()]
+        unfolding = np.linalg.solve(matrix.conj().T @ matrix + tikhonov * np.eye(inside.sum()),
+                                    matrix.conj().T)
+        variance[inside, x] = ((unfolding @ of_samples) * unfolding.conj()).sum(axis=1).real
+    return gfactor(variance, mask, maps, covariance)
+
+
+def linear_gfactor(reconstruct, mask, maps, covariance):
+    """Sends each acquired sample's noise through a reconstruction: the columns of its matrix."""
+    variance = np.zeros(maps[:, 0].shape)
+    for source in np.linalg.cholesky(covariance).T:
+        for line in np.flatnonzero(mask):
+            for x in range(maps.shape[-1]):
+                sample = np.zeros((len(source), len(mask), maps.shape[-1]), complex)
+                sample[:, line, x] = source
+                variance += abs((maps.conj() * to_image(reconstruct(sample))).sum(axis=1)) ** 2
+    return gfactor(variance, mask, maps, covariance)

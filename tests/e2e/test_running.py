@@ -9,8 +9,8 @@ import subprocess
 import pytest
 
 import plain
-from harness import (ENVIRONMENT, PROGRAM, ROOT, Results, file_dataset, one_experiment, peak_memory,
-                     run, smslab, write_study)
+from harness import (ENVIRONMENT, PROGRAM, ROOT, Results, bits, file_dataset, one_experiment,
+                     peak_memory, run, smslab, write_study)
 
 EVERYTHING = """
 datasets:
@@ -28,11 +28,6 @@ experiments:
   h: {<<: *all, acquisition: random, method: hicu, kernel: [4, 6], iterations: 4, start: centre}
 """
 TINY = one_experiment({"phantom": {"matrix": [16, 16], "slices": 1, "coils": 2}}, {"multiband": 1})
-
-
-def bits(results):
-    return {name: (array.dtype, array.shape, array.tobytes())
-            for name, array in results.data.items() if name != "tables/timing"}
 
 
 @pytest.mark.parametrize("study", [EVERYTHING, TINY], ids=["all methods", "more ranks than tasks"])

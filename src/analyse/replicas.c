@@ -1,0 +1,199 @@
+#include "analyse/replicas.h"
+
+#include "numeric/vector.h"
+
+enum {
+    /* Parts are large enough to repay factoring or filtering a column, and a message. */
+    COLUMN_REPLICAS_IN_A_PART = 2048,
+    COLUMN_BATCH = 64,
+    LEAST_PARTS = 64,
+    LEAST_LINEAR_REPLICAS = 8,
+    MOST_REPLICAS = 64
+};
+
+/* A pixel's sums: of its power, and for a mean that is not zero, of its two parts. */
+enum {
+    POWER,
+    REAL_PART,
+    IMAGINARY_PART,
+    ALL_SUMS
+};
+
+static bool is_linear(const sms_method *method) {
+    return method->traits & SMS_IS_LINEAR;
+}
+
+void sms_replica_draw(const sms_replica_source *source, long replica, long x, cfloat *lines) {
+    const sms_coil_noise *noise = source->noise;
+    const long coils = noise->coils, length = source->protocol->encoding.lines;
+    const uint8_t *acquired = sms_mask_row(&source->protocol->mask, source->frame);
+    sms_random stream = sms_random_branch(source->stream, "", replica * SMS_MAX_MATRIX + x);
+    cfloat white[SMS_MAX_COILS];
+    for (long line = 0; line < length; line++) {
+        if (!acquired[line])
+            continue;
+        stream.counter = (uint64_t)(line * SMS_MAX_COILS);
+        sms_random_gaussians(&stream, white, coils);
+        for (long coil = 0; coil < coils; coil++) {
+            cfloat mixed = noise->is_white ? white[coil] : 0;
+            for (long from = 0; !noise->is_white && from <= coil; from++)
+                mixed += noise->mixing[coil * coils + from] * white[from];
+            lines[coil * length + line] = mixed;
+        }
+    }
+}
+
+static long parts_of(long whole, long each) {
+    return (whole + each - 1) / each;
+}
+
+sms_replica_split sms_replicas_split(const sms_method *method, const sms_protocol *protocol,
+                                     long replicas) {
+    sms_replica_split split = {replicas, protocol->shape.matrix.readout,
+                               .sums_per_column = sms_column_pixels(protocol) *
+                                                  (is_linear(method) ? 1 : ALL_SUMS)};
+    if (method->apply_column) {
+        split.replicas_each = sms_min(replicas, COLUMN_REPLICAS_IN_A_PART);
+        split.columns_each = sms_min(COLUMN_REPLICAS_IN_A_PART / split.replicas_each,
+                                     parts_of(split.readout, LEAST_PARTS));
+    } else {
+        split.replicas_each = sms_max(is_linear(method) ? LEAST_LINEAR_REPLICAS : 1,
+                                      sms_min(replicas / LEAST_PARTS, MOST_REPLICAS));
+        split.columns_each = split.readout;
+    }
+    split.parts =
+        parts_of(replicas, split.replicas_each) * parts_of(split.readout, split.columns_each);
+    return split;
+}
+
+sms_replica_part sms_replicas_part(const sms_replica_split *split, long index) {
+    const long across = parts_of(split->readout, split->columns_each);
+    const long replica = index / across * split->replicas_each;
+    const long column = index % across * split->columns_each;
+    return (sms_replica_part){replica, sms_min(split->replicas_each, split->replicas - replica),
+                              column, sms_min(split->columns_each, split->readout - column)};
+}
+
+SMS_VECTORISED static void add_power(double *restrict sums, const cfloat *restrict pixels,
+                                     long count) {
+    for (long i = 0; i < count; i++)
+        sums[i] += (double)crealf(pixels[i]) * crealf(pixels[i]) +
+                   (double)cimagf(pixels[i]) * cimagf(pixels[i]);
+}
+
+static sms_status add_by_columns(sms_arena *arena, const sms_replica_run *run,
+                                 sms_replica_part part, double *sums) {
+    const sms_protocol *protocol = run->source.protocol;
+    const long samples = sms_grid_column(protocol), pixels = sms_column_pixels(protocol);
+    cfloat *lines, *images;
+    SMS_NEW(arena, lines, COLUMN_BATCH * samples);
+    SMS_NEW(arena, images, COLUMN_BATCH * pixels);
+    for (long x = part.first_column; x < part.first_column + part.columns; x++, sums += pixels) {
+        bool has_object = false;
+        for (long slice = 0; slice < protocol->encoding.multiband; slice++) {
+            const long length = protocol->shape.coils * protocol->shape.matrix.phase;
+            const cfloat *maps =
+                run->maps + slice * sms_plane_samples(protocol->shape) + x * length;
+            has_object |= sms_vector_dot(maps, maps, length) > 0;
+        }
+        for (long done = 0; has_object && done < part.replicas; done += COLUMN_BATCH) {
+            const long count = sms_min(COLUMN_BATCH, part.replicas - done);
+            for (long item = 0; item < count; item++)
+                sms_replica_draw(&run->source, part.first_replica + done + item, x,
+                                 lines + item * samples);
+            SMS_TRY(run->method->apply_column(arena, run->state, run->source.frame, x, lines, count,
+                                              images));
+            for (long item = 0; item < count; item++)
+                add_power(sums, images + item * pixels, pixels);
+        }
+    }
+    return SMS_OK;
+}
+
+/* Combines the coil images of one replica, and adds them to the sums. */
+static void add_images(const sms_replica_run *run, const cfloat *images, cfloat *combined,
+                       double *sums) {
+    const sms_protocol *protocol = run->source.protocol;
+    const sms_shape shape = protocol->shape;
+    const long height = shape.matrix.phase, pixels = sms_column_pixels(protocol);
+    for (long x = 0; x < shape.matrix.readout; x++, sums += (run->around ? ALL_SUMS : 1) * pixels) {
+        sms_vector_zero(combined, pixels);
+        for (long slice = 0; slice < protocol->encoding.multiband; slice++)
+            for (long coil = 0; coil < shape.coils; coil++) {
+                const long at =
+                    slice * sms_plane_samples(shape) + (x * shape.coils + coil) * height;
+                sms_vector_add_conj_product(combined + slice * height, run->maps + at, images + at,
+                                            height);
+            }
+        if (run->around)
+            sms_vector_scale(combined, (float)(1 / run->level), pixels);
+        add_power(sums + POWER * pixels, combined, pixels);
+        for (long i = 0; run->around && i < pixels; i++) {
+            sums[REAL_PART * pixels + i] += crealf(combined[i]);
+            sums[IMAGINARY_PART * pixels + i] += cimagf(combined[i]);
+        }
+    }
+}
+
+static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long first, long count,
+                            double *sums) {
+    const sms_protocol *protocol = run->source.protocol;
+    const long samples = sms_grid_samples(protocol);
+    cfloat *acquired, *combined;
+    long *frames;
+    sms_batch batch = {.count = count};
+    SMS_NEW(arena, acquired, count * samples);
+    SMS_NEW(arena, combined, sms_column_pixels(protocol));
+    SMS_NEW(arena, frames, count);
+    SMS_NEW(arena, batch.images, count * sms_group_samples(protocol));
+    SMS_NEW(arena, batch.convergence, count);
+    for (long item = 0; item < count; item++) {
+        frames[item] = run->source.frame;
+        for (long x = 0; x < protocol->shape.matrix.readout; x++)
+            sms_replica_draw(&run->source, first + item, x,
+                             acquired + item * samples + x * sms_grid_column(protocol));
+        if (run->around)
+            sms_vector_blend(acquired + item * samples, (float)run->level, 1, run->around, samples);
+    }
+    batch.frames = frames;
+    batch.acquired = acquired;
+    SMS_TRY(run->method->apply(arena, run->state, &batch));
+    for (long item = 0; item < count; item++)
+        add_images(run, batch.images + item * sms_group_samples(protocol), combined, sums);
+    return SMS_OK;
+}
+
+sms_status sms_replicas_add(sms_arena *arena, const sms_replica_run *run, sms_replica_part part,
+                            long batch, double *sums) {
+    const sms_mark mark = sms_arena_mark(arena);
+    if (run->method->apply_column)
+        SMS_TRY(add_by_columns(arena, run, part, sums));
+    for (long done = 0; !run->method->apply_column && done < part.replicas; done += batch) {
+        SMS_TRY(add_batch(arena, run, part.first_replica + done,
+                          sms_min(batch, part.replicas - done), sums));
+        sms_arena_release(arena, mark);
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+void sms_replicas_variance(const sms_replica_split *split, const sms_protocol *protocol,
+                           const double *sums, float *variance) {
+    const long pixels = sms_column_pixels(protocol);
+    const double count = (double)split->replicas;
+    for (long x = 0; x < split->readout; x++, sums += split->sums_per_column)
+        for (long i = 0; i < pixels; i++) {
+            double value = sums[POWER * pixels + i] / count;
+            if (split->sums_per_column > pixels) {
+                const double mean =
+                    hypot(sums[REAL_PART * pixels + i], sums[IMAGINARY_PART * pixels + i]) / count;
+                value = (value - mean * mean) * count / (count - 1);
+            }
+            *variance++ = (float)(value < 0 ? 0 : value);
+        }
+}
+
+/* Each complex replica has two degrees of freedom, and an unknown mean uses up one replica. */
+double sms_replicas_relative_error(const sms_method *method, long replicas) {
+    return 0.5 / sqrt((double)(is_linear(method) ? replicas : replicas - 1));
+}

@@ -1,0 +1,211 @@
+/* The tables of noise, leakage, tuning and optimisation. */
+#include "run/tables.h"
+#include "study/tuning.h"
+
+/* Whether a choice that the result depends on was made without this subject. */
+static bool is_held_out(const sms_task *task) {
+    return (task->point->tuning || task->point->optimization) && !task->decides;
+}
+
+static bool has_noise(const sms_results *results, const sms_task *task, bool linear) {
+    return task->point->saves[linear ? SMS_SAVE_GFACTOR : SMS_SAVE_AMPLIFICATION] &&
+           sms_task_has_results(results, task);
+}
+
+enum {
+    MEAN,
+    P95,
+    MAX,
+    REGION_MEAN,
+    SER,
+    NOISE_VALUES
+};
+
+/* False for a slice that is in no group, or has no object. */
+static bool noise_values(const sms_results *results, const sms_task *task, long slice,
+                         double values[NOISE_VALUES]) {
+    const sms_gfactor_scores *scores = &results->noise_scores[task->first_noise_score + slice];
+    const long image = slice * task->setup->protocol->shape.frames + task->point->noise->frame;
+    values[MEAN] = scores->mean;
+    values[P95] = scores->p95;
+    values[MAX] = scores->max;
+    values[REGION_MEAN] = scores->region_mean;
+    values[SER] = results->scores[task->first_score + image].values[SMS_SER_DB];
+    return scores->pixels > 0;
+}
+
+static void put_noise(const sms_results *results, bool linear, sms_table *table) {
+    const sms_study *study = results->study;
+    double values[NOISE_VALUES];
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
+        for (long slice = 0;
+             has_noise(results, task, linear) && slice < task->setup->protocol->shape.slices;
+             slice++) {
+            if (!noise_values(results, task, slice, values))
+                continue;
+            const long replicas = task->point->noise->replicas;
+            sms_table_put_task(table, task);
+            sms_table_put_integer(table, slice);
+            for (long i = MEAN; i <= MAX; i++)
+                sms_table_put_real(table, values[i]);
+            sms_table_put_integer(table, replicas);
+            sms_table_put_real(table, replicas ? values[MEAN] * sms_replicas_relative_error(
+                                                                    task->point->method, replicas)
+                                               : 0);
+            sms_table_put_real(table, values[REGION_MEAN]);
+            sms_table_put_real(table, values[SER]);
+            sms_table_put_integer(table, is_held_out(task));
+            sms_table_put_integer(table, task->setup->needs.given_maps);
+        }
+}
+
+static sms_status fill_gfactor(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    put_noise(context, true, table);
+    return SMS_OK;
+}
+
+static sms_status fill_amplification(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    put_noise(context, false, table);
+    return SMS_OK;
+}
+
+static void summarise_gfactor(const sms_results *results, const sms_task *first, bool held_out,
+                              sms_table *table) {
+    sms_moments moments[NOISE_VALUES] = {{0}};
+    double values[NOISE_VALUES], greatest = 0;
+    for (long subject = 0; subject < first->subject->dataset->subjects; subject++) {
+        const sms_task *task = sms_task_for_subject(first, subject);
+        if (!has_noise(results, task, true) || is_held_out(task) != held_out)
+            continue;
+        for (long slice = 0; slice < task->setup->protocol->shape.slices; slice++) {
+            if (!noise_values(results, task, slice, values))
+                continue;
+            greatest = fmax(greatest, values[MAX]);
+            for (long i = 0; i < NOISE_VALUES; i++)
+                if (!isnan(values[i]))
+                    sms_moments_add(&moments[i], values[i]);
+        }
+    }
+    if (moments[MEAN].count == 0)
+        return;
+    sms_table_put_text(table, first->subject->dataset->name);
+    sms_table_put_point(table, first->point);
+    sms_table_put_integer(table, moments[MEAN].count);
+    for (long i = 0; i < NOISE_VALUES; i++)
+        sms_table_put_real(table, i == MAX ? greatest : sms_moments_mean(&moments[i]));
+    sms_table_put_integer(table, held_out);
+    sms_table_put_integer(table, first->setup->needs.given_maps);
+    sms_table_put_text(table, first->point->parameters);
+}
+
+static sms_status fill_gfactor_summary(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_study *study = ((const sms_results *)context)->study;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
+        for (long held_out = 0; task->subject->index == 0 && held_out < 2; held_out++)
+            summarise_gfactor(context, task, held_out, table);
+    return SMS_OK;
+}
+
+static void put_leaks(const sms_results *results, const sms_task *task, sms_table *table) {
+    const sms_protocol *protocol = task->setup->protocol;
+    const long multiband = protocol->encoding.multiband;
+    for (long i = 0; i < protocol->group_count * multiband; i++)
+        for (long band = 0; band < multiband; band++) {
+            const long source = protocol->groups[i],
+                       target = protocol->groups[i - i % multiband + band];
+            const sms_leak *leak = &results->leaks[task->first_leak + source * multiband + band];
+            if (source == target)
+                continue;
+            sms_table_put_task(table, task);
+            sms_table_put_integer(table, source);
+            sms_table_put_integer(table, target);
+            sms_table_put_real(table, leak->max);
+            sms_table_put_real(table, leak->mean);
+            sms_table_put_integer(table, task->setup->needs.given_maps);
+        }
+}
+
+static sms_status fill_leakage(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_results *results = context;
+    const sms_study *study = results->study;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
+        if (task->point->leakage && sms_task_has_results(results, task))
+            put_leaks(results, task, table);
+    return SMS_OK;
+}
+
+static sms_status fill_tuning(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_results *results = context;
+    const sms_study *study = results->study;
+    for (const sms_tuning *tuning = study->tunings; tuning < study->tunings + study->tuning_count;
+         tuning++) {
+        const long best = sms_tuning_choose(study, tuning, results->tuning_scores);
+        for (long rival = 0; rival < tuning->rival_count; rival++) {
+            const sms_task *task = tuning->rivals[rival];
+            sms_table_put_text(table, task->subject->dataset->name);
+            sms_table_put_point(table, task->point);
+            sms_table_put_text(table, sms_metric_names[task->point->tuning->metric]);
+            sms_table_put_real(table,
+                               sms_tuning_score(study, tuning, rival, results->tuning_scores));
+            sms_table_put_integer(table, rival == best);
+            sms_table_put_integer(table, rival == best && sms_tuning_edge(task->point));
+            sms_table_put_integer(table, task->setup->needs.given_maps);
+            sms_table_put_text(table, task->point->parameters);
+        }
+    }
+    return SMS_OK;
+}
+
+/* The subject that a search ran on, or -1 for several. */
+static long subject_of(const sms_planned_search *search) {
+    const sms_selection listed = search->task->point->optimization->subjects;
+    if (listed.count == 1)
+        return listed.indices[0];
+    return search->subjects == 1 ? search->task->subject->index : -1;
+}
+
+static sms_status fill_optimization(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_results *results = context;
+    for (long index = 0; index < results->study->search_count; index++) {
+        const sms_planned_search *search = &results->study->searches[index];
+        for (long i = 0; i < results->searches[index].generations; i++) {
+            const sms_generation *generation = &results->generations[search->first_generation + i];
+            sms_table_put_text(table, search->task->subject->dataset->name);
+            sms_table_put_integer(table, subject_of(search));
+            sms_table_put_point(table, search->task->point);
+            sms_table_put_integer(table, i);
+            sms_table_put_real(table, generation->g_best);
+            sms_table_put_real(table, generation->g_median);
+            sms_table_put_real(table, generation->blur);
+            sms_table_put_integer(table, generation->designs);
+            sms_table_put_integer(table, search->task->setup->needs.given_maps);
+        }
+    }
+    return SMS_OK;
+}
+
+#define NOISE_COLUMNS(name)                                                                        \
+    SMS_TASK_COLUMNS "slice:i " name "_mean:f " name "_p95:f " name "_max:f replicas:i " name      \
+                     "_se:f " name "_region:f ser_db:f held_out:i oracle:i"
+
+const sms_table_spec sms_analysis_tables[] = {
+    {"gfactor", NOISE_COLUMNS("g"), fill_gfactor},
+    {"gfactor_summary",
+     "dataset:s " SMS_POINT_COLUMNS
+     "count:i g_mean:f g_p95:f g_max:f g_region:f ser_db:f held_out:i oracle:i parameters:s",
+     fill_gfactor_summary},
+    {"noise_amplification", NOISE_COLUMNS("amplification"), fill_amplification},
+    {"leakage", SMS_TASK_COLUMNS "source:i target:i leakage_max:f leakage_mean:f oracle:i",
+     fill_leakage},
+    {"tuning",
+     "dataset:s " SMS_POINT_COLUMNS "metric:s score:f chosen:i on_edge:i oracle:i parameters:s",
+     fill_tuning},
+    {"optimization", SMS_TASK_COLUMNS "generation:i g_best:f g_median:f blur:f designs:i oracle:i",
+     fill_optimization},
+    {0}};

@@ -1,0 +1,99 @@
+#include "run/remarks.h"
+
+#include "core/log.h"
+#include "study/tuning.h"
+
+enum {
+    MOST_SHOWN = 10 /* of each kind; the tables have all */
+};
+
+/* Beyond this share of the signal, a low g says more about the blur than about the scan. */
+static const double notable_blur = 0.1;
+
+static sms_phrase name_of(const sms_task *task) {
+    sms_phrase name = {{0}};
+    sms_phrase_add(&name, "%s/%ld/%s/%ld", task->subject->dataset->name, task->subject->index,
+                   task->point->experiment, task->point->index);
+    return name;
+}
+
+static bool remark_on_failure(const sms_results *results, const sms_task *task) {
+    const long index = task - results->study->tasks;
+    if (results->outcomes[index].failed)
+        sms_log("failed: %s: %s", name_of(task).text, results->errors[index]);
+    return results->outcomes[index].failed;
+}
+
+static bool remark_on_singular(const sms_results *results, const sms_task *task) {
+    if (!task->point->noise || !sms_task_has_results(results, task))
+        return false;
+    const sms_shape shape = task->setup->protocol->shape;
+    long infinite = 0, singular_images = 0;
+    for (long slice = 0; slice < shape.slices; slice++)
+        infinite += results->noise_scores[task->first_noise_score + slice].infinite_pixels;
+    for (long i = 0; i < shape.slices * shape.frames; i++)
+        singular_images += results->scores[task->first_score + i].convergence.singular;
+    if (infinite > 0 || singular_images > 0)
+        sms_warn("%s: the mask leaves SENSE singular, and g is infinite at %ld pixels%s; acquire "
+                 "more or other lines, or raise tikhonov",
+                 name_of(task).text, infinite,
+                 singular_images ? ", where the image is only near the least-norm one" : "");
+    return infinite > 0 || singular_images > 0;
+}
+
+static bool remark_on_blur(const sms_results *results, const sms_task *task) {
+    if (!task->point->noise || !sms_task_has_results(results, task))
+        return false;
+    double blur = 0;
+    for (long slice = 0; slice < task->setup->protocol->shape.slices; slice++)
+        blur = fmax(blur, results->noise_scores[task->first_noise_score + slice].blur);
+    if (blur > notable_blur)
+        sms_warn("%s: the mask is singular or nearly so, and tikhonov lowers g by blurring away "
+                 "%.0f %% of a slice's detail; read g beside ser_db, or lower tikhonov",
+                 name_of(task).text, 100 * blur);
+    return blur > notable_blur;
+}
+
+static bool remark_on_search(const sms_results *results, const sms_task *task) {
+    if (!task->point->optimization || results->study->searches[task->decision].task != task ||
+        results->searches[task->decision].generations == 0)
+        return false;
+    const sms_generation *first =
+        results->generations + results->study->searches[task->decision].first_generation;
+    const sms_generation *last = first + results->searches[task->decision].generations - 1;
+    const double max_blur = task->point->optimization->settings.max_blur;
+    sms_phrase shifts = {{0}};
+    for (long band = 0; band < task->setup->protocol->encoding.multiband; band++)
+        sms_phrase_add(&shifts, "%s%.9g", band ? ", " : "", sms_task_shift(results, task, band));
+    sms_log("%s/%s/%ld: mean g went from %.4g to %.4g in %ld designs; shifts: [%s]",
+            task->subject->dataset->name, task->point->experiment, task->point->index,
+            first->g_best, last->g_best, last->designs, shifts.text);
+    if (max_blur > 0 && last->blur > max_blur)
+        sms_warn("%s: the best mask blurs by %.3g, past max_blur; raise that, or lower tikhonov",
+                 name_of(task).text, last->blur);
+    return true;
+}
+
+static void remark_on_tuning(const sms_results *results, const sms_tuning *tuning) {
+    const long best = sms_tuning_choose(results->study, tuning, results->tuning_scores);
+    if (best < 0)
+        return;
+    const sms_task *task = tuning->rivals[best];
+    const char *edge = sms_tuning_edge(task->point);
+    sms_log("%s/%s: tuning chose point %ld, %s", task->subject->dataset->name,
+            task->point->experiment, task->point->index, task->point->parameters);
+    if (edge)
+        sms_warn("%s/%s: the best %s, at point %ld, lies on the edge of the sweep; widen it",
+                 task->subject->dataset->name, task->point->experiment, edge, task->point->index);
+}
+
+void sms_log_remarks(const sms_results *results) {
+    static bool (*const remarks[])(const sms_results *, const sms_task *) = {
+        remark_on_search, remark_on_blur, remark_on_singular, remark_on_failure};
+    const sms_study *study = results->study;
+    for (long i = 0; i < study->tuning_count; i++)
+        remark_on_tuning(results, &study->tunings[i]);
+    for (long kind = 0; kind < SMS_COUNT(remarks); kind++)
+        for (long index = 0, shown = 0; index < study->task_count && shown < MOST_SHOWN; index++)
+            shown += remarks[kind](results, &study->tasks[index]);
+}

@@ -1,0 +1,101 @@
+#include "run/replica_sums.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* One that came back before its turn. The list is in rising order. */
+typedef struct sms_early_part {
+    struct sms_early_part *next;
+    long part;
+    double sums[];
+} early_part;
+
+static long group_pixels(const sms_protocol *protocol) {
+    return protocol->shape.matrix.readout * sms_column_pixels(protocol);
+}
+
+long sms_replica_variance_bytes(const sms_task *task) {
+    const sms_protocol *protocol = task->setup->protocol;
+    return protocol->group_count * group_pixels(protocol) * (long)sizeof(float);
+}
+
+static sms_status allocate(sms_arena *arena, const sms_task *task, sms_replica_sums **made) {
+    const sms_replica_split *split = &task->setup->replicas;
+    const sms_protocol *protocol = task->setup->protocol;
+    sms_replica_sums *self;
+    SMS_NEW(arena, self, 1);
+    SMS_NEW(arena, self->sums, split->readout * split->sums_per_column);
+    SMS_NEW(arena, self->variance, protocol->group_count * group_pixels(protocol));
+    self->arena = *arena;
+    self->task = task;
+    self->parts = protocol->group_count * split->parts;
+    *made = self;
+    return SMS_OK;
+}
+
+sms_status sms_replica_sums_create(const sms_task *task, sms_replica_sums **self) {
+    sms_arena arena = {0};
+    const sms_status status = allocate(&arena, task, self);
+    if (status != SMS_OK)
+        sms_arena_free(&arena);
+    return status;
+}
+
+static void drop_first_early(sms_replica_sums *self) {
+    early_part *first = self->early;
+    self->early = first->next;
+    free(first);
+}
+
+void sms_replica_sums_free(sms_replica_sums *self) {
+    while (self->early)
+        drop_first_early(self);
+    sms_arena arena = self->arena;
+    sms_arena_free(&arena);
+}
+
+static void add_next(sms_replica_sums *self, const double *sums) {
+    const sms_setup *setup = self->task->setup;
+    const sms_replica_split *split = &setup->replicas;
+    const sms_replica_part part = sms_replicas_part(split, self->added % split->parts);
+    const long group = self->added++ / split->parts;
+    double *total = self->sums + part.first_column * split->sums_per_column;
+    for (long i = 0; i < part.columns * split->sums_per_column; i++)
+        total[i] += sums[i];
+    if (self->added % split->parts != 0)
+        return;
+    sms_replicas_variance(split, setup->protocol, self->sums,
+                          self->variance + group * group_pixels(setup->protocol));
+    memset(self->sums, 0, (size_t)(split->readout * split->sums_per_column) * sizeof *self->sums);
+}
+
+static bool keep_early(sms_replica_sums *self, const sms_job *reply) {
+    early_part *kept = malloc(sizeof *kept + (size_t)reply->bytes), **link = &self->early;
+    if (!kept)
+        return false;
+    while (*link && (*link)->part < reply->part)
+        link = &(*link)->next;
+    kept->next = *link;
+    kept->part = reply->part;
+    memcpy(kept->sums, reply->payload, (size_t)reply->bytes);
+    *link = kept;
+    return true;
+}
+
+void sms_replica_sums_collect(sms_replica_sums *self, const sms_job *reply) {
+    self->returned++;
+    self->seconds += reply->seconds;
+    if (self->error[0])
+        return;
+    if (reply->failed || (reply->part > self->added && !keep_early(self, reply))) {
+        snprintf(self->error, sizeof self->error, "%s",
+                 reply->failed ? (const char *)reply->payload : "out of memory for replicas");
+        self->parts = self->dealt;
+        return;
+    }
+    if (reply->part == self->added)
+        add_next(self, (const double *)reply->payload);
+    for (; self->early && self->early->part == self->added; drop_first_early(self))
+        add_next(self, self->early->sums);
+}

@@ -1,0 +1,27 @@
+/* Adds up the parts of one task's replicas in a fixed order, whatever order they come back in. */
+#ifndef SMS_RUN_REPLICA_SUMS_H
+#define SMS_RUN_REPLICA_SUMS_H
+
+#include "run/job.h"
+#include "study/study.h"
+
+typedef struct sms_replica_sums {
+    sms_arena arena; /* holds this too */
+    const sms_task *task;
+    long parts, dealt, returned, added;
+    double seconds;
+    double *sums;    /* of the group in hand */
+    float *variance; /* [group][readout][slice][phase] */
+    struct sms_early_part *early;
+    char error[SMS_MESSAGE_BYTES]; /* empty unless a part failed */
+} sms_replica_sums;
+
+sms_status sms_replica_sums_create(const sms_task *task, sms_replica_sums **self);
+void sms_replica_sums_free(sms_replica_sums *self);
+
+/* A failure ends the dealing: `parts` becomes `dealt`. */
+void sms_replica_sums_collect(sms_replica_sums *self, const sms_job *reply);
+
+long sms_replica_variance_bytes(const sms_task *task);
+
+#endif

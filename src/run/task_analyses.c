@@ -1,0 +1,135 @@
+#include "run/task_analyses.h"
+
+static sms_status acquire_to_perturb(sms_arena *arena, const sms_station *station,
+                                     sms_replica_run *run) {
+    cfloat *acquired, *reference;
+    SMS_NEW(arena, acquired, sms_grid_samples(station->protocol));
+    SMS_NEW(arena, reference, sms_group_samples(station->protocol));
+    SMS_TRY(sms_scanner_acquire(arena, &station->scanner, run->source.frame, reference, acquired));
+    run->around = acquired;
+    run->level = station->geometry.noise.level;
+    if (run->level > 0)
+        return SMS_OK;
+    return sms_estimate_noise_level(arena, reference, station->protocol->shape, &run->level);
+}
+
+sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_replica_part part,
+                            double *sums) {
+    const sms_point *point = station->task->point;
+    sms_replica_run run = {{station->protocol, point->noise->frame, &station->geometry.noise,
+                            station->geometry.stream},
+                           point->method,
+                           station->state,
+                           .maps = station->maps};
+    if (!(point->method->traits & SMS_IS_LINEAR))
+        SMS_TRY(acquire_to_perturb(arena, station, &run));
+    return sms_replicas_add(arena, &run, part, station->task->setup->batch_frames, sums);
+}
+
+static const sms_scores *scores_of(const sms_execution *self, long slice, long frame) {
+    return self->results->scores + self->station->task->first_score +
+           slice * self->station->protocol->shape.frames + frame;
+}
+
+sms_status sms_map_noise(const sms_execution *self, const float *replica_variance) {
+    const sms_station *station = self->station;
+    const sms_protocol *protocol = station->protocol;
+    const sms_point *point = station->task->point;
+    const long pixels = protocol->shape.matrix.readout * sms_column_pixels(protocol);
+    sms_noise_query query = {point->noise->frame, &station->geometry.noise, .maps = station->maps};
+    float *map;
+    SMS_NEW(self->arena, query.variance, pixels);
+    SMS_NEW(self->arena, query.blur, pixels);
+    SMS_NEW(self->arena, map, sms_pixels(protocol->shape));
+    /* Replicas of a singular system are finite, so the exact form says where they mean nothing. */
+    const bool is_singular =
+        scores_of(self, station->scanner.slices[0], query.frame)->convergence.singular;
+    if (!replica_variance || (is_singular && point->method->exact_noise))
+        SMS_TRY(point->method->exact_noise(self->arena, station->state, &query));
+    for (long i = 0; replica_variance && i < pixels; i++)
+        query.variance[i] = isinf(query.variance[i]) ? query.variance[i] : replica_variance[i];
+    for (long band = 0; band < protocol->encoding.multiband; band++) {
+        const long slice = station->scanner.slices[band];
+        SMS_TRY(sms_gfactor_map(self->arena, protocol, &station->geometry, query.frame, band,
+                                query.variance, query.blur, map,
+                                self->results->noise_scores + station->task->first_noise_score +
+                                    slice));
+        SMS_TRY(sms_execution_save(self, SMS_SAVE_GFACTOR, slice, protocol->shape.slices, map));
+        SMS_TRY(
+            sms_execution_save(self, SMS_SAVE_AMPLIFICATION, slice, protocol->shape.slices, map));
+    }
+    return SMS_OK;
+}
+
+/* Scales the image to per cent of `peak`. */
+static sms_leak measure_leak(float *image, long pixels, double peak) {
+    sms_leak leak = {0, 0};
+    for (long i = 0; i < pixels; i++) {
+        image[i] = (float)(100 * image[i] / peak);
+        leak.max = fmax(leak.max, image[i]);
+        leak.mean += image[i] / (double)pixels;
+    }
+    return leak;
+}
+
+/* Takes the source's own plane, and the planes that were reconstructed from it. */
+static sms_status score_source(const sms_execution *self, long band, const cfloat *reference,
+                               const cfloat *images) {
+    const sms_station *station = self->station;
+    const sms_shape shape = station->protocol->shape;
+    const long multiband = station->protocol->encoding.multiband,
+               source = station->scanner.slices[band];
+    float *image;
+    SMS_NEW(self->arena, image, sms_pixels(shape));
+    SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, image));
+    double peak = 0;
+    for (long i = 0; i < sms_pixels(shape); i++)
+        peak = fmax(peak, image[i]);
+    sms_leak *leaks = self->results->leaks + station->task->first_leak + source * multiband;
+    for (long target = 0; target < multiband; target++) {
+        SMS_TRY(sms_root_sum_of_squares(self->arena, images + target * sms_plane_samples(shape),
+                                        shape, image));
+        leaks[target] = measure_leak(image, sms_pixels(shape), peak);
+        SMS_TRY(sms_execution_save(self, SMS_SAVE_LEAKAGE,
+                                   source * shape.slices + station->scanner.slices[target],
+                                   shape.slices * shape.slices, image));
+    }
+    return SMS_OK;
+}
+
+static sms_status map_sources(const sms_execution *self, long first_band, long count) {
+    sms_arena *arena = self->arena;
+    const sms_station *station = self->station;
+    const sms_protocol *protocol = station->protocol;
+    const long group = sms_group_samples(protocol);
+    long frames[SMS_MAX_MULTIBAND];
+    sms_convergence convergence[SMS_MAX_MULTIBAND] = {{0}};
+    cfloat *references, *acquired, *images;
+    SMS_NEW(arena, references, count * group);
+    SMS_NEW(arena, acquired, count * sms_grid_samples(protocol));
+    SMS_NEW(arena, images, count * group);
+    for (long item = 0; item < count; item++) {
+        frames[item] = station->task->point->leakage->frame;
+        SMS_TRY(sms_scanner_acquire_alone(arena, &station->scanner, frames[item], first_band + item,
+                                          references + item * group,
+                                          acquired + item * sms_grid_samples(protocol)));
+    }
+    const sms_batch batch = {count, frames, acquired, images, convergence};
+    SMS_TRY(station->task->point->method->apply(arena, station->state, &batch));
+    for (long item = 0, band = first_band; item < count; item++, band++)
+        SMS_TRY(score_source(self, band,
+                             references + item * group + band * sms_plane_samples(protocol->shape),
+                             images + item * group));
+    return SMS_OK;
+}
+
+sms_status sms_map_leakage(const sms_execution *self) {
+    const sms_mark mark = sms_arena_mark(self->arena);
+    const long multiband = self->station->protocol->encoding.multiband;
+    const long batch = self->station->task->setup->batch_frames;
+    for (long band = 0; band < multiband; band += batch) {
+        SMS_TRY(map_sources(self, band, sms_min(batch, multiband - band)));
+        sms_arena_release(self->arena, mark);
+    }
+    return SMS_OK;
+}

@@ -1,0 +1,16 @@
+/* A task's g-factor and leakage, for the group in hand. */
+#ifndef SMS_RUN_TASK_ANALYSES_H
+#define SMS_RUN_TASK_ANALYSES_H
+
+#include "run/task.h"
+
+/* Adds one part of the group's replicas to `sums`. */
+sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_replica_part part,
+                            double *sums);
+
+/* From the variance that replicas gave; without one, exactly. */
+sms_status sms_map_noise(const sms_execution *self, const float *replica_variance);
+
+sms_status sms_map_leakage(const sms_execution *self);
+
+#endif

@@ -1,0 +1,25 @@
+/* Does the jobs that a rank is dealt. */
+#ifndef SMS_RUN_WORKER_H
+#define SMS_RUN_WORKER_H
+
+#include "analyse/fitness.h"
+#include "run/job.h"
+#include "run/results.h"
+#include "run/workshop.h"
+
+/* Starts as {results, rank, {study}}. */
+typedef struct sms_worker {
+    const sms_results *results;
+    long rank;
+    sms_workshop workshop;
+    const sms_planned_search *search; /* that `problem` is of */
+    sms_arena problem_memory;
+    sms_fitness_problem problem;
+} sms_worker;
+
+/* An sms_work. */
+void sms_worker_do(void *worker, sms_job *job);
+
+void sms_worker_clear(sms_worker *self);
+
+#endif

@@ -1,0 +1,116 @@
+#include "run/workshop.h"
+
+#include "core/log.h"
+#include "recon/sense.h"
+
+#include <string.h>
+
+void sms_workshop_clear_station(sms_workshop *self) {
+    self->station.task = NULL;
+    sms_arena_free(&self->station_memory);
+}
+
+void sms_workshop_clear(sms_workshop *self) {
+    sms_workshop_clear_station(self);
+    sms_memo_clear(&self->memo);
+    self->loaded = NULL;
+    sms_arena_free(&self->subject_memory);
+}
+
+static sms_status load_subject(sms_workshop *self, const sms_task *task) {
+    const double start = sms_clock();
+    if (self->loaded != task->subject) {
+        sms_workshop_clear(self);
+        SMS_TRY(sms_subject_load(&self->subject_memory, task->subject->dataset,
+                                 task->subject->index, (uint64_t)self->study->seed,
+                                 &self->subject));
+        self->loaded = task->subject;
+        self->load_seconds += sms_clock() - start;
+    }
+    if (memcmp(&self->subject.shape, &task->setup->protocol->shape, sizeof self->subject.shape) !=
+        0)
+        return SMS_FAIL(SMS_BAD_INPUT, "the data file changed during the run; run the study again");
+    return SMS_OK;
+}
+
+static sms_status find_combining_maps(sms_arena *arena, sms_memo *memo, sms_station *station) {
+    const sms_setup *setup = station->task->setup;
+    const sms_protocol *protocol = setup->maps_protocol ? setup->maps_protocol : station->protocol;
+    sms_scanner scanner;
+    sms_calibration calibration;
+    SMS_TRY(
+        sms_scanner_create(arena, station->scanner.subject, protocol, station->group, &scanner));
+    SMS_TRY(sms_scanner_calibrate(arena, &scanner, !setup->maps_protocol, memo, &calibration));
+    if (sms_sense_maps(arena, &setup->espirit, protocol, &calibration, &station->maps) != SMS_OK)
+        return SMS_FAIL(SMS_NUMERIC_ERROR,
+                        "no coil maps to combine the g-factor with (%s); give "
+                        "the dataset 'coil_maps'",
+                        sms_error_message());
+    return SMS_OK;
+}
+
+static sms_status describe_geometry(sms_arena *arena, sms_station *station) {
+    const sms_subject *subject = station->scanner.subject;
+    const sms_noise_request *request = station->task->point->noise;
+    const sms_shape shape = subject->shape;
+    const long pixels = sms_column_pixels(station->protocol), height = shape.matrix.phase;
+    const long first_slice = sms_selected(subject->dataset->slices, station->scanner.slices[0]);
+    uint8_t *in_region;
+    SMS_NEW(arena, in_region, shape.matrix.readout * pixels);
+    station->geometry = (sms_geometry){shape, station->maps, subject->noise, in_region,
+                                       sms_random_branch(subject->stream, "replicas", first_slice)};
+    for (long x = 0; x < shape.matrix.readout; x++)
+        for (long pixel = 0; pixel < pixels; pixel++) {
+            const long slice = station->scanner.slices[pixel / height];
+            const uint8_t *labels =
+                subject->labels
+                    ? subject->labels + (slice * shape.frames + request->frame) * sms_pixels(shape)
+                    : NULL;
+            in_region[x * pixels + pixel] =
+                sms_region_holds(&request->region, labels, shape, slice, x, pixel % height) &&
+                sms_full_variance(station->protocol, &station->geometry, x, pixel) > 0;
+        }
+    return SMS_OK;
+}
+
+static sms_status set_up_station(sms_workshop *self, const sms_design *design,
+                                 sms_station *station) {
+    sms_arena *arena = &self->station_memory;
+    const sms_task *task = station->task;
+    const sms_method *method = task->point->method;
+    sms_memo *memo = task->point->siblings > 1 ? &self->memo : NULL;
+    sms_calibration *calibration;
+    sms_protocol *designed;
+    self->memo.budget = SMS_SHARED_WORK_BYTES;
+    SMS_NEW(arena, calibration, 1);
+    SMS_NEW(arena, designed, 1);
+    if (design)
+        SMS_TRY(sms_design_apply(arena, design, task->setup->protocol, designed));
+    station->protocol = design ? designed : task->setup->protocol;
+    SMS_TRY(sms_scanner_create(arena, &self->subject, station->protocol, station->group,
+                               &station->scanner));
+    SMS_TRY(sms_scanner_calibrate(arena, &station->scanner, task->setup->needs.given_maps, memo,
+                                  calibration));
+    const double start = sms_clock();
+    SMS_TRY(method->prepare(arena, task->setup->settings, station->protocol, calibration,
+                            &station->state));
+    self->prepare_seconds += sms_clock() - start;
+    station->maps = method->maps ? method->maps(station->state) : NULL;
+    if (!task->point->noise || sms_task_is_tryout(task))
+        return SMS_OK;
+    if (!station->maps)
+        SMS_TRY(find_combining_maps(arena, memo, station));
+    return describe_geometry(arena, station);
+}
+
+sms_status sms_workshop_prepare(sms_workshop *self, const sms_task *task, const sms_design *design,
+                                long group) {
+    if (self->station.task == task && self->station.group == group)
+        return SMS_OK;
+    sms_workshop_clear_station(self);
+    SMS_TRY(load_subject(self, task));
+    sms_station station = {.task = task, .group = group};
+    SMS_TRY(set_up_station(self, design, &station));
+    self->station = station;
+    return SMS_OK;
+}

@@ -1,0 +1,38 @@
+/* What a rank keeps from one job to the next: a subject, the work that points of a sweep share, and
+ * a method prepared for one group of slices. */
+#ifndef SMS_RUN_WORKSHOP_H
+#define SMS_RUN_WORKSHOP_H
+
+#include "acquire/scanner.h"
+#include "analyse/gfactor.h"
+#include "study/study.h"
+
+typedef struct sms_station {
+    const sms_task *task;
+    long group;
+    const sms_protocol *protocol;
+    sms_scanner scanner;
+    void *state;           /* the method's */
+    const cfloat *maps;    /* its own, or those that combine coils for its noise; or NULL */
+    sms_geometry geometry; /* if the task measures noise */
+} sms_station;
+
+/* Starts as {study}. */
+typedef struct sms_workshop {
+    const sms_study *study;
+    sms_arena subject_memory, station_memory;
+    const sms_planned_subject *loaded;
+    sms_subject subject;
+    sms_memo memo;
+    sms_station station;
+    double load_seconds, prepare_seconds; /* so far */
+} sms_workshop;
+
+/* Makes `station` ready. `design` is what the task's search found, and otherwise NULL. */
+sms_status sms_workshop_prepare(sms_workshop *self, const sms_task *task, const sms_design *design,
+                                long group);
+
+void sms_workshop_clear_station(sms_workshop *self);
+void sms_workshop_clear(sms_workshop *self);
+
+#endif

@@ -1,0 +1,141 @@
+/* Fits a point's g-factor, leakage and optimisation to one shape of data. */
+#include "analyse/fitness.h"
+#include "analyse/swap_model.h"
+#include "core/log.h"
+#include "recon/sense.h"
+#include "study/sections.h"
+
+enum {
+    MOST_MESSAGE_BYTES = 1 << 30
+};
+
+static sms_status check_frame(const char *key, long frame, const sms_protocol *protocol) {
+    if (frame >= protocol->shape.frames)
+        return SMS_REFUSE(key, "there is no frame %ld; count the selected ones, from 0 to %ld",
+                          frame, protocol->shape.frames - 1);
+    return SMS_OK;
+}
+
+/* ESPIRiT on a separate scan gives every method and acquisition the same object to average over. */
+static sms_status plan_combining_maps(sms_study *study, const sms_point *point,
+                                      const sms_dataset *dataset, sms_setup *setup) {
+    const int source = point->noise->maps;
+    if (source == SMS_COMBINE_GIVEN && !sms_dataset_has_maps(dataset))
+        return SMS_REFUSE("gfactor.maps",
+                          "the dataset has no coil maps; give it 'coil_maps', or use "
+                          "'maps: espirit'");
+    if (source == SMS_COMBINE_GIVEN || (source == SMS_COMBINE_AUTO && dataset->map_files))
+        return SMS_OK;
+    sms_acquisition separate = point->acquisition->acquisition;
+    if (separate.calibration.source != SMS_SEPARATE)
+        separate.calibration = (sms_calibration_settings){.source = SMS_SEPARATE};
+    sms_protocol *protocol;
+    sms_sense_settings usual;
+    sms_needs needs = {0};
+    SMS_NEW(&study->arena, protocol, 1);
+    SMS_TRY(sms_protocol_create(&study->arena, &separate, dataset, setup->protocol->shape,
+                                (uint64_t)study->seed, protocol));
+    sms_parameters_set_defaults(sms_sense.parameters, &usual);
+    setup->maps_protocol = protocol;
+    setup->espirit = usual.espirit;
+    return sms_espirit_plan(&setup->espirit, protocol, &needs);
+}
+
+/* The maps are found once, so they must not depend on what the search changes. */
+static sms_status check_maps_stay(const sms_point *point, const sms_setup *setup) {
+    const sms_protocol *protocol = setup->protocol;
+    if (setup->needs.given_maps || protocol->calibration.source == SMS_SEPARATE)
+        return SMS_OK;
+    if (point->optimization->settings.choose_shifts ||
+        point->acquisition->acquisition.sampling.centre_lines < protocol->calibration_grid_lines)
+        return SMS_REFUSE(
+            "acquisition",
+            "the maps would change with each candidate; give the acquisition "
+            "'calibration: {source: separate}', or fixed shifts and 'centre_lines: %ld'",
+            protocol->calibration_grid_lines);
+    return SMS_OK;
+}
+
+/* A search finds one mask, with as many lines as the first frame has, for all frames. */
+static sms_status hold_mask_still(sms_arena *arena, sms_setup *setup) {
+    const sms_protocol *varying = setup->protocol;
+    sms_protocol *still;
+    sms_design *first = sms_arena_allocate(arena, sms_design_bytes(varying), 1);
+    if (!first)
+        return SMS_NO_MEMORY;
+    for (long line = 0; line < varying->mask.lines; line++)
+        first->acquired[line] = varying->mask.acquired[line];
+    SMS_NEW(arena, still, 1);
+    SMS_TRY(sms_design_apply(arena, first, varying, still));
+    still->lines = (double)sms_mask_count(&still->mask) / (double)still->mask.frames;
+    still->net_acceleration = varying->net_acceleration * (varying->lines / still->lines);
+    setup->protocol = still;
+    return SMS_OK;
+}
+
+static sms_status plan_replicas(sms_study *study, const sms_point *point, sms_setup *setup) {
+    const sms_protocol *protocol = setup->protocol;
+    double bytes = (double)sms_design_bytes(protocol);
+    if (point->noise->replicas > 0) {
+        setup->replicas = sms_replicas_split(point->method, protocol, point->noise->replicas);
+        bytes +=
+            fmax((double)(setup->replicas.columns_each * setup->replicas.sums_per_column) *
+                     sizeof(double),
+                 (double)(protocol->shape.slices * sms_pixels(protocol->shape)) * sizeof(float));
+    }
+    if (bytes > MOST_MESSAGE_BYTES)
+        return SMS_REFUSE("gfactor", "the maps are past the limit of %s; select fewer slices",
+                          sms_phrase_bytes(MOST_MESSAGE_BYTES).text);
+    study->message_bytes = sms_max(study->message_bytes, (long)bytes);
+    return SMS_OK;
+}
+
+sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms_dataset *dataset,
+                             sms_setup *setup) {
+    const sms_noise_request *noise = point->noise;
+    if (point->leakage)
+        SMS_TRY(check_frame("leakage.frame", point->leakage->frame, setup->protocol));
+    if (point->leakage && setup->protocol->encoding.multiband == 1)
+        sms_warn(
+            "a single-band scan has no other slice to leak into, so its leakage table is empty");
+    if (!noise)
+        return SMS_OK;
+    SMS_TRY(check_frame("gfactor.frame", noise->frame, setup->protocol));
+    if (sms_region_check(&noise->region, setup->protocol->shape, !dataset->files) != SMS_OK)
+        return SMS_REFUSE(point->optimization ? "region" : "gfactor.region", "%s",
+                          sms_error_message());
+    if (noise->replicas == 0 && setup->needs.is_truncated)
+        sms_warn(
+            "the exact g-factor is that of the converged solution, which 'iterations' may stop "
+            "short of; replicas show the noise where it stops");
+    if (!point->method->maps)
+        SMS_TRY(plan_combining_maps(study, point, dataset, setup));
+    if (point->optimization) {
+        SMS_TRY(check_maps_stay(point, setup));
+        SMS_TRY(hold_mask_still(&study->arena, setup));
+    }
+    return plan_replicas(study, point, setup);
+}
+
+double sms_analyses_bytes(const sms_task *task) {
+    const sms_point *point = task->point;
+    const sms_protocol *protocol = task->setup->protocol;
+    const double maps = sms_sample_bytes((double)sms_group_samples(protocol));
+    double bytes = point->noise ? 2 * maps + task->setup->needs.noise_bytes : 0;
+    if (point->siblings > 1)
+        bytes += fmin(SMS_SHARED_WORK_BYTES,
+                      (double)point->siblings * (task->setup->needs.bytes + maps));
+    const sms_optimization *optimization = point->optimization;
+    if (!optimization)
+        return bytes;
+    const long subjects = !optimization->is_joint        ? 1
+                          : optimization->subjects.count ? optimization->subjects.count
+                                                         : task->subject->dataset->subjects;
+    const long geometries = subjects * protocol->group_count;
+    const long columns =
+        sms_min(protocol->shape.matrix.readout,
+                sms_screening_columns_each(optimization->settings.screening_columns, geometries));
+    const bool exchanges = optimization->settings.algorithm == SMS_EXCHANGE;
+    return bytes + (double)geometries *
+                       (maps + exchanges * (double)columns * sms_swap_model_bytes(protocol));
+}

@@ -1,0 +1,121 @@
+/* Tunings and searches: which tasks decide them, and which wait for them. */
+#include "study/sections.h"
+
+enum {
+    MOST_GENERATIONS = 10000000
+};
+
+static sms_task *task_at(const sms_study *study, const sms_task *first, long subject) {
+    return study->tasks + (sms_task_for_subject(first, subject) - study->tasks);
+}
+
+static sms_status check_subjects(const sms_node *node, sms_selection subjects,
+                                 const sms_dataset *dataset) {
+    for (long i = 0; i < subjects.count; i++)
+        if (subjects.indices[i] >= dataset->subjects)
+            return SMS_FAIL_AT(
+                sms_node_nearest(node, "subjects")->place,
+                "dataset '%s' has no subject %ld; count from 0 to %ld, or give it more",
+                dataset->name, subjects.indices[i], dataset->subjects - 1);
+    return SMS_OK;
+}
+
+/* Marks a point's tasks on all subjects of a dataset. An empty selection is all of them. */
+static void assign_roles(const sms_study *study, const sms_task *first, long decision,
+                         sms_selection deciding) {
+    const long subjects = first->subject->dataset->subjects;
+    const long count = deciding.count ? deciding.count : subjects;
+    for (long subject = 0; subject < subjects; subject++)
+        task_at(study, first, subject)->decision = decision;
+    for (long i = 0; i < count; i++) {
+        sms_task *task = task_at(study, first, sms_selected(deciding, i));
+        task->decides = true;
+        task->is_scored = count == subjects;
+    }
+}
+
+static sms_status add_tuning(sms_study *study, const sms_task *first) {
+    const sms_tuning_request *request = first->point->tuning;
+    const sms_dataset *dataset = first->subject->dataset;
+    SMS_TRY(check_subjects(request->node, request->subjects, dataset));
+    if (request->subjects.count == dataset->subjects)
+        return SMS_FAIL_AT(sms_node_nearest(request->node, "subjects")->place,
+                           "tuning takes every subject of dataset '%s', and leaves none to score; "
+                           "list fewer, or give it more",
+                           dataset->name);
+    sms_tuning *tuning = &study->tunings[study->tuning_count];
+    for (const sms_point *rival = first->point; rival; rival = rival->next_rival)
+        tuning->rival_count++;
+    SMS_NEW(&study->arena, tuning->rivals, tuning->rival_count);
+    const sms_point *rival = first->point;
+    for (long i = 0; rival; i++, rival = rival->next_rival) {
+        tuning->rivals[i] = first + (rival - first->point);
+        assign_roles(study, tuning->rivals[i], study->tuning_count, request->subjects);
+    }
+    study->tuning_count++;
+    study->tasks_to_run -=
+        (tuning->rival_count - 1) * (dataset->subjects - request->subjects.count);
+    return SMS_OK;
+}
+
+static sms_status check_one_grid(const sms_task *first) {
+    const sms_dataset *dataset = first->subject->dataset;
+    const sms_shape shape = first->setup->protocol->shape;
+    for (long subject = 1; subject < dataset->subjects; subject++) {
+        const sms_shape other = sms_task_for_subject(first, subject)->setup->protocol->shape;
+        if (other.matrix.phase != shape.matrix.phase)
+            return SMS_FAIL_AT(sms_node_nearest(first->point->node, "subjects")->place,
+                               "one mask cannot serve dataset '%s': subject 0 has %ld lines, and "
+                               "subject %ld has %ld; use 'subjects: each', or split the dataset",
+                               dataset->name, shape.matrix.phase, subject, other.matrix.phase);
+    }
+    return SMS_OK;
+}
+
+static sms_status add_search(sms_study *study, sms_task *task) {
+    const sms_optimization *optimization = task->point->optimization;
+    const sms_dataset *dataset = task->subject->dataset;
+    sms_planned_search search = {task, 1, study->generation_count};
+    task->decision = study->search_count;
+    task->decides = true;
+    if (optimization->is_joint) {
+        SMS_TRY(check_subjects(task->point->node, optimization->subjects, dataset));
+        SMS_TRY(check_one_grid(task));
+        task->decides = false;
+        assign_roles(study, task, study->search_count, optimization->subjects);
+        search.subjects = dataset->subjects;
+    }
+    study->searches[study->search_count++] = search;
+    study->generation_count += optimization->settings.generations;
+    if (study->generation_count > MOST_GENERATIONS)
+        return SMS_FAIL_AT(task->point->node->place,
+                           "the study is past the limit of %d generations in all; split it",
+                           MOST_GENERATIONS);
+    return SMS_OK;
+}
+
+static bool starts_tuning(const sms_task *task) {
+    return task->subject->index == 0 && task->point->first_rival == task->point;
+}
+
+static bool starts_search(const sms_task *task) {
+    const sms_optimization *optimization = task->point->optimization;
+    return optimization && (task->subject->index == 0 || !optimization->is_joint);
+}
+
+sms_status sms_plan_decisions(sms_study *study) {
+    long tunings = 0, searches = 0;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+        tunings += starts_tuning(task);
+        searches += starts_search(task);
+    }
+    SMS_NEW(&study->arena, study->tunings, tunings);
+    SMS_NEW(&study->arena, study->searches, searches);
+    study->tasks_to_run = study->task_count;
+    for (sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
+        if (starts_tuning(task))
+            SMS_TRY(add_tuning(study, task));
+        else if (starts_search(task))
+            SMS_TRY(add_search(study, task));
+    return SMS_OK;
+}

@@ -1,0 +1,96 @@
+/* What a study asks for, before it meets any data. */
+#ifndef SMS_STUDY_POINT_H
+#define SMS_STUDY_POINT_H
+
+#include "analyse/metrics.h"
+#include "analyse/search.h"
+#include "data/region.h"
+#include "recon/method.h"
+#include "study/sweep.h"
+
+/* The arrays that an experiment can save. */
+typedef enum sms_output {
+    SMS_SAVE_IMAGE,
+    SMS_SAVE_REFERENCE,
+    SMS_SAVE_KSPACE,
+    SMS_SAVE_ACQUIRED,
+    SMS_SAVE_MASK,
+    SMS_SAVE_PSF,
+    SMS_SAVE_MAPS,
+    SMS_SAVE_LABELS,
+    SMS_SAVE_GFACTOR,
+    SMS_SAVE_AMPLIFICATION,
+    SMS_SAVE_LEAKAGE,
+    SMS_OUTPUT_COUNT
+} sms_output;
+
+extern const char *const sms_output_names[SMS_OUTPUT_COUNT + 1];
+
+/* One combination of an acquisition's swept values. */
+typedef struct sms_acquisition_variant {
+    const char *name;
+    const sms_choice *choices;
+    const sms_node *node;
+    sms_acquisition acquisition;
+} sms_acquisition_variant;
+
+/* Where the maps that combine coils come from, for a method that has none. */
+typedef enum sms_combining_maps {
+    SMS_COMBINE_AUTO,
+    SMS_COMBINE_ESPIRIT,
+    SMS_COMBINE_GIVEN
+} sms_combining_maps;
+
+/* A g-factor map; of a method that is not linear, its noise amplification. */
+typedef struct sms_noise_request {
+    long replicas; /* 0: exact */
+    long frame;
+    int maps;
+    sms_image_region region;
+} sms_noise_request;
+
+typedef struct sms_leakage_request {
+    long frame;
+} sms_leakage_request;
+
+typedef struct sms_tuning_request {
+    const sms_node *node;
+    sms_selection subjects;
+    sms_metric metric;
+} sms_tuning_request;
+
+typedef struct sms_optimization {
+    sms_search_settings settings;
+    bool is_joint;          /* one mask for a dataset, or else one for each subject */
+    sms_selection subjects; /* that a joint one is chosen on */
+} sms_optimization;
+
+/* The sweeps of an acquisition's name, of its values, and of the experiment's own. */
+enum {
+    SMS_CHOICE_LISTS = 3
+};
+
+/* One combination of the swept values of an experiment and its acquisition. An optimisation is a
+ * SENSE experiment whose mask is yet to be found. */
+typedef struct sms_point {
+    const char *experiment;
+    long index, siblings;   /* within the experiment, and all of its points */
+    const char *parameters; /* the swept values, as JSON */
+    const sms_choice *choices[SMS_CHOICE_LISTS];
+    const sms_node *node;
+    const sms_acquisition_variant *acquisition;
+    const sms_method *method;
+    const void *settings; /* as written: automatic values are still open */
+    bool saves[SMS_OUTPUT_COUNT];
+    const bool *runs_on; /* for each dataset; NULL for all */
+
+    /* Each is NULL unless it is asked for. */
+    const sms_noise_request *noise;
+    const sms_leakage_request *leakage;
+    const sms_optimization *optimization;
+    const sms_tuning_request *tuning;
+    /* Tuning picks one of the points that differ only in tuned values. */
+    const struct sms_point *first_rival, *next_rival;
+} sms_point;
+
+#endif

@@ -1,0 +1,179 @@
+#include "study/tuning.h"
+
+#include "core/memo.h"
+#include "study/fields.h"
+#include "study/sections.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool lies_under(const char *path, const char *key) {
+    const size_t length = strlen(key);
+    return strncmp(path, key, length) == 0 && (path[length] == '\0' || path[length] == '.');
+}
+
+/* By default the experiment's own values are tuned: the least acceleration would always win. */
+static bool is_tuned(const sms_point *point, long list, const char *path) {
+    const sms_node *over = sms_node_find(point->tuning->node, "over");
+    for (long i = 0; over && i < sms_item_count(over); i++)
+        if (lies_under(path, sms_item(over, i)->text))
+            return true;
+    return !over && list == SMS_CHOICE_LISTS - 1 && !lies_under(path, "method") &&
+           !lies_under(path, "gfactor") && !lies_under(path, "leakage");
+}
+
+static const sms_choice *find_choice(const sms_point *point, const char *key) {
+    for (long list = 0; list < SMS_CHOICE_LISTS; list++)
+        for (const sms_choice *choice = point->choices[list]; choice; choice = choice->earlier)
+            if (lies_under(choice->path, key))
+                return choice;
+    return NULL;
+}
+
+typedef struct keyed_point {
+    sms_key key;
+    sms_point *point;
+} keyed_point;
+
+static int compare_points(const void *first, const void *second) {
+    const keyed_point *a = first, *b = second;
+    const int by_key = memcmp(&a->key, &b->key, sizeof a->key);
+    return by_key ? by_key : (a->point > b->point) - (a->point < b->point);
+}
+
+static sms_status key_untuned(sms_arena *arena, sms_point *point, keyed_point *keyed) {
+    const sms_mark mark = sms_arena_mark(arena);
+    sms_text text = {.arena = arena};
+    const char *untuned;
+    for (long list = 0; list < SMS_CHOICE_LISTS; list++)
+        for (const sms_choice *choice = point->choices[list]; choice; choice = choice->earlier)
+            if (!is_tuned(point, list, choice->path))
+                sms_json_add_choices(&text, &(sms_choice){choice->path, choice->value, NULL});
+    SMS_TRY(sms_text_finish(&text, &untuned));
+    *keyed = (keyed_point){sms_key_named(untuned), point};
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+static sms_status link_rivals(sms_arena *arena, const sms_node *node, sms_point *points,
+                              long count) {
+    const sms_mark mark = sms_arena_mark(arena);
+    keyed_point *keyed;
+    bool has_rivals = false;
+    SMS_NEW(arena, keyed, count);
+    for (long i = 0; i < count; i++)
+        SMS_TRY(key_untuned(arena, &points[i], &keyed[i]));
+    qsort(keyed, (size_t)count, sizeof *keyed, compare_points);
+    for (long i = 0; i < count; i++) {
+        const bool follows = i > 0 && sms_same_key(keyed[i].key, keyed[i - 1].key);
+        keyed[i].point->first_rival = follows ? keyed[i - 1].point->first_rival : keyed[i].point;
+        if (follows)
+            keyed[i - 1].point->next_rival = keyed[i].point;
+        has_rivals |= follows;
+    }
+    sms_arena_release(arena, mark);
+    if (!has_rivals)
+        return SMS_FAIL_AT(
+            node->place, "there is nothing to tune; sweep one of the method's parameters, or name "
+                         "a sweep of the acquisition, as in 'over: [shifts]'");
+    return SMS_OK;
+}
+
+static sms_status check_over(const sms_node *over, const sms_point *points, long count) {
+    for (long i = 0; over && i < sms_item_count(over); i++) {
+        const char *key;
+        long point = 0;
+        SMS_TRY(sms_read_text(sms_item(over, i), "over", &key));
+        while (point < count && !find_choice(&points[point], key))
+            point++;
+        if (point == count)
+            return SMS_FAIL_AT(sms_item(over, i)->place, "'%s' is not swept; name keys of %s", key,
+                               points->parameters);
+    }
+    return SMS_OK;
+}
+
+sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *points, long count) {
+    static const char *const keys[] = {"subjects", "metric", "over", NULL};
+    if (!node)
+        return SMS_OK;
+    const sms_node *subjects, *metric = sms_node_find(node, "metric");
+    sms_tuning_request *request;
+    long index = SMS_SER_DB;
+    SMS_TRY(sms_check_keys(node, "tuning", keys, NULL, NULL));
+    if (node->has_sweep || find_choice(points, "datasets"))
+        return SMS_FAIL_AT(
+            node->place,
+            "neither tuning nor its datasets can be swept; write an experiment for each");
+    SMS_TRY(sms_require(node, "subjects", "[0, 1]", &subjects));
+    if (subjects->kind != SMS_SEQUENCE)
+        return SMS_FAIL_AT(subjects->place,
+                           "subjects selects by index; write a list, as in [0, 1]");
+    if (metric)
+        SMS_TRY(sms_read_word(metric, "metric", sms_metric_names, &index));
+    SMS_NEW(&study->arena, request, 1);
+    *request = (sms_tuning_request){node, .metric = (sms_metric)index};
+    SMS_TRY(sms_read_indices(&study->arena, subjects, "subjects", SMS_MAX_SUBJECTS,
+                             &request->subjects));
+    SMS_TRY(check_over(sms_node_find(node, "over"), points, count));
+    for (long i = 0; i < count; i++)
+        points[i].tuning = request;
+    return link_rivals(&study->arena, node, points, count);
+}
+
+double sms_tuning_score(const sms_study *study, const sms_tuning *tuning, long rival,
+                        const double *task_scores) {
+    const sms_task *task = tuning->rivals[rival];
+    const sms_selection subjects = task->point->tuning->subjects;
+    double sum = 0;
+    for (long i = 0; i < subjects.count; i++)
+        sum += task_scores[sms_task_for_subject(task, subjects.indices[i]) - study->tasks];
+    return sum / (double)subjects.count;
+}
+
+long sms_tuning_choose(const sms_study *study, const sms_tuning *tuning,
+                       const double *task_scores) {
+    const sms_metric metric = tuning->rivals[0]->point->tuning->metric;
+    const double sign = metric == SMS_RMSE || metric == SMS_NRMSE ? -1 : 1;
+    long best = -1;
+    double best_merit = 0;
+    for (long rival = 0; rival < tuning->rival_count; rival++) {
+        const double merit = sign * sms_tuning_score(study, tuning, rival, task_scores);
+        if (!isnan(merit) && (best < 0 || merit > best_merit)) {
+            best = rival;
+            best_merit = merit;
+        }
+    }
+    return best;
+}
+
+static bool component_of(const sms_choice *choice, long component, double *value) {
+    return choice && component < sms_item_count(choice->value) &&
+           sms_parse_number(sms_item(choice->value, component)->text, value);
+}
+
+static bool is_on_edge(const sms_point *point, const sms_choice *choice) {
+    for (long component = 0; component < sms_item_count(choice->value); component++) {
+        double own, other;
+        bool has_less = false, has_more = false;
+        if (!component_of(choice, component, &own))
+            continue;
+        for (const sms_point *rival = point->first_rival; rival; rival = rival->next_rival)
+            if (component_of(find_choice(rival, choice->path), component, &other)) {
+                has_less |= other < own;
+                has_more |= other > own;
+            }
+        /* No regularisation is less than none. */
+        if (has_less != has_more && !(has_more && own == 0 && choice->value->kind == SMS_SCALAR))
+            return true;
+    }
+    return false;
+}
+
+const char *sms_tuning_edge(const sms_point *point) {
+    for (long list = 0; list < SMS_CHOICE_LISTS; list++)
+        for (const sms_choice *choice = point->choices[list]; choice; choice = choice->earlier)
+            if (is_on_edge(point, choice))
+                return choice->path;
+    return NULL;
+}
