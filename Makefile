@@ -82,7 +82,7 @@ test-e2e: | test-unit
 bench:
 	$(SET_UP) install build test
 	@$(AGAIN) all
-	SMSLAB=$(abspath $(BUILD)/smslab) PYTHONPATH=tests/e2e $(PYTHON) -B tests/bench/bench.py $(BUILD)/bench
+	SMSLAB=$(abspath $(BUILD)/smslab) PYTHONPATH=tests/e2e $(PYTHON) -B tests/bench/bench.py $(BUILD)/bench $(BENCH)
 
 lint:
 	$(SET_UP) install build test lint

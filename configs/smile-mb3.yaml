@@ -4,7 +4,7 @@
 #
 # The paper gives neither its calibration size nor its regularisation. A kernel of 17 acquired lines
 # spans 33, and loses 4 dB or more unless its calibration data are about twice as long. The
-# regularisation is the best of studies/smile-mb3-tuning.yaml.
+# regularisation is what studies/smile-mb3.yaml chooses.
 acquisitions:
   caipi:
     encoding: caipi

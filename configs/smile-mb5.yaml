@@ -2,7 +2,7 @@
 # section 3): its acquisitions, methods and kernel sizes. SENSE is added for both encodings.
 # Include this in a study that has datasets of 5 slices.
 #
-# The paper gives no regularisation. The values here are the best of studies/smile-mb5-tuning.yaml.
+# The paper gives no regularisation. The values here are what studies/smile-mb5.yaml chooses.
 acquisitions:
   caipi:
     encoding: caipi

@@ -4,6 +4,9 @@
 
 #include <stdio.h>
 #include <string.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 enum {
     EXIT_DONE = 0,
@@ -43,7 +46,17 @@ static sms_status run_command(sms_arena *arena, char *const *words, long count) 
     return SMS_OK;
 }
 
+/* Jobs take and free the same few megabytes thousands of times. Were these handed back to the
+ * system each time, faulting them in again would cost as much as a small job. */
+static void keep_freed_memory(void) {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+}
+
 int main(int argc, char **argv) {
+    keep_freed_memory();
     if (argc < 2) {
         print_help(stderr);
         return EXIT_BAD_INPUT;

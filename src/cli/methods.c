@@ -2,7 +2,8 @@
 
 #include <stdio.h>
 
-static sms_phrase describe_traits(unsigned traits) {
+static sms_phrase describe_traits(const sms_method *method) {
+    const unsigned traits = method->traits;
     sms_phrase phrase = {{0}};
     sms_phrase_add(&phrase, "%s%ssingle-band; %s; %s; %s",
                    traits & SMS_ACCEPTS_CAIPI ? "caipi, " : "",
@@ -11,12 +12,14 @@ static sms_phrase describe_traits(unsigned traits) {
                    traits & SMS_NEEDS_SEPARATE_SCAN ? "separate calibration"
                    : traits & SMS_NEEDS_CALIBRATION ? "any calibration"
                                                     : "calibration optional",
-                   traits & SMS_IS_LINEAR ? "linear" : "not linear");
+                   method->exact_noise      ? "linear, with an exact g-factor"
+                   : traits & SMS_IS_LINEAR ? "linear"
+                                            : "not linear");
     return phrase;
 }
 
 static void print_method(const sms_method *method) {
-    printf("%s: %s\n  %s\n", method->name, method->summary, describe_traits(method->traits).text);
+    printf("%s: %s\n  %s\n", method->name, method->summary, describe_traits(method).text);
     for (const sms_parameter *parameter = method->parameters; parameter->name; parameter++)
         printf("  %-15s %s\n  %-15s %s; default %s\n", parameter->name, parameter->help, "",
                sms_parameter_range(parameter).text, sms_parameter_default(parameter).text);

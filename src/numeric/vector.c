@@ -115,13 +115,24 @@ SMS_VECTORISED void sms_vector_normalise_pixels(cfloat *restrict vectors, float 
         norms[i] = norms[i] > 0 ? 1 / norms[i] : 0;
 }
 
-void sms_vector_transpose(cfloat *restrict out, long out_stride, const cfloat *restrict in,
-                          long in_stride, long rows, long columns) {
-    const long tile = 8; /* one cache line */
-    for (long first = 0; first < rows; first += tile) {
-        const long last = sms_min(first + tile, rows);
-        for (long column = 0; column < columns; column++)
-            for (long row = first; row < last; row++)
-                out[column * out_stride + row] = in[row * in_stride + column];
-    }
+/* Four samples, moved as bits. */
+typedef uint64_t four_samples __attribute__((vector_size(32), aligned(4), may_alias));
+
+SMS_VECTORISED void sms_vector_transpose(cfloat *restrict out, long out_stride,
+                                         const cfloat *restrict in, long in_stride, long rows,
+                                         long columns) {
+    const long whole_rows = rows / 4 * 4, whole_columns = columns / 4 * 4, tile = 16;
+    for (long first = 0; first < whole_rows; first += tile)
+        for (long column = 0; column < whole_columns; column += 4)
+            for (long row = first; row < sms_min(first + tile, whole_rows); row += 4) {
+                four_samples read[4];
+                for (long i = 0; i < 4; i++)
+                    read[i] = *(const four_samples *)(in + (row + i) * in_stride + column);
+                for (long i = 0; i < 4; i++)
+                    *(four_samples *)(out + (column + i) * out_stride + row) =
+                        (four_samples){read[0][i], read[1][i], read[2][i], read[3][i]};
+            }
+    for (long row = 0; row < rows; row++)
+        for (long column = row < whole_rows ? whole_columns : 0; column < columns; column++)
+            out[column * out_stride + row] = in[row * in_stride + column];
 }

@@ -30,7 +30,7 @@ static void fill_column(const sms_lattice_filter *filter, const uint8_t *known, 
 
 sms_status sms_inplane_complete(sms_arena *arena, const sms_protocol *protocol,
                                 const sms_lattice_filter *filter, const sms_mask *known,
-                                const sms_batch *batch, long stride, cfloat *columns) {
+                                const sms_batch *batch, long stride, cfloat *kspace) {
     const sms_mark mark = sms_arena_mark(arena);
     const long width = filter->padded_readout;
     cfloat *padded;
@@ -38,14 +38,14 @@ sms_status sms_inplane_complete(sms_arena *arena, const sms_protocol *protocol,
     SMS_NEW(arena, starts, batch->count);
     for (long item = 0; item < batch->count; item++)
         starts[item] = sms_mask_lattice_start(&protocol->mask, batch->frames[item], filter->step);
-    SMS_TRY(sms_lattice_filter_pad(arena, filter, columns, batch->count, stride, &padded));
+    SMS_TRY(sms_lattice_filter_pad(arena, filter, kspace, batch->count, stride, &padded));
     for (long x = 0; x < width; x++) {
         sms_lattice_filter_select_column(filter, x);
         for (long item = 0; item < batch->count; item++)
             fill_column(filter, sms_mask_row(known, batch->frames[item]), starts[item],
                         padded + (item * width + x) * sms_grid_column(protocol));
     }
-    SMS_TRY(sms_lattice_filter_crop(arena, filter, padded, batch->count, stride, columns));
+    SMS_TRY(sms_lattice_filter_crop(arena, filter, padded, batch->count, stride, kspace));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

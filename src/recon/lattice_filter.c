@@ -98,28 +98,24 @@ sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const s
 }
 
 sms_status sms_lattice_filter_pad(sms_arena *arena, const sms_lattice_filter *filter,
-                                  const cfloat *columns, long count, long stride, cfloat **padded) {
+                                  const cfloat *kspace, long count, long stride, cfloat **padded) {
     const long column = filter->taps.coupling.inputs * filter->lines;
     const long width = filter->padded_readout, first = sms_centred_start(width, filter->readout);
     SMS_NEW(arena, *padded, count * width * column);
-    for (long i = 0; i < count; i++) {
-        cfloat *middle = *padded + (i * width + first) * column;
-        sms_vector_copy(middle, columns + i * stride, filter->readout * column);
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, middle, 1, filter->readout, column));
-    }
+    for (long i = 0; i < count; i++)
+        sms_vector_copy(*padded + (i * width + first) * column, kspace + i * stride,
+                        filter->readout * column);
     return sms_fft_centred(arena, SMS_TO_IMAGE, *padded, count, width, column);
 }
 
 sms_status sms_lattice_filter_crop(sms_arena *arena, const sms_lattice_filter *filter,
-                                   cfloat *padded, long count, long stride, cfloat *columns) {
+                                   cfloat *padded, long count, long stride, cfloat *kspace) {
     const long column = filter->taps.coupling.inputs * filter->lines;
     const long width = filter->padded_readout, first = sms_centred_start(width, filter->readout);
     SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, padded, count, width, column));
-    for (long i = 0; i < count; i++) {
-        cfloat *out = columns + i * stride;
-        sms_vector_copy(out, padded + (i * width + first) * column, filter->readout * column);
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, out, 1, filter->readout, column));
-    }
+    for (long i = 0; i < count; i++)
+        sms_vector_copy(kspace + i * stride, padded + (i * width + first) * column,
+                        filter->readout * column);
     return SMS_OK;
 }
 

@@ -37,12 +37,12 @@ sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const s
                                   long block_count, const sms_lattice_target *targets,
                                   long target_count, long lines, sms_lattice_filter *filter);
 
-/* Pads or crops the k-space of `count` arrays [readout][coil][line], `stride` apart where they are
- * not padded. Both sides are in image space along readout. Cropping overwrites `padded`. */
+/* Between `count` k-spaces [readout][coil][line], `stride` apart, and their padded forms, which are
+ * in image space along readout. Cropping overwrites `padded`. */
 sms_status sms_lattice_filter_pad(sms_arena *arena, const sms_lattice_filter *filter,
-                                  const cfloat *columns, long count, long stride, cfloat **padded);
+                                  const cfloat *kspace, long count, long stride, cfloat **padded);
 sms_status sms_lattice_filter_crop(sms_arena *arena, const sms_lattice_filter *filter,
-                                   cfloat *padded, long count, long stride, cfloat *columns);
+                                   cfloat *padded, long count, long stride, cfloat *kspace);
 
 void sms_lattice_filter_select_column(const sms_lattice_filter *filter, long padded_x);
 

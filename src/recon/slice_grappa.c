@@ -1,5 +1,6 @@
 /* Slice-GRAPPA (Setsompop et al. 2012) and split slice-GRAPPA (Cauley et al. 2014). They differ
  * only in what the separating kernel is fitted on. In-plane GRAPPA follows where it is needed. */
+#include "numeric/vector.h"
 #include "recon/inplane.h"
 #include "recon/kernel_size.h"
 #include "recon/lattice_noise.h"
@@ -155,7 +156,10 @@ static sms_status separate(sms_arena *arena, const slice_grappa *self, const sms
     const long multiband = self->protocol->encoding.multiband, width = filter->padded_readout;
     const long plane = sms_grid_samples(self->protocol), column = sms_grid_column(self->protocol);
     cfloat *acquired, *slices;
-    SMS_TRY(sms_lattice_filter_pad(arena, filter, batch->acquired, batch->count, plane, &acquired));
+    cfloat *kspace = batch->images; /* which has room to spare until it is written */
+    sms_vector_copy(kspace, batch->acquired, batch->count * plane);
+    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, kspace, batch->count, filter->readout, column));
+    SMS_TRY(sms_lattice_filter_pad(arena, filter, kspace, batch->count, plane, &acquired));
     SMS_NEW(arena, slices, batch->count * multiband * width * column);
     for (long x = 0; x < width; x++) {
         sms_lattice_filter_select_column(filter, x);
@@ -173,14 +177,17 @@ static sms_status separate(sms_arena *arena, const slice_grappa *self, const sms
 static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     const slice_grappa *self = state;
     const sms_protocol *protocol = self->protocol;
-    const long lines = protocol->encoding.lines, group = sms_group_samples(protocol);
+    const long group = sms_group_samples(protocol);
     SMS_TRY(separate(arena, self, batch));
     for (long slice = 0; self->inplane && slice < protocol->encoding.multiband; slice++)
         SMS_TRY(sms_inplane_complete(arena, protocol, &self->inplane[slice], &self->separable,
                                      batch, group,
                                      batch->images + slice * sms_grid_samples(protocol)));
-    return sms_fft_centred(arena, SMS_TO_IMAGE, batch->images, batch->count * group / lines, lines,
-                           1);
+    for (long i = 0; i < batch->count * protocol->encoding.multiband; i++)
+        SMS_TRY(sms_fft_centred_2d(arena, SMS_TO_IMAGE,
+                                   batch->images + i * sms_grid_samples(protocol),
+                                   protocol->shape.matrix, protocol->shape.coils));
+    return SMS_OK;
 }
 
 static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_query *query) {

@@ -48,8 +48,8 @@ static bool remark_on_blur(const sms_results *results, const sms_task *task) {
     for (long slice = 0; slice < task->setup->protocol->shape.slices; slice++)
         blur = fmax(blur, results->noise_scores[task->first_noise_score + slice].blur);
     if (blur > notable_blur)
-        sms_warn("%s: the mask is singular or nearly so, and tikhonov lowers g by blurring away "
-                 "%.0f %% of a slice's detail; read g beside ser_db, or lower tikhonov",
+        sms_warn("%s: where the mask leaves SENSE nearly singular, tikhonov lowers g by blurring "
+                 "away %.0f %% of a slice's detail; read g beside ser_db, or lower tikhonov",
                  name_of(task).text, 100 * blur);
     return blur > notable_blur;
 }

@@ -1,124 +1,30 @@
-"""Measures smslab beside BART, as whole processes on one core. usage: bench.py SCRATCH_FOLDER"""
-import hashlib
-import os
+"""Measures smslab beside BART, as whole processes. usage: bench.py SCRATCH_FOLDER [PART]..."""
 import platform
 import subprocess
 import sys
-import time
 from pathlib import Path
-from typing import Any, Callable
 
-import numpy as np
+import noise
+import reconstruction
+from timing import REPEATS
 
-import plain
-import with_bart
-from harness import (ROOT, Results, bart, file_dataset, one_experiment, peak_memory, run, smslab,
-                     write_study)
-
-SMILE = {"encoding": "smile", "multiband": 3, "calibration": {"lines": 32},
-         "sampling": {"pattern": "cava", "net_acceleration": 6}}
-KERNEL, DAMPING, REPEATS = [6, 18], 1e-3, 3
-
-
-def seconds_on_one_core(work: Callable[[], Any]) -> float:
-    """The best of a few runs. Child processes inherit the core."""
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {max(cores)})
-    times = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    os.sched_setaffinity(0, cores)
-    return min(times)
-
-
-def make_frame(folder: Path) -> np.ndarray:
-    phantom = {"matrix": [192, 192], "slices": 3, "coils": 24, "snr": 25, "seed": 2}
-    study = one_experiment({"phantom": phantom, "virtual_coils": 9}, {"multiband": 1},
-                           save="kspace")
-    return run(folder, study).array("kspace")
-
-
-def measure(folder: Path, kspace: np.ndarray, **experiment: Any) -> tuple[float, Results]:
-    """The process also simulates the acquisition, scores the result and writes it."""
-    study = write_study(folder, one_experiment(file_dataset(folder, kspace), SMILE,
-                                               save=["image", "mask"], **experiment))
-    seconds = seconds_on_one_core(lambda: smslab("run", study, "-o", folder / "out"))
-    return seconds, Results(folder / "out")
-
-
-def plain_hicu_ser(folder: Path, slices: np.ndarray, mask: np.ndarray, rank: int) -> float:
-    """It takes many minutes, so it is kept until the data, the settings or its code change."""
-    key = hashlib.sha256(slices.tobytes() + mask.tobytes() + repr((KERNEL, DAMPING, rank)).encode()
-                         + Path(plain.__file__).read_bytes()).hexdigest()
-    kept = folder / f"plain-{key[:16]}.npy"
-    if not kept.exists():
-        print("Running the plain form of HICU to convergence; this takes many minutes, once.",
-              file=sys.stderr, flush=True)
-        encoded = plain.encode(slices, 3, [-1, 0, 1]).astype(np.complex64)
-        np.save(kept, plain.hicu(encoded * mask[:, None], mask, plain.centre(encoded, 96), KERNEL,
-                                 rank, DAMPING, tolerance=5e-4))
-    return plain.mean_ser(slices, plain.decode(np.load(kept), 3, [-1, 0, 1]))
-
-
-def verdict(text: str, met: bool) -> bool:
-    print(f"{'met   ' if met else 'MISSED'}  {text}", flush=True)
-    return met
-
-
-def row(name: str, seconds: float, ser: float, bart_seconds: float) -> None:
-    print(f"{name:44}{seconds:8.2f}{ser:10.2f}{seconds / bart_seconds:14.3f}", flush=True)
-
-
-def compare_speeds(folder: Path) -> list[bool]:
-    kspace = make_frame(folder)
-    sense_seconds, sense = measure(folder, kspace, method="sense")
-    slices, mask = kspace[:, 0], sense.array("mask")[0] > 0
-    with_bart.write_inputs(folder, slices, mask)
-    bart_seconds = seconds_on_one_core(lambda: [bart(folder, line) for line in with_bart.COMMANDS])
-    bart_ser = plain.mean_ser(slices, with_bart.read_result(folder))
-    print(f"{'192 x 192 x 3 slices, 9 coils, SMILE at R 6':44}{'seconds':>8}{'SER, dB':>10}"
-          f"{'time / BART':>14}")
-    row("BART ecalib + pics", bart_seconds, bart_ser, bart_seconds)
-    row("smslab maps + SENSE", sense_seconds, sense.ser(), bart_seconds)
-    starts = []
-    for start in ("calibration", "centre"):
-        seconds, hicu = measure(folder, kspace, method="hicu", kernel=KERNEL, start=start)
-        row(f"smslab HICU 2D, start: {start}", seconds, hicu.ser(), bart_seconds)
-        starts.append((start, seconds, hicu))
-    seconds, undamped = measure(folder, kspace, method="hicu", kernel=KERNEL, damping=0)
-    row("smslab HICU 2D, damping: 0", seconds, undamped.ser(), bart_seconds)
-    rank = int(starts[0][2].table("convergence")["model_rank"][0])
-    plain_ser = plain_hicu_ser(folder, slices, mask, rank)
-    print(f"{f'plain HICU at rank {rank}, converged':52}{plain_ser:10.2f}\n")
-
-    met = [verdict(f"SENSE: {bart_seconds / sense_seconds:.1f}x BART's speed (at least 2x), "
-                   f"{sense.ser() - bart_ser:+.2f} dB (at least -0.2)",
-                   bart_seconds >= 2 * sense_seconds and sense.ser() >= bart_ser - 0.2)]
-    for start, seconds, hicu in starts:
-        met.append(verdict(f"HICU from the {start}: {seconds / bart_seconds:.2f}x BART's time (at "
-                           f"most 4x), {hicu.ser() - plain_ser:+.2f} dB from the plain form (0.3)",
-                           seconds <= 4 * bart_seconds and abs(hicu.ser() - plain_ser) <= 0.3))
-    return met
-
-
-def measure_memory(folder: Path) -> bool:
-    few, many = (peak_memory("run", ROOT / "studies" / "smile-mb3.yaml", "-o", folder / "memory",
-                             "--set", f"datasets.heart.subjects={count}") for count in (2, 8))
-    return verdict(f"MB 3 comparison: {few:.0f} MiB a rank with 2 subjects, {many:.0f} MiB with 8 "
-                   "(under 1024, and no growth)", many < 1024 and many < 1.05 * few)
+PARTS = {"reconstruction": reconstruction.compare_speeds, "memory": reconstruction.measure_memory,
+         "gfactor": noise.measure_gfactors, "sweep": noise.measure_sweep,
+         "search": noise.measure_searches}
 
 
 def main() -> int:
-    folder = Path(sys.argv[1]).resolve()
+    folder, chosen = Path(sys.argv[1]).resolve(), sys.argv[2:] or list(PARTS)
+    if not set(chosen) <= set(PARTS):
+        sys.exit(f"BENCH takes some of: {' '.join(PARTS)}")
     folder.mkdir(parents=True, exist_ok=True)
     models = [line.split(":")[1].strip() for line in Path("/proc/cpuinfo").read_text().splitlines()
               if line.startswith("model name")]
     version = subprocess.run(["bart", "version"], capture_output=True, encoding="utf-8").stdout
-    print(f"{models[0] if models else platform.machine()}; BART {version.strip()}; "
-          f"best of {REPEATS} runs on one core\n")
-    return 0 if all([*compare_speeds(folder), measure_memory(folder)]) else 1
+    print(f"{models[0] if models else platform.machine()}; BART {version.strip()}; on one core "
+          f"unless stated, and the best of {REPEATS} runs where they are short\n", flush=True)
+    met = [verdict for name in chosen for verdict in PARTS[name](folder)]
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

@@ -78,13 +78,54 @@ def parameters(results):
     ("encoding: caipi", "encoding: smile", 14, "cannot separate SMILE slices"),
     ("multiband: 3", "multiband: 3\n    fov_factor: 3", 9, "use 'encoding: smile'"),
     ("multiband: 3", "multiband: 3\n    shifts: [0, 1]", 9, "needs a list of 3"),
-    ("multiband: 3", "multiband: 3\n    groups: [[0, 1, 3]]", 9, "no slice 3")])
+    ("multiband: 3", "multiband: 3\n    groups: [[0, 1, 3]]", 9, "no slice 3"),
+    # Ranges, noise, tuning and optimisation
+    ("1e-3", "{sweep: {from: 1e-3, to: 0.1}}", 16, "a step of 1 does not lead"),
+    ("1e-3", "{sweep: {from: 0, to: 1, factor: 10}}", 16, "cannot reach or cross 0"),
+    ("1e-3", "{sweep: {from: 0, to: 1, step: 1e-9}}", 16, "in 1 to 9999 steps"),
+    ("1e-3", "{sweep: {from: 0, to: 1, step: 0}}", 16, "does not lead"),
+    ("1e-3", "{sweep: {from: 0, too: 1}}", 16, "did you mean 'to'?"),
+    ("[3, 3]", "{sweep: {from: [3, 3], to: [5, 4]}}", 15, "different numbers of steps"),
+    ("tikhonov: 1e-3", "gfactor: 256", 16, "{replicas: 256}"),
+    ("tikhonov: 1e-3", "gfactor: {replicas: 1}", 16, "at least 2"),
+    ("tikhonov: 1e-3", "gfactor: {frame: 1}", 16, "no frame 1"),
+    ("tikhonov: 1e-3", "gfactor: {region: {phase: [2, 20]}}", 16, "phase from 0 to 19"),
+    ("tikhonov: 1e-3", "save: [leakage]", 16, "add 'leakage: true'"),
+    ("slice-grappa", "rock-spirit\n    gfactor: exact", 15, "use 'gfactor: {replicas: 256}'"),
+    ("slice-grappa\n    kernel: [3, 3]\n    tikhonov: 1e-3", "hicu\n    leakage: true", 15,
+     "use one of: zero-filled, grappa"),
+    ("tikhonov: 1e-3", "tuning: {subjects: [0]}", 16, "nothing to tune"),
+    ("1e-3", "{sweep: [1, 2]}\n    tuning: {subjects: [0]}", 17, "leaves none to score"),
+    ("1e-3", "{sweep: [1, 2]}\n    tuning: {subjects: [1]}", 17, "has no subject 1"),
+    ("1e-3", "{sweep: [1, 2]}\n    tuning: {subjects: [0], over: rank}", 17, "is not swept"),
+    ("name: small", "optimizations: {sg: {acquisition: caipi}}", 1, "rename one"),
+    ("name: small", "optimizations: {o: {acquisition: caipi, subjects: 2}}", 1, "a list such as"),
+    ("name: small", "optimizations: {o: {acquisition: caipi, algorithm: exchange, "
+                    "gfactor: {replicas: 8}}}", 1, "use 'gfactor: exact'"),
+    ("name: small", "optimizations: {o: {acquisition: caipi, population: 9000, "
+                    "generations: 9000}}", 1, "past the limit")])
 def test_a_mistake_gets_its_line_and_cure_before_any_work(tmp_path, old, new, line, cure):
     assert old in STUDY
     study = write_study(tmp_path, STUDY.replace(old, new))
     done = smslab("run", study, "-o", tmp_path / "out", status=2)
     assert f"study.yaml:{line}:" in done.stderr and cure in done.stderr
     assert not done.stdout and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("experiment, lines, warning", [
+    ("method: hicu", 32, None), ("method: spirit", 32, None), ("method: grappa", 32, None),
+    ("method: hicu, kernel: [6, 6]", 32, "kernel [6, 6] is too short for a 3x FOV"),
+    ("method: grappa, kernel: [5, 2]", 32, "use a phase size of at least 3"),
+    ("method: spirit, kernel: [7, 15]", 8, "8 calibration lines (24 on the grid) are too short")])
+def test_check_warns_of_what_is_too_short_for_the_fov(tmp_path, experiment, lines, warning):
+    study = write_study(tmp_path, f"""
+datasets: {{d: {{phantom: {{}}}}}}
+acquisitions:
+  a: {{encoding: smile, multiband: 3, sampling: {{net_acceleration: 4}},
+      calibration: {{lines: {lines}}}}}
+experiments: {{e: {{acquisition: a, {experiment}}}}}""")
+    messages = smslab("check", study).stderr
+    assert warning in messages if warning else not messages
 
 
 def test_explosions_are_refused(tmp_path):

@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include "core/files.h"
+#include "core/memo.h"
 #include "core/text.h"
 
 #include <limits.h>
@@ -74,8 +75,28 @@ TEST(text_files_decode_to_one_form) {
     assert_non_null(strstr(sms_error_message(), "c:2: not UTF-8"));
 }
 
+TEST(a_memo_forgets_what_was_used_longest_ago) {
+    const size_t size = 1 << 20;
+    char *bytes = zeros(1, size);
+    sms_memo memo = {.budget = 4 * size};
+    for (char i = 0; i < 5; i++) {
+        bytes[size - 1] = i;
+        sms_memo_keep(&memo, sms_key_with_number(sms_key_named("a"), i), bytes, size);
+        assert_non_null(sms_memo_find(&memo, sms_key_with_number(sms_key_named("a"), 0)));
+    }
+    for (char i = 0; i < 5; i++) {
+        const bool found =
+            sms_memo_recall(&memo, sms_key_with_number(sms_key_named("a"), i), bytes, size);
+        assert_int_equal(found, i == 0 || i > 2);
+        assert_true(!found || bytes[size - 1] == i);
+    }
+    assert_null(sms_memo_find(&memo, sms_key_with_number(sms_key_named("b"), 0)));
+    sms_memo_clear(&memo);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        CASE(a_memo_forgets_what_was_used_longest_ago),
         CASE(arena_releases_in_reverse_down_to_its_mark),
         CASE(arena_aligns_and_refuses_impossible_sizes),
         CASE(gaussians_are_circular_with_unit_power),

@@ -19,12 +19,31 @@ static const char study_text[] =
     "  own: {<<: *smile, sampling: {pattern: cava, lines: 30, centre_lines: 20},\n"
     "        calibration: {source: {sweep: [centre, time-average]}}}\n"
     "experiments:\n"
-    "  a: {acquisition: caipi, save: [image, reference, kspace, acquired, mask, maps, labels],\n"
+    "  a: {acquisition: caipi, save: [image, reference, kspace, acquired, mask, maps, labels, "
+    "psf],\n"
+    "      gfactor: {replicas: 2}, leakage: true,\n"
     "      method: {sweep: [slice-grappa, split-slice-grappa, rock-spirit, sense]}}\n"
     "  b: {acquisition: smile, method: {sweep: [zero-filled, grappa, spirit]}}\n"
     "  c: {acquisition: own, method: sense, maps: {sweep: [given, espirit]}, solver: cg}\n"
     "  d: {acquisition: smile, method: hicu, kernel: [3, 6], iterations: 3,\n"
     "      start: {sweep: [centre, calibration]}}\n";
+
+static const char analyses_text[] =
+    "datasets: {d: {phantom: {matrix: [13, 16], slices: 4, coils: 4}, subjects: 2}}\n"
+    "acquisitions:\n"
+    "  caipi: {encoding: caipi, multiband: 2, sampling: {lines: 10, centre_lines: 4}}\n"
+    "  smile: {encoding: smile, multiband: 2, sampling: {inplane_acceleration: 3}}\n"
+    "experiments:\n"
+    "  a: {acquisition: caipi, method: {sweep: [split-slice-grappa, sense]}, leakage: true,\n"
+    "      gfactor: {replicas: {sweep: [0, 9]}, region: heart}, save: [psf, maps]}\n"
+    "  b: {acquisition: smile, method: grappa, gfactor: exact, tuning: {subjects: [1]},\n"
+    "      tikhonov: {sweep: {from: 1e-3, to: 0.1, factor: 10}}}\n"
+    "  c: {acquisition: smile, method: hicu, kernel: [2, 4], iterations: 2,\n"
+    "      gfactor: {replicas: 2, maps: given}}\n"
+    "optimizations:\n"
+    "  g: {acquisition: smile, population: 4, generations: 2, gfactor: {replicas: 3}}\n"
+    "  x: {acquisition: smile, algorithm: exchange, generations: 2, subjects: [0],\n"
+    "      choose_shifts: true, screening_columns: 2, region: {phase: [2, 9]}}\n";
 
 static void close_study(void *study) {
     sms_study_close(study);
@@ -57,6 +76,8 @@ TEST(every_method_runs_and_its_results_read_back) {
     fclose(out);
     for (const char *const *name = sms_output_names; *name; name++) {
         const char *array;
+        if (name == &sms_output_names[SMS_SAVE_AMPLIFICATION])
+            continue; /* which SENSE does not have */
         OK(sms_format(arena, &array, "heart/0/a/3/%s", *name));
         OK(sms_export(arena, folder, array, in_folder("out.png")));
         OK(sms_export(arena, folder, array, in_folder("out.npy")));
@@ -74,6 +95,15 @@ TEST(every_method_runs_and_its_results_read_back) {
     OK(sms_table_read(arena, in_folder("."), "summary", &table));
     assert_true(table.rows == 2 && table.columns[4].numbers[0] > 120 &&
                 table.columns[4].numbers[1] > 120);
+}
+
+TEST(every_analysis_runs) {
+    const sms_study *study = open_study(write_text("analyses.yaml", analyses_text), NULL);
+    sms_stored_table table;
+    assert_int_equal(sms_study_task_count(study), 18);
+    OK(sms_study_run(study, in_folder(".")));
+    OK(sms_table_read(arena, in_folder("."), "gfactor", &table));
+    assert_int_equal(table.rows, 4 * (8 + 1 + 4));
 }
 
 TEST(a_damaged_study_is_opened_or_refused_with_its_place) {
@@ -101,25 +131,27 @@ TEST(the_queue_deals_each_task_once_and_keeps_subjects_together) {
     const sms_study *study =
         open_study(write_text("s.yaml", study_text), "datasets.heart.subjects=7");
     for (long ranks = 1; ranks < 12; ranks++) {
-        sms_queue queue;
+        sms_queue *queue;
         long *dealt = zeros(study->task_count, sizeof *dealt);
         long *last = zeros(ranks, sizeof *last), loads = 0;
         OK(sms_queue_create(arena, study, ranks, &queue));
+        for (long i = 0; i < study->task_count; i++)
+            sms_queue_add(queue, i);
         for (long i = 0; i < study->task_count; i++) {
-            const long rank = draw(0, ranks - 1), task = sms_queue_take(&queue, rank);
+            const long rank = draw(0, ranks - 1), task = sms_queue_take(queue, rank);
             assert_in_range(task, 0, study->task_count - 1);
             assert_int_equal(dealt[task]++, 0);
             loads += last[rank] != study->tasks[task].subject->index + 1;
             last[rank] = study->tasks[task].subject->index + 1;
         }
-        assert_int_equal(sms_queue_take(&queue, 0), -1);
+        assert_int_equal(sms_queue_take(queue, 0), -1);
         assert_true(loads <= 7 + 3 * (ranks - 1));
     }
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        CASE(every_method_runs_and_its_results_read_back),
+        CASE(every_method_runs_and_its_results_read_back), CASE(every_analysis_runs),
         CASE(a_damaged_study_is_opened_or_refused_with_its_place),
         CASE(the_queue_deals_each_task_once_and_keeps_subjects_together)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,38 @@
+"""What the benchmarks share: the frame, the clock, and the verdicts."""
+import os
+import time
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+
+from harness import one_experiment, run
+
+SMILE = {"encoding": "smile", "multiband": 3, "calibration": {"lines": 32},
+         "sampling": {"pattern": "cava", "net_acceleration": 6}}
+REPEATS = 3
+
+
+def seconds_on_cores(work: Callable[[], Any], count: int = 1, repeats: int = REPEATS) -> float:
+    """The best of a few runs. Child processes inherit the cores."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(cores)[-count:])
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    os.sched_setaffinity(0, cores)
+    return min(times)
+
+
+def make_frame(folder: Path) -> np.ndarray:
+    phantom = {"matrix": [192, 192], "slices": 3, "coils": 24, "snr": 25, "seed": 2}
+    study = one_experiment({"phantom": phantom, "virtual_coils": 9}, {"multiband": 1},
+                           save="kspace")
+    return run(folder, study).array("kspace")
+
+
+def verdict(text: str, met: bool) -> bool:
+    print(f"{'met   ' if met else 'MISSED'}  {text}", flush=True)
+    return met
