@@ -19,8 +19,8 @@ typedef struct exchange {
 static sms_status create_models(sms_arena *arena, exchange *self) {
     const sms_fitness_problem *problem = self->problem;
     long columns[SMS_MAX_MATRIX];
-    SMS_NEW(arena, self->models,
-            problem->geometry_count * sms_min(SMS_MAX_MATRIX, problem->screening_columns));
+    SMS_NEW_POINTERS(arena, self->models,
+                     problem->geometry_count * sms_min(SMS_MAX_MATRIX, problem->screening_columns));
     for (long geometry = 0; geometry < problem->geometry_count; geometry++) {
         const sms_protocol *protocol;
         SMS_TRY(sms_fitness_protocol(arena, problem, self->design, geometry, &protocol));

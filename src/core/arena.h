@@ -23,6 +23,14 @@ typedef struct sms_arena {
             return SMS_NO_MEMORY;                                                                  \
     } while (0)
 
+/* The same for an array of pointers to structs, where linters take `sizeof *pointer` for a slip. */
+#define SMS_NEW_POINTERS(arena, pointer, count)                                                    \
+    do {                                                                                           \
+        (pointer) = sms_arena_allocate(arena, count, sizeof(void *));                              \
+        if (!(pointer))                                                                            \
+            return SMS_NO_MEMORY;                                                                  \
+    } while (0)
+
 /* Zeroed memory, aligned for any vector unit. NULL, with the error recorded, if there is none. */
 void *sms_arena_allocate(sms_arena *arena, long count, size_t size);
 

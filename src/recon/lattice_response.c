@@ -46,11 +46,12 @@ sms_status sms_lattice_response_create(sms_arena *arena, const sms_protocol *pro
     SMS_NEW(arena, self->separated, coils * coils);
     SMS_NEW(arena, self->inplane_matrix, rows * coils);
     SMS_NEW(arena, self->interpolated, rows * coils);
-    for (long i = 0; i < rows * coils; i++) {
-        const long tap = i % rows / outputs;
-        self->inplane_matrix[i] = weight_of(&second, tap / second.size.phase, i % outputs, i / rows,
-                                            tap % second.size.phase);
-    }
+    cfloat *entry = self->inplane_matrix;
+    for (long coil = 0; coil < coils; coil++)
+        for (long x = 0; x < second.size.readout; x++)
+            for (long y = 0; y < second.size.phase; y++)
+                for (long output = 0; output < outputs; output++)
+                    *entry++ = weight_of(&second, x, output, coil, y);
     return SMS_OK;
 }
 

@@ -82,7 +82,7 @@ sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, long r
     *self = (sms_coordinator){results, study, .ranks = ranks, .tally.total = study->tasks_to_run};
     *coordinator = self;
     SMS_TRY(sms_arena_defer(arena, free_messages, self));
-    SMS_NEW(arena, self->sums_of, ranks);
+    SMS_NEW_POINTERS(arena, self->sums_of, ranks);
     SMS_NEW(arena, self->tryouts_left, study->tuning_count);
     SMS_TRY(sms_queue_create(arena, study, ranks, &self->queue));
     SMS_TRY(sms_search_board_create(arena, results, ranks, end_search, self, &self->searches));

@@ -46,7 +46,7 @@ static sms_status add_tuning(sms_study *study, const sms_task *first) {
     sms_tuning *tuning = &study->tunings[study->tuning_count];
     for (const sms_point *rival = first->point; rival; rival = rival->next_rival)
         tuning->rival_count++;
-    SMS_NEW(&study->arena, tuning->rivals, tuning->rival_count);
+    SMS_NEW_POINTERS(&study->arena, tuning->rivals, tuning->rival_count);
     const sms_point *rival = first->point;
     for (long i = 0; rival; i++, rival = rival->next_rival) {
         tuning->rivals[i] = first + (rival - first->point);

@@ -20,8 +20,8 @@ def timed(folder: Path, study: dict[str, Any], ranks: int = 1,
 
 def bart_replica_seconds(folder: Path, kspace: np.ndarray) -> float:
     """Its maps are made once, and not counted."""
-    mask = run(folder, one_experiment(file_dataset(folder, kspace), SMILE, save="mask")).array("mask")
-    with_bart.write_inputs(folder, kspace[:, 0], mask[0] > 0)
+    results = run(folder, one_experiment(file_dataset(folder, kspace), SMILE, save="mask"))
+    with_bart.write_inputs(folder, kspace[:, 0], results.array("mask")[0] > 0)
     calibrate, solve = with_bart.COMMANDS
     bart(folder, calibrate)
     seconds = seconds_on_cores(lambda: bart(folder, solve))
@@ -56,11 +56,13 @@ def measure_gfactors(folder: Path) -> list[bool]:
     inside = exact.array("gfactor") > 0
     errors = replicas.array("gfactor")[inside] / exact.array("gfactor")[inside] - 1
     many = study({"replicas": MANY_REPLICAS})
+    many_seconds, _ = timed(folder, many, repeats=1)
     return [against_bart("256 SENSE replicas", replica_seconds, 256 * replica, 50),
             against_bart("exact SENSE map, against 64 replicas", exact_seconds, 64 * replica, 60),
             verdict(f"the replicas are {errors.mean():+.2%} from the exact map, with an SD of "
-                    f"{errors.std():.2%} (in theory {1 / 32:.2%})", abs(errors.std() * 32 - 1) < 0.1),
-            *on_two_ranks(f"{MANY_REPLICAS} replicas", folder, many, timed(folder, many, repeats=1)[0])]
+                    f"{errors.std():.2%} (in theory {1 / 32:.2%})",
+                    abs(errors.std() * 32 - 1) < 0.1),
+            *on_two_ranks(f"{MANY_REPLICAS} replicas", folder, many, many_seconds)]
 
 
 def measure_searches(folder: Path) -> list[bool]:
@@ -77,9 +79,10 @@ def measure_searches(folder: Path) -> list[bool]:
     return [against_bart(f"genetic search of {bred['designs']} masks", genetic_seconds,
                          2500 * 64 * replica, 300),
             verdict(f"exchange search: mean g {swapped['g_best']:.2f} in {exchange_seconds:.1f} s, "
-                    f"{exchange_seconds / genetic_seconds:.3f} of the time that the genetic one takes "
-                    f"to reach {bred['g_best']:.2f} (as low, in 0.1)",
-                    swapped["g_best"] <= bred["g_best"] and exchange_seconds <= genetic_seconds / 10),
+                    f"{exchange_seconds / genetic_seconds:.3f} of the time that the genetic one "
+                    f"takes to reach {bred['g_best']:.2f} (as low, in 0.1)",
+                    swapped["g_best"] <= bred["g_best"]
+                    and exchange_seconds <= genetic_seconds / 10),
             *on_two_ranks("genetic search", folder, study("genetic"), genetic_seconds)]
 
 
@@ -90,8 +93,8 @@ def measure_sweep(folder: Path) -> list[bool]:
     kernels, tikhonovs = [[size, size] for size in range(3, 12, 2)], [1e-4, 1e-3, 1e-2, 0.1, 1]
 
     def seconds(kernel: Any, tikhonov: Any) -> float:
-        return timed(folder, one_experiment(dataset, caipi, method="split-slice-grappa", save="image",
-                                            kernel=kernel, tikhonov=tikhonov))[0]
+        return timed(folder, one_experiment(dataset, caipi, method="split-slice-grappa",
+                                            save="image", kernel=kernel, tikhonov=tikhonov))[0]
 
     together = seconds({"sweep": kernels}, {"sweep": tikhonovs})
     alone = sum(seconds(kernel, tikhonov) for kernel in kernels for tikhonov in tikhonovs)

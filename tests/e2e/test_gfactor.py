@@ -77,7 +77,8 @@ def test_the_grappa_family_against_its_matrix_and_replicas(tmp_path, method, mul
     sampling = {"inplane_acceleration": step, "vary_over_frames": True, "centre_lines": centre}
     results = run(tmp_path, one_experiment(
         mapped_dataset(tmp_path, kspace, maps, covariance),
-        {"encoding": "caipi" if is_caipi else "smile", "multiband": multiband, "sampling": sampling},
+        {"encoding": "caipi" if is_caipi else "smile", "multiband": multiband,
+         "sampling": sampling},
         method=method, **dict(zip(["kernel", "inplane_kernel"], kernels)),
         gfactor={"frame": 1, "replicas": {"sweep": [0, 1500]}}))
     mask, shifts = results.array("mask")[1] > 0, shifts_of(results)
@@ -88,8 +89,8 @@ def test_the_grappa_family_against_its_matrix_and_replicas(tmp_path, method, mul
             return plain.slice_grappa(acquired, mask, start, calibration, shifts, kernels, step,
                                       1e-3, method.startswith("split"))
         if kernels:
-            acquired = plain.grappa(acquired, mask, start,
-                                    plain.encode(calibration, multiband, shifts), *kernels, step, 1e-3)
+            encoded = plain.encode(calibration, multiband, shifts)
+            acquired = plain.grappa(acquired, mask, start, encoded, *kernels, step, 1e-3)
         return plain.decode(acquired, multiband, shifts)
 
     expected = plain.linear_gfactor(reconstruct, mask, maps, covariance)
@@ -112,8 +113,8 @@ def test_spirit_replicas_against_its_matrix(tmp_path, method, encoding):
     def reconstruct(acquired):
         if encoding == "caipi":
             return plain.rock_spirit(acquired, mask, kspace[:, 0], shifts, *settings)
-        return plain.decode(plain.spirit(acquired, mask[:, None],
-                                         plain.encode(kspace[:, 0], 2, shifts), *settings), 2, shifts)
+        encoded = plain.encode(kspace[:, 0], 2, shifts)
+        return plain.decode(plain.spirit(acquired, mask[:, None], encoded, *settings), 2, shifts)
 
     assert_replicas_agree(results.array("gfactor"),
                           plain.linear_gfactor(reconstruct, mask, maps, covariance), 1500)
@@ -182,7 +183,7 @@ def test_a_singular_mask_gives_infinity_and_a_warning(tmp_path, sampling):
     assert np.isposinf(results.table("gfactor")[["g_mean", "g_p95", "g_max"]].tolist()).all()
     smslab("export", tmp_path, "d/0/e/0/gfactor", tmp_path / "g.png")
     del study["experiments"]["e"]["gfactor"]
-    assert "singular" in smslab("run", write_study(tmp_path, study), "-o", tmp_path, status=1).stderr
+    assert b"singular" in run(tmp_path, study, status=1).table("failures")["error"][0]
 
 
 def test_blur_that_lowers_g_gets_a_warning(tmp_path):
@@ -215,7 +216,8 @@ def test_a_hundred_thousand_replicas_take_no_more_memory(tmp_path, method):
     smslab("run", study, "-o", tmp_path)
     exact = Results(tmp_path).array("gfactor")
     few, many = (peak_memory("run", study, "-o", tmp_path, "--set",
-                             f"experiments.e.gfactor={{replicas: {count}}}") for count in (4096, 100000))
+                             f"experiments.e.gfactor={{replicas: {count}}}")
+                 for count in (4096, 100000))
     assert many < few + 2
     assert_replicas_agree(Results(tmp_path).array("gfactor"), exact, 100000)
 
@@ -230,7 +232,8 @@ def test_regions(tmp_path):
     box = np.zeros_like(drawn)
     box[:, 8:21, 3:12] = True
     g = results.array("gfactor")
-    for point, inside in enumerate([np.isin(results.array("labels")[:, 0], [1, 2, 3, 4]), box, drawn]):
+    heart = np.isin(results.array("labels")[:, 0], [1, 2, 3, 4])
+    for point, inside in enumerate([heart, box, drawn]):
         np.testing.assert_allclose(results.table("gfactor", point=point)["g_region"],
                                    g.mean(axis=(1, 2), where=inside & (g > 0)), rtol=1e-5)
 
@@ -251,10 +254,12 @@ def test_leakage_is_the_reconstruction_of_one_slice_alone(tmp_path, method, enco
         method=method, leakage={"frame": 1}))
     rows, maps = results.table("leakage"), results.array("leakage")
     assert sorted(rows[["source", "target"]].tolist()) == [(0, 2), (1, 3), (2, 0), (3, 1)]
-    for source, target, most, mean in rows[["source", "target", "leakage_max", "leakage_mean"]].tolist():
+    columns = ["source", "target", "leakage_max", "leakage_mean"]
+    for source, target, most, mean in rows[columns].tolist():
         expected = 100 * results.array("image")[target, 2 + source // 2] \
             / plain.root_sum_of_squares(kspace[source, 1]).max()
-        assert distance(maps[source, target], expected) < 2e-3 and not maps[source, source ^ 1].any()
+        assert distance(maps[source, target], expected) < 2e-3
+        assert not maps[source, source ^ 1].any()
         np.testing.assert_allclose([most, mean], [expected.max(), expected.mean()], rtol=2e-3)
 
 

@@ -69,7 +69,7 @@ def test_one_mask_for_several_subjects_within_a_region_with_its_shifts(tmp_path,
     assert set(history["subject"]) == {-1}
     assert history["g_best"][-1] == pytest.approx(
         pooled([results.array("gfactor", subject=i)[:, 4:13, 6:16] for i in (0, 2)]), rel=1e-5)
-    assert all(np.array_equal(results.array("mask", subject=i), results.array("mask")) for i in (1, 2))
+    assert len({results.array("mask", subject=i).tobytes() for i in range(3)}) == 1
     shifts = json.loads(results.table("settings")["shifts"][1])
     assert shifts[0] == 0 and shifts[1] != 0
     assert list(results.table("gfactor", slice=0)["held_out"]) == [0, 1, 0]
@@ -78,8 +78,8 @@ def test_one_mask_for_several_subjects_within_a_region_with_its_shifts(tmp_path,
 
     sampling = {"pattern": "list", "indices": np.flatnonzero(results.array("mask")).tolist()}
     again = run(tmp_path, one_experiment(
-        PHANTOMS, {**SMILE, "fov_factor": 1, "shifts": shifts, "sampling": sampling}, method="sense",
-        maps="given", tikhonov=1e-4, gfactor="exact"), out="again")
+        PHANTOMS, {**SMILE, "fov_factor": 1, "shifts": shifts, "sampling": sampling},
+        method="sense", maps="given", tikhonov=1e-4, gfactor="exact"), out="again")
     assert np.array_equal(again.array("gfactor", subject=1), results.array("gfactor", subject=1))
 
 
@@ -87,7 +87,8 @@ def test_a_search_does_not_depend_on_the_number_of_ranks(tmp_path):
     study = search({**PHANTOMS, "slices": [0, 1], "subjects": 2},
                    {**SMILE, "sampling": {"net_acceleration": {"sweep": {"from": 3, "to": 4}}}},
                    maps="espirit", population=6, generations=3, choose_shifts=True,
-                   algorithm={"sweep": ["genetic", "exchange"]}, subjects={"sweep": ["each", "all"]})
+                   algorithm={"sweep": ["genetic", "exchange"]},
+                   subjects={"sweep": ["each", "all"]})
     study["optimizations"]["noisy"] = {"acquisition": "a", "population": 5, "generations": 2,
                                        "subjects": [1], "gfactor": {"replicas": 16}}
     alone = run(tmp_path, study)
@@ -107,9 +108,11 @@ def test_a_search_cannot_win_by_blurring(tmp_path, keys):
 
 @pytest.mark.parametrize("keys", ALGORITHMS)
 def test_a_search_among_singular_masks_says_so(tmp_path, keys):
-    study = search({**PHANTOMS, "subjects": 1}, {**SMILE, "sampling": {"lines": 2}}, tikhonov=0, **keys)
+    study = search({**PHANTOMS, "subjects": 1}, {**SMILE, "sampling": {"lines": 2}},
+                   tikhonov=0, **keys)
     assert "g is infinite" in smslab("run", write_study(tmp_path, study), "-o", tmp_path).stderr
-    assert np.isposinf(Results(tmp_path).table("optimization")[["g_best", "g_median"]].tolist()).all()
+    history = Results(tmp_path).table("optimization")
+    assert np.isposinf(history[["g_best", "g_median"]].tolist()).all()
 
 
 @pytest.mark.parametrize("ranks", [None, 3])

@@ -71,8 +71,8 @@ def test_tuning_chooses_on_some_subjects_and_scores_the_others(tmp_path, metric,
     everything = run(tmp_path, tuned_study(tikhonovs))
     tuned = run(tmp_path, tuned_study(tikhonovs, metric=metric))
     rows = everything.table("metrics")
-    scores = np.array([rows[np.isin(rows["subject"], [0, 2]) & (rows["point"] == point)][metric].mean()
-                       for point in range(12)])
+    tried = rows[np.isin(rows["subject"], [0, 2])]
+    scores = np.array([tried[tried["point"] == point][metric].mean() for point in range(12)])
     best = pick(scores.reshape(2, 6), axis=1) + [0, 6]  # one for each acceleration
     record = tuned.table("tuning")
     np.testing.assert_allclose(record["score"], scores, rtol=1e-12)
@@ -100,5 +100,6 @@ def test_a_point_that_fails_in_tuning_is_not_chosen(tmp_path):
                            tikhonov={"sweep": [0, 0.1]}, tuning={"subjects": [0]})
     results = run(tmp_path, study, status=1)
     assert list(results.table("tuning")["chosen"]) == [0, 1] and len(results.table("metrics")) == 1
-    results = run(tmp_path, study, "--set", "experiments.e.tikhonov={sweep: [0, 0]}", status=1, ranks=2)
+    results = run(tmp_path, study, "--set", "experiments.e.tikhonov={sweep: [0, 0]}",
+                  status=1, ranks=2)
     assert b"no point has a tuning score" in results.table("failures", subject=1)["error"][0]
