@@ -23,8 +23,7 @@ double sms_full_variance(const sms_protocol *protocol, const sms_geometry *geome
 
 sms_status sms_gfactor_map(sms_arena *arena, const sms_protocol *protocol,
                            const sms_geometry *geometry, long frame, long band,
-                           const float *variance, const float *blur, float *map,
-                           sms_gfactor_scores *scores) {
+                           const float *variance, float *map, sms_gfactor_scores *scores) {
     const sms_mark mark = sms_arena_mark(arena);
     const sms_size matrix = protocol->shape.matrix;
     const double share = sms_sampled_share(protocol, frame);
@@ -48,14 +47,14 @@ sms_status sms_gfactor_map(sms_arena *arena, const sms_protocol *protocol,
             values[scores->pixels++] = g;
             scores->infinite_pixels += isinf(g) != 0;
             scores->mean += g;
-            scores->blur += blur[at];
+
             scores->region_mean += geometry->in_region[at] ? g : 0;
             region_pixels += geometry->in_region[at];
         }
     if (scores->pixels > 0) {
         sms_sort_floats(values, scores->pixels);
         scores->mean /= (double)scores->pixels;
-        scores->blur /= (double)scores->pixels;
+
         scores->p95 = sms_quantile(values, scores->pixels, 0.95);
         scores->max = values[scores->pixels - 1];
         scores->region_mean = region_pixels > 0 ? scores->region_mean / region_pixels : NAN;

@@ -30,12 +30,11 @@ typedef struct sms_gfactor_scores {
     double blur;        /* the mean over the object */
 } sms_gfactor_scores;
 
-/* One slice's map, [phase][readout], from the group's variance and blur, [readout][slice][phase].
+/* One slice's map, [phase][readout], from the group's variance, [readout][slice][phase].
  */
 sms_status sms_gfactor_map(sms_arena *arena, const sms_protocol *protocol,
                            const sms_geometry *geometry, long frame, long band,
-                           const float *variance, const float *blur, float *map,
-                           sms_gfactor_scores *scores);
+                           const float *variance, float *map, sms_gfactor_scores *scores);
 
 /* The SD of a sample's noise, judged from the corners of the k-space of a plane of coil images. */
 sms_status sms_estimate_noise_level(sms_arena *arena, const cfloat *plane, sms_shape shape,

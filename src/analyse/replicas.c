@@ -19,10 +19,6 @@ enum {
     ALL_SUMS
 };
 
-static bool is_linear(const sms_method *method) {
-    return method->traits & SMS_IS_LINEAR;
-}
-
 void sms_replica_draw(const sms_replica_source *source, long replica, long x, cfloat *lines) {
     const sms_coil_noise *noise = source->noise;
     const long coils = noise->coils, length = source->protocol->encoding.lines;
@@ -47,17 +43,20 @@ static long parts_of(long whole, long each) {
     return (whole + each - 1) / each;
 }
 
-sms_replica_split sms_replicas_split(const sms_method *method, const sms_protocol *protocol,
-                                     long replicas) {
-    sms_replica_split split = {replicas, protocol->shape.matrix.readout,
-                               .sums_per_column = sms_column_pixels(protocol) *
-                                                  (is_linear(method) ? 1 : ALL_SUMS)};
-    if (method->apply_column) {
+sms_replica_split sms_replicas_split(const sms_method *method, const sms_needs *needs,
+                                     const sms_protocol *protocol, long replicas) {
+    const bool is_linear = method->traits & SMS_IS_LINEAR,
+               perturbs = !is_linear || needs->is_truncated;
+    sms_replica_split split = {
+        replicas, protocol->shape.matrix.readout,
+        .sums_per_column = sms_column_pixels(protocol) * (perturbs ? ALL_SUMS : 1),
+        .perturbs = perturbs, .by_columns = method->apply_column && !perturbs};
+    if (split.by_columns) {
         split.replicas_each = sms_min(replicas, COLUMN_REPLICAS_IN_A_PART);
         split.columns_each = sms_min(COLUMN_REPLICAS_IN_A_PART / split.replicas_each,
                                      parts_of(split.readout, LEAST_PARTS));
     } else {
-        split.replicas_each = sms_max(is_linear(method) ? LEAST_LINEAR_REPLICAS : 1,
+        split.replicas_each = sms_max(is_linear ? LEAST_LINEAR_REPLICAS : 1,
                                       sms_min(replicas / LEAST_PARTS, MOST_REPLICAS));
         split.columns_each = split.readout;
     }
@@ -166,9 +165,10 @@ static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long f
 sms_status sms_replicas_add(sms_arena *arena, const sms_replica_run *run, sms_replica_part part,
                             long batch, double *sums) {
     const sms_mark mark = sms_arena_mark(arena);
-    if (run->method->apply_column)
+    const bool by_columns = run->method->apply_column && !run->around;
+    if (by_columns)
         SMS_TRY(add_by_columns(arena, run, part, sums));
-    for (long done = 0; !run->method->apply_column && done < part.replicas; done += batch) {
+    for (long done = 0; !by_columns && done < part.replicas; done += batch) {
         SMS_TRY(add_batch(arena, run, part.first_replica + done,
                           sms_min(batch, part.replicas - done), sums));
         sms_arena_release(arena, mark);
@@ -184,7 +184,7 @@ void sms_replicas_variance(const sms_replica_split *split, const sms_protocol *p
     for (long x = 0; x < split->readout; x++, sums += split->sums_per_column)
         for (long i = 0; i < pixels; i++) {
             double value = sums[POWER * pixels + i] / count;
-            if (split->sums_per_column > pixels) {
+            if (split->perturbs) {
                 const double mean =
                     hypot(sums[REAL_PART * pixels + i], sums[IMAGINARY_PART * pixels + i]) / count;
                 value = (value - mean * mean) * count / (count - 1);
@@ -194,6 +194,6 @@ void sms_replicas_variance(const sms_replica_split *split, const sms_protocol *p
 }
 
 /* Each complex replica has two degrees of freedom, and an unknown mean uses up one replica. */
-double sms_replicas_relative_error(const sms_method *method, long replicas) {
-    return 0.5 / sqrt((double)(is_linear(method) ? replicas : replicas - 1));
+double sms_replicas_relative_error(const sms_replica_split *split) {
+    return 0.5 / sqrt((double)(split->replicas - split->perturbs));
 }

@@ -23,7 +23,7 @@ typedef struct sms_replica_run {
     const sms_method *method;
     void *state;
     const cfloat *maps; /* that combine the coils */
-    /* A linear method is given noise alone. Any other gets this scan plus noise of this level. */
+    /* NULL for noise alone; or the scan that noise of this level is added to. */
     const cfloat *around;
     double level;
 } sms_replica_run;
@@ -38,10 +38,12 @@ typedef struct sms_replica_split {
     long replicas, readout;
     long replicas_each, columns_each, parts;
     long sums_per_column;
+    bool perturbs;   /* the scan itself, as the result is not linear in it */
+    bool by_columns; /* through the method's apply_column */
 } sms_replica_split;
 
-sms_replica_split sms_replicas_split(const sms_method *method, const sms_protocol *protocol,
-                                     long replicas);
+sms_replica_split sms_replicas_split(const sms_method *method, const sms_needs *needs,
+                                     const sms_protocol *protocol, long replicas);
 sms_replica_part sms_replicas_part(const sms_replica_split *split, long index);
 
 /* Adds to `sums_per_column` sums for each column of the part, with `batch` replicas at a time. */
@@ -52,7 +54,7 @@ sms_status sms_replicas_add(sms_arena *arena, const sms_replica_run *run, sms_re
 void sms_replicas_variance(const sms_replica_split *split, const sms_protocol *protocol,
                            const double *sums, float *variance);
 
-/* The standard error of an SD from so many replicas of Gaussian noise, over that SD. */
-double sms_replicas_relative_error(const sms_method *method, long replicas);
+/* The standard error of an SD from these replicas of Gaussian noise, over that SD. */
+double sms_replicas_relative_error(const sms_replica_split *split);
 
 #endif

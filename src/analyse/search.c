@@ -15,6 +15,9 @@ enum {
  */
 static const double blur_allowance = 1.1, slight_blur = 0.01;
 
+/* A smaller gain may be rounding, and would trade a regular mask for an odd one. */
+static const double least_gain = 1e-5;
+
 static const char *const algorithms[] = {"genetic", "exchange", NULL};
 
 #define PARAMETER(member, kind) SMS_PARAMETER(sms_search_settings, member, kind)
@@ -144,7 +147,7 @@ static void weigh_leader(sms_search *self) {
     const double ratio = sms_mean_g(whole) / sms_mean_g(leader->screened);
     leader->whole_over_screened = ratio > 0 ? ratio : 1;
     if (self->generations == 0 || self->best_blurs ||
-        sms_mean_g(whole) < sms_mean_g(self->best_fitness)) {
+        sms_mean_g(whole) < (1 - least_gain) * sms_mean_g(self->best_fitness)) {
         memcpy(self->best, leader->design, (size_t)sms_design_bytes(self->space.protocol));
         self->best_fitness = whole;
         self->best_blurs = sms_mean_blur(leader->screened) > self->blur_limit;

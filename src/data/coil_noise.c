@@ -34,9 +34,9 @@ static sms_status check_covariance(sms_arena *arena, const char *path, const cdo
             const cdouble mirrored = conj(covariance[row * coils + column]);
             if (!(cabs(covariance[column * coils + row] - mirrored) <= 1e-3 * scale))
                 return SMS_FAIL(SMS_BAD_INPUT,
-                                "%s: entries [%ld, %ld] and [%ld, %ld] are not finite conjugates; "
-                                "give the covariance itself, not a factor of it",
-                                path, row, column, column, row);
+                                "%s: the matrix is not finite and Hermitian at [%ld, %ld]; give "
+                                "the covariance itself, not a factor of it",
+                                path, row, column);
         }
     cdouble *factor = sms_arena_copy(arena, covariance, coils * coils, sizeof *factor);
     if (!factor)

@@ -34,15 +34,18 @@ typedef struct sms_noise_query {
     long frame;
     const sms_coil_noise *noise;
     const cfloat *maps; /* a plane for each slice; the method's own, if it has any */
-    /* The results, zeroed on entry: [readout][slice][phase]. The variance is over the square of the
-     * noise's level. Only SENSE gives a blur: see sense_noise.h. */
-    float *variance, *blur;
+    /* Asks only where the variance is infinite, and for a rough blur, which is far less work. */
+    bool is_survey;
+    /* The results, zeroed on entry. */
+    float *variance; /* [readout][slice][phase], over the square of the noise's level */
+    double *blur;    /* [slice]: the mean over the object; see sense_noise.h */
 } sms_noise_query;
 
 typedef struct sms_needs {
     double bytes;       /* working memory */
     double noise_bytes; /* and for the exact noise */
     bool given_maps;    /* which makes the result an oracle */
+    bool blurs;         /* or can be singular, which replicas do not show */
     bool is_truncated;  /* a set number of iterations may stop short of the linear solution */
 } sms_needs;
 

@@ -13,7 +13,9 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .step = 1,
         .least_lines = 1,
         .coils = protocol->shape.coils};
-    return sms_kernel_settle(request, &((sms_spirit_settings *)settings)->kernel, &needs->bytes);
+    sms_spirit_settings *chosen = settings;
+    needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
+    return sms_kernel_settle(request, &chosen->kernel, &needs->bytes);
 }
 
 static sms_status concatenate(sms_arena *arena, const sms_encoding *encoding,

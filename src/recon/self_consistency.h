@@ -9,6 +9,10 @@
 #include "recon/line_solver.h"
 #include "recon/method.h"
 
+enum {
+    SMS_SPIRIT_ITERATIONS = 200
+};
+
 typedef struct sms_spirit_settings {
     sms_size kernel;
     double tikhonov, damping;
@@ -26,7 +30,8 @@ typedef struct sms_spirit_settings {
      .help = "regularises the fit, relative to the mean of its diagonal"},                         \
     {SMS_SPIRIT_PARAMETER(damping, SMS_REAL), SMS_DEFAULT(usual_damping), SMS_RANGE(0, 1e3),       \
      .help = "weighs the energy of the estimated samples against their inconsistency"},            \
-    {SMS_SPIRIT_PARAMETER(iterations, SMS_INTEGER), SMS_DEFAULT(200), SMS_RANGE(1, 1e6),           \
+    {SMS_SPIRIT_PARAMETER(iterations, SMS_INTEGER), SMS_DEFAULT(SMS_SPIRIT_ITERATIONS),            \
+     SMS_RANGE(1, 1e6),                                                                            \
      .help = "the most conjugate gradient steps for a column"},                                    \
     {SMS_SPIRIT_PARAMETER(tolerance, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1),                \
      .help = "the relative residual to stop at"}

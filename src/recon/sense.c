@@ -9,7 +9,8 @@
 #include "recon/sense_operator.h"
 
 enum {
-    USUAL_ITERATIONS = 500
+    USUAL_ITERATIONS = 500,
+    SURVEYED_COLUMNS = 8
 };
 
 typedef struct sense {
@@ -63,6 +64,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     if (chosen->solver == SMS_SOLVER_AUTO && chosen->iterations > 0)
         chosen->solver = SMS_SOLVER_CG;
     needs->is_truncated = chosen->solver == SMS_SOLVER_CG && chosen->iterations > 0;
+    needs->blurs = true;
     needs->noise_bytes = sms_sense_noise_bytes(protocol);
     if (chosen->iterations == 0)
         chosen->iterations = USUAL_ITERATIONS;
@@ -237,8 +239,22 @@ static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_que
     SMS_TRY(sms_sense_noise_create(arena, protocol, self->encoding.maps,
                                    sms_mask_row(&protocol->mask, query->frame), self->tikhonov,
                                    query->noise, &noise));
-    for (long x = 0; x < protocol->shape.matrix.readout; x++)
-        sms_sense_noise_column(&noise, x, query->variance + x * pixels, query->blur + x * pixels);
+    /* With any more tikhonov than this, no column is singular. */
+    const bool needs_all = !query->is_survey || self->tikhonov < 1e-6;
+    const long readout = protocol->shape.matrix.readout, height = protocol->encoding.slice_lines;
+    const long step = needs_all ? 1 : sms_max(1, readout / SURVEYED_COLUMNS);
+    long counts[SMS_MAX_MULTIBAND] = {0};
+    float *blur;
+    SMS_NEW(arena, blur, pixels);
+    for (long x = step / 2; x < readout; x += step) {
+        sms_sense_noise_column(&noise, x, query->variance + x * pixels, blur);
+        for (long i = 0; i < pixels; i++) {
+            query->blur[i / height] += blur[i];
+            counts[i / height] += query->variance[x * pixels + i] > 0;
+        }
+    }
+    for (long slice = 0; slice < protocol->encoding.multiband; slice++)
+        query->blur[slice] /= (double)sms_max(counts[slice], 1);
     return SMS_OK;
 }
 

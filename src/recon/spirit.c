@@ -16,9 +16,10 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .step = 1,
         .least_lines = 1,
         .coils = protocol->shape.coils};
-    sms_size *kernel = &((sms_spirit_settings *)settings)->kernel;
-    SMS_TRY(sms_kernel_settle(request, kernel, &needs->bytes));
-    sms_kernel_check_extent(protocol, "spirit", request, *kernel, true);
+    sms_spirit_settings *chosen = settings;
+    needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
+    SMS_TRY(sms_kernel_settle(request, &chosen->kernel, &needs->bytes));
+    sms_kernel_check_extent(protocol, "spirit", request, chosen->kernel, true);
     return SMS_OK;
 }
 

@@ -72,14 +72,6 @@ static sms_status write_profiles(sms_arena *arena, const montage *self, FILE *ou
     return sms_picture_write_png(out, pixels, width, rows * height);
 }
 
-/* A slice's own image is on the diagonal of a leakage array, and would hide what leaks. */
-static void blank_diagonal(const montage *self) {
-    const long width = self->across * self->tile_width;
-    for (long i = 0; i < pixel_count(self); i++)
-        if (i % width / self->tile_width == i / width / self->tile_height)
-            self->values[i] = 0;
-}
-
 sms_status sms_montage_write(sms_arena *arena, const sms_array *array, const char *name,
                              FILE *out) {
     const long rank = array->rank;
@@ -97,8 +89,7 @@ sms_status sms_montage_write(sms_arena *arena, const sms_array *array, const cha
     SMS_TRY(read_tiles(arena, array, &self));
     if (is_mask && is_real)
         return write_profiles(arena, &self, out);
-    if (sms_ends_with(name, "/leakage"))
-        blank_diagonal(&self);
+
     SMS_TRY(find_white(arena, &self, is_real ? 0.995 : 1, &white));
 
     const long width = self.across * self.tile_width, rows = self.down * self.tile_height;

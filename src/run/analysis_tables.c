@@ -49,9 +49,9 @@ static void put_noise(const sms_results *results, bool linear, sms_table *table)
             for (long i = MEAN; i <= MAX; i++)
                 sms_table_put_real(table, values[i]);
             sms_table_put_integer(table, replicas);
-            sms_table_put_real(table, replicas ? values[MEAN] * sms_replicas_relative_error(
-                                                                    task->point->method, replicas)
-                                               : 0);
+            sms_table_put_real(
+                table,
+                replicas ? values[MEAN] * sms_replicas_relative_error(&task->setup->replicas) : 0);
             sms_table_put_real(table, values[REGION_MEAN]);
             sms_table_put_real(table, values[SER]);
             sms_table_put_integer(table, is_held_out(task));

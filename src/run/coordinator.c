@@ -125,7 +125,7 @@ static void forget_sums(const sms_coordinator *self, const sms_replica_sums *sum
  */
 static bool continue_replicas(sms_coordinator *self, long rank, sms_job *order) {
     sms_replica_sums *sums = self->sums_of[rank];
-    if (sums && sums->dealt < sums->parts) {
+    if (sums && sms_replica_sums_dealable(sums, self->ranks) > 0) {
         start_order(self, SMS_REPLICA_JOB, sums->task, order);
         order->part = sums->dealt++;
         return true;
@@ -158,8 +158,8 @@ static bool join_replicas(sms_coordinator *self, long rank, sms_job *order) {
     long most_left = 0;
     for (long other = 0; other < self->ranks; other++) {
         sms_replica_sums *sums = self->sums_of[other];
-        if (sums && sums->parts - sums->dealt > most_left) {
-            most_left = sums->parts - sums->dealt;
+        if (sums && sms_replica_sums_dealable(sums, self->ranks) > most_left) {
+            most_left = sms_replica_sums_dealable(sums, self->ranks);
             self->sums_of[rank] = sums;
         }
     }

@@ -54,6 +54,35 @@ static bool remark_on_blur(const sms_results *results, const sms_task *task) {
     return blur > notable_blur;
 }
 
+static bool remark_on_region(const sms_results *results, const sms_task *task) {
+    if (!task->point->noise || !sms_task_has_results(results, task))
+        return false;
+    for (long slice = 0; slice < task->setup->protocol->shape.slices; slice++) {
+        const sms_gfactor_scores *scores = &results->noise_scores[task->first_noise_score + slice];
+        if (scores->pixels > 0 && !isnan(scores->region_mean))
+            return false;
+    }
+    sms_warn("%s: the region holds no pixel of the object; move or widen it", name_of(task).text);
+    return true;
+}
+
+/* Leakage, and replicas of noise alone, take the method to be linear. */
+static bool remark_on_convergence(const sms_results *results, const sms_task *task) {
+    const sms_replica_split *split = &task->setup->replicas;
+    const sms_shape shape = task->setup->protocol->shape;
+    const bool needs_linear = task->point->leakage || (split->parts > 0 && !split->perturbs);
+    bool stopped_short = false;
+    for (long i = 0;
+         needs_linear && sms_task_has_results(results, task) && i < shape.slices * shape.frames;
+         i++)
+        stopped_short |= results->scores[task->first_score + i].convergence.hit_limit;
+    if (stopped_short)
+        sms_warn("%s: the solver ran out of iterations, and is not linear then, so its leakage and "
+                 "g-factor are approximate; raise iterations",
+                 name_of(task).text);
+    return stopped_short;
+}
+
 static bool remark_on_search(const sms_results *results, const sms_task *task) {
     if (!task->point->optimization || results->study->searches[task->decision].task != task ||
         results->searches[task->decision].generations == 0)
@@ -65,12 +94,16 @@ static bool remark_on_search(const sms_results *results, const sms_task *task) {
     sms_phrase shifts = {{0}};
     for (long band = 0; band < task->setup->protocol->encoding.multiband; band++)
         sms_phrase_add(&shifts, "%s%.9g", band ? ", " : "", sms_task_shift(results, task, band));
-    sms_log("%s/%s/%ld: mean g went from %.4g to %.4g in %ld designs; shifts: [%s]",
-            task->subject->dataset->name, task->point->experiment, task->point->index,
+    sms_phrase name = {{0}};
+    sms_phrase_add(&name, "%s/*/%s/%ld", task->subject->dataset->name, task->point->experiment,
+                   task->point->index);
+    if (!task->point->optimization->is_joint)
+        name = name_of(task);
+    sms_log("%s: mean g went from %.4g to %.4g in %ld designs; shifts: [%s]", name.text,
             first->g_best, last->g_best, last->designs, shifts.text);
     if (max_blur > 0 && last->blur > max_blur)
         sms_warn("%s: the best mask blurs by %.3g, past max_blur; raise that, or lower tikhonov",
-                 name_of(task).text, last->blur);
+                 name.text, last->blur);
     return true;
 }
 
@@ -89,11 +122,15 @@ static void remark_on_tuning(const sms_results *results, const sms_tuning *tunin
 
 void sms_log_remarks(const sms_results *results) {
     static bool (*const remarks[])(const sms_results *, const sms_task *) = {
-        remark_on_search, remark_on_blur, remark_on_singular, remark_on_failure};
+        remark_on_search, remark_on_region,   remark_on_convergence,
+        remark_on_blur,   remark_on_singular, remark_on_failure};
     const sms_study *study = results->study;
     for (long i = 0; i < study->tuning_count; i++)
         remark_on_tuning(results, &study->tunings[i]);
     for (long kind = 0; kind < SMS_COUNT(remarks); kind++)
-        for (long index = 0, shown = 0; index < study->task_count && shown < MOST_SHOWN; index++)
+        for (long index = 0, shown = 0; index < study->task_count && shown < MOST_SHOWN; index++) {
             shown += remarks[kind](results, &study->tasks[index]);
+            if (shown == MOST_SHOWN && index + 1 < study->task_count)
+                sms_log("(only the first %d of these are shown)", MOST_SHOWN);
+        }
 }

@@ -4,6 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    EARLY_BYTES = 32 << 20,
+    MOST_EARLY_PARTS = 1024
+};
+
 /* One that came back before its turn. The list is in rising order. */
 typedef struct sms_early_part {
     struct sms_early_part *next;
@@ -53,6 +58,13 @@ void sms_replica_sums_free(sms_replica_sums *self) {
         drop_first_early(self);
     sms_arena arena = self->arena;
     sms_arena_free(&arena);
+}
+
+long sms_replica_sums_dealable(const sms_replica_sums *self, long ranks) {
+    const sms_replica_split *split = &self->task->setup->replicas;
+    const long part_bytes = split->columns_each * split->sums_per_column * (long)sizeof(double);
+    const long lead = sms_max(2 * ranks, sms_min(MOST_EARLY_PARTS, EARLY_BYTES / part_bytes));
+    return self->dealt < self->added + lead ? self->parts - self->dealt : 0;
 }
 
 static void add_next(sms_replica_sums *self, const double *sums) {

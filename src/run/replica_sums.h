@@ -19,6 +19,10 @@ typedef struct sms_replica_sums {
 sms_status sms_replica_sums_create(const sms_task *task, sms_replica_sums **self);
 void sms_replica_sums_free(sms_replica_sums *self);
 
+/* The parts that may be dealt now. Those that come back early take memory, so the dealing waits for
+ * a rank that lags far behind. */
+long sms_replica_sums_dealable(const sms_replica_sums *self, long ranks);
+
 /* A failure ends the dealing: `parts` becomes `dealt`. */
 void sms_replica_sums_collect(sms_replica_sums *self, const sms_job *reply);
 

@@ -28,8 +28,9 @@ long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_
     arrays[SMS_SAVE_PSF] = (sms_saved_array){"frame,pixel", SMS_FLOATS, .shape = {frames, lines}};
     arrays[SMS_SAVE_GFACTOR] = arrays[SMS_SAVE_AMPLIFICATION] =
         (sms_saved_array){"slice,phase,readout", SMS_FLOATS, .shape = {slices, phase, readout}};
-    arrays[SMS_SAVE_LEAKAGE] = (sms_saved_array){"source,target,phase,readout", SMS_FLOATS,
-                                                 .shape = {slices, slices, phase, readout}};
+    arrays[SMS_SAVE_LEAKAGE] =
+        (sms_saved_array){"source,band,phase,readout", SMS_FLOATS,
+                          .shape = {slices, protocol->encoding.multiband, phase, readout}};
     long total = 0;
     for (long output = 0; output < SMS_OUTPUT_COUNT; output++) {
         sms_saved_array *array = &arrays[output];

@@ -1,5 +1,10 @@
 #include "run/task_analyses.h"
 
+#include "numeric/vector.h"
+
+/* Of the signal. The spread from any fainter noise would be that of rounding. */
+static const double faintest_noise = 1e-4;
+
 static sms_status acquire_to_perturb(sms_arena *arena, const sms_station *station,
                                      sms_replica_run *run) {
     cfloat *acquired, *reference;
@@ -8,9 +13,13 @@ static sms_status acquire_to_perturb(sms_arena *arena, const sms_station *statio
     SMS_TRY(sms_scanner_acquire(arena, &station->scanner, run->source.frame, reference, acquired));
     run->around = acquired;
     run->level = station->geometry.noise.level;
-    if (run->level > 0)
-        return SMS_OK;
-    return sms_estimate_noise_level(arena, reference, station->protocol->shape, &run->level);
+    if (run->level == 0)
+        SMS_TRY(sms_estimate_noise_level(arena, reference, station->protocol->shape, &run->level));
+    const long samples = sms_group_samples(station->protocol);
+    run->level =
+        fmax(run->level, faintest_noise *
+                             sqrt(sms_vector_dot(reference, reference, samples) / (double)samples));
+    return SMS_OK;
 }
 
 sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_replica_part part,
@@ -21,14 +30,9 @@ sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_re
                            point->method,
                            station->state,
                            .maps = station->maps};
-    if (!(point->method->traits & SMS_IS_LINEAR))
+    if (station->task->setup->replicas.perturbs)
         SMS_TRY(acquire_to_perturb(arena, station, &run));
     return sms_replicas_add(arena, &run, part, station->task->setup->batch_frames, sums);
-}
-
-static const sms_scores *scores_of(const sms_execution *self, long slice, long frame) {
-    return self->results->scores + self->station->task->first_score +
-           slice * self->station->protocol->shape.frames + frame;
 }
 
 sms_status sms_map_noise(const sms_execution *self, const float *replica_variance) {
@@ -36,24 +40,24 @@ sms_status sms_map_noise(const sms_execution *self, const float *replica_varianc
     const sms_protocol *protocol = station->protocol;
     const sms_point *point = station->task->point;
     const long pixels = protocol->shape.matrix.readout * sms_column_pixels(protocol);
-    sms_noise_query query = {point->noise->frame, &station->geometry.noise, .maps = station->maps};
+    double blur[SMS_MAX_MULTIBAND] = {0};
+    sms_noise_query query = {point->noise->frame, &station->geometry.noise, station->maps,
+                             replica_variance != NULL, .blur = blur};
     float *map;
     SMS_NEW(self->arena, query.variance, pixels);
-    SMS_NEW(self->arena, query.blur, pixels);
+
     SMS_NEW(self->arena, map, sms_pixels(protocol->shape));
-    /* Replicas of a singular system are finite, so the exact form says where they mean nothing. */
-    const bool is_singular =
-        scores_of(self, station->scanner.slices[0], query.frame)->convergence.singular;
-    if (!replica_variance || (is_singular && point->method->exact_noise))
+    if (!replica_variance || station->task->setup->needs.blurs)
         SMS_TRY(point->method->exact_noise(self->arena, station->state, &query));
     for (long i = 0; replica_variance && i < pixels; i++)
         query.variance[i] = isinf(query.variance[i]) ? query.variance[i] : replica_variance[i];
     for (long band = 0; band < protocol->encoding.multiband; band++) {
         const long slice = station->scanner.slices[band];
+        sms_gfactor_scores *scores =
+            self->results->noise_scores + station->task->first_noise_score + slice;
         SMS_TRY(sms_gfactor_map(self->arena, protocol, &station->geometry, query.frame, band,
-                                query.variance, query.blur, map,
-                                self->results->noise_scores + station->task->first_noise_score +
-                                    slice));
+                                query.variance, map, scores));
+        scores->blur = blur[band];
         SMS_TRY(sms_execution_save(self, SMS_SAVE_GFACTOR, slice, protocol->shape.slices, map));
         SMS_TRY(
             sms_execution_save(self, SMS_SAVE_AMPLIFICATION, slice, protocol->shape.slices, map));
@@ -87,12 +91,13 @@ static sms_status score_source(const sms_execution *self, long band, const cfloa
         peak = fmax(peak, image[i]);
     sms_leak *leaks = self->results->leaks + station->task->first_leak + source * multiband;
     for (long target = 0; target < multiband; target++) {
+        if (target == band)
+            continue;
         SMS_TRY(sms_root_sum_of_squares(self->arena, images + target * sms_plane_samples(shape),
                                         shape, image));
         leaks[target] = measure_leak(image, sms_pixels(shape), peak);
-        SMS_TRY(sms_execution_save(self, SMS_SAVE_LEAKAGE,
-                                   source * shape.slices + station->scanner.slices[target],
-                                   shape.slices * shape.slices, image));
+        SMS_TRY(sms_execution_save(self, SMS_SAVE_LEAKAGE, source * multiband + target,
+                                   shape.slices * multiband, image));
     }
     return SMS_OK;
 }

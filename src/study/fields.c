@@ -77,9 +77,10 @@ static sms_status refuse_value(const sms_node *node, const sms_parameter *parame
         node->count > 0 && node->kind == SMS_SEQUENCE && (is_number || node->depth > 1);
     return SMS_FAIL_AT(node->place, "%s is %s; use %s%s", parameter->name, describe(node).text,
                        sms_parameter_range(parameter).text,
-                       has_comma && is_number ? ", with no decimal comma or leading zeros"
-                       : may_be_sweep         ? "; to try several, write {sweep: [...]}"
-                                              : "");
+                       has_comma && is_number        ? ", with no decimal comma or leading zeros"
+                       : may_be_sweep                ? "; to try several, write {sweep: [...]}"
+                       : sms_node_find(node, "from") ? "; a range goes within {sweep: ...}"
+                                                     : "");
 }
 
 static sms_status read_bounded(const sms_node *node, const sms_parameter *parameter,

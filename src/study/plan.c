@@ -126,7 +126,7 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
         study->score_count += self->shape.slices * self->shape.frames;
         study->noise_score_count += point->noise ? self->shape.slices : 0;
 
-        const long replicas = point->method->apply_column ? 0 : setup->replicas.replicas_each;
+        const long replicas = setup->replicas.by_columns ? 0 : setup->replicas.replicas_each;
         const long sources = point->leakage ? setup->protocol->encoding.multiband : 0;
         study->leak_count += self->shape.slices * sources;
         const long batch =

@@ -77,7 +77,8 @@ static sms_status plan_replicas(sms_study *study, const sms_point *point, sms_se
     const sms_protocol *protocol = setup->protocol;
     double bytes = (double)sms_design_bytes(protocol);
     if (point->noise->replicas > 0) {
-        setup->replicas = sms_replicas_split(point->method, protocol, point->noise->replicas);
+        setup->replicas =
+            sms_replicas_split(point->method, &setup->needs, protocol, point->noise->replicas);
         bytes +=
             fmax((double)(setup->replicas.columns_each * setup->replicas.sums_per_column) *
                      sizeof(double),
@@ -104,6 +105,9 @@ sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms
     if (sms_region_check(&noise->region, setup->protocol->shape, !dataset->files) != SMS_OK)
         return SMS_REFUSE(point->optimization ? "region" : "gfactor.region", "%s",
                           sms_error_message());
+    if (point->optimization && setup->needs.is_truncated)
+        return SMS_REFUSE("iterations",
+                          "a search judges masks by the converged solution; remove iterations");
     if (noise->replicas == 0 && setup->needs.is_truncated)
         sms_warn(
             "the exact g-factor is that of the converged solution, which 'iterations' may stop "

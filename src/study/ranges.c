@@ -69,7 +69,7 @@ static sms_status read_track(range *self, long component, const sms_node *count)
     if (!(steps >= 1 && steps < MOST_VALUES))
         return SMS_FAIL_AT(self->node->place,
                            "a %s of %g does not lead from %g to %g in 1 to %d steps; change it, or "
-                           "give a 'count' of values",
+                           "give a 'factor', or a 'count' of values",
                            key, one->stride, one->from, one->to, MOST_VALUES - 1);
     if (self->count > 1 && self->count != (long)steps + 1)
         return SMS_FAIL_AT(

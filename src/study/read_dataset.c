@@ -62,7 +62,7 @@ static sms_status read_files(sms_arena *arena, const sms_node *mapping, const sm
 
 /* Files that go with the scans, one for each. */
 static sms_status read_companions(sms_arena *arena, const sms_node *dataset, const char *key,
-                                  const char *const *keys, long subjects,
+                                  const char *const *keys, bool may_be_shared, long subjects,
                                   const sms_file_spec **specs) {
     const sms_node *node = sms_node_find(dataset, key);
     long count;
@@ -70,11 +70,18 @@ static sms_status read_companions(sms_arena *arena, const sms_node *dataset, con
         return SMS_OK;
     SMS_TRY(sms_check_keys(node, key, keys, NULL, NULL));
     SMS_TRY(read_files(arena, node, specs, &count));
+    if (count == 1 && may_be_shared) {
+        sms_file_spec *copies;
+        SMS_NEW(arena, copies, subjects);
+        for (count = 0; count < subjects; count++)
+            copies[count] = **specs;
+        *specs = copies;
+    }
     if (count != subjects)
         return SMS_FAIL_AT(
             node->place,
-            "%s names %ld files for %ld subjects; give one for each, in the same order", key, count,
-            subjects);
+            "%s names %ld file%s for %ld subjects; give one for each, in the same order", key,
+            count, count == 1 ? "" : "s", subjects);
     return SMS_OK;
 }
 
@@ -85,9 +92,9 @@ static sms_status read_scans(sms_arena *arena, const sms_node *node, sms_dataset
     static const char *const noise_keys[] = {"file", "variable", NULL};
     SMS_TRY(sms_check_keys(node, "a dataset of files", keys, shared_parameters, NULL));
     SMS_TRY(read_files(arena, node, &dataset->files, &dataset->subjects));
-    SMS_TRY(read_companions(arena, node, "coil_maps", map_keys, dataset->subjects,
+    SMS_TRY(read_companions(arena, node, "coil_maps", map_keys, false, dataset->subjects,
                             &dataset->map_files));
-    return read_companions(arena, node, "noise_covariance", noise_keys, dataset->subjects,
+    return read_companions(arena, node, "noise_covariance", noise_keys, true, dataset->subjects,
                            &dataset->noise_files);
 }
 

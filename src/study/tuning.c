@@ -147,7 +147,17 @@ long sms_tuning_choose(const sms_study *study, const sms_tuning *tuning,
     return best;
 }
 
-static bool component_of(const sms_choice *choice, long component, double *value) {
+/* A null stands for the method's default, unless that is automatic. */
+static bool component_of(const sms_point *point, const char *path, long component, double *value) {
+    const sms_choice *choice = find_choice(point, path);
+    if (choice && sms_node_is_null(choice->value))
+        for (const sms_parameter *parameter = point->method->parameters; parameter->name;
+             parameter++)
+            if (strcmp(parameter->name, path) == 0 && !parameter->automatic &&
+                (parameter->type == SMS_REAL || parameter->type == SMS_INTEGER)) {
+                *value = parameter->initial[0];
+                return true;
+            }
     return choice && component < sms_item_count(choice->value) &&
            sms_parse_number(sms_item(choice->value, component)->text, value);
 }
@@ -156,10 +166,10 @@ static bool is_on_edge(const sms_point *point, const sms_choice *choice) {
     for (long component = 0; component < sms_item_count(choice->value); component++) {
         double own, other;
         bool has_less = false, has_more = false;
-        if (!component_of(choice, component, &own))
+        if (!component_of(point, choice->path, component, &own))
             continue;
         for (const sms_point *rival = point->first_rival; rival; rival = rival->next_rival)
-            if (component_of(find_choice(rival, choice->path), component, &other)) {
+            if (component_of(rival, choice->path, component, &other)) {
                 has_less |= other < own;
                 has_more |= other > own;
             }

@@ -154,6 +154,21 @@ def test_a_phantom_has_the_noise_that_its_g_factor_says(tmp_path):
     assert abs(ratios.mean() - 1) < 0.015 and ratios.std() < 0.05
 
 
+@pytest.mark.parametrize("method", ["sense", "rock-spirit"])
+def test_a_solver_stopped_early_has_the_noise_of_its_own_frames(tmp_path, method):
+    kspace, maps = plain.small_scan(8, 2)
+    noise = np.random.default_rng(8).normal(size=(2, 400, *kspace.shape[2:], 2)) @ [0.02, 0.02j]
+    noise[1] = noise[:, 0] = 0  # once in each sample, and not in the frame that is perturbed
+    results = run(tmp_path, one_experiment(
+        mapped_dataset(tmp_path, kspace + noise, maps, 8e-4 * np.eye(5)),
+        {"encoding": "caipi", "multiband": 2, "sampling": {"lines": 8}}, method=method,
+        iterations=3, gfactor={"replicas": 400},
+        **({"maps": "given"} if method == "sense" else {})))
+    images = (maps.conj()[:, None] * plain.to_image(results.array("kspace")[:, 1:])).sum(axis=2)
+    expected = plain.gfactor(images.var(axis=1) / 8e-4, results.array("mask")[0], maps, np.eye(5))
+    assert abs((results.array("gfactor") / expected).mean() - 1) < 0.01
+
+
 def test_noise_amplification_is_not_called_a_g_factor(tmp_path):
     """With every line acquired HICU changes nothing, so the answer is known."""
     kspace, maps = plain.small_scan(4, 1, lines=12, readout=10)
@@ -182,12 +197,15 @@ def test_a_singular_mask_gives_infinity_and_a_warning(tmp_path, sampling):
         assert np.isfinite(results.array("image", point=point)).all()
     assert np.isposinf(results.table("gfactor")[["g_mean", "g_p95", "g_max"]].tolist()).all()
     smslab("export", tmp_path, "d/0/e/0/gfactor", tmp_path / "g.png")
+    iterated = run(tmp_path, study, "--set", "experiments.e.iterations=20")
+    assert np.isposinf(iterated.array("gfactor", point=1)[..., 1:]).all()
     del study["experiments"]["e"]["gfactor"]
     assert b"singular" in run(tmp_path, study, status=1).table("failures")["error"][0]
 
 
-def test_blur_that_lowers_g_gets_a_warning(tmp_path):
-    study = one_experiment(PHANTOM, {"multiband": 1}, method="sense", gfactor="exact",
+@pytest.mark.parametrize("gfactor", ["exact", {"replicas": 4}])
+def test_blur_that_lowers_g_gets_a_warning(tmp_path, gfactor):
+    study = one_experiment(PHANTOM, {"multiband": 1}, method="sense", gfactor=gfactor,
                            tikhonov={"sweep": [0.01, 0.25]})
     warnings = smslab("run", write_study(tmp_path, study), "-o", tmp_path).stderr
     assert "d/0/e/1" in warnings and "20 %" in warnings and "d/0/e/0" not in warnings
@@ -258,8 +276,8 @@ def test_leakage_is_the_reconstruction_of_one_slice_alone(tmp_path, method, enco
     for source, target, most, mean in rows[columns].tolist():
         expected = 100 * results.array("image")[target, 2 + source // 2] \
             / plain.root_sum_of_squares(kspace[source, 1]).max()
-        assert distance(maps[source, target], expected) < 2e-3
-        assert not maps[source, source ^ 1].any()
+        assert distance(maps[source, target // 2], expected) < 2e-3
+        assert not maps[source, source // 2].any()
         np.testing.assert_allclose([most, mean], [expected.max(), expected.mean()], rtol=2e-3)
 
 
