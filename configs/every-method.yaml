@@ -16,7 +16,11 @@ acquisitions:
 experiments:
   caipi-slice-grappa: {acquisition: caipi, method: slice-grappa}
   caipi-split-grappa: {acquisition: caipi, method: split-slice-grappa}
+  caipi-ro-sense-grappa: {acquisition: caipi, method: ro-sense-grappa}
   caipi-rock-spirit: {acquisition: caipi, method: rock-spirit}
+  caipi-sms-spirit: {acquisition: caipi, method: sms-spirit}
+  caipi-mb-spirit-grappa: {acquisition: caipi, method: mb-spirit-grappa}
+  caipi-sms-cookie: {acquisition: caipi, method: sms-cookie}
   caipi-sense: {acquisition: caipi, method: sense}
   smile-grappa: {acquisition: smile-uniform, method: grappa}
   smile-zero-filled: {acquisition: smile, method: zero-filled, save: [image, reference]}

@@ -64,6 +64,10 @@ sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisit
                                const sms_dataset *dataset, sms_shape shape, uint64_t seed,
                                sms_protocol *protocol);
 
+static inline sms_size sms_grid_size(const sms_protocol *protocol) {
+    return (sms_size){protocol->shape.matrix.readout, protocol->encoding.lines};
+}
+
 /* Samples in one column of the acquisition's grid, and in one frame. */
 static inline long sms_grid_column(const sms_protocol *protocol) {
     return protocol->shape.coils * protocol->encoding.lines;

@@ -21,7 +21,7 @@ static sms_phrase describe_traits(const sms_method *method) {
 static void print_method(const sms_method *method) {
     printf("%s: %s\n  %s\n", method->name, method->summary, describe_traits(method).text);
     for (const sms_parameter *parameter = method->parameters; parameter->name; parameter++)
-        printf("  %-15s %s\n  %-15s %s; default %s\n", parameter->name, parameter->help, "",
+        printf("  %-18s %s\n  %-18s %s; default %s\n", parameter->name, parameter->help, "",
                sms_parameter_range(parameter).text, sms_parameter_default(parameter).text);
 }
 

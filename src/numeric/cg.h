@@ -16,12 +16,18 @@ typedef struct sms_cg {
     cfloat *residual; /* the caller puts the right-hand side here */
     cfloat *solution;
     cfloat *direction, *product;
+    sms_operator *precondition; /* the caller may set this: an operator near the inverse */
 } sms_cg;
 
 sms_status sms_cg_create(sms_arena *arena, long capacity, sms_cg *cg);
 
-/* Solves for the first `count` unknowns, starting from zero. Returns the iterations taken. */
-long sms_cg_solve(const sms_cg *cg, long count, sms_operator *apply, void *context,
-                  sms_stopping stopping);
+typedef struct sms_solved {
+    long iterations;
+    double residual; /* relative, as the tolerance is */
+} sms_solved;
+
+/* Solves for the first `count` unknowns, starting from zero. */
+sms_solved sms_cg_solve(const sms_cg *cg, long count, sms_operator *apply, void *context,
+                        sms_stopping stopping);
 
 #endif

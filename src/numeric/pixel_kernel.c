@@ -23,6 +23,55 @@ void sms_coupling_apply(sms_coupling coupling, const cfloat *matrices, const cfl
     }
 }
 
+void sms_coupling_normal(long coils, const cfloat *matrices, cfloat *normal, long pixels) {
+    for (long output = 0; output < coils; output++)
+        for (long input = 0; input <= output; input++, normal += pixels) {
+            sms_vector_zero(normal, pixels);
+            for (long row = 0; row < coils * coils; row += coils)
+                sms_vector_add_conj_product(normal, matrices + (row + output) * pixels,
+                                            matrices + (row + input) * pixels, pixels);
+        }
+}
+
+static cfloat *lower_entry(cfloat *matrices, long row, long column, long pixels) {
+    return matrices + (row * (row + 1) / 2 + column) * pixels;
+}
+
+void sms_coupling_scale_and_shift(long coils, cfloat *matrices, float factor, float shift,
+                                  long pixels) {
+    sms_vector_scale(matrices, factor, coils * (coils + 1) / 2 * pixels);
+    for (long coil = 0; coil < coils; coil++)
+        for (long i = 0; i < pixels; i++)
+            lower_entry(matrices, coil, coil, pixels)[i] += shift;
+}
+
+/* Sweeps each pivot in turn, at all pixels at once, which leaves the inverse's negative. */
+SMS_VECTORISED void sms_coupling_invert(long coils, cfloat *matrices, cfloat *work, long pixels) {
+    cfloat *column = work, *scaled = work + coils * pixels, *reciprocal = work + 2 * coils * pixels;
+    for (long pivot = 0; pivot < coils; pivot++) {
+        const cfloat *diagonal = lower_entry(matrices, pivot, pivot, pixels);
+        for (long i = 0; i < pixels; i++)
+            reciprocal[i] = -1 / crealf(diagonal[i]);
+        for (long row = 0; row < coils; row++) {
+            cfloat *entry = lower_entry(matrices, sms_max(row, pivot), sms_min(row, pivot), pixels);
+            const float turn = row < pivot ? -1 : 1; /* conjugates what is stored mirrored */
+            for (long i = 0; i < pixels; i++) {
+                column[row * pixels + i] = crealf(entry[i]) + turn * cimagf(entry[i]) * I;
+                entry[i] *= -crealf(reciprocal[i]);
+            }
+            sms_vector_product(scaled + row * pixels, column + row * pixels, reciprocal, pixels);
+        }
+        for (long row = 0; row < coils; row++)
+            for (long other = 0; row != pivot && other <= row; other++)
+                if (other != pivot)
+                    sms_vector_add_conj_product(lower_entry(matrices, row, other, pixels),
+                                                column + other * pixels, scaled + row * pixels,
+                                                pixels);
+        sms_vector_copy(lower_entry(matrices, pivot, pivot, pixels), reciprocal, pixels);
+    }
+    sms_coupling_scale_and_shift(coils, matrices, -1, 0, pixels);
+}
+
 static long weight_count(const sms_taps *taps) {
     return taps->size.readout * sms_coupling_pairs(taps->coupling) * taps->size.phase;
 }

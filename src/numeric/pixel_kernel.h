@@ -17,6 +17,17 @@ long sms_coupling_pairs(sms_coupling coupling);
 void sms_coupling_apply(sms_coupling coupling, const cfloat *matrices, const cfloat *in,
                         cfloat *out, long pixels);
 
+/* The Hermitian product M^H M of square matrices. */
+void sms_coupling_normal(long coils, const cfloat *matrices, cfloat *normal, long pixels);
+
+/* Multiplies Hermitian matrices by `factor`, and then adds to their diagonals. */
+void sms_coupling_scale_and_shift(long coils, cfloat *matrices, float factor, float shift,
+                                  long pixels);
+
+/* Inverts Hermitian, positive definite matrices in place. `work` holds 2 coils + 1 rows of pixels.
+ */
+void sms_coupling_invert(long coils, cfloat *matrices, cfloat *work, long pixels);
+
 /* The convolution out[k] = sum over taps t of weights[t] in[k + t - origin]. */
 typedef struct sms_taps {
     sms_coupling coupling;

@@ -61,10 +61,6 @@ static const sms_parameter parameters[] = {
      .help = "the relative change in a round to stop at"},
     {0}};
 
-static sms_size grid_size(const sms_protocol *protocol) {
-    return (sms_size){protocol->shape.matrix.readout, protocol->encoding.lines};
-}
-
 /* With few coils, a share of the patch must still be left for the null space. */
 static long rank_of(double per_tap, sms_size kernel, long coils) {
     const double taps = (double)(kernel.readout * kernel.phase);
@@ -77,7 +73,7 @@ static long tracked_vectors(const hicu_settings *chosen, long coils) {
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
     hicu_settings *chosen = settings;
-    const sms_size grid = grid_size(protocol);
+    const sms_size grid = sms_grid_size(protocol);
     const long coils = protocol->shape.coils;
     sms_kernel_request request = {
         .key = "kernel",
@@ -132,7 +128,7 @@ static sms_status calibrate_basis(sms_arena *arena, const sms_calibration *calib
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
                           const sms_calibration *calibration, void **state) {
     const hicu_settings *chosen = settings;
-    const sms_size grid = grid_size(protocol), kernel = chosen->kernel;
+    const sms_size grid = sms_grid_size(protocol), kernel = chosen->kernel;
     const long coils = protocol->shape.coils;
     hicu *self;
     SMS_NEW(arena, self, 1);
@@ -223,11 +219,13 @@ static sms_status complete(sms_arena *arena, hicu *self, const uint8_t *acquired
         rank = sms_max(rank, rank_of(least_rank, chosen->kernel, whole->coils));
         rank = sms_min(rank, rank_of(most_rank, chosen->kernel, whole->coils));
     }
-    long rounds = 1;
-    for (double change = 1; rounds < chosen->iterations && change > chosen->tolerance; rounds++)
-        SMS_TRY(sms_low_rank_round(arena, whole, subspace, rank, rank, &change));
+    const sms_stopping stopping = {chosen->iterations, chosen->tolerance};
+    sms_solved solved = {1, 1};
+    for (; solved.iterations < stopping.iterations && solved.residual > stopping.tolerance;
+         solved.iterations++)
+        SMS_TRY(sms_low_rank_round(arena, whole, subspace, rank, rank, &solved.residual));
     convergence->rank = rank;
-    sms_convergence_note(convergence, rounds, chosen->iterations);
+    sms_convergence_note(convergence, solved, stopping);
     return SMS_OK;
 }
 

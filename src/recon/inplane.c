@@ -7,10 +7,10 @@ sms_status sms_inplane_fit(sms_arena *arena, const sms_protocol *protocol, sms_b
     sms_lattice_target *targets;
     SMS_NEW(arena, targets, step - 1);
     for (long offset = 1; offset < step; offset++)
-        targets[offset - 1] = (sms_lattice_target){calibration, calibration, offset};
+        targets[offset - 1] = (sms_lattice_target){&calibration, &calibration, 1, offset};
     const sms_lattice_fit fit = {kernel, step, tikhonov, (kernel.phase - 1) / 2, memo};
     return sms_lattice_filter_fit(arena, fit, &calibration, 1, targets, step - 1,
-                                  protocol->encoding.lines, filter);
+                                  sms_grid_size(protocol), filter);
 }
 
 static void fill_column(const sms_lattice_filter *filter, const uint8_t *known, long start,

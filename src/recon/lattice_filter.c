@@ -22,14 +22,17 @@ static sms_status form_equations(sms_arena *arena, problem self, cdouble *gram, 
     for (long i = 0; i < self.block_count * step; i++)
         lattices[i] = sms_block_lines(self.blocks[i / step], i % step, step);
     SMS_TRY(sms_patches_gram(arena, lattices, self.block_count * step, fit.kernel, gram));
-    for (long i = 0; i < self.target_count; i++)
-        for (long start = 0; start < step; start++) {
-            const sms_lattice_target *target = &self.targets[i];
-            const long first_target = start + fit.origin_line * step + target->offset;
-            SMS_TRY(sms_patches_add_targets(arena, sms_block_lines(target->sources, start, step),
-                                            sms_block_lines(target->targets, first_target, step),
-                                            fit.kernel, sides + i * coils * order));
-        }
+    for (long i = 0; i < self.target_count; i++) {
+        const sms_lattice_target *target = &self.targets[i];
+        for (long pair = 0; pair < target->count; pair++)
+            for (long start = 0; start < step; start++) {
+                const long first_target = start + fit.origin_line * step + target->offset;
+                SMS_TRY(sms_patches_add_targets(
+                    arena, sms_block_lines(target->sources[pair], start, step),
+                    sms_block_lines(target->targets[pair], first_target, step), fit.kernel,
+                    sides + i * coils * order));
+            }
+    }
     return SMS_OK;
 }
 
@@ -40,8 +43,10 @@ static sms_key equations_key(problem self) {
         key = sms_key_with_block(key, self.blocks[i]);
     for (long i = 0; self.fit.memo && i < self.target_count; i++) {
         key = sms_key_with_number(key, (double)self.targets[i].offset);
-        key = sms_key_with_block(key, self.targets[i].sources);
-        key = sms_key_with_block(key, self.targets[i].targets);
+        for (long pair = 0; pair < self.targets[i].count; pair++) {
+            key = sms_key_with_block(key, self.targets[i].sources[pair]);
+            key = sms_key_with_block(key, self.targets[i].targets[pair]);
+        }
     }
     return key;
 }
@@ -72,15 +77,15 @@ static sms_status fit_filters(sms_arena *arena, problem self, cdouble *filters) 
 
 sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const sms_block *blocks,
                                   long block_count, const sms_lattice_target *targets,
-                                  long target_count, long lines, sms_lattice_filter *filter) {
-    const long coils = blocks->coils, outputs = target_count * coils;
+                                  long target_count, sms_size grid, sms_lattice_filter *filter) {
+    const long coils = blocks->coils, outputs = target_count * coils, lines = grid.phase;
     const long length = sms_fft_fast_length((lines + fit.step - 1) / fit.step + fit.kernel.phase);
-    *filter = (sms_lattice_filter){
-        .step = fit.step,
-        .lines = lines,
-        .readout = blocks->size.readout,
-        .padded_readout = sms_fft_fast_length(blocks->size.readout + fit.kernel.readout / 2),
-        .length = length};
+    *filter = (sms_lattice_filter){.step = fit.step,
+                                   .lines = lines,
+                                   .readout = grid.readout,
+                                   .padded_readout =
+                                       sms_fft_fast_length(grid.readout + fit.kernel.readout / 2),
+                                   .length = length};
     cdouble *filters;
     SMS_NEW(arena, filters, outputs * sms_patch_length(fit.kernel, coils));
     SMS_TRY(

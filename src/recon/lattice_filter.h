@@ -15,10 +15,10 @@ typedef struct sms_lattice_fit {
 } sms_lattice_fit;
 
 /* One set of outputs: the coils of `targets`, `offset` lines past the origin, fitted from the
- * patches of `sources`. */
+ * patches of `sources`, over `count` such pairs of blocks. */
 typedef struct sms_lattice_target {
-    sms_block sources, targets;
-    long offset;
+    const sms_block *sources, *targets;
+    long count, offset;
 } sms_lattice_target;
 
 typedef struct sms_lattice_filter {
@@ -32,10 +32,10 @@ typedef struct sms_lattice_filter {
 } sms_lattice_filter;
 
 /* Fits all targets with one Gram matrix, that of the patches of all `blocks`. The filter will run
- * on a grid of `lines` lines. */
+ * on k-space of size `grid`. */
 sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const sms_block *blocks,
                                   long block_count, const sms_lattice_target *targets,
-                                  long target_count, long lines, sms_lattice_filter *filter);
+                                  long target_count, sms_size grid, sms_lattice_filter *filter);
 
 /* Between `count` k-spaces [readout][coil][line], `stride` apart, and their padded forms, which are
  * in image space along readout. Cropping overwrites `padded`. */

@@ -51,8 +51,8 @@ static void apply_normal(void *context, const cfloat *in, cfloat *out) {
                          solver->layers * solver->coils * solver->lines);
 }
 
-long sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull, sms_stopping stopping,
-                             cfloat *column) {
+sms_solved sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull,
+                                   sms_stopping stopping, cfloat *column) {
     const long count = solver->layers * solver->coils * solver->lines;
     const sms_cg *cg = &solver->cg;
     sms_vector_copy(cg->direction, column, count); /* for its alignment */
@@ -61,7 +61,7 @@ long sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull, sms_st
         sms_vector_blend(cg->residual, 1, -1, pull, count);
     sms_vector_blend(cg->residual, 1, solver->damping, column, count);
     keep_free_part(solver, cg->residual);
-    const long iterations = sms_cg_solve(cg, count, apply_normal, solver, stopping);
+    const sms_solved solved = sms_cg_solve(cg, count, apply_normal, solver, stopping);
     sms_vector_blend(column, 1, -1, cg->solution, count);
-    return iterations;
+    return solved;
 }

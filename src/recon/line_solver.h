@@ -25,8 +25,8 @@ sms_status sms_line_solver_create(sms_arena *arena, long layers, long coils, lon
 void sms_line_solver_set_mask(const sms_line_solver *solver, const uint8_t *acquired);
 
 /* Moves the column towards the minimum of x^H (M + damping) x / 2 - Re(pull^H x). `pull` may be
- * NULL. Returns the iterations taken. */
-long sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull, sms_stopping stopping,
-                             cfloat *column);
+ * NULL. */
+sms_solved sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull,
+                                   sms_stopping stopping, cfloat *column);
 
 #endif

@@ -5,18 +5,23 @@
 #include "acquire/calibration.h"
 #include "acquire/protocol.h"
 #include "data/coil_noise.h"
+#include "numeric/cg.h"
 
 /* How an iterative solver fared on one frame. Starts zeroed, and stays so for a direct one. */
 typedef struct sms_convergence {
     long iterations; /* the most that any column took */
+    double residual; /* the largest that any was left with */
     long hit_limit;  /* 1 if it stopped on the count and not on the tolerance */
     long rank;       /* of a low-rank model */
     long singular;   /* 1 if the data did not determine the result */
 } sms_convergence;
 
-static inline void sms_convergence_note(sms_convergence *convergence, long iterations, long limit) {
-    convergence->iterations = sms_max(convergence->iterations, iterations);
-    convergence->hit_limit |= iterations >= limit;
+static inline void sms_convergence_note(sms_convergence *convergence, sms_solved solved,
+                                        sms_stopping stopping) {
+    convergence->iterations = sms_max(convergence->iterations, solved.iterations);
+    convergence->residual = fmax(convergence->residual, solved.residual);
+    convergence->hit_limit |=
+        solved.iterations >= stopping.iterations && solved.residual > stopping.tolerance;
 }
 
 /* Frames to reconstruct together. */

@@ -8,8 +8,12 @@
     ROW(sms_grappa)                                                                                \
     ROW(sms_slice_grappa)                                                                          \
     ROW(sms_split_slice_grappa)                                                                    \
+    ROW(sms_ro_sense_grappa)                                                                       \
     ROW(sms_spirit)                                                                                \
     ROW(sms_rock_spirit)                                                                           \
+    ROW(sms_sms_spirit)                                                                            \
+    ROW(sms_mb_spirit_grappa)                                                                      \
+    ROW(sms_sms_cookie)                                                                            \
     ROW(sms_sense)                                                                                 \
     ROW(sms_hicu)
 

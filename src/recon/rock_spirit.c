@@ -1,5 +1,5 @@
-/* ROCK-SPIRiT (Demirel et al. 2021). With the shifted slices side by side along readout, CAIPI data
- * are every MB-th readout sample of one wide k-space, and SPIRiT fills in the rest. */
+/* ROCK-SPIRiT (Demirel et al. 2021): SPIRiT on slices concatenated along readout. */
+#include "recon/concatenation.h"
 #include "recon/self_consistency.h"
 
 static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7 x multiband, 7]", 1e-3), {0}};
@@ -18,43 +18,20 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     return sms_kernel_settle(request, &chosen->kernel, &needs->bytes);
 }
 
-static sms_status concatenate(sms_arena *arena, const sms_encoding *encoding,
-                              const sms_block *slices, sms_block *wide) {
-    const sms_size size = slices->size;
-    const long column = slices->coils * size.phase, width = encoding->multiband * size.readout;
-    cfloat *samples;
-    SMS_NEW(arena, samples, width * column);
-    for (long slice = 0; slice < encoding->multiband; slice++) {
-        cfloat *part = samples + slice * size.readout * column;
-        sms_block_copy(slices[slice], part);
-        sms_shift_lines(part, size.readout * slices->coils, size.phase, encoding->shifts[slice]);
-    }
-    SMS_TRY(
-        sms_fft_centred(arena, SMS_TO_IMAGE, samples, encoding->multiband, size.readout, column));
-    *wide = sms_block_of(samples, (sms_size){width, size.phase}, slices->coils);
-    return sms_fft_centred(arena, SMS_TO_KSPACE, samples, 1, width, column);
-}
-
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
                           const sms_calibration *calibration, void **state) {
     sms_self_consistency *model;
     sms_block wide;
     SMS_NEW(arena, model, 1);
     *state = model;
-    SMS_TRY(concatenate(arena, &protocol->encoding, calibration->slices, &wide));
+    SMS_TRY(sms_concatenate(arena, &protocol->encoding, calibration->slices, &wide));
     return sms_self_consistency_fit(arena, settings, protocol, wide, calibration->memo, model);
 }
 
 static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     sms_self_consistency *model = state;
-    const sms_encoding *encoding = &model->protocol->encoding;
-    const long plane = sms_plane_samples(model->protocol->shape), rows = plane / encoding->lines;
-    const long planes = batch->count * encoding->multiband;
     sms_self_consistency_complete(model, batch, batch->images);
-    for (long i = 0; i < planes; i++)
-        sms_shift_lines(batch->images + i * plane, rows, encoding->lines,
-                        -encoding->shifts[i % encoding->multiband]);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, batch->images, planes * rows, encoding->lines, 1);
+    return sms_unconcatenate(arena, model->protocol, batch->count, batch->images);
 }
 
 const sms_method sms_rock_spirit = {.name = "rock-spirit",

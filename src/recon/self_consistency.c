@@ -4,16 +4,16 @@
 
 /* The filter that leaves the error of predicting one entry of a patch from all the others is that
  * entry's column of the inverse Gram matrix, scaled to 1 there. So one factor serves all coils. */
-static sms_status fit_filters(sms_arena *arena, const sms_spirit_settings *settings,
+static sms_status fit_filters(sms_arena *arena, sms_size kernel, double tikhonov,
                               sms_block calibration, sms_memo *memo, cdouble *filters) {
     const sms_mark mark = sms_arena_mark(arena);
-    const sms_size kernel = settings->kernel;
+
     const long coils = calibration.coils, order = sms_patch_length(kernel, coils);
     const long centre = (kernel.readout / 2 * kernel.phase + kernel.phase / 2) * coils;
     const size_t column_bytes = (size_t)order * sizeof *filters;
     const sms_key equations =
         sms_key_with_block(sms_key_with_size(sms_key_named("spirit"), kernel), calibration);
-    const sms_key solution = sms_key_with_number(equations, settings->tikhonov);
+    const sms_key solution = sms_key_with_number(equations, tikhonov);
     if (sms_memo_recall(memo, solution, filters, (size_t)coils * column_bytes))
         return SMS_OK;
     cdouble *gram;
@@ -24,7 +24,7 @@ static sms_status fit_filters(sms_arena *arena, const sms_spirit_settings *setti
     }
     for (long coil = 0; coil < coils; coil++)
         filters[coil * order + centre + coil] = 1;
-    SMS_TRY(sms_patches_solve(gram, order, settings->tikhonov, filters, coils));
+    SMS_TRY(sms_patches_solve(gram, order, tikhonov, filters, coils));
     for (long coil = 0; coil < coils; coil++) {
         const double own_weight = creal(filters[coil * order + centre + coil]);
         for (long i = 0; i < order; i++)
@@ -35,19 +35,26 @@ static sms_status fit_filters(sms_arena *arena, const sms_spirit_settings *setti
     return SMS_OK;
 }
 
+sms_status sms_self_consistency_taps(sms_arena *arena, sms_size kernel, double tikhonov,
+                                     sms_block calibration, sms_memo *memo, sms_taps *taps) {
+    const long coils = calibration.coils;
+    cdouble *filters;
+    SMS_NEW(arena, filters, coils * sms_patch_length(kernel, coils));
+    SMS_TRY(fit_filters(arena, kernel, tikhonov, calibration, memo, filters));
+    return sms_taps_from_filters(arena, filters, coils, coils, kernel,
+                                 (sms_size){kernel.readout / 2, kernel.phase / 2}, taps);
+}
+
 sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings *settings,
                                     const sms_protocol *protocol, sms_block calibration,
                                     sms_memo *memo, sms_self_consistency *model) {
-    const sms_size kernel = settings->kernel;
+
     const long coils = calibration.coils, lines = protocol->encoding.lines;
     const long layers = calibration.size.readout / protocol->shape.matrix.readout;
     model->protocol = protocol;
     model->stopping = (sms_stopping){settings->iterations, settings->tolerance};
-    cdouble *filters;
-    SMS_NEW(arena, filters, coils * sms_patch_length(kernel, coils));
-    SMS_TRY(fit_filters(arena, settings, calibration, memo, filters));
-    SMS_TRY(sms_taps_from_filters(arena, filters, coils, coils, kernel,
-                                  (sms_size){kernel.readout / 2, kernel.phase / 2}, &model->taps));
+    SMS_TRY(sms_self_consistency_taps(arena, settings->kernel, settings->tikhonov, calibration,
+                                      memo, &model->taps));
     SMS_TRY(sms_pixel_kernel_create(arena, &model->taps, lines, &model->pixels));
     SMS_NEW(arena, model->normal,
             layers * sms_coupling_pairs((sms_coupling){coils, coils, true}) * lines);
@@ -61,19 +68,13 @@ sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings 
 static void select_column(const sms_self_consistency *model, long x) {
     const long layers = model->solver.layers, coils = model->solver.coils;
     const long lines = model->solver.lines, readout = model->protocol->shape.matrix.readout;
-    const cfloat *errors = model->pixels.matrices;
-    cfloat *entry = model->normal;
+    const long pairs = sms_coupling_pairs((sms_coupling){coils, coils, true});
     for (long layer = 0; layer < layers; layer++) {
         sms_pixel_kernel_evaluate(&model->pixels,
                                   sms_position(layer * readout + x, layers * readout), 0,
                                   (float)(1 / sqrt((double)lines)));
-        for (long output = 0; output < coils; output++)
-            for (long input = 0; input <= output; input++, entry += lines) {
-                sms_vector_zero(entry, lines);
-                for (long row = 0; row < coils * coils; row += coils)
-                    sms_vector_add_conj_product(entry, errors + (row + output) * lines,
-                                                errors + (row + input) * lines, lines);
-            }
+        sms_coupling_normal(coils, model->pixels.matrices, model->normal + layer * pairs * lines,
+                            lines);
     }
 }
 
@@ -92,9 +93,9 @@ void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch 
             sms_vector_scale(model->column, 1 / (float)layers, layers * column);
             sms_line_solver_set_mask(&model->solver,
                                      sms_mask_row(&protocol->mask, batch->frames[item]));
-            const long iterations =
+            const sms_solved solved =
                 sms_line_solver_descend(&model->solver, NULL, model->stopping, model->column);
-            sms_convergence_note(&batch->convergence[item], iterations, model->stopping.iterations);
+            sms_convergence_note(&batch->convergence[item], solved, model->stopping);
             for (long layer = 0; layer < layers; layer++)
                 sms_vector_copy(completed + (item * layers + layer) * samples + x * column,
                                 model->column + layer * column, column);

@@ -163,13 +163,13 @@ static sms_status refine(sms_arena *arena, const sense *self, column_batch colum
     return SMS_OK;
 }
 
-static long solve_iteratively(sense *self, cfloat *image) {
+static sms_solved solve_iteratively(sense *self, cfloat *image) {
     const long pixels = sms_column_pixels(self->encoding.protocol);
     sms_vector_copy(self->cg.residual, image, pixels);
-    const long iterations =
+    const sms_solved solved =
         sms_cg_solve(&self->cg, pixels, sms_sense_normal, &self->encoding, self->stopping);
     sms_vector_copy(image, self->cg.solution, pixels);
-    return iterations;
+    return solved;
 }
 
 /* Solves a batch whose frames all have one mask. */
@@ -191,7 +191,7 @@ static sms_status solve(sms_arena *arena, sense *self, sms_batch batch) {
             cfloat *image = column.pixels + item * pixels;
             if (self->iterates_on_frames)
                 sms_convergence_note(&batch.convergence[item], solve_iteratively(self, image),
-                                     self->stopping.iterations);
+                                     self->stopping);
             else
                 batch.convergence[item].singular = sms_sense_direct_is_singular(self->direct);
             sms_sense_expand(&self->encoding, image,

@@ -1,14 +1,11 @@
 /* Slice-GRAPPA (Setsompop et al. 2012) and split slice-GRAPPA (Cauley et al. 2014). They differ
  * only in what the separating kernel is fitted on. In-plane GRAPPA follows where it is needed. */
+#include "recon/slice_grappa.h"
+
 #include "numeric/vector.h"
 #include "recon/inplane.h"
 #include "recon/kernel_size.h"
 #include "recon/lattice_noise.h"
-
-typedef struct slice_settings {
-    sms_size kernel, inplane_kernel;
-    double tikhonov;
-} slice_settings;
 
 typedef struct slice_grappa {
     const sms_protocol *protocol;
@@ -18,7 +15,7 @@ typedef struct slice_grappa {
     cfloat *unshift;             /* [slice][line] */
 } slice_grappa;
 
-#define PARAMETER(member, kind) SMS_PARAMETER(slice_settings, member, kind)
+#define PARAMETER(member, kind) SMS_PARAMETER(sms_slice_grappa_settings, member, kind)
 static const sms_parameter parameters[] = {
     {PARAMETER(kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL), .automatic = "[5, 5]",
      .help = "readout samples and acquired lines that separate the slices"},
@@ -28,10 +25,10 @@ static const sms_parameter parameters[] = {
      .help = "regularises both fits, relative to the mean of their diagonals"},
     {0}};
 
-static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
-    slice_settings *chosen = settings;
+sms_status sms_slice_grappa_plan(sms_slice_grappa_settings *chosen, const char *kernel_key,
+                                 const sms_protocol *protocol, sms_needs *needs) {
     sms_kernel_request request = {
-        .key = "kernel",
+        .key = kernel_key,
         .usual = {5, 5},
         .region = {protocol->shape.matrix.readout, protocol->calibration.lines},
         .step = protocol->lattice_step,
@@ -49,10 +46,15 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     return SMS_OK;
 }
 
+static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
+    return sms_slice_grappa_plan(settings, "kernel", protocol, needs);
+}
+
 /* Slice-GRAPPA maps the sum of the slices to each slice. The split form maps each slice to itself
  * and every other slice to zero, so that less leaks between them. */
-static sms_status fit_separation(sms_arena *arena, const slice_settings *chosen, bool split,
-                                 const sms_calibration *calibration, slice_grappa *self) {
+static sms_status fit_separation(sms_arena *arena, const sms_slice_grappa_settings *chosen,
+                                 bool split, const sms_calibration *calibration,
+                                 slice_grappa *self) {
     const sms_encoding *encoding = &self->protocol->encoding;
     sms_block shifted[SMS_MAX_MULTIBAND];
     sms_lattice_target targets[SMS_MAX_MULTIBAND];
@@ -64,14 +66,14 @@ static sms_status fit_separation(sms_arena *arena, const slice_settings *chosen,
         sms_block_copy(block, samples);
         sms_shift_lines(samples, rows, block.size.phase, encoding->shifts[slice]);
         shifted[slice] = sms_block_of(samples, block.size, block.coils);
-        targets[slice] =
-            (sms_lattice_target){split ? shifted[slice] : calibration->grid, shifted[slice], 0};
+        targets[slice] = (sms_lattice_target){split ? &shifted[slice] : &calibration->grid,
+                                              &shifted[slice], 1, 0};
     }
     const sms_lattice_fit fit = {chosen->kernel, self->protocol->lattice_step, chosen->tikhonov,
                                  chosen->kernel.phase / 2, calibration->memo};
     return sms_lattice_filter_fit(arena, fit, split ? shifted : &calibration->grid,
                                   split ? encoding->multiband : 1, targets, encoding->multiband,
-                                  encoding->lines, &self->separation);
+                                  sms_grid_size(self->protocol), &self->separation);
 }
 
 /* The lines whose kernel meets only acquired ones: the lattice, and the inside of a centre. */
@@ -91,7 +93,7 @@ static sms_status find_separable(sms_arena *arena, slice_grappa *self) {
     return SMS_OK;
 }
 
-static sms_status prepare(sms_arena *arena, const slice_settings *chosen, bool split,
+static sms_status prepare(sms_arena *arena, const sms_slice_grappa_settings *chosen, bool split,
                           const sms_protocol *protocol, const sms_calibration *calibration,
                           void **state) {
     const long multiband = protocol->encoding.multiband, lines = protocol->encoding.lines;
@@ -203,7 +205,7 @@ static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_que
 
 #define SHARED_DECLARATION                                                                         \
     .traits = SMS_ACCEPTS_CAIPI | SMS_NEEDS_UNIFORM | SMS_NEEDS_SEPARATE_SCAN | SMS_IS_LINEAR,     \
-    .parameters = parameters, .settings_size = sizeof(slice_settings), .plan = plan,               \
+    .parameters = parameters, .settings_size = sizeof(sms_slice_grappa_settings), .plan = plan,    \
     .apply = apply, .exact_noise = exact_noise
 
 const sms_method sms_slice_grappa = {.name = "slice-grappa",

@@ -66,21 +66,21 @@ static bool remark_on_region(const sms_results *results, const sms_task *task) {
     return true;
 }
 
-/* Leakage, and replicas of noise alone, take the method to be linear. */
 static bool remark_on_convergence(const sms_results *results, const sms_task *task) {
     const sms_replica_split *split = &task->setup->replicas;
     const sms_shape shape = task->setup->protocol->shape;
+    const sms_scores *scores = results->scores + task->first_score;
+    double residual = 0;
+    for (long i = 0; sms_task_has_results(results, task) && i < shape.slices * shape.frames; i++)
+        if (scores[i].convergence.hit_limit)
+            residual = fmax(residual, scores[i].convergence.residual);
+    /* Leakage, and replicas of noise alone, take the method to be linear. */
     const bool needs_linear = task->point->leakage || (split->parts > 0 && !split->perturbs);
-    bool stopped_short = false;
-    for (long i = 0;
-         needs_linear && sms_task_has_results(results, task) && i < shape.slices * shape.frames;
-         i++)
-        stopped_short |= results->scores[task->first_score + i].convergence.hit_limit;
-    if (stopped_short)
-        sms_warn("%s: the solver ran out of iterations, and is not linear then, so its leakage and "
-                 "g-factor are approximate; raise iterations",
-                 name_of(task).text);
-    return stopped_short;
+    if (residual > 0)
+        sms_warn("%s: the solver has not converged: its residual is %.2g%s; raise iterations",
+                 name_of(task).text, residual,
+                 needs_linear ? ", and its leakage and noise are approximate" : "");
+    return residual > 0;
 }
 
 static bool remark_on_search(const sms_results *results, const sms_task *task) {

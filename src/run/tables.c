@@ -35,6 +35,7 @@ static void put_images(const sms_results *results, bool convergence, sms_table *
                 sms_table_put_integer(table, scores[i].convergence.iterations);
                 sms_table_put_integer(table, !scores[i].convergence.hit_limit);
                 sms_table_put_integer(table, scores[i].convergence.rank);
+                sms_table_put_real(table, scores[i].convergence.residual);
                 continue;
             }
             for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
@@ -200,7 +201,8 @@ const sms_table_spec sms_tables[] = {
      fill_points},
     {"settings", SMS_TASK_COLUMNS SAMPLING "calibration_lines:i shifts:s settings:s",
      fill_settings},
-    {"convergence", SMS_TASK_COLUMNS "slice:i frame:i iterations:i converged:i model_rank:i",
+    {"convergence",
+     SMS_TASK_COLUMNS "slice:i frame:i iterations:i converged:i model_rank:i residual:f",
      fill_convergence},
     {"timing",
      SMS_TASK_COLUMNS

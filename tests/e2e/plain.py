@@ -4,6 +4,7 @@ K-space is [..., coil, line, readout], and kernel sizes are (readout, phase).
 """
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import block_diag
 
 
 def centred(transform, data, axes):
@@ -141,21 +142,27 @@ def slice_grappa(acquired, mask, start, calibration, shifts, kernels, step, tikh
     return np.array(results)
 
 
-def spirit(acquired, sampled, calibration, kernel, tikhonov, damping):
-    """`sampled` is [line, readout]. Each coil's kernel is its own least-squares problem."""
+def spirit_error(shape, calibration, kernel, tikhonov):
+    """The matrix G - I. Each coil's kernel is its own least-squares problem."""
     a = rows(patches(calibration, kernel))
     gram = ridge(a.conj().T @ a, tikhonov)
     middle = (kernel[1] // 2, kernel[0] // 2)
-    index = np.arange(acquired.size).reshape(acquired.shape)
+    index = np.arange(np.prod(shape)).reshape(shape)
     around = np.pad(index, [(0, 0), (middle[0], (kernel[1] - 1) // 2),
                             (middle[1], (kernel[0] - 1) // 2)], "wrap")
     neighbours = rows(patches(around, kernel))
-    error = -np.eye(acquired.size, dtype=complex)
-    for coil in range(len(acquired)):
-        own = np.ravel_multi_index((coil, *middle), (len(acquired), kernel[1], kernel[0]))
+    error = -np.eye(index.size, dtype=complex)
+    for coil in range(shape[0]):
+        own = np.ravel_multi_index((coil, *middle), (shape[0], kernel[1], kernel[0]))
         others = np.arange(len(gram)) != own
         weights = np.linalg.solve(gram[others][:, others], gram[others, own])
         np.add.at(error, (index[coil].reshape(-1, 1), neighbours[:, others]), weights)
+    return error
+
+
+def spirit(acquired, sampled, calibration, kernel, tikhonov, damping):
+    """`sampled` is [line, readout]."""
+    error = spirit_error(acquired.shape, calibration, kernel, tikhonov)
     free = ~np.broadcast_to(sampled, acquired.shape).ravel()
     result = acquired.ravel().astype(complex)
     part = error[:, free]
@@ -164,19 +171,23 @@ def spirit(acquired, sampled, calibration, kernel, tikhonov, damping):
     return result.reshape(acquired.shape)
 
 
+def concatenate(slices):
+    return to_kspace(np.concatenate(to_image(np.array(slices), (-1,)), axis=-1), (-1,))
+
+
+def unconcatenate(wide, shifts):
+    slices = to_kspace(np.array(np.split(to_image(wide, (-1,)), len(shifts), axis=-1)), (-1,))
+    return np.array([shift(one, -distance) for one, distance in zip(slices, shifts)])
+
+
 def rock_spirit(acquired, mask, calibration, shifts, kernel, tikhonov, damping):
     multiband, readout = len(shifts), acquired.shape[-1]
-
-    def concatenate(slices):
-        return to_kspace(np.concatenate(to_image(np.array(slices), (-1,)), axis=-1), (-1,))
-
     # Every multiband-th readout sample of the wide k-space depends only on the sum of the slices.
     sampled = mask[:, None] & (offsets(multiband * readout) % multiband == 0)
     wide = spirit(concatenate([acquired / multiband] * multiband) * sampled, sampled,
                   concatenate([shift(*pair) for pair in zip(calibration, shifts)]),
                   kernel, tikhonov, damping)
-    slices = to_kspace(np.array(np.split(to_image(wide, (-1,)), multiband, axis=-1)), (-1,))
-    return np.array([shift(one, -distance) for one, distance in zip(slices, shifts)])
+    return unconcatenate(wide, shifts)
 
 
 def sense(acquired, mask, maps, factor, shifts, tikhonov):
@@ -274,3 +285,42 @@ def linear_gfactor(reconstruct, mask, maps, covariance):
                 sample[:, line, x] = source
                 variance += abs((maps.conj() * to_image(reconstruct(sample))).sum(axis=1)) ** 2
     return gfactor(variance, mask, maps, covariance)
+
+
+def ro_sense_grappa(acquired, mask, start, calibration, shifts, kernel, step, tikhonov):
+    """The wide k-space is indexed from its centre, and its ends wrap around."""
+    multiband, readout = len(shifts), acquired.shape[-1]
+    wide = concatenate([shift(*pair) for pair in zip(calibration, shifts)])
+    result = concatenate([acquired / multiband] * multiband)
+    places = multiband * offsets(readout) + multiband * readout // 2
+    scan = result[..., places]
+
+    def comb(first):
+        return wide[..., first::multiband][..., :readout - 1]
+
+    for back, offset in np.ndindex(multiband, step):
+        target = (kernel[1] - 1) // 2 * step + offset
+        pairs = [(comb(first), comb(first - back)) for first in range(multiband, 2 * multiband)]
+        estimate = apply_kernel(scan, fit_kernel(pairs, kernel, step, target, tikhonov), kernel,
+                                step, target)
+        for line in np.flatnonzero((np.arange(len(mask)) - start) % step == offset):
+            if back or not mask[line]:
+                result[:, line, places - back] = estimate[:, line]
+    return unconcatenate(result, shifts)
+
+
+def sms_spirit(acquired, mask, calibration, factor, shifts, kernel, tikhonov, weights, prior):
+    """`weights` are those of the consistency, the damping within it, and the prior."""
+    coils, height, readout = prior.shape[1:]
+    to_images = to_image(np.eye(height), (0,))
+    sampling = np.hstack([np.kron(np.eye(coils), np.kron(one[mask] @ to_images, np.eye(readout)))
+                          for one in encoding_matrices(height, factor, shifts)])
+    # CAIPI's kernels wrap around the k-space of the shifted slices.
+    errors = block_diag(*[
+        spirit_error(prior.shape[1:], shift(one, distance), kernel, tikhonov)
+        * shift(np.ones(prior.shape[1:]), distance).ravel()
+        for one, distance in zip(calibration, np.multiply(shifts, factor == 1))])
+    normal = sampling.conj().T @ sampling + weights[0] * errors.conj().T @ errors \
+        + (weights[0] * weights[1] + weights[2]) * np.eye(prior.size)
+    side = sampling.conj().T @ acquired[:, mask].ravel() + weights[2] * prior.ravel()
+    return np.linalg.solve(normal, side).reshape(prior.shape)

@@ -258,6 +258,7 @@ def test_regions(tmp_path):
 
 @pytest.mark.parametrize("method, encoding", [
     ("slice-grappa", "caipi"), ("split-slice-grappa", "caipi"), ("rock-spirit", "caipi"),
+    ("ro-sense-grappa", "caipi"), ("sms-cookie", "caipi"), ("sms-spirit", "smile"),
     ("sense", "caipi"), ("grappa", "smile"), ("spirit", "smile"), ("zero-filled", "smile")])
 def test_leakage_is_the_reconstruction_of_one_slice_alone(tmp_path, method, encoding):
     """Frame 0 calibrates. In each later frame one slice of a group is as in frame 1, and its

@@ -7,7 +7,8 @@ from harness import AXES, distance, file_dataset, one_experiment, run
 
 METHODS = {"zero-filled": "smile", "grappa": "smile", "spirit": "smile", "hicu": "smile",
            "sense": "smile", "slice-grappa": "caipi", "split-slice-grappa": "caipi",
-           "rock-spirit": "caipi"}
+           "rock-spirit": "caipi", "ro-sense-grappa": "caipi", "sms-spirit": "caipi",
+           "mb-spirit-grappa": "caipi", "sms-cookie": "caipi"}
 
 
 def reconstruct(folder, kspace, acquisition, dataset=(), **experiment):
@@ -53,6 +54,54 @@ def test_slice_grappa(tmp_path, method, multiband, step, kernels, centre):
             acquired[frame], mask, len(mask) // 2 + frame, plain.centre(kspace[:, 1], 14), shifts,
             kernels, step, 0.01, method.startswith("split"))
         assert distance(results.array("kspace")[:, frame], expected) < 1e-4
+
+
+@pytest.mark.parametrize("multiband, step, kernel, centre, readout", [
+    (3, 2, [4, 4], 0, 13), (2, 1, [3, 2], 0, 13), (4, 3, [6, 3], 7, 12), (1, 2, [5, 4], 0, 9)])
+def test_ro_sense_grappa(tmp_path, multiband, step, kernel, centre, readout):
+    kspace, _ = plain.small_scan(10, multiband, frames=2, lines=19, readout=readout)
+    results, acquired, masks = reconstruct(
+        tmp_path, kspace, {"encoding": "caipi", "sampling": lattice(step, centre_lines=centre),
+                           "calibration": {"lines": 14}}, method="ro-sense-grappa", kernel=kernel)
+    for frame, mask in enumerate(masks):
+        expected = plain.ro_sense_grappa(
+            acquired[frame], mask, len(mask) // 2 + frame, plain.centre(kspace[:, 0], 14),
+            np.arange(multiband) / multiband, kernel, step, 1e-3)
+        assert distance(results.array("kspace")[:, frame], expected) < 1e-4
+
+
+@pytest.mark.parametrize("method, factor, sampling, weights", [
+    ("sms-spirit", 1, {"pattern": "random", "lines": 7}, [1, 1e-3, 0]),
+    ("sms-spirit", 2, {"pattern": "cava", "lines": 9}, [0.01, 0.02, 0]),
+    ("mb-spirit-grappa", 1, lattice(2, centre_lines=3), [1e-3, 0, 1e-4]),
+    ("sms-cookie", 1, lattice(1), [1, 0, 7.5e-3]), ("sms-cookie", 1, lattice(2), [2, 0.01, 0.1])])
+def test_the_sms_spirit_family(tmp_path, method, factor, sampling, weights):
+    kspace, _ = plain.small_scan(11, 3, frames=2, coils=4, lines=11, readout=5)
+    kernels, shifts = [[3, 3], [3, 2]], [0, 0.3, -0.45]
+    prior_keys = {} if method == "sms-spirit" else \
+        {"prior_weight": weights[2], "slice_kernel": kernels[0], "inplane_kernel": kernels[1]}
+    results, acquired, masks = reconstruct(
+        tmp_path, kspace, {"encoding": "caipi" if factor == 1 else "smile", "fov_factor": factor,
+                           "shifts": shifts, "sampling": sampling, "calibration": {"lines": 9}},
+        method=method, kernel=[3, 4], tolerance=1e-6, consistency_weight=weights[0],
+        damping=weights[1], **prior_keys)
+    calibration = plain.centre(kspace[:, 0], 9)
+    for frame, mask in enumerate(masks):
+        prior = np.zeros_like(kspace[:, 0]) if not prior_keys else plain.slice_grappa(
+            acquired[frame], mask, len(mask) // 2 + frame, calibration, shifts, kernels,
+            sampling["inplane_acceleration"], 1e-3, method == "sms-cookie")
+        expected = plain.sms_spirit(acquired[frame], mask, calibration, factor, shifts, [3, 4],
+                                    1e-2, weights, prior)
+        assert distance(results.array("kspace")[:, frame], expected) < 5e-4
+    assert results.table("convergence")["converged"].all()
+    assert 0 < results.table("convergence")["residual"].max() <= 1e-6
+
+
+def test_the_preconditioner_is_exact_on_a_lattice(tmp_path):
+    kspace, _ = plain.small_scan(12, 3, lines=20)
+    results, _, _ = reconstruct(tmp_path, kspace, {"encoding": "caipi", "sampling": lattice(2)},
+                                method="sms-cookie")
+    assert set(results.table("convergence")["iterations"]) == {1}
 
 
 CONVERGED = {"tikhonov": 0.02, "damping": 0.003, "tolerance": 1e-6, "iterations": 2000}

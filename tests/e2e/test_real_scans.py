@@ -59,12 +59,15 @@ def test_every_method_on_the_sphere(tmp_path):
         "experiments": {
             "plain": {**grappa, "method": "slice-grappa"},
             "split": {**grappa, "method": "split-slice-grappa"},
-            "caipi": {"acquisition": "caipi", "method": {"sweep": ["rock-spirit", "sense"]}},
+            "cookie": {"acquisition": "caipi", "method": "sms-cookie"},
+            "caipi": {"acquisition": "caipi", "method": {"sweep": [
+                "rock-spirit", "sense", "ro-sense-grappa", "sms-spirit", "mb-spirit-grappa"]}},
             "uniform": {"acquisition": "uniform", "method": "grappa"},
             "cava": {"acquisition": "cava", "method": {"sweep": ["spirit", "sense", "hicu"]}},
             "centre": {"acquisition": "cava", "method": "hicu", "start": "centre"}}}, ranks=2)
     # From a separate NumPy implementation, at in-plane accelerations 1 and 2.
-    for name, expected in {"plain": [27.2, 24.1], "split": [27.2, 23.6]}.items():
+    for name, expected in {"plain": [27.2, 24.1], "split": [27.2, 23.6],
+                           "cookie": [27.9, 24.4]}.items():
         assert results.table("summary", experiment=name)["ser_db_mean"] == pytest.approx(
             expected, abs=0.3)
     # BART's ESPIRiT and SENSE give 21.1 dB on the CAVA data.

@@ -22,7 +22,8 @@ acquisitions:
 templates: &all {save: [image, reference, kspace, acquired, mask, maps, labels]}
 experiments:
   a: {<<: *all, acquisition: caipi,
-      method: {sweep: [slice-grappa, split-slice-grappa, rock-spirit, sense]}}
+      method: {sweep: [slice-grappa, split-slice-grappa, rock-spirit, sense, ro-sense-grappa,
+                       sms-spirit, mb-spirit-grappa, sms-cookie]}}
   b: {<<: *all, acquisition: uniform, method: {sweep: [zero-filled, grappa]}}
   c: {<<: *all, acquisition: random, method: {sweep: [spirit, sense]}, iterations: 20}
   h: {<<: *all, acquisition: random, method: hicu, kernel: [4, 6], iterations: 4, start: centre}

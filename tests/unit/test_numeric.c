@@ -71,7 +71,9 @@ TEST(both_solvers_recover_a_known_solution) {
             expected[i] = solution[i];
         multiply(&system, solution, side);
         sms_vector_copy(cg.residual, side, order);
-        assert_true(sms_cg_solve(&cg, order, multiply, &system, (sms_stopping){200, 1e-6}) < 200);
+        assert_true(
+            sms_cg_solve(&cg, order, multiply, &system, (sms_stopping){200, 1e-6}).residual <=
+            1e-6);
         assert_true(relative_error(cg.solution, expected, order) < 1e-4);
         assert_true(sms_dense_cholesky(system.matrix, order));
         sms_dense_solve(system.matrix, order, side, 1);

@@ -23,7 +23,8 @@ static const char study_text[] =
     "psf],\n"
     "      gfactor: {replicas: 2}, leakage: true,\n"
     "      method: {sweep: [slice-grappa, split-slice-grappa, rock-spirit, sense]}}\n"
-    "  b: {acquisition: smile, method: {sweep: [zero-filled, grappa, spirit]}}\n"
+    "  b: {acquisition: smile, method: {sweep: [zero-filled, grappa, spirit, sms-spirit]}}\n"
+    "  e: {acquisition: caipi, method: {sweep: [ro-sense-grappa, sms-cookie]}}\n"
     "  c: {acquisition: own, method: sense, maps: {sweep: [given, espirit]}, solver: cg}\n"
     "  d: {acquisition: smile, method: hicu, kernel: [3, 6], iterations: 3,\n"
     "      start: {sweep: [centre, calibration]}}\n";
@@ -60,13 +61,13 @@ TEST(every_method_runs_and_its_results_read_back) {
     const sms_study *study = open_study(write_text("all.yaml", study_text), NULL);
     const char *folder = in_folder(".");
     assert_string_equal(sms_study_name(study), "all");
-    assert_int_equal(sms_study_task_count(study), 13);
+    assert_int_equal(sms_study_task_count(study), 16);
     OK(sms_study_run(study, folder));
 
     sms_stored_table table;
     FILE *out = tmpfile();
     OK(sms_table_read(arena, folder, "metrics", &table));
-    assert_int_equal(table.rows, 13 * 4);
+    assert_int_equal(table.rows, 16 * 4);
     assert_string_equal(table.columns[6].name, "ser_db");
     for (long row = 0; row < table.rows; row++)
         assert_true(isfinite(table.columns[6].numbers[row]));

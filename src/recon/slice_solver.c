@@ -1,0 +1,128 @@
+#include "recon/slice_solver.h"
+
+#include "numeric/pixel_kernel.h"
+#include "numeric/vector.h"
+
+struct sms_slice_solver {
+    const sms_protocol *protocol;
+    sms_coupling coupling;
+    long pairs, slice_samples;
+    const sms_encoder *encoder;
+    const sms_fft *fft;
+    cfloat *inverses;       /* of B: [slice][pair][phase] */
+    cfloat *preconditioner; /* [pair][pixel of the acquisition's FOV] */
+    float *sampled;
+    cfloat *images, *weighted; /* [slice][coil][phase] */
+    cfloat *grid, *grid_weighted, *work;
+    sms_cg cg;
+};
+
+static void precondition(void *context, const cfloat *in, cfloat *out) {
+    const sms_slice_solver *self = context;
+    const long lines = self->protocol->encoding.lines;
+    sms_fft_execute(self->fft, SMS_TO_IMAGE, in, self->grid);
+    sms_coupling_apply(self->coupling, self->preconditioner, self->grid, self->grid_weighted,
+                       lines);
+    sms_fft_execute(self->fft, SMS_TO_KSPACE, self->grid_weighted, out);
+    sms_vector_weight_rows(out, self->sampled, self->coupling.inputs, lines);
+}
+
+sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protocol,
+                                   sms_slice_solver **solver) {
+    const sms_encoding *encoding = &protocol->encoding;
+    const long coils = protocol->shape.coils, lines = encoding->lines;
+    const sms_coupling coupling = {coils, coils, true};
+    sms_slice_solver *self;
+    SMS_NEW(arena, self, 1);
+    *self = (sms_slice_solver){protocol, coupling, sms_coupling_pairs(coupling),
+                               .slice_samples = coils * encoding->slice_lines};
+    *solver = self;
+    SMS_NEW(arena, self->inverses, self->pairs * sms_column_pixels(protocol));
+    SMS_NEW(arena, self->preconditioner, self->pairs * lines);
+    SMS_NEW(arena, self->sampled, lines);
+    SMS_NEW(arena, self->images, encoding->multiband * self->slice_samples);
+    SMS_NEW(arena, self->weighted, encoding->multiband * self->slice_samples);
+    SMS_NEW(arena, self->grid, coils * lines);
+    SMS_NEW(arena, self->grid_weighted, coils * lines);
+    SMS_NEW(arena, self->work, (2 * coils + 1) * lines);
+    SMS_TRY(sms_encoder_create(arena, encoding, coils, &self->encoder));
+    SMS_TRY(sms_fft_create(arena, lines, coils, &self->fft));
+    SMS_TRY(sms_cg_create(arena, coils * lines, &self->cg));
+    self->cg.precondition = precondition;
+    return SMS_OK;
+}
+
+cfloat *sms_slice_solver_penalty(const sms_slice_solver *self, long slice) {
+    return self->inverses + slice * self->pairs * self->protocol->encoding.slice_lines;
+}
+
+/* Adds a slice's inverses where it falls in the acquisition's FOV, to the nearest pixel. */
+static void add_alias(const sms_slice_solver *self, long slice, double place) {
+    const long height = self->protocol->encoding.slice_lines,
+               lines = self->protocol->encoding.lines;
+    const long first = sms_wrap(lround(place) - height / 2, lines);
+    const long head = sms_min(height, lines - first);
+    for (long pair = 0; pair < self->pairs; pair++) {
+        const cfloat *in = sms_slice_solver_penalty(self, slice) + pair * height;
+        cfloat *out = self->preconditioner + pair * lines;
+        sms_vector_blend(out + first, 1, 1, in, head);
+        sms_vector_blend(out, 1, 1, in + head, height - head);
+    }
+}
+
+void sms_slice_solver_factor(const sms_slice_solver *self) {
+    const sms_encoding *encoding = &self->protocol->encoding;
+    const long coils = self->coupling.inputs, lines = encoding->lines;
+    /* Other masks do best with the form for every line. */
+    const long step = sms_max(1, self->protocol->lattice_step);
+    sms_vector_zero(self->preconditioner, self->pairs * lines);
+    for (long slice = 0; slice < encoding->multiband; slice++) {
+        sms_coupling_invert(coils, sms_slice_solver_penalty(self, slice), self->work,
+                            encoding->slice_lines);
+        for (long alias = 0; alias < step; alias++)
+            add_alias(self, slice,
+                      encoding->shifts[slice] * (double)encoding->slice_lines +
+                          (double)(alias * lines) / (double)step);
+    }
+    sms_coupling_scale_and_shift(coils, self->preconditioner,
+                                 (float)(sms_fov_factor(encoding) / (double)step), 1, lines);
+    sms_coupling_invert(coils, self->preconditioner, self->work, lines);
+}
+
+static void divide_by_penalty(const sms_slice_solver *self, const cfloat *in, cfloat *out) {
+    for (long slice = 0; slice < self->protocol->encoding.multiband; slice++)
+        sms_coupling_apply(self->coupling, sms_slice_solver_penalty(self, slice),
+                           in + slice * self->slice_samples, out + slice * self->slice_samples,
+                           self->protocol->encoding.slice_lines);
+}
+
+/* U B^-1 images */
+static void predict(const sms_slice_solver *self, const cfloat *images, cfloat *lines) {
+    divide_by_penalty(self, images, self->weighted);
+    sms_encoder_forward(self->encoder, self->weighted, self->slice_samples, lines);
+    sms_vector_weight_rows(lines, self->sampled, self->coupling.inputs,
+                           self->protocol->encoding.lines);
+}
+
+static void apply_system(void *context, const cfloat *in, cfloat *out) {
+    const sms_slice_solver *self = context;
+    sms_encoder_adjoint(self->encoder, in, self->images, self->slice_samples);
+    predict(self, self->images, out);
+    sms_vector_blend(out, 1, 1, in, sms_grid_column(self->protocol));
+}
+
+sms_solved sms_slice_solver_solve(sms_slice_solver *self, const uint8_t *acquired,
+                                  const cfloat *lines, sms_stopping stopping, cfloat *images) {
+    const sms_protocol *protocol = self->protocol;
+    const long samples = sms_grid_column(protocol);
+    for (long line = 0; line < protocol->encoding.lines; line++)
+        self->sampled[line] = acquired[line];
+    predict(self, images, self->cg.residual);
+    sms_vector_blend(self->cg.residual, -1, 1, lines, samples);
+    const sms_solved solved = sms_cg_solve(&self->cg, samples, apply_system, self, stopping);
+    sms_encoder_adjoint(self->encoder, self->cg.solution, self->images, self->slice_samples);
+    sms_vector_blend(self->images, 1, 1, images,
+                     protocol->encoding.multiband * self->slice_samples);
+    divide_by_penalty(self, self->images, images);
+    return solved;
+}
