@@ -24,7 +24,7 @@ static const char *const algorithms[] = {"genetic", "exchange", NULL};
 const sms_parameter sms_search_parameters[] = {
     {PARAMETER(algorithm, SMS_CHOICE), .choices = algorithms},
     {PARAMETER(population, SMS_INTEGER), SMS_RANGE(2, 10000), .automatic = "50, or 12"},
-    {PARAMETER(generations, SMS_INTEGER), SMS_RANGE(1, 10000), .automatic = "50, or 4"},
+    {PARAMETER(generations, SMS_INTEGER), SMS_RANGE(1, 10000), .automatic = "50, or 5"},
     {PARAMETER(screening_columns, SMS_INTEGER), SMS_DEFAULT(16), SMS_RANGE(1, 1e6)},
     {PARAMETER(max_blur, SMS_REAL), SMS_RANGE(1e-9, 1), .automatic = "from the seeds"},
     {PARAMETER(choose_shifts, SMS_FLAG)},
@@ -36,7 +36,7 @@ sms_status sms_search_settle(sms_search_settings *settings) {
     if (settings->population == 0)
         settings->population = is_genetic ? 50 : 12;
     if (settings->generations == 0)
-        settings->generations = is_genetic ? 50 : 4;
+        settings->generations = is_genetic ? 50 : 5;
     if (settings->population * settings->generations > MOST_DESIGNS)
         return SMS_REFUSE("generations",
                           "population times generations is past the limit of %d; lower either",

@@ -40,7 +40,7 @@ def test_a_search_betters_its_seeds_and_reports_the_map_that_it_saves(tmp_path, 
     study = search({**PHANTOMS, "subjects": 1}, acquisition, screening_columns=8, **keys)
     results = run(tmp_path, study)
     history, mask = results.table("optimization"), results.array("mask")
-    assert list(history["generation"]) == list(range(keys.get("generations", 4)))
+    assert list(history["generation"]) == list(range(keys.get("generations", 5)))
     assert (np.diff(history["g_best"]) <= 0).all() and history["g_best"][-1] < history["g_best"][0]
     assert history["g_best"][-1] == pytest.approx(pooled([results.array("gfactor")]), rel=1e-5)
     assert mask.sum() == 12 and mask[0, 19:21].all() and results.array("psf")[0, 20] == 1
