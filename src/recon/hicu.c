@@ -1,6 +1,7 @@
 /* HICU (Zhao, Potter and Ahmad 2021), frame by frame: completes k-space so that the matrix of its
  * patches has low rank. The first subspace comes from calibration data where there are enough, and
  * otherwise from completing the centre of k-space alone. */
+#include "core/log.h"
 #include "numeric/dense.h"
 #include "numeric/vector.h"
 #include "recon/kernel_size.h"
@@ -92,6 +93,11 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
                           "a patch has only %ld samples, so rank %ld leaves no null space; try "
                           "%ld, or leave the rank out",
                           order, chosen->rank, rank_of(usual_rank, chosen->kernel, coils));
+    if (protocol->lattice_step > 1 &&
+        sms_mask_centre_run(&protocol->mask, true) < chosen->kernel.phase)
+        sms_warn("on evenly spaced lines an aliased image has low rank too, and hicu can drift to "
+                 "it; use 'pattern: cava', or 'centre_lines: %ld', or spirit",
+                 chosen->kernel.phase);
     const long lines = protocol->calibration_grid_lines;
     if (chosen->start == START_AUTO)
         chosen->start = 2 * lines >= 3 * chosen->kernel.phase ? START_CALIBRATION : START_CENTRE;

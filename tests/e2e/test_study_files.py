@@ -113,7 +113,8 @@ def test_a_mistake_gets_its_line_and_cure_before_any_work(tmp_path, old, new, li
 
 
 @pytest.mark.parametrize("experiment, lines, warning", [
-    ("method: hicu", 32, None), ("method: spirit", 32, None), ("method: grappa", 32, None),
+    ("method: hicu", 32, "an aliased image has low rank too"),
+    ("method: spirit", 32, None), ("method: grappa", 32, None),
     ("method: hicu, kernel: [6, 6]", 32, "kernel [6, 6] is too short for a 3x FOV"),
     ("method: grappa, kernel: [5, 2]", 32, "use a phase size of at least 3"),
     ("method: spirit, kernel: [7, 15]", 8, "8 calibration lines (24 on the grid) are too short")])
