@@ -18,15 +18,18 @@ static sms_status list_tasks(const sms_study *study) {
 }
 
 static sms_status print_summary(sms_arena *arena, const char *directory) {
-    sms_stored_table summary;
+    static const char *const names[] = {"summary", "gfactor_summary", "t1_summary"};
     sms_log("wrote %s/results.h5", directory);
-    SMS_TRY(sms_table_read(arena, directory, "summary", &summary));
-    SMS_TRY(sms_table_print(arena, &summary, stdout));
-    SMS_TRY(sms_table_read(arena, directory, "gfactor_summary", &summary));
-    if (summary.rows == 0)
-        return SMS_OK;
-    putchar('\n');
-    return sms_table_print(arena, &summary, stdout);
+    for (long i = 0; i < SMS_COUNT(names); i++) {
+        sms_stored_table summary;
+        SMS_TRY(sms_table_read(arena, directory, names[i], &summary));
+        if (summary.rows == 0)
+            continue;
+        if (i > 0)
+            putchar('\n');
+        SMS_TRY(sms_table_print(arena, &summary, stdout));
+    }
+    return SMS_OK;
 }
 
 static sms_status run(sms_arena *arena, const sms_arguments *arguments) {

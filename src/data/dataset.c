@@ -32,10 +32,38 @@ static sms_status open_maps(sms_arena *arena, const sms_file_spec *spec, sms_sou
     return SMS_OK;
 }
 
+static sms_status open_myocardium(sms_arena *arena, long subject, sms_source *source) {
+    const sms_landmarks *landmarks = &source->dataset->landmarks;
+    const sms_file_spec *spec = &source->dataset->myocardium_files[subject];
+    const sms_shape shape = source->selected;
+    if (sms_region_read(arena, spec->path, spec->variable, &source->myocardium) != SMS_OK)
+        return SMS_REFUSE("myocardium", "%s", sms_error_message());
+    if (sms_region_check(&source->myocardium, shape, false) != SMS_OK)
+        return SMS_REFUSE("myocardium", "%s: %s", spec->path, sms_error_message());
+    if (landmarks->levels && landmarks->level_count != shape.slices)
+        return SMS_REFUSE("myocardium",
+                          "levels has %ld entries; give one for each of the %ld selected slices",
+                          landmarks->level_count, shape.slices);
+    if (landmarks->slices > 1 && landmarks->slices != shape.slices)
+        return SMS_REFUSE(
+            "myocardium",
+            "insertion_points has %ld points; give one, or one for each of the %ld selected slices",
+            landmarks->slices, shape.slices);
+    for (long slice = 0; slice < landmarks->slices; slice++) {
+        const double *point = landmarks->insertion_points +
+                              2 * (subject % landmarks->subjects * landmarks->slices + slice);
+        if (point[0] >= (double)shape.matrix.readout || point[1] >= (double)shape.matrix.phase)
+            return SMS_REFUSE("myocardium",
+                              "the insertion point [%g, %g] is off the image, which is [%ld, %ld]; "
+                              "points are [readout, phase]",
+                              point[0], point[1], shape.matrix.readout, shape.matrix.phase);
+    }
+    return SMS_OK;
+}
+
 sms_status sms_source_open(sms_arena *arena, const sms_dataset *dataset, long subject,
                            sms_source *source) {
-    source->dataset = dataset;
-    source->noise_covariance = NULL;
+    *source = (sms_source){.dataset = dataset};
     source->stored = sms_phantom_shape(&dataset->phantom);
     if (dataset->files) {
         SMS_TRY(sms_scan_file_open(arena, &dataset->files[subject], &source->kspace));
@@ -49,6 +77,13 @@ sms_status sms_source_open(sms_arena *arena, const sms_dataset *dataset, long su
     source->selected = source->stored;
     SMS_TRY(narrow("slices", dataset->slices, &source->selected.slices));
     SMS_TRY(narrow("frames", dataset->frames, &source->selected.frames));
+    if (dataset->t1_series && dataset->t1_series->frames != source->selected.frames)
+        return SMS_REFUSE(
+            "t1_series",
+            "inversion_times has %ld entries, and the data have %ld frames; give one for each",
+            dataset->t1_series->frames, source->selected.frames);
+    if (dataset->myocardium_files)
+        SMS_TRY(open_myocardium(arena, subject, source));
     if (dataset->virtual_coils > source->stored.coils)
         return SMS_REFUSE("virtual_coils",
                           "the data have only %ld coils; ask for that many at most",

@@ -3,6 +3,7 @@
 #define SMS_DATA_DATASET_H
 
 #include "data/phantom.h"
+#include "data/region.h"
 #include "data/scan_file.h"
 
 typedef struct sms_selection {
@@ -17,10 +18,13 @@ static inline long sms_selected(sms_selection selection, long position) {
 typedef struct sms_dataset {
     const char *name;
     long subjects;
-    sms_phantom_settings phantom;     /* used when there are no files */
-    const sms_file_spec *files;       /* one for each subject */
-    const sms_file_spec *map_files;   /* likewise, or NULL */
-    const sms_file_spec *noise_files; /* likewise: the coils' noise covariance */
+    sms_phantom_settings phantom;          /* used when there are no files */
+    const sms_file_spec *files;            /* one for each subject */
+    const sms_file_spec *map_files;        /* likewise, or NULL */
+    const sms_file_spec *noise_files;      /* likewise: the coils' noise covariance */
+    const sms_file_spec *myocardium_files; /* likewise */
+    sms_landmarks landmarks;
+    const sms_t1_series *t1_series; /* of the selected frames, or NULL */
     sms_selection slices, frames;
     long virtual_coils; /* 0: no compression */
 } sms_dataset;
@@ -35,7 +39,8 @@ typedef struct sms_source {
     sms_shape stored;   /* of the file or phantom */
     sms_shape selected; /* after selection and compression */
     sms_scan_file kspace, maps;
-    cdouble *noise_covariance; /* of the stored coils, if a file gives it */
+    sms_image_region myocardium; /* drawn, if a file gives it */
+    cdouble *noise_covariance;   /* of the stored coils, if a file gives it */
 } sms_source;
 
 /* Opens the subject's files, if it has any, and checks their shapes against the dataset. */

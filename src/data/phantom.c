@@ -5,7 +5,7 @@
 #include "numeric/patches.h"
 #include "numeric/vector.h"
 
-static const char *const kinds[] = {"perfusion", NULL};
+static const char *const kinds[] = {"perfusion", "t1", NULL};
 
 #define PARAMETER(member, kind) SMS_PARAMETER(sms_phantom_settings, member, kind)
 const sms_parameter sms_phantom_parameters[] = {
@@ -14,11 +14,11 @@ const sms_parameter sms_phantom_parameters[] = {
      .help = "pixels in a slice"},
     {PARAMETER(slices, SMS_INTEGER), SMS_DEFAULT(3), SMS_RANGE(1, 64),
      .help = "slices from base to apex"},
-    {PARAMETER(frames, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(1, 10000),
-     .help = "frames across the first pass"},
+    {PARAMETER(frames, SMS_INTEGER), SMS_RANGE(1, 10000), .automatic = "1, or 15 for t1",
+     .help = "frames across the first pass, or T1 weightings"},
     {PARAMETER(coils, SMS_INTEGER), SMS_DEFAULT(24), SMS_RANGE(1, 128),
      .help = "loops around the torso"},
-    {PARAMETER(snr, SMS_REAL), SMS_DEFAULT(25), SMS_RANGE(0.01, 1e12),
+    {PARAMETER(snr, SMS_REAL), SMS_RANGE(0.01, 1e12), .automatic = "25, or 400 for t1",
      .help = "mean signal over one coil's noise"},
     {PARAMETER(breathing, SMS_FLAG), .help = "move the organs from frame to frame"},
     {PARAMETER(seed, SMS_INTEGER), SMS_RANGE(1, 1e9), .automatic = "from the dataset's name",
@@ -29,7 +29,15 @@ enum {
     /* The object is drawn this much finer and its k-space cropped, so that the data do not follow
      * any method's own discrete model. */
     FINENESS = 2,
-    PASS_SECONDS = 40
+    PASS_SECONDS = 40,
+    USUAL_T1_FRAMES = 15,
+    /* In milliseconds. */
+    SATURATION_TIME = 760,
+    FIRST_INVERSION_TIME = 185,
+    LAST_INVERSION_TIME = 740,
+    MYOCARDIUM_T1 = 1500,
+    BLOOD_T1 = 2200,
+    T1_VARIATION = 150
 };
 
 /* Round figures for tissues at 3 T, and for the bolus of contrast agent in them. */
@@ -54,6 +62,7 @@ static const tissue_model tissue_models[SMS_TISSUE_COUNT] = {
 
 struct sms_phantom {
     sms_phantom_settings settings;
+    sms_t1_series series;
     sms_torso torso;
     const sms_coil_array *coils;
     double delay, strength;                 /* of this subject's bolus */
@@ -66,6 +75,29 @@ struct sms_phantom {
     cfloat *object;   /* [readout][phase] on the fine grid */
     cfloat *weighted; /* their product */
 };
+
+sms_status sms_phantom_settle(sms_phantom_settings *settings) {
+    const bool maps_t1 = settings->kind == SMS_T1_PHANTOM;
+    /* The prepared images of a T1 series have a small part of the signal that this refers to. */
+    if (settings->snr == 0)
+        settings->snr = maps_t1 ? 400 : 25;
+    if (settings->frames == 0)
+        settings->frames = maps_t1 ? USUAL_T1_FRAMES : 1;
+    if (maps_t1 && (settings->frames < SMS_LEAST_T1_FRAMES || settings->frames > SMS_MAX_T1_FRAMES))
+        return SMS_REFUSE("frames", "a T1 phantom has %d to %d frames; leave them out for %d",
+                          SMS_LEAST_T1_FRAMES, SMS_MAX_T1_FRAMES, USUAL_T1_FRAMES);
+    return SMS_OK;
+}
+
+sms_t1_series sms_phantom_t1_series(const sms_phantom_settings *settings) {
+    sms_t1_series series = {SMS_SAPPHIRE, SATURATION_TIME, settings->frames, {INFINITY}};
+    for (long frame = 1; frame < series.frames; frame++)
+        series.inversion_times[frame] =
+            FIRST_INVERSION_TIME +
+            (double)((LAST_INVERSION_TIME - FIRST_INVERSION_TIME) * (frame - 1)) /
+                (double)(series.frames - 2);
+    return series;
+}
 
 sms_shape sms_phantom_shape(const sms_phantom_settings *settings) {
     return (sms_shape){settings->slices, settings->frames, settings->coils, settings->matrix};
@@ -94,7 +126,25 @@ static double tissue_signal(const sms_phantom *phantom, sms_tissue tissue, doubl
            (1 - exp(-recovery_seconds * (1 / model->t1_seconds + relaxivity * agent)));
 }
 
+static double sapphire_signal(const sms_phantom *phantom, sms_voxel voxel, long frame) {
+    const sms_tissue tissue = voxel.tissue;
+    const bool is_wall = tissue == SMS_MYOCARDIUM || tissue == SMS_RIGHT_WALL;
+    const bool is_blood =
+        tissue == SMS_LEFT_BLOOD || tissue == SMS_RIGHT_BLOOD || tissue == SMS_AORTA;
+    double t1 = 1000 * tissue_models[tissue].t1_seconds, terms[2];
+    if (tissue == SMS_AIR)
+        return 0;
+    if (is_wall || is_blood)
+        t1 = (is_wall ? MYOCARDIUM_T1 : BLOOD_T1) +
+             T1_VARIATION * sms_torso_variation(&phantom->torso, voxel.x, voxel.y);
+    sms_t1_terms(&phantom->series, frame, t1, terms);
+    return tissue_models[tissue].density * (terms[0] + terms[1]);
+}
+
+/* T1 weightings come one heartbeat apart. */
 static double frame_seconds(const sms_phantom *phantom, long frame) {
+    if (phantom->settings.kind == SMS_T1_PHANTOM)
+        return (double)frame;
     return PASS_SECONDS * ((double)frame + 0.5) / (double)phantom->settings.frames;
 }
 
@@ -123,8 +173,8 @@ static sms_status slice_maps(sms_arena *arena, sms_phantom *phantom, long slice,
     return sms_coil_array_maps(arena, phantom->coils, z, grid, maps);
 }
 
-static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, long slice, double seconds,
-                            double breath) {
+static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, long slice, long frame,
+                            double seconds, double breath) {
     const sms_size fine = phantom->fine;
     const long coils = phantom->settings.coils;
     select_slice(phantom, slice);
@@ -139,7 +189,11 @@ static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, long slice, 
         cfloat *column = phantom->object + x * fine.phase;
         for (long y = 0; y < fine.phase; y++) {
             const sms_voxel voxel = voxel_at(phantom, fine, x, y, breath);
-            column[y] = signals[voxel.tissue] * voxel.texture;
+            const float signal =
+                phantom->settings.kind == SMS_T1_PHANTOM
+                    ? (float)(phantom->scale * sapphire_signal(phantom, voxel, frame))
+                    : signals[voxel.tissue];
+            column[y] = signal * voxel.texture;
         }
         for (long row = x * coils; row < (x + 1) * coils; row++)
             sms_vector_add_product(phantom->weighted + row * fine.phase,
@@ -148,14 +202,15 @@ static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, long slice, 
     return SMS_OK;
 }
 
-/* The mean root sum of squares over the body, in the middle slice, halfway through the pass. */
+/* The mean root sum of squares over the body, in the middle slice, halfway through the pass or
+ * with no preparation. */
 static sms_status set_scale(sms_arena *arena, sms_phantom *phantom) {
     const sms_size fine = phantom->fine;
     const long coils = phantom->settings.coils;
     float *norms;
     SMS_NEW(arena, norms, fine.phase);
     phantom->scale = 1;
-    SMS_TRY(draw_fine(arena, phantom, phantom->settings.slices / 2, PASS_SECONDS / 2.0, 0));
+    SMS_TRY(draw_fine(arena, phantom, phantom->settings.slices / 2, 0, PASS_SECONDS / 2.0, 0));
     double sum = 0, count = 0;
     for (long x = 0; x < fine.readout; x++) {
         sms_vector_normalise_pixels(phantom->weighted + x * coils * fine.phase, norms, coils,
@@ -174,6 +229,8 @@ sms_status sms_phantom_create(sms_arena *arena, const sms_phantom_settings *sett
     sms_phantom *made;
     SMS_NEW(arena, made, 1);
     made->settings = *settings;
+    if (settings->kind == SMS_T1_PHANTOM)
+        made->series = sms_phantom_t1_series(settings);
     made->slice = made->maps_slice = -1;
     made->fine = (sms_size){FINENESS * settings->matrix.readout, FINENESS * settings->matrix.phase};
     const long fine_pixels = made->fine.readout * made->fine.phase;
@@ -195,7 +252,7 @@ sms_status sms_phantom_draw(sms_arena *arena, sms_phantom *phantom, long slice, 
                             cfloat *plane) {
     const sms_shape shape = sms_phantom_shape(&phantom->settings);
     const double seconds = frame_seconds(phantom, frame);
-    SMS_TRY(draw_fine(arena, phantom, slice, seconds, breath_at(phantom, seconds)));
+    SMS_TRY(draw_fine(arena, phantom, slice, frame, seconds, breath_at(phantom, seconds)));
     SMS_TRY(
         sms_fft_centred_2d(arena, SMS_TO_KSPACE, phantom->weighted, phantom->fine, shape.coils));
     sms_block_copy(

@@ -1,10 +1,16 @@
-/* The first-pass perfusion phantom. */
+/* Torso phantoms: first-pass perfusion, and SAPPHIRE T1 mapping. */
 #ifndef SMS_DATA_PHANTOM_H
 #define SMS_DATA_PHANTOM_H
 
 #include "core/parameter.h"
 #include "core/random.h"
 #include "data/shape.h"
+#include "data/t1_series.h"
+
+typedef enum sms_phantom_kind {
+    SMS_PERFUSION_PHANTOM,
+    SMS_T1_PHANTOM
+} sms_phantom_kind;
 
 typedef struct sms_phantom_settings {
     int kind;
@@ -16,6 +22,12 @@ typedef struct sms_phantom_settings {
 } sms_phantom_settings;
 
 extern const sms_parameter sms_phantom_parameters[];
+
+/* Fills in the automatic settings, and refuses a number of frames that the kind cannot have. */
+sms_status sms_phantom_settle(sms_phantom_settings *settings);
+
+/* The preparation of a T1 phantom's frames. */
+sms_t1_series sms_phantom_t1_series(const sms_phantom_settings *settings);
 
 typedef struct sms_phantom sms_phantom;
 

@@ -110,7 +110,8 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
     loader load = {.arena = arena};
     SMS_TRY(sms_source_open(arena, dataset, index, &load.source));
     const sms_shape shape = load.source.selected, stored = load.source.stored;
-    *subject = (sms_subject){dataset, shape, .stream = subject_stream(dataset, index, seed)};
+    *subject = (sms_subject){dataset, shape, .myocardium = load.source.myocardium, .index = index,
+                             .stream = subject_stream(dataset, index, seed)};
     SMS_NEW(arena, subject->images, shape.slices * shape.frames * sms_plane_samples(shape));
     if (sms_dataset_has_maps(dataset))
         SMS_NEW(arena, subject->maps, shape.slices * sms_plane_samples(shape));

@@ -8,10 +8,12 @@
 typedef struct sms_subject {
     const sms_dataset *dataset;
     sms_shape shape;
-    cfloat *images;       /* [slice][frame] planes; free of noise for a phantom */
-    cfloat *maps;         /* [slice] planes, of unit norm or zero at each pixel; or NULL */
-    uint8_t *labels;      /* [slice][frame][phase][readout], for a phantom */
-    sms_coil_noise noise; /* which a file's images already hold */
+    cfloat *images;              /* [slice][frame] planes; free of noise for a phantom */
+    cfloat *maps;                /* [slice] planes, of unit norm or zero at each pixel; or NULL */
+    uint8_t *labels;             /* [slice][frame][phase][readout], for a phantom */
+    sms_coil_noise noise;        /* which a file's images already hold */
+    sms_image_region myocardium; /* drawn, if a file gives it */
+    long index;                  /* within the dataset */
     sms_random stream;
 } sms_subject;
 

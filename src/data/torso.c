@@ -36,6 +36,10 @@ static double grain(const sms_torso *torso, double x, double y, double spacing) 
     return sum;
 }
 
+double sms_torso_variation(const sms_torso *torso, double x, double y) {
+    return grain(torso, -x, y, 6);
+}
+
 static bool in_ellipse(double x, double y, double half_x, double half_y) {
     return x * x * half_y * half_y + y * y * half_x * half_x < half_x * half_x * half_y * half_y;
 }
@@ -126,5 +130,6 @@ sms_voxel sms_torso_at(const sms_torso *torso, double x, double y, double breath
         tissue == SMS_LEFT_BLOOD || tissue == SMS_RIGHT_BLOOD || tissue == SMS_AORTA;
     const double roughness = is_blood ? 0.03 : tissue == SMS_MYOCARDIUM ? 0.06 : 0.15;
     const double texture = 1 + roughness * (grain(torso, y, x, 11) + grain(torso, y, x, 3));
-    return (sms_voxel){tissue, (float)texture * (cosf((float)angle) + sinf((float)angle) * I)};
+    return (sms_voxel){tissue, (float)texture * (cosf((float)angle) + sinf((float)angle) * I), x,
+                       y};
 }

@@ -44,9 +44,13 @@ typedef struct sms_torso {
 void sms_torso_create(sms_random stream, sms_torso *torso);
 void sms_torso_select_slice(sms_torso *torso, long slice, long slices);
 
+/* A smooth random field in [-1, 1], for a property that varies within a tissue. */
+double sms_torso_variation(const sms_torso *torso, double x, double y);
+
 typedef struct sms_voxel {
     sms_tissue tissue;
     cfloat texture; /* multiplies the tissue's signal; it carries the phase too */
+    double x, y;    /* where it lies when the breath is out */
 } sms_voxel;
 
 /* `breath` is how far breathing has moved the organs. */

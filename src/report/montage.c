@@ -39,7 +39,7 @@ static sms_status read_tiles(sms_arena *arena, const sms_array *array, const mon
         }
     }
     for (long i = 0; i < pixel_count(self); i++)
-        self->values[i] = sqrtf(self->values[i]);
+        self->values[i] = isnan(self->values[i]) ? 0 : sqrtf(self->values[i]);
     return SMS_OK;
 }
 

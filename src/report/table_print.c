@@ -26,6 +26,8 @@ static sms_phrase rounded(const shown *field, const sms_column *column, long row
         sms_phrase_add(&cell, "-");
     else if (column->is_integer)
         sms_phrase_add(&cell, "%.0f", value);
+    else if (sms_ends_with(title, "t1"))
+        sms_phrase_add(&cell, "%.1f", value);
     else if (sms_ends_with(title, "_db"))
         sms_phrase_add(&cell, "%.2f", value);
     else if (sms_ends_with(title, "_seconds") || !strcmp(title, "ssim") ||

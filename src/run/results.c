@@ -182,10 +182,10 @@ static sms_status create_file(sms_arena *arena, const char *path, sms_output_fil
 static sms_status write_contents(sms_arena *arena, const sms_output_file *output,
                                  const sms_results *results) {
     SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
-    for (const sms_table_spec *spec = sms_tables; spec->name; spec++)
-        SMS_TRY(sms_table_write(arena, output, spec, results));
-    for (const sms_table_spec *spec = sms_analysis_tables; spec->name; spec++)
-        SMS_TRY(sms_table_write(arena, output, spec, results));
+    const sms_table_spec *const lists[] = {sms_tables, sms_analysis_tables, sms_t1_tables, NULL};
+    for (const sms_table_spec *const *list = lists; *list; list++)
+        for (const sms_table_spec *spec = *list; spec->name; spec++)
+            SMS_TRY(sms_table_write(arena, output, spec, results));
     return write_arrays(arena, output, results);
 }
 
@@ -207,7 +207,7 @@ static sms_status check_room(const sms_results *results, const char *path) {
     const long bytes_per_task = 4096, bytes_per_score = 256, bytes_per_node = 32;
     long bytes = (1 << 16) + study->task_count * bytes_per_task +
                  (study->score_count + study->noise_score_count + study->leak_count +
-                  study->generation_count) *
+                  8 * study->t1_score_count + study->generation_count) *
                      bytes_per_score +
                  (long)study->root->weight * bytes_per_node;
     for (long index = 0; index < study->task_count; index++) {

@@ -3,6 +3,7 @@
 #define SMS_RUN_RESULTS_H
 
 #include "analyse/gfactor.h"
+#include "analyse/segments.h"
 #include "run/spool.h"
 
 enum {
@@ -29,6 +30,14 @@ typedef struct sms_leak {
     double max, mean; /* in per cent of the source's maximum */
 } sms_leak;
 
+/* Entry 0 is a slice's whole myocardium, or its whole image if the dataset marks none. */
+typedef struct sms_t1_scores {
+    struct {
+        long pixels;
+        sms_moments fitted, reference;
+    } segments[1 + SMS_SEGMENTS];
+} sms_t1_scores;
+
 typedef struct sms_search_outcome {
     long generations; /* 0 if it failed */
     long moves[SMS_MAX_MULTIBAND];
@@ -44,6 +53,7 @@ typedef struct sms_results {
     sms_scores *scores;
     sms_gfactor_scores *noise_scores;
     sms_leak *leaks;
+    sms_t1_scores *t1_scores;
     sms_search_outcome *searches;
     sms_generation *generations;
     sms_spool *spool;

@@ -28,6 +28,9 @@ long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_
     arrays[SMS_SAVE_PSF] = (sms_saved_array){"frame,pixel", SMS_FLOATS, .shape = {frames, lines}};
     arrays[SMS_SAVE_GFACTOR] = arrays[SMS_SAVE_AMPLIFICATION] =
         (sms_saved_array){"slice,phase,readout", SMS_FLOATS, .shape = {slices, phase, readout}};
+    arrays[SMS_SAVE_T1] = arrays[SMS_SAVE_REFERENCE_T1] = arrays[SMS_SAVE_SEGMENTS] =
+        arrays[SMS_SAVE_GFACTOR];
+    arrays[SMS_SAVE_SEGMENTS].type = SMS_BYTES;
     arrays[SMS_SAVE_LEAKAGE] =
         (sms_saved_array){"source,band,phase,readout", SMS_FLOATS,
                           .shape = {slices, protocol->encoding.multiband, phase, readout}};

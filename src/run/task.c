@@ -37,7 +37,7 @@ static sms_status save_columns(const sms_execution *self, sms_output output, lon
     return SMS_OK;
 }
 
-static sms_status score_plane(const sms_execution *self, long slice, long frame,
+static sms_status score_plane(const sms_execution *self, long band, long frame,
                               const cfloat *reference, const cfloat *result,
                               sms_convergence convergence) {
     /* With a g-factor to report, that is the answer, and the image is the best there is. */
@@ -47,11 +47,17 @@ static sms_status score_plane(const sms_execution *self, long slice, long frame,
                         "the system is singular; raise tikhonov, or acquire more lines");
     const sms_mark mark = sms_arena_mark(self->arena);
     const sms_shape shape = self->station->protocol->shape;
-    const long index = slice * shape.frames + frame, planes = shape.slices * shape.frames;
+    const long index = self->station->scanner.slices[band] * shape.frames + frame,
+               planes = shape.slices * shape.frames;
     sms_scores *scores = self->results->scores + self->station->task->first_score + index;
     float *reference_image, *image;
-    SMS_NEW(self->arena, reference_image, sms_pixels(shape));
-    SMS_NEW(self->arena, image, sms_pixels(shape));
+    if (self->series) {
+        image = self->series + (2 * band * shape.frames + frame) * sms_pixels(shape);
+        reference_image = image + shape.frames * sms_pixels(shape);
+    } else {
+        SMS_NEW(self->arena, reference_image, sms_pixels(shape));
+        SMS_NEW(self->arena, image, sms_pixels(shape));
+    }
     SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, reference_image));
     SMS_TRY(sms_root_sum_of_squares(self->arena, result, shape, image));
     SMS_TRY(
@@ -93,9 +99,8 @@ static sms_status run_batch(const sms_execution *self, long first_frame, long co
     SMS_TRY(self->station->task->point->method->apply(arena, self->station->state, &batch));
     self->outcome->apply_seconds += sms_clock() - start;
     for (long i = 0; i < count * multiband; i++)
-        SMS_TRY(score_plane(self, self->station->scanner.slices[i % multiband],
-                            frames[i / multiband], references + i * plane, images + i * plane,
-                            convergence[i / multiband]));
+        SMS_TRY(score_plane(self, i % multiband, frames[i / multiband], references + i * plane,
+                            images + i * plane, convergence[i / multiband]));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
@@ -123,13 +128,15 @@ static sms_status run_group(const sms_execution *self, const float *variance) {
                              station->maps + band * sms_plane_samples(shape)));
     for (long first = 0; first < shape.frames; first += batch)
         SMS_TRY(run_batch(self, first, sms_min(batch, shape.frames - first)));
-    if (sms_task_is_tryout(station->task) || (!point->noise && !point->leakage))
+    if (sms_task_is_tryout(station->task) || (!point->noise && !point->leakage && !point->maps_t1))
         return SMS_OK;
     const double start = sms_clock();
     if (point->noise)
         SMS_TRY(sms_map_noise(self, variance));
     if (point->leakage)
         SMS_TRY(sms_map_leakage(self));
+    if (point->maps_t1)
+        SMS_TRY(sms_map_t1(self));
     self->outcome->analysis_seconds += sms_clock() - start;
     return SMS_OK;
 }
@@ -142,6 +149,8 @@ sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_
                           .outcome = &results->outcomes[task - results->study->tasks]};
     SMS_TRY(sms_spool_reserve(results->spool, sms_lay_out_arrays(task, self.arrays),
                               &self.outcome->spool_offset));
+    if (task->point->maps_t1)
+        SMS_NEW(arena, self.series, 2 * protocol->shape.frames * group_pixels);
     /* Replicas end on the last group, which is then still prepared. */
     for (long group = protocol->group_count - 1; group >= 0; group--) {
         const sms_mark mark = sms_arena_mark(arena);

@@ -15,6 +15,7 @@ typedef struct sms_execution {
     const sms_results *results;
     const sms_station *station;
     sms_outcome *outcome;
+    float *series; /* for a T1 map: [band][result, reference][frame][phase][readout] */
     sms_saved_array arrays[SMS_OUTPUT_COUNT];
 } sms_execution;
 

@@ -1,5 +1,6 @@
 #include "run/task_analyses.h"
 
+#include "analyse/t1_fit.h"
 #include "numeric/vector.h"
 
 /* Of the signal. The spread from any fainter noise would be that of rounding. */
@@ -135,6 +136,46 @@ sms_status sms_map_leakage(const sms_execution *self) {
     for (long band = 0; band < multiband; band += batch) {
         SMS_TRY(map_sources(self, band, sms_min(batch, multiband - band)));
         sms_arena_release(self->arena, mark);
+    }
+    return SMS_OK;
+}
+
+static void add_t1(sms_t1_scores *scores, long segment, float t1, float reference) {
+    scores->segments[segment].pixels++;
+    if (!isnan(t1))
+        sms_moments_add(&scores->segments[segment].fitted, t1);
+    if (!isnan(reference))
+        sms_moments_add(&scores->segments[segment].reference, reference);
+}
+
+sms_status sms_map_t1(const sms_execution *self) {
+    const sms_station *station = self->station;
+    const sms_subject *subject = station->scanner.subject;
+    const sms_shape shape = subject->shape;
+    const long pixels = sms_pixels(shape);
+    const bool has_myocardium = subject->labels || subject->myocardium.drawn;
+    float *t1, *reference;
+    uint8_t *segments;
+    SMS_NEW(self->arena, t1, pixels);
+    SMS_NEW(self->arena, reference, pixels);
+    SMS_NEW(self->arena, segments, pixels);
+    for (long band = 0; band < station->protocol->encoding.multiband; band++) {
+        const long slice = station->scanner.slices[band];
+        const float *images = self->series + 2 * band * shape.frames * pixels;
+        sms_t1_scores *scores = self->results->t1_scores + station->task->first_t1_score + slice;
+        SMS_TRY(sms_t1_fit(self->arena, subject->dataset->t1_series, images, pixels, t1));
+        SMS_TRY(sms_t1_fit(self->arena, subject->dataset->t1_series, images + shape.frames * pixels,
+                           pixels, reference));
+        sms_segments_divide(subject, slice, segments);
+        for (long i = 0; i < pixels; i++) {
+            if (segments[i] || !has_myocardium)
+                add_t1(scores, 0, t1[i], reference[i]);
+            if (segments[i] && segments[i] != SMS_UNDIVIDED)
+                add_t1(scores, segments[i], t1[i], reference[i]);
+        }
+        SMS_TRY(sms_execution_save(self, SMS_SAVE_T1, slice, shape.slices, t1));
+        SMS_TRY(sms_execution_save(self, SMS_SAVE_REFERENCE_T1, slice, shape.slices, reference));
+        SMS_TRY(sms_execution_save(self, SMS_SAVE_SEGMENTS, slice, shape.slices, segments));
     }
     return SMS_OK;
 }

@@ -1,4 +1,4 @@
-/* A task's g-factor and leakage, for the group in hand. */
+/* A task's g-factor, leakage and T1 map, for the group in hand. */
 #ifndef SMS_RUN_TASK_ANALYSES_H
 #define SMS_RUN_TASK_ANALYSES_H
 
@@ -12,5 +12,7 @@ sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_re
 sms_status sms_map_noise(const sms_execution *self, const float *replica_variance);
 
 sms_status sms_map_leakage(const sms_execution *self);
+
+sms_status sms_map_t1(const sms_execution *self);
 
 #endif

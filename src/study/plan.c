@@ -102,6 +102,8 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
         SMS_TRY(sms_note_input(study, dataset->files[subject->index].path));
     if (dataset->map_files)
         SMS_TRY(sms_note_input(study, dataset->map_files[subject->index].path));
+    if (dataset->myocardium_files)
+        SMS_TRY(sms_note_input(study, dataset->myocardium_files[subject->index].path));
     if (dataset->noise_files)
         SMS_TRY(sms_note_input(study, dataset->noise_files[subject->index].path));
     if (subject->index == 0 || memcmp(&self->shape, &source.selected, sizeof self->shape) != 0) {
@@ -122,12 +124,14 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
                                                        study->score_count,
                                                        study->noise_score_count,
                                                        study->leak_count,
+                                                       study->t1_score_count,
                                                        .is_scored = true};
         study->score_count += self->shape.slices * self->shape.frames;
         study->noise_score_count += point->noise ? self->shape.slices : 0;
 
         const long replicas = setup->replicas.by_columns ? 0 : setup->replicas.replicas_each;
         const long sources = point->leakage ? setup->protocol->encoding.multiband : 0;
+        study->t1_score_count += point->maps_t1 ? self->shape.slices : 0;
         study->leak_count += self->shape.slices * sources;
         const long batch =
             sms_min(setup->batch_frames, sms_max(self->shape.frames, sms_max(replicas, sources)));

@@ -1,4 +1,4 @@
-/* Fits a point's g-factor, leakage and optimisation to one shape of data. */
+/* Fits a point's g-factor, leakage, T1 map and optimisation to one shape of data. */
 #include "analyse/fitness.h"
 #include "analyse/swap_model.h"
 #include "core/log.h"
@@ -91,9 +91,30 @@ static sms_status plan_replicas(sms_study *study, const sms_point *point, sms_se
     return SMS_OK;
 }
 
+static sms_status check_t1_series(const sms_t1_series *series) {
+    if (!series)
+        return SMS_REFUSE("t1", "the dataset has no inversion times; give it 't1_series', or use a "
+                                "phantom of 'kind: t1'");
+    long distinct = 0;
+    for (long frame = 0; frame < series->frames; frame++) {
+        long first = 0;
+        while (series->inversion_times[first] != series->inversion_times[frame])
+            first++;
+        distinct += first == frame;
+    }
+    if (distinct < SMS_LEAST_T1_FRAMES)
+        return SMS_REFUSE("t1",
+                          "three parameters and a sign need %d different inversion times, and the "
+                          "dataset has %ld; select more frames",
+                          SMS_LEAST_T1_FRAMES, distinct);
+    return SMS_OK;
+}
+
 sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms_dataset *dataset,
                              sms_setup *setup) {
     const sms_noise_request *noise = point->noise;
+    if (point->maps_t1)
+        SMS_TRY(check_t1_series(dataset->t1_series));
     if (point->leakage)
         SMS_TRY(check_frame("leakage.frame", point->leakage->frame, setup->protocol));
     if (point->leakage && setup->protocol->encoding.multiband == 1)
@@ -126,6 +147,8 @@ double sms_analyses_bytes(const sms_task *task) {
     const sms_protocol *protocol = task->setup->protocol;
     const double maps = sms_sample_bytes((double)sms_group_samples(protocol));
     double bytes = point->noise ? 2 * maps + task->setup->needs.noise_bytes : 0;
+    if (point->maps_t1)
+        bytes += maps * (double)protocol->shape.frames / (double)protocol->shape.coils;
     if (point->siblings > 1)
         bytes += fmin(SMS_SHARED_WORK_BYTES,
                       (double)point->siblings * (task->setup->needs.bytes + maps));

@@ -21,6 +21,9 @@ typedef enum sms_output {
     SMS_SAVE_GFACTOR,
     SMS_SAVE_AMPLIFICATION,
     SMS_SAVE_LEAKAGE,
+    SMS_SAVE_T1,
+    SMS_SAVE_REFERENCE_T1,
+    SMS_SAVE_SEGMENTS,
     SMS_OUTPUT_COUNT
 } sms_output;
 
@@ -83,6 +86,8 @@ typedef struct sms_point {
     const void *settings; /* as written: automatic values are still open */
     bool saves[SMS_OUTPUT_COUNT];
     const bool *runs_on; /* for each dataset; NULL for all */
+
+    bool maps_t1;
 
     /* Each is NULL unless it is asked for. */
     const sms_noise_request *noise;

@@ -1,4 +1,5 @@
-/* The keys that ask for more than a reconstruction: gfactor, leakage, and an optimisation's own. */
+/* The keys that ask for more than a reconstruction: gfactor, leakage, t1, and an optimisation's
+ * own. */
 #include "core/log.h"
 #include "data/torso.h"
 #include "study/fields.h"
@@ -146,6 +147,8 @@ static sms_status read_leakage(sms_arena *arena, const sms_node *owner, sms_poin
 }
 
 sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *point) {
+    static const sms_parameter t1_flag[] = {{.name = "t1", .type = SMS_FLAG}, {0}};
+    SMS_TRY(sms_read_parameters(node, t1_flag, &point->maps_t1));
     SMS_TRY(read_noise(study, node, point));
     const sms_optimization *optimization = point->optimization;
     if (optimization && optimization->settings.algorithm == SMS_EXCHANGE && point->noise->replicas)

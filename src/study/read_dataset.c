@@ -8,6 +8,11 @@ static const sms_parameter subject_parameters[] = {
 static const sms_parameter shared_parameters[] = {
     {SMS_PARAMETER(sms_dataset, virtual_coils, SMS_INTEGER), SMS_RANGE(1, SMS_MAX_COILS)}, {0}};
 
+/* Files take all but the first. */
+static const char *const dataset_keys[] = {
+    "phantom",          "file",      "variable",   "axes", "slices", "frames", "coil_maps",
+    "noise_covariance", "t1_series", "myocardium", NULL};
+
 static sms_status read_axes(const sms_node *node, sms_axes *axes) {
     bool seen[SMS_AXIS_COUNT] = {0};
     for (long i = 0; i < sms_item_count(node); i++) {
@@ -86,14 +91,17 @@ static sms_status read_companions(sms_arena *arena, const sms_node *dataset, con
 }
 
 static sms_status read_scans(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
-    static const char *const keys[] = {"file",      "variable",         "axes", "slices", "frames",
-                                       "coil_maps", "noise_covariance", NULL};
+    static const char *const myocardium_keys[] = {"file",   "variable", "insertion_points",
+                                                  "levels", "mirrored", NULL};
     static const char *const map_keys[] = {"file", "variable", "axes", NULL};
     static const char *const noise_keys[] = {"file", "variable", NULL};
-    SMS_TRY(sms_check_keys(node, "a dataset of files", keys, shared_parameters, NULL));
+    SMS_TRY(sms_check_keys(node, "a dataset of files", dataset_keys + 1, shared_parameters, NULL));
     SMS_TRY(read_files(arena, node, &dataset->files, &dataset->subjects));
     SMS_TRY(read_companions(arena, node, "coil_maps", map_keys, false, dataset->subjects,
                             &dataset->map_files));
+    SMS_TRY(read_companions(arena, node, "myocardium", myocardium_keys, false, dataset->subjects,
+                            &dataset->myocardium_files));
+    SMS_TRY(sms_read_landmarks(arena, sms_node_find(node, "myocardium"), dataset));
     return read_companions(arena, node, "noise_covariance", noise_keys, true, dataset->subjects,
                            &dataset->noise_files);
 }
@@ -102,8 +110,12 @@ static sms_status read_phantom(const sms_node *node, sms_dataset *dataset) {
     static const char *const keys[] = {"phantom", "slices", "frames", NULL};
     SMS_TRY(sms_check_keys(node, "a phantom dataset", keys, subject_parameters, shared_parameters));
     SMS_TRY(sms_read_parameters(node, subject_parameters, dataset));
-    return sms_read_section(sms_node_find(node, "phantom"), "phantom", sms_phantom_parameters,
-                            &dataset->phantom);
+    const sms_node *phantom = sms_node_find(node, "phantom");
+    SMS_TRY(sms_read_section(phantom, "phantom", sms_phantom_parameters, &dataset->phantom));
+    if (sms_phantom_settle(&dataset->phantom) != SMS_OK)
+        return SMS_FAIL_AT(sms_node_nearest(phantom, sms_error_key())->place, "%s",
+                           sms_error_message());
+    return SMS_OK;
 }
 
 /* A bare number could be meant as a count, so a selection must be a list. */
@@ -117,12 +129,10 @@ static sms_status read_selection(sms_arena *arena, const sms_node *dataset, cons
 }
 
 sms_status sms_read_dataset(sms_study *study, sms_entry entry, sms_dataset *dataset) {
-    static const char *const keys[] = {"phantom", "file",      "variable",         "axes", "slices",
-                                       "frames",  "coil_maps", "noise_covariance", NULL};
     const sms_node *node = entry.value;
     sms_arena *arena = &study->arena;
     dataset->name = entry.key->text;
-    SMS_TRY(sms_check_keys(node, "a dataset", keys, subject_parameters, shared_parameters));
+    SMS_TRY(sms_check_keys(node, "a dataset", dataset_keys, subject_parameters, shared_parameters));
     const bool is_phantom = sms_node_find(node, "phantom") != NULL;
     if (is_phantom == (sms_node_find(node, "file") != NULL))
         return SMS_FAIL_AT(node->place, "dataset '%s' needs either 'file' or 'phantom', not %s",
@@ -130,5 +140,6 @@ sms_status sms_read_dataset(sms_study *study, sms_entry entry, sms_dataset *data
     SMS_TRY(is_phantom ? read_phantom(node, dataset) : read_scans(arena, node, dataset));
     SMS_TRY(sms_read_parameters(node, shared_parameters, dataset));
     SMS_TRY(read_selection(arena, node, "slices", SMS_MAX_SLICES, &dataset->slices));
-    return read_selection(arena, node, "frames", SMS_MAX_FRAMES, &dataset->frames);
+    SMS_TRY(read_selection(arena, node, "frames", SMS_MAX_FRAMES, &dataset->frames));
+    return sms_read_t1_series(arena, node, dataset);
 }

@@ -4,8 +4,9 @@
 #include "study/sweep.h"
 
 const char *const sms_output_names[] = {
-    "image",   "reference",           "kspace",  "acquired", "mask", "psf", "maps", "labels",
-    "gfactor", "noise_amplification", "leakage", NULL};
+    "image",   "reference", "kspace",       "acquired", "mask",
+    "psf",     "maps",      "labels",       "gfactor",  "noise_amplification",
+    "leakage", "t1",        "reference_t1", "segments", NULL};
 
 /* Lower than an experiment's, so that little of a mask's noise is hidden as blur. */
 static const double optimization_tikhonov = 1e-4;
@@ -40,6 +41,11 @@ static sms_status read_saves(const sms_node *node, sms_point *point) {
                            "there is no noise map to save; add 'gfactor: {replicas: 256}'");
     if (saves[SMS_SAVE_LEAKAGE] && !point->leakage && node)
         return SMS_FAIL_AT(node->place, "there is no leakage to save; add 'leakage: true'");
+    for (long output = SMS_SAVE_T1; output <= SMS_SAVE_SEGMENTS; output++) {
+        if (saves[output] && !point->maps_t1 && node)
+            return SMS_FAIL_AT(node->place, "there is no T1 map to save; add 't1: true'");
+        saves[output] = point->maps_t1;
+    }
     saves[SMS_SAVE_GFACTOR] = point->noise && is_linear;
     saves[SMS_SAVE_AMPLIFICATION] = point->noise && !is_linear;
     saves[SMS_SAVE_LEAKAGE] = point->leakage;
@@ -64,8 +70,8 @@ static sms_status read_dataset_names(sms_study *study, const sms_node *node, sms
 }
 
 static sms_status read_method(const sms_node *node, sms_point *point) {
-    static const char *const keys[] = {"acquisition", "method",  "datasets", "save",
-                                       "gfactor",     "leakage", "tuning",   NULL};
+    static const char *const keys[] = {"acquisition", "method", "datasets", "save", "gfactor",
+                                       "leakage",     "t1",     "tuning",   NULL};
     const sms_node *method;
     const char *name;
     SMS_TRY(sms_require(node, "method", "sense", &method));

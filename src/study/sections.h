@@ -10,6 +10,10 @@ typedef struct sms_variant_list {
 } sms_variant_list;
 
 sms_status sms_read_dataset(sms_study *study, sms_entry entry, sms_dataset *dataset);
+/* Parts of that. The first needs the selection of frames, and the second the number of subjects. */
+sms_status sms_read_t1_series(sms_arena *arena, const sms_node *node, sms_dataset *dataset);
+sms_status sms_read_landmarks(sms_arena *arena, const sms_node *myocardium, sms_dataset *dataset);
+
 sms_status sms_read_acquisition(sms_study *study, sms_entry entry, sms_variant_list *list);
 
 /* And the optimisations. `acquisitions` has a list for each entry of the study's section. */

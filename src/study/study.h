@@ -34,8 +34,9 @@ typedef struct sms_task {
     const sms_planned_subject *subject;
     const sms_point *point;
     const sms_setup *setup;
-    /* In lists of all tasks' [slice][frame], and if it has them, [slice] and [slice][band]. */
-    long first_score, first_noise_score, first_leak;
+    /* In lists of all tasks' [slice][frame], and if it has them, [slice], [slice][band] and
+     * [slice]. */
+    long first_score, first_noise_score, first_leak, first_t1_score;
     long decision;  /* the tuning or search that it belongs to, if its point has one */
     bool decides;   /* the decision is made on its subject */
     bool is_scored; /* false where that would flatter the result, and other subjects are scored */
@@ -82,7 +83,7 @@ struct sms_study {
     sms_planned_subject *subjects;
     long subject_count;
     sms_task *tasks; /* by subject, then by point */
-    long task_count, score_count, noise_score_count, leak_count;
+    long task_count, score_count, noise_score_count, leak_count, t1_score_count;
     long tasks_to_run; /* which leaves out the points that tuning will reject */
     sms_tuning *tunings;
     sms_planned_search *searches;

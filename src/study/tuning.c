@@ -19,7 +19,7 @@ static bool is_tuned(const sms_point *point, long list, const char *path) {
         if (lies_under(path, sms_item(over, i)->text))
             return true;
     return !over && list == SMS_CHOICE_LISTS - 1 && !lies_under(path, "method") &&
-           !lies_under(path, "gfactor") && !lies_under(path, "leakage");
+           !lies_under(path, "gfactor") && !lies_under(path, "leakage") && !lies_under(path, "t1");
 }
 
 static const sms_choice *find_choice(const sms_point *point, const char *key) {

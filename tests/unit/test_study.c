@@ -77,8 +77,9 @@ TEST(every_method_runs_and_its_results_read_back) {
     fclose(out);
     for (const char *const *name = sms_output_names; *name; name++) {
         const char *array;
-        if (name == &sms_output_names[SMS_SAVE_AMPLIFICATION])
-            continue; /* which SENSE does not have */
+        if (name == &sms_output_names[SMS_SAVE_AMPLIFICATION] ||
+            name >= &sms_output_names[SMS_SAVE_T1])
+            continue; /* which this task does not have */
         OK(sms_format(arena, &array, "heart/0/a/3/%s", *name));
         OK(sms_export(arena, folder, array, in_folder("out.png")));
         OK(sms_export(arena, folder, array, in_folder("out.npy")));
@@ -105,6 +106,18 @@ TEST(every_analysis_runs) {
     OK(sms_study_run(study, in_folder(".")));
     OK(sms_table_read(arena, in_folder("."), "gfactor", &table));
     assert_int_equal(table.rows, 4 * (8 + 1 + 4));
+}
+
+TEST(t1_maps_run) {
+    const char *text = "datasets: {d: {phantom: {kind: t1, matrix: [81, 70], frames: 5, coils: 1}, "
+                       "slices: [2, 0]}}\n"
+                       "acquisitions: {a: {multiband: 1}}\n"
+                       "experiments: {e: {acquisition: a, method: zero-filled, t1: true}}\n";
+    sms_stored_table table;
+    OK(sms_study_run(open_study(write_text("t1.yaml", text), NULL), in_folder(".")));
+    OK(sms_table_read(arena, in_folder("."), "t1_summary", &table));
+    assert_int_equal(table.rows, 1);
+    OK(sms_export(arena, in_folder("."), "d/0/e/0/t1", in_folder("t1.png")));
 }
 
 TEST(a_damaged_study_is_opened_or_refused_with_its_place) {
@@ -153,7 +166,7 @@ TEST(the_queue_deals_each_task_once_and_keeps_subjects_together) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(every_method_runs_and_its_results_read_back), CASE(every_analysis_runs),
-        CASE(a_damaged_study_is_opened_or_refused_with_its_place),
+        CASE(t1_maps_run), CASE(a_damaged_study_is_opened_or_refused_with_its_place),
         CASE(the_queue_deals_each_task_once_and_keeps_subjects_together)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,126 @@
+/* A dataset's keys for T1 mapping: how its frames were prepared, and its landmarks. */
+#include "study/fields.h"
+#include "study/sections.h"
+
+enum {
+    LONGEST_TIME = 100000
+};
+
+static const char *const models[] = {"sapphire", "molli", NULL};
+
+static const sms_parameter series_parameters[] = {
+    {SMS_PARAMETER(sms_t1_series, model, SMS_CHOICE), .choices = models},
+    {SMS_PARAMETER(sms_t1_series, saturation_time, SMS_REAL), SMS_RANGE(10, LONGEST_TIME)},
+    {0}};
+static const sms_parameter landmark_parameters[] = {
+    {SMS_PARAMETER(sms_landmarks, mirrored, SMS_FLAG)}, {0}};
+
+static sms_status read_times(const sms_node *node, sms_t1_series *series) {
+    const double latest = series->model == SMS_SAPPHIRE ? series->saturation_time : LONGEST_TIME;
+    double longest = 0;
+    series->frames = sms_item_count(node);
+    if (series->frames > SMS_MAX_T1_FRAMES)
+        return SMS_FAIL_AT(node->place,
+                           "inversion_times is past the limit of %d; use a shorter series",
+                           SMS_MAX_T1_FRAMES);
+    for (long frame = 0; frame < series->frames; frame++) {
+        double *time = &series->inversion_times[frame];
+        *time = INFINITY;
+        if (sms_same_word(sms_item(node, frame)->text, "none"))
+            continue;
+        SMS_TRY(sms_read_number(sms_item(node, frame), "an inversion time", 0, latest, time));
+        longest = fmax(longest, *time);
+    }
+    if (longest < 20)
+        return SMS_FAIL_AT(node->place,
+                           "the longest inversion time is %g; give them in milliseconds", longest);
+    return SMS_OK;
+}
+
+static sms_status read_stated_series(const sms_node *node, sms_t1_series *series) {
+    static const char *const keys[] = {"inversion_times", NULL};
+    const sms_node *value;
+    SMS_TRY(sms_check_keys(node, "t1_series", keys, series_parameters, NULL));
+    SMS_TRY(sms_require(node, "model", "molli", &value));
+    SMS_TRY(sms_read_parameters(node, series_parameters, series));
+    if (series->model == SMS_SAPPHIRE)
+        SMS_TRY(sms_require(node, "saturation_time", "760", &value));
+    else if (series->saturation_time > 0)
+        return SMS_FAIL_AT(node->place, "MOLLI has no saturation; remove saturation_time");
+    SMS_TRY(sms_require(node, "inversion_times", "[100, 180, 1100, 1180, 2100]", &value));
+    return read_times(value, series);
+}
+
+sms_status sms_read_t1_series(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
+    const sms_node *stated = sms_node_find(node, "t1_series");
+    sms_t1_series stored = {0}, *selected;
+    if (stated)
+        SMS_TRY(read_stated_series(stated, &stored));
+    else if (!dataset->files && dataset->phantom.kind == SMS_T1_PHANTOM)
+        stored = sms_phantom_t1_series(&dataset->phantom);
+    else
+        return SMS_OK;
+    SMS_NEW(arena, selected, 1);
+    *selected = stored;
+    dataset->t1_series = selected;
+    for (long i = 0; i < dataset->frames.count; i++) {
+        if (dataset->frames.indices[i] >= stored.frames)
+            return SMS_FAIL_AT(sms_node_nearest(node, "frames")->place,
+                               "frame %ld has no inversion time; count from 0 to %ld, with a time "
+                               "for every stored frame",
+                               dataset->frames.indices[i], stored.frames - 1);
+        selected->inversion_times[i] = stored.inversion_times[dataset->frames.indices[i]];
+        selected->frames = i + 1;
+    }
+    return SMS_OK;
+}
+
+/* One point, a list of them for the slices, or a list of those for the subjects. */
+static sms_status read_points(sms_arena *arena, const sms_node *node, long subjects,
+                              sms_landmarks *landmarks) {
+    const bool by_subject = node->depth > 2, by_slice = node->depth > 1;
+    landmarks->subjects = by_subject ? node->count : 1;
+    if (by_subject && node->count != subjects)
+        return SMS_FAIL_AT(node->place, "insertion_points has lists for %ld subjects; give %ld",
+                           node->count, subjects);
+    landmarks->slices = by_slice ? sms_item_count(by_subject ? sms_item(node, 0) : node) : 1;
+    double *points;
+    SMS_NEW(arena, points, 2 * landmarks->subjects * landmarks->slices);
+    landmarks->insertion_points = points;
+    for (long subject = 0; subject < landmarks->subjects; subject++) {
+        const sms_node *list = by_subject ? sms_item(node, subject) : node;
+        if (by_slice && (sms_item_count(list) != landmarks->slices || list->count == 0))
+            return SMS_FAIL_AT(list->place, "give every subject a point for each slice");
+        for (long slice = 0; slice < landmarks->slices; slice++) {
+            const sms_node *point = by_slice ? sms_item(list, slice) : list;
+            if (sms_item_count(point) != 2)
+                return SMS_FAIL_AT(point->place,
+                                   "an insertion point is [readout, phase], in pixels");
+            for (long axis = 0; axis < 2; axis++)
+                SMS_TRY(
+                    sms_read_number(sms_item(point, axis), "a pixel", 0, SMS_MAX_MATRIX, points++));
+        }
+    }
+    return SMS_OK;
+}
+
+sms_status sms_read_landmarks(sms_arena *arena, const sms_node *myocardium, sms_dataset *dataset) {
+    static const char *const names[] = {"base", "mid", "apex", NULL};
+    const sms_node *points = sms_node_find(myocardium, "insertion_points");
+    const sms_node *listed;
+    sms_landmarks *landmarks = &dataset->landmarks;
+    SMS_TRY(sms_read_parameters(myocardium, landmark_parameters, landmarks));
+    if (!points)
+        return SMS_OK;
+    SMS_TRY(read_points(arena, points, dataset->subjects, landmarks));
+    SMS_TRY(sms_require(myocardium, "levels", "[base, mid, apex]", &listed));
+    int *levels;
+    landmarks->level_count = sms_item_count(listed);
+    SMS_NEW(arena, levels, landmarks->level_count);
+    landmarks->levels = levels;
+    for (long i = 0, level; i < landmarks->level_count; i++) {
+        SMS_TRY(sms_read_word(sms_item(listed, i), "a level", names, &level));
+        levels[i] = (int)level;
+    }
+    return SMS_OK;
+}
