@@ -32,7 +32,7 @@ experiments:
     acquisition: caipi
     method: split-slice-grappa
     kernel: [19, 19]
-    tikhonov: 3e-2
+    tikhonov: 1e-2
   caipi-slice-grappa:
     acquisition: caipi
     method: slice-grappa

@@ -98,8 +98,8 @@ def test_segments_of_a_drawn_myocardium_and_pixels_that_cannot_be_fitted(tmp_pat
 
 
 def test_the_phantom_has_its_stated_t1(tmp_path):
-    study = one_experiment({"phantom": {"kind": "t1", "matrix": [160, 160], "coils": 2, "snr": 1e6}},
-                           SINGLE_BAND, t1=True, save="labels")
+    phantom = {"kind": "t1", "matrix": [160, 160], "coils": 2, "snr": 1e6}
+    study = one_experiment({"phantom": phantom}, SINGLE_BAND, t1=True, save="labels")
     results = run(tmp_path, study)
     t1, labels, rows = results.array("t1"), results.array("labels"), results.table("t1")
     assert labels.shape[1] == 15 and sorted(rows["segment"]) == [0, 0, 0, *range(1, 17)]
