@@ -130,6 +130,37 @@ static sms_status fill_blocks(sms_arena *arena, const sms_scanner *scanner,
     return SMS_OK;
 }
 
+static size_t block_bytes(sms_block block) {
+    return (size_t)(block.size.readout * block.readout_stride) * sizeof *block.data;
+}
+
+/* A memo serves one subject, so its separate scans differ only in these settings. */
+static sms_status fill_separate_blocks(sms_arena *arena, const sms_scanner *scanner,
+                                       const sms_calibration *calibration) {
+    const sms_protocol *protocol = scanner->protocol;
+    const long multiband = protocol->encoding.multiband;
+    sms_key key = sms_key_with_bytes(sms_key_named("calibration"), &protocol->encoding,
+                                     sizeof protocol->encoding);
+    key = sms_key_with_bytes(key, scanner->slices, (size_t)multiband * sizeof *scanner->slices);
+    key = sms_key_with_size(key,
+                            (sms_size){protocol->calibration.frame, protocol->calibration.lines});
+    bool found = true;
+    for (long i = 0; found && i <= multiband; i++) {
+        const sms_block block = i < multiband ? calibration->slices[i] : calibration->grid;
+        found = sms_memo_recall(calibration->memo, sms_key_with_number(key, (double)i),
+                                (cfloat *)block.data, block_bytes(block));
+    }
+    if (found)
+        return SMS_OK;
+    SMS_TRY(fill_blocks(arena, scanner, calibration));
+    for (long i = 0; i <= multiband; i++) {
+        const sms_block block = i < multiband ? calibration->slices[i] : calibration->grid;
+        sms_memo_keep(calibration->memo, sms_key_with_number(key, (double)i), block.data,
+                      block_bytes(block));
+    }
+    return SMS_OK;
+}
+
 sms_status sms_scanner_calibrate(sms_arena *arena, const sms_scanner *scanner, bool give_maps,
                                  sms_memo *memo, sms_calibration *calibration) {
     const sms_protocol *protocol = scanner->protocol;
@@ -153,6 +184,7 @@ sms_status sms_scanner_calibrate(sms_arena *arena, const sms_scanner *scanner, b
         for (long band = 0; band < multiband; band++)
             SMS_TRY(new_block(arena, protocol->shape, protocol->calibration.lines, &slices[band]));
         calibration->slices = slices;
+        return fill_separate_blocks(arena, scanner, calibration);
     }
     return fill_blocks(arena, scanner, calibration);
 }

@@ -88,7 +88,7 @@ static sms_status add_geometry(sms_arena *arena, const sms_fitness_problem *prob
     if (problem->replicas > 0)
         SMS_TRY(prepare_replicas(arena, protocol, problem->tikhonov, geometry, &run));
     for (const long *x = columns; x < columns + count; x++) {
-        sms_sense_noise_column(&noise, *x, variance, blur);
+        sms_sense_noise_column(&noise, *x, NULL, variance, blur);
         if (problem->replicas > 0)
             SMS_TRY(replace_by_replicas(arena, &run, problem->replicas, *x, variance));
         for (long i = 0; i < pixels; i++)

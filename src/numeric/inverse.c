@@ -45,21 +45,26 @@ static void invert_lower(bool in_double, void *lower, long order, long stride) {
     multiply(in_double, CblasLeft, second, first, 1, rest, corner, stride);
 }
 
-bool sms_invert_hermitian(bool in_double, void *matrix, long order) {
-    if (!(in_double ? sms_dense_cholesky_double(matrix, order) : sms_dense_cholesky(matrix, order)))
-        return false;
-    invert_lower(in_double, matrix, order, order);
+void sms_invert_factored(bool in_double, void *factor, long order) {
+    invert_lower(in_double, factor, order, order);
     if (!in_double) {
-        LAPACKE_clauum_work(LAPACK_COL_MAJOR, 'L', (int)order, matrix, (int)order);
-        sms_dense_mirror(matrix, order);
-        return true;
+        LAPACKE_clauum_work(LAPACK_COL_MAJOR, 'L', (int)order, factor, (int)order);
+        sms_dense_mirror(factor, order);
+        return;
     }
-    cdouble *entries = matrix;
+    cdouble *entries = factor;
     LAPACKE_zlauum_work(LAPACK_COL_MAJOR, 'L', (int)order, entries, (int)order);
     for (long column = 1; column < order; column++)
         for (long row = 0; row < column; row++)
             entries[column * order + row] = conj(entries[row * order + column]);
-    return true;
+}
+
+bool sms_invert_hermitian(bool in_double, void *matrix, long order) {
+    const bool is_definite =
+        in_double ? sms_dense_cholesky_double(matrix, order) : sms_dense_cholesky(matrix, order);
+    if (is_definite)
+        sms_invert_factored(in_double, matrix, order);
+    return is_definite;
 }
 
 void sms_multiply_by_lower(bool in_double, const void *lower, void *square, long order) {

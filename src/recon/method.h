@@ -24,16 +24,6 @@ static inline void sms_convergence_note(sms_convergence *convergence, sms_solved
         solved.iterations >= stopping.iterations && solved.residual > stopping.tolerance;
 }
 
-/* Frames to reconstruct together. */
-typedef struct sms_batch {
-    long count;
-    const long *frames; /* whose mask each item was acquired with */
-    /* [item][readout][coil][line], in image space along readout, zero where not sampled */
-    const cfloat *acquired;
-    cfloat *images; /* the result, zeroed on entry: [item][slice] planes of unshifted coil images */
-    sms_convergence *convergence; /* [item] */
-} sms_batch;
-
 /* Asks how noise in one frame's samples comes out, once coils are combined through `maps`. */
 typedef struct sms_noise_query {
     long frame;
@@ -42,9 +32,22 @@ typedef struct sms_noise_query {
     /* Asks only where the variance is infinite, and for a rough blur, which is far less work. */
     bool is_survey;
     /* The results, zeroed on entry. */
-    float *variance; /* [readout][slice][phase], over the square of the noise's level */
-    double *blur;    /* [slice]: the mean over the object; see sense_noise.h */
+    float *variance;  /* [readout][slice][phase], over the square of the noise's level */
+    double *blur;     /* [slice]: the mean over the object; see sense_noise.h */
+    bool is_answered; /* by `apply`, along the way */
 } sms_noise_query;
+
+/* Frames to reconstruct together. */
+typedef struct sms_batch {
+    long count;
+    const long *frames; /* whose mask each item was acquired with */
+    /* [item][readout][coil][line], in image space along readout, zero where not sampled */
+    const cfloat *acquired;
+    cfloat *images; /* the result, zeroed on entry: [item][slice] planes of unshifted coil images */
+    sms_convergence *convergence; /* [item] */
+    sms_noise_query
+        *query; /* of one of these frames, for a method that can share work with it; or NULL */
+} sms_batch;
 
 typedef struct sms_needs {
     double bytes;       /* working memory */

@@ -180,6 +180,12 @@ static sms_status solve(sms_arena *arena, sense *self, sms_batch batch) {
     column_batch column = {batch.frames[0], .count = batch.count,
                            .stride = sms_grid_samples(protocol)};
     SMS_NEW(arena, column.pixels, batch.count * pixels);
+    sms_sense_answer answer;
+    const bool answers = batch.query && !batch.query->is_survey && !self->iterates_on_frames;
+    if (answers) {
+        SMS_TRY(sms_sense_answer_start(arena, protocol, self->tikhonov, batch.query, &answer));
+        batch.query->is_answered = true;
+    }
     for (; column.x < shape.matrix.readout; column.x++) {
         column.lines = batch.acquired + column.x * sms_grid_column(protocol);
         start_column(self, column);
@@ -187,6 +193,8 @@ static sms_status solve(sms_arena *arena, sense *self, sms_batch batch) {
             SMS_TRY(solve_directly(arena, self, column));
         if (!self->iterates_on_frames && self->tikhonov < 1e-3)
             SMS_TRY(refine(arena, self, column));
+        if (answers)
+            sms_sense_answer_column(&answer, column.x, sms_sense_direct_factors(self->direct));
         for (long item = 0; item < batch.count; item++) {
             cfloat *image = column.pixels + item * pixels;
             if (self->iterates_on_frames)
@@ -207,12 +215,15 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     sense *self = state;
     const sms_protocol *protocol = self->encoding.protocol;
     const long together = sms_mask_is_static(&protocol->mask) ? batch->count : 1;
-    for (long item = 0; item < batch->count; item += together)
+    for (long item = 0; item < batch->count; item += together) {
+        const bool is_queried =
+            batch->query && (together > 1 || batch->frames[item] == batch->query->frame);
         SMS_TRY(solve(arena, self,
                       (sms_batch){together, batch->frames + item,
                                   batch->acquired + item * sms_grid_samples(protocol),
                                   batch->images + item * sms_group_samples(protocol),
-                                  batch->convergence + item}));
+                                  batch->convergence + item, is_queried ? batch->query : NULL}));
+    }
     return SMS_OK;
 }
 
@@ -233,28 +244,14 @@ static sms_status apply_column(sms_arena *arena, void *state, long frame, long x
 
 static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_query *query) {
     const sense *self = state;
-    const sms_protocol *protocol = self->encoding.protocol;
-    const long pixels = sms_column_pixels(protocol);
-    sms_sense_noise noise;
-    SMS_TRY(sms_sense_noise_create(arena, protocol, self->encoding.maps,
-                                   sms_mask_row(&protocol->mask, query->frame), self->tikhonov,
-                                   query->noise, &noise));
+    const long readout = self->encoding.protocol->shape.matrix.readout;
     /* With any more tikhonov than this, no column is singular. */
     const bool needs_all = !query->is_survey || self->tikhonov < 1e-6;
-    const long readout = protocol->shape.matrix.readout, height = protocol->encoding.slice_lines;
     const long step = needs_all ? 1 : sms_max(1, readout / SURVEYED_COLUMNS);
-    long counts[SMS_MAX_MULTIBAND] = {0};
-    float *blur;
-    SMS_NEW(arena, blur, pixels);
-    for (long x = step / 2; x < readout; x += step) {
-        sms_sense_noise_column(&noise, x, query->variance + x * pixels, blur);
-        for (long i = 0; i < pixels; i++) {
-            query->blur[i / height] += blur[i];
-            counts[i / height] += query->variance[x * pixels + i] > 0;
-        }
-    }
-    for (long slice = 0; slice < protocol->encoding.multiband; slice++)
-        query->blur[slice] /= (double)sms_max(counts[slice], 1);
+    sms_sense_answer answer;
+    SMS_TRY(sms_sense_answer_start(arena, self->encoding.protocol, self->tikhonov, query, &answer));
+    for (long x = step / 2; x < readout; x += step)
+        sms_sense_answer_column(&answer, x, NULL);
     return SMS_OK;
 }
 

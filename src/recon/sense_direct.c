@@ -141,6 +141,12 @@ sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long
     return SMS_OK;
 }
 
+const cfloat *sms_sense_direct_factors(const sms_sense_direct *self) {
+    return self->in_double || self->is_singular
+               ? NULL
+               : self->factors[self->keep_factors ? self->last_column : 0];
+}
+
 bool sms_sense_direct_is_singular(const sms_sense_direct *self) {
     return self->is_singular;
 }

@@ -23,6 +23,9 @@ double sms_sense_direct_operations(sms_sense_direct *self);
 sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long x, cfloat *sides,
                                   long count);
 
+/* Those of the column last solved, one set after another; NULL unless they are regular floats. */
+const cfloat *sms_sense_direct_factors(const sms_sense_direct *self);
+
 /* Whether any set has been singular under the mask in hand. */
 bool sms_sense_direct_is_singular(const sms_sense_direct *self);
 

@@ -42,13 +42,19 @@ static void multiply_by_half_covariance(const sms_sense_noise *self, bool in_dou
 }
 
 /* False if this precision is not enough for the set in hand. */
-static bool measure_set(const sms_sense_noise *self, bool in_double, float *variance, float *blur) {
+static bool measure_set(const sms_sense_noise *self, bool in_double, const cfloat *factor,
+                        float *variance, float *blur) {
     const long order = self->system.order;
     const double most_sensitivity =
         in_double ? most_sensitivity_in_doubles : most_sensitivity_in_floats;
-    sms_sense_system_build(&self->system, NULL, self->tikhonov, in_double, self->inverse);
-    if (!sms_invert_hermitian(in_double, self->inverse, order))
-        return false;
+    if (factor) {
+        memcpy(self->inverse, factor, (size_t)(order * order) * sizeof *factor);
+        sms_invert_factored(false, self->inverse, order);
+    } else {
+        sms_sense_system_build(&self->system, NULL, self->tikhonov, in_double, self->inverse);
+        if (!sms_invert_hermitian(in_double, self->inverse, order))
+            return false;
+    }
     if (!self->noise->is_white)
         multiply_by_half_covariance(self, in_double);
     for (long i = 0; i < order; i++) {
@@ -65,17 +71,41 @@ static bool measure_set(const sms_sense_noise *self, bool in_double, float *vari
     return true;
 }
 
-void sms_sense_noise_column(sms_sense_noise *self, long x, float *variance, float *blur) {
+void sms_sense_noise_column(sms_sense_noise *self, long x, const cfloat *factors, float *variance,
+                            float *blur) {
     sms_sense_system *system = &self->system;
     memset(variance, 0, (size_t)system->pixels * sizeof *variance);
     memset(blur, 0, (size_t)system->pixels * sizeof *blur);
     for (long set = 0; set < system->set_count; set++) {
-        if (sms_sense_system_select(system, x, set) == 0 ||
-            measure_set(self, false, variance, blur) || measure_set(self, true, variance, blur))
+        const long order = sms_sense_system_select(system, x, set);
+        const cfloat *factor = factors;
+        factors = factors ? factors + order * order : NULL;
+        if (order == 0 || measure_set(self, false, factor, variance, blur) ||
+            measure_set(self, true, NULL, variance, blur))
             continue;
         for (long i = 0; i < system->order; i++) {
             variance[system->unknowns[i]] = INFINITY;
             blur[system->unknowns[i]] = 0;
         }
+    }
+}
+
+sms_status sms_sense_answer_start(sms_arena *arena, const sms_protocol *protocol, double tikhonov,
+                                  const sms_noise_query *query, sms_sense_answer *self) {
+    *self = (sms_sense_answer){.query = query};
+    SMS_NEW(arena, self->blur, sms_column_pixels(protocol));
+    return sms_sense_noise_create(arena, protocol, query->maps,
+                                  sms_mask_row(&protocol->mask, query->frame), tikhonov,
+                                  query->noise, &self->noise);
+}
+
+void sms_sense_answer_column(sms_sense_answer *self, long x, const cfloat *factors) {
+    const long pixels = self->noise.system.pixels, height = self->noise.system.height;
+    float *variance = self->query->variance + x * pixels;
+    sms_sense_noise_column(&self->noise, x, factors, variance, self->blur);
+    for (long i = 0; i < pixels; i++) {
+        double *mean = &self->query->blur[i / height];
+        if (variance[i] > 0)
+            *mean += (self->blur[i] - *mean) / (double)++self->counts[i / height];
     }
 }

@@ -5,7 +5,7 @@
 #ifndef SMS_RECON_SENSE_NOISE_H
 #define SMS_RECON_SENSE_NOISE_H
 
-#include "data/coil_noise.h"
+#include "recon/method.h"
 #include "recon/sense_system.h"
 
 typedef struct sms_sense_noise {
@@ -22,7 +22,21 @@ sms_status sms_sense_noise_create(sms_arena *arena, const sms_protocol *protocol
                                   const sms_coil_noise *noise, sms_sense_noise *self);
 
 /* Fills both [slice][phase]. The variance is infinite where the system is singular. The blur is the
- * share of a pixel's own signal that tikhonov takes away. */
-void sms_sense_noise_column(sms_sense_noise *self, long x, float *variance, float *blur);
+ * share of a pixel's own signal that tikhonov takes away. `factors`, from the direct solver, may be
+ * NULL. */
+void sms_sense_noise_column(sms_sense_noise *self, long x, const cfloat *factors, float *variance,
+                            float *blur);
+
+/* Answers a query column by column. Its blur is the mean over the columns so far. */
+typedef struct sms_sense_answer {
+    const sms_noise_query *query;
+    sms_sense_noise noise;
+    float *blur;
+    long counts[SMS_MAX_MULTIBAND];
+} sms_sense_answer;
+
+sms_status sms_sense_answer_start(sms_arena *arena, const sms_protocol *protocol, double tikhonov,
+                                  const sms_noise_query *query, sms_sense_answer *self);
+void sms_sense_answer_column(sms_sense_answer *self, long x, const cfloat *factors);
 
 #endif

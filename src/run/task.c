@@ -95,7 +95,10 @@ static sms_status run_batch(const sms_execution *self, long first_frame, long co
                              protocol->group_count * all_frames, lines));
     }
     const double start = sms_clock();
-    const sms_batch batch = {count, frames, acquired, images, convergence};
+    const bool is_queried = self->query && self->query->frame >= first_frame &&
+                            self->query->frame < first_frame + count;
+    const sms_batch batch = {count,  frames,      acquired,
+                             images, convergence, is_queried ? self->query : NULL};
     SMS_TRY(self->station->task->point->method->apply(arena, self->station->state, &batch));
     self->outcome->apply_seconds += sms_clock() - start;
     for (long i = 0; i < count * multiband; i++)
@@ -118,7 +121,7 @@ static sms_status save_common(const sms_execution *self) {
     return sms_execution_save(self, SMS_SAVE_LABELS, 0, 1, self->station->scanner.subject->labels);
 }
 
-static sms_status run_group(const sms_execution *self, const float *variance) {
+static sms_status run_group(sms_execution *self, const float *variance) {
     const sms_station *station = self->station;
     const sms_point *point = station->task->point;
     const sms_shape shape = station->protocol->shape;
@@ -126,6 +129,8 @@ static sms_status run_group(const sms_execution *self, const float *variance) {
     for (long band = 0; station->maps && band < station->protocol->encoding.multiband; band++)
         SMS_TRY(save_columns(self, SMS_SAVE_MAPS, station->scanner.slices[band], shape.slices,
                              station->maps + band * sms_plane_samples(shape)));
+    if (point->noise && !sms_task_is_tryout(station->task))
+        SMS_TRY(sms_pose_noise_query(self, variance != NULL));
     for (long first = 0; first < shape.frames; first += batch)
         SMS_TRY(run_batch(self, first, sms_min(batch, shape.frames - first)));
     if (sms_task_is_tryout(station->task) || (!point->noise && !point->leakage && !point->maps_t1))

@@ -15,7 +15,8 @@ typedef struct sms_execution {
     const sms_results *results;
     const sms_station *station;
     sms_outcome *outcome;
-    float *series; /* for a T1 map: [band][result, reference][frame][phase][readout] */
+    sms_noise_query *query; /* if the task maps its noise */
+    float *series;          /* for a T1 map: [band][result, reference][frame][phase][readout] */
     sms_saved_array arrays[SMS_OUTPUT_COUNT];
 } sms_execution;
 

@@ -36,20 +36,27 @@ sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_re
     return sms_replicas_add(arena, &run, part, station->task->setup->batch_frames, sums);
 }
 
+sms_status sms_pose_noise_query(sms_execution *self, bool has_replicas) {
+    const sms_station *station = self->station;
+    const sms_protocol *protocol = station->protocol;
+    SMS_NEW(self->arena, self->query, 1);
+    *self->query = (sms_noise_query){station->task->point->noise->frame, &station->geometry.noise,
+                                     station->maps, .is_survey = has_replicas};
+    SMS_NEW(self->arena, self->query->variance,
+            protocol->shape.matrix.readout * sms_column_pixels(protocol));
+    SMS_NEW(self->arena, self->query->blur, protocol->encoding.multiband);
+    return SMS_OK;
+}
+
 sms_status sms_map_noise(const sms_execution *self, const float *replica_variance) {
     const sms_station *station = self->station;
     const sms_protocol *protocol = station->protocol;
-    const sms_point *point = station->task->point;
     const long pixels = protocol->shape.matrix.readout * sms_column_pixels(protocol);
-    double blur[SMS_MAX_MULTIBAND] = {0};
-    sms_noise_query query = {point->noise->frame, &station->geometry.noise, station->maps,
-                             replica_variance != NULL, .blur = blur};
+    const sms_noise_query query = *self->query;
     float *map;
-    SMS_NEW(self->arena, query.variance, pixels);
-
     SMS_NEW(self->arena, map, sms_pixels(protocol->shape));
-    if (!replica_variance || station->task->setup->needs.blurs)
-        SMS_TRY(point->method->exact_noise(self->arena, station->state, &query));
+    if (!query.is_answered && (!replica_variance || station->task->setup->needs.blurs))
+        SMS_TRY(station->task->point->method->exact_noise(self->arena, station->state, &query));
     for (long i = 0; replica_variance && i < pixels; i++)
         query.variance[i] = isinf(query.variance[i]) ? query.variance[i] : replica_variance[i];
     for (long band = 0; band < protocol->encoding.multiband; band++) {
@@ -58,7 +65,7 @@ sms_status sms_map_noise(const sms_execution *self, const float *replica_varianc
             self->results->noise_scores + station->task->first_noise_score + slice;
         SMS_TRY(sms_gfactor_map(self->arena, protocol, &station->geometry, query.frame, band,
                                 query.variance, map, scores));
-        scores->blur = blur[band];
+        scores->blur = query.blur[band];
         SMS_TRY(sms_execution_save(self, SMS_SAVE_GFACTOR, slice, protocol->shape.slices, map));
         SMS_TRY(
             sms_execution_save(self, SMS_SAVE_AMPLIFICATION, slice, protocol->shape.slices, map));

@@ -8,6 +8,8 @@
 sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_replica_part part,
                             double *sums);
 
+sms_status sms_pose_noise_query(sms_execution *self, bool has_replicas);
+
 /* From the variance that replicas gave; without one, exactly. */
 sms_status sms_map_noise(const sms_execution *self, const float *replica_variance);
 

@@ -1,7 +1,7 @@
 """G-factors, searches and sweeps. BART is timed on one replica, and that time is multiplied."""
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -18,15 +18,15 @@ def timed(folder: Path, study: dict[str, Any], ranks: int = 1,
     return seconds_on_cores(lambda: smslab(*words), ranks, repeats), Results(folder / "out")
 
 
-def bart_replica_seconds(folder: Path, kspace: np.ndarray) -> float:
-    """Its maps are made once, and not counted."""
+def time_bart(folder: Path, kspace: np.ndarray) -> Callable[[int], float]:
+    """Gives its time for any number of replicas, with maps that are made once."""
     results = run(folder, one_experiment(file_dataset(folder, kspace), SMILE, save="mask"))
     with_bart.write_inputs(folder, kspace[:, 0], results.array("mask")[0] > 0)
     calibrate, solve = with_bart.COMMANDS
-    bart(folder, calibrate)
-    seconds = seconds_on_cores(lambda: bart(folder, solve))
-    print(f"BART pics takes {seconds:.2f} s for one replica; its times below are multiples of that")
-    return seconds
+    maps = seconds_on_cores(lambda: bart(folder, calibrate), repeats=1)
+    each = seconds_on_cores(lambda: bart(folder, solve))
+    print(f"BART takes {maps:.2f} s for maps and {each:.2f} s for a replica, which is multiplied")
+    return lambda replicas: maps + replicas * each
 
 
 def against_bart(name: str, seconds: float, bart_seconds: float, target: float) -> bool:
@@ -34,18 +34,19 @@ def against_bart(name: str, seconds: float, bart_seconds: float, target: float) 
                    f"{bart_seconds:.0f} s (at least {target}x)", bart_seconds >= target * seconds)
 
 
-def on_two_ranks(name: str, folder: Path, study: dict[str, Any], alone: float) -> list[bool]:
+def on_two_ranks(name: str, folder: Path, study: dict[str, Any], alone: float,
+                 repeats: int) -> list[bool]:
     if len(os.sched_getaffinity(0)) < 2:
         print(f"{name} on two ranks: skipped, as there is one core")
         return []
-    seconds, _ = timed(folder, study, ranks=2, repeats=1)
+    seconds, _ = timed(folder, study, ranks=2, repeats=repeats)
     return [verdict(f"{name} on two ranks: {seconds:.1f} s, {alone / seconds:.2f}x one rank (at "
                     "least 1.8x)", alone >= 1.8 * seconds)]
 
 
 def measure_gfactors(folder: Path) -> list[bool]:
     kspace = make_frame(folder)
-    replica = bart_replica_seconds(folder, kspace)
+    with_replicas = time_bart(folder, kspace)
 
     def study(gfactor: Any) -> dict[str, Any]:
         return one_experiment(file_dataset(folder, kspace), SMILE, method="sense", save=[],
@@ -56,18 +57,18 @@ def measure_gfactors(folder: Path) -> list[bool]:
     inside = exact.array("gfactor") > 0
     errors = replicas.array("gfactor")[inside] / exact.array("gfactor")[inside] - 1
     many = study({"replicas": MANY_REPLICAS})
-    many_seconds, _ = timed(folder, many, repeats=1)
-    return [against_bart("256 SENSE replicas", replica_seconds, 256 * replica, 50),
-            against_bart("exact SENSE map, against 64 replicas", exact_seconds, 64 * replica, 60),
+    many_seconds, _ = timed(folder, many)
+    return [against_bart("256 SENSE replicas", replica_seconds, with_replicas(256), 50),
+            against_bart("exact map, against 64 replicas", exact_seconds, with_replicas(64), 60),
             verdict(f"the replicas are {errors.mean():+.2%} from the exact map, with an SD of "
                     f"{errors.std():.2%} (in theory {1 / 32:.2%})",
                     abs(errors.std() * 32 - 1) < 0.1),
-            *on_two_ranks(f"{MANY_REPLICAS} replicas", folder, many, many_seconds)]
+            *on_two_ranks(f"{MANY_REPLICAS} replicas", folder, many, many_seconds, REPEATS)]
 
 
 def measure_searches(folder: Path) -> list[bool]:
     kspace = make_frame(folder)
-    replica = bart_replica_seconds(folder, kspace)
+    with_replicas = time_bart(folder, kspace)
 
     def study(algorithm: str) -> dict[str, Any]:
         return {"datasets": {"d": file_dataset(folder, kspace)}, "acquisitions": {"a": SMILE},
@@ -77,13 +78,13 @@ def measure_searches(folder: Path) -> list[bool]:
     exchange_seconds, exchange = timed(folder, study("exchange"), repeats=1)
     bred, swapped = (results.table("optimization")[-1] for results in (genetic, exchange))
     return [against_bart(f"genetic search of {bred['designs']} masks", genetic_seconds,
-                         2500 * 64 * replica, 300),
+                         with_replicas(2500 * 64), 300),
             verdict(f"exchange search: mean g {swapped['g_best']:.2f} in {exchange_seconds:.1f} s, "
                     f"{exchange_seconds / genetic_seconds:.3f} of the time that the genetic one "
                     f"takes to reach {bred['g_best']:.2f} (as low, in 0.1)",
                     swapped["g_best"] <= bred["g_best"]
                     and exchange_seconds <= genetic_seconds / 10),
-            *on_two_ranks("genetic search", folder, study("genetic"), genetic_seconds)]
+            *on_two_ranks("genetic search", folder, study("genetic"), genetic_seconds, 1)]
 
 
 def measure_sweep(folder: Path) -> list[bool]:
