@@ -97,8 +97,11 @@ def measure_sweep(folder: Path) -> list[bool]:
         return timed(folder, one_experiment(dataset, caipi, method="split-slice-grappa",
                                             save="image", kernel=kernel, tikhonov=tikhonov))[0]
 
-    together = seconds({"sweep": kernels}, {"sweep": tikhonovs})
-    alone = sum(seconds(kernel, tikhonov) for kernel in kernels for tikhonov in tikhonovs)
+    # In turns, so that a slow spell of the machine falls on both.
+    together, alone = 0.0, 0.0
+    for kernel in kernels:
+        together += seconds({"sweep": kernels}, {"sweep": tikhonovs}) / len(kernels)
+        alone += sum(seconds(kernel, tikhonov) for tikhonov in tikhonovs)
     return [verdict(f"25-point sweep of split slice-GRAPPA, [3, 3] to [11, 11]: {together:.2f} s, "
                     f"{together / alone:.2f} of its points' {alone:.2f} s alone (at most 1/3)",
                     3 * together <= alone)]
