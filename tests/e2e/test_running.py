@@ -121,7 +121,7 @@ def test_progress_is_a_bar_on_a_terminal_and_lines_in_a_log(tmp_path, words):
 
 def test_check_and_dry_run_write_nothing(tmp_path):
     study = write_study(tmp_path, EVERYTHING)
-    assert re.search(r"27 tasks .* about \d+ MiB", smslab("check", study, cwd=tmp_path).stdout)
+    assert re.search(r"39 tasks .* about \d+ MiB", smslab("check", study, cwd=tmp_path).stdout)
     assert "d/2/h/0  hicu on random" in smslab("run", study, "--dry-run", cwd=tmp_path).stdout
     assert os.listdir(tmp_path) == ["study.yaml"]
 
