@@ -14,21 +14,28 @@ struct sms_encoder {
     const sms_fft *fft;
 };
 
-bool sms_encoding_overlaps(const sms_encoding *encoding) {
+long sms_encoding_depth(const sms_encoding *encoding) {
     const double period = sms_fov_factor(encoding);
-    for (long a = 0; a < encoding->multiband; a++)
-        for (long b = 0; b < a; b++)
-            if (fabs(remainder(encoding->shifts[a] - encoding->shifts[b], period)) < 1 - 1e-9)
-                return true;
-    return false;
+    long depth = 1;
+    for (long last = 0; last < encoding->multiband; last++) {
+        long holding = 0; /* the first pixel of that slice */
+        for (long slice = 0; slice < encoding->multiband; slice++) {
+            const double into = encoding->shifts[last] - encoding->shifts[slice] + 1e-9;
+            holding += into - period * floor(into / period) < 1;
+        }
+        depth = sms_max(depth, holding);
+    }
+    return depth;
 }
 
 void sms_shift_lines(cfloat *samples, long rows, long lines, double shift) {
-    for (long line = 0; line < lines; line++) {
-        const long from_centre = line - lines / 2;
-        const cfloat phase = (cfloat)sms_phasor(-shift * (double)from_centre);
+    cfloat ramp[256];
+    for (long first = 0; first < lines; first += SMS_COUNT(ramp)) {
+        const long count = sms_min(SMS_COUNT(ramp), lines - first), from_centre = first - lines / 2;
+        for (long i = 0; i < count; i++)
+            ramp[i] = (cfloat)sms_phasor(-shift * (double)(from_centre + i));
         for (long row = 0; row < rows; row++)
-            samples[row * lines + line] *= phase;
+            sms_vector_multiply(samples + row * lines + first, ramp, count);
     }
 }
 
@@ -112,6 +119,14 @@ void sms_encoder_adjoint(const sms_encoder *encoder, const cfloat *lines, cfloat
             }
         }
     }
+}
+
+void sms_encoder_encode(const sms_encoder *encoder, const cfloat *planes, long columns,
+                        cfloat *lines) {
+    const long column = encoder->coils * encoder->encoding.slice_lines;
+    for (long x = 0; x < columns; x++)
+        sms_encoder_forward(encoder, planes + x * column, columns * column,
+                            lines + x * encoder->coils * encoder->encoding.lines);
 }
 
 void sms_encoder_decode(const sms_encoder *encoder, const cfloat *lines, long columns,

@@ -24,8 +24,12 @@ static inline double sms_fov_factor(const sms_encoding *encoding) {
     return (double)encoding->lines / (double)encoding->slice_lines;
 }
 
-/* Whether some slices share pixels of the acquisition's FOV. */
-bool sms_encoding_overlaps(const sms_encoding *encoding);
+/* The most slices that share a pixel of the acquisition's FOV. */
+long sms_encoding_depth(const sms_encoding *encoding);
+
+static inline bool sms_encoding_overlaps(const sms_encoding *encoding) {
+    return sms_encoding_depth(encoding) > 1;
+}
 
 /* Shifts a slice by `shift` FOVs, given `rows` rows of its central `lines` lines. */
 void sms_shift_lines(cfloat *samples, long rows, long lines, double shift);
@@ -40,6 +44,10 @@ void sms_encoder_forward(const sms_encoder *encoder, const cfloat *slices, long 
                          cfloat *lines);
 void sms_encoder_adjoint(const sms_encoder *encoder, const cfloat *lines, cfloat *slices,
                          long slice_stride);
+
+/* From a plane for each slice to `columns` columns of all lines. */
+void sms_encoder_encode(const sms_encoder *encoder, const cfloat *planes, long columns,
+                        cfloat *lines);
 
 /* From `columns` columns of all lines to a plane for each slice: the adjoint, scaled so that it
  * undoes the encoding of slices that do not overlap. */

@@ -2,6 +2,8 @@
 
 #include "core/log.h"
 
+#include <string.h>
+
 enum {
     USUAL_CALIBRATION_LINES = 32
 };
@@ -9,6 +11,7 @@ enum {
 static const char *const schemes[] = {"caipi", "smile", NULL};
 static const char *const noise_models[] = {"retrospective", "prospective", NULL};
 static const char *const sources[] = {"separate", "centre", "time-average", "none", NULL};
+static const char *const contrasts[] = {"same", "proton-density", NULL};
 
 const sms_parameter sms_acquisition_parameters[] = {
     {SMS_PARAMETER(sms_acquisition, encoding, SMS_CHOICE), .choices = schemes},
@@ -24,6 +27,8 @@ const sms_parameter sms_calibration_parameters[] = {
     {SMS_PARAMETER(sms_calibration_settings, lines, SMS_INTEGER), SMS_RANGE(1, SMS_MAX_MATRIX),
      .automatic = "32, or what there is"},
     {SMS_PARAMETER(sms_calibration_settings, frame, SMS_INTEGER), SMS_RANGE(0, SMS_MAX_FRAMES)},
+    {SMS_PARAMETER(sms_calibration_settings, contrast, SMS_CHOICE), .choices = contrasts},
+    {SMS_PARAMETER(sms_calibration_settings, suppressed, SMS_FLAG)},
     {0}};
 
 static sms_status form_groups(sms_arena *arena, const sms_acquisition *acquisition,
@@ -135,6 +140,40 @@ static sms_status size_calibration(sms_protocol *protocol) {
     return SMS_OK;
 }
 
+static sms_status check_contrast(const sms_acquisition *acquisition, const sms_dataset *dataset) {
+    const sms_calibration_settings *calibration = &acquisition->calibration;
+    if (calibration->contrast != SMS_SAME_CONTRAST && dataset->files)
+        return SMS_REFUSE("calibration.contrast",
+                          "only a phantom can be scanned with another contrast; for a file, name a "
+                          "'frame' that has it");
+    if (calibration->contrast != SMS_SAME_CONTRAST && calibration->source != SMS_SEPARATE)
+        return SMS_REFUSE("calibration.contrast",
+                          "only a separate scan has its own contrast; remove it");
+    if (acquisition->suppression && dataset->files)
+        sms_warn("suppression dims a file's noise along with its signal, which flatters the "
+                 "result; a phantom keeps its noise");
+    return SMS_OK;
+}
+
+static sms_status omit_lines(sms_arena *arena, double share, sms_protocol *protocol) {
+    sms_mask *mask = &protocol->mask;
+    protocol->whole_pattern = *mask;
+    if (share == 0 || share == 1)
+        return SMS_OK;
+    protocol->omitted_lines = mask->lines - lround(share * (double)mask->lines);
+    mask->acquired = sms_arena_copy(arena, mask->acquired, mask->frames * mask->lines, 1);
+    if (!mask->acquired)
+        return SMS_NO_MEMORY;
+    for (long frame = 0; frame < mask->frames; frame++) {
+        uint8_t *row = mask->acquired + frame * mask->lines;
+        memset(row, 0, (size_t)protocol->omitted_lines);
+        if (!memchr(row, 1, (size_t)mask->lines))
+            return SMS_REFUSE("sampling.partial_fourier",
+                              "this leaves frame %ld no line; raise it, or acquire more", frame);
+    }
+    return SMS_OK;
+}
+
 sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisition,
                                const sms_dataset *dataset, sms_shape shape, uint64_t seed,
                                sms_protocol *protocol) {
@@ -146,6 +185,7 @@ sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisit
     if (protocol->noise == SMS_PROSPECTIVE && dataset->files)
         return SMS_REFUSE("noise", "prospective noise needs a noise-free truth, which only a "
                                    "phantom has; use 'noise: retrospective' on files");
+    SMS_TRY(check_contrast(acquisition, dataset));
     SMS_TRY(form_groups(arena, acquisition, protocol));
     SMS_TRY(size_grid(acquisition, protocol));
 
@@ -156,11 +196,18 @@ sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisit
     SMS_NEW(arena, protocol->mask.acquired, shape.frames * encoding->lines);
     SMS_TRY(sms_sampling_draw(&acquisition->sampling, unaccelerated_lines, seed, &protocol->mask));
     protocol->lattice_step = sms_mask_lattice_step(&protocol->mask);
+    SMS_TRY(omit_lines(arena, acquisition->sampling.partial_fourier, protocol));
     protocol->lines = (double)sms_mask_count(&protocol->mask) / (double)shape.frames;
     protocol->net_acceleration = (double)unaccelerated_lines / protocol->lines;
 
     for (long slice = 0; slice < encoding->multiband; slice++)
         encoding->shifts[slice] =
             acquisition->shifts ? acquisition->shifts[slice] : usual_shift(protocol, slice);
+    if (acquisition->suppression) {
+        float *profile;
+        SMS_NEW(arena, profile, shape.matrix.phase);
+        sms_suppression_profile(acquisition->suppression, shape.matrix.phase, profile);
+        protocol->suppression = profile;
+    }
     return size_calibration(protocol);
 }

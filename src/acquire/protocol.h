@@ -4,6 +4,7 @@
 
 #include "acquire/encoding.h"
 #include "acquire/sampling.h"
+#include "acquire/suppression.h"
 #include "data/dataset.h"
 
 typedef enum sms_scheme {
@@ -23,10 +24,18 @@ typedef enum sms_calibration_source {
     SMS_NO_CALIBRATION
 } sms_calibration_source;
 
+typedef enum sms_contrast {
+    SMS_SAME_CONTRAST,
+    SMS_PROTON_DENSITY
+} sms_contrast;
+
 typedef struct sms_calibration_settings {
     int source;
     long lines; /* of the single-slice FOV */
-    long frame; /* that a separate scan shows */
+    /* What a separate scan shows. */
+    long frame;
+    int contrast;
+    bool suppressed;
 } sms_calibration_settings;
 
 typedef struct sms_acquisition {
@@ -37,6 +46,7 @@ typedef struct sms_acquisition {
     const double *shifts; /* one for each band, or NULL */
     sms_selection groups; /* `multiband` slices each */
     sms_sampling sampling;
+    const sms_suppression *suppression; /* or NULL */
     sms_calibration_settings calibration;
 } sms_acquisition;
 
@@ -52,8 +62,11 @@ typedef struct sms_protocol {
     long group_count;
     long *groups; /* [group][band]: the slices that are excited together */
     sms_mask mask;
-    long lattice_step; /* 0 unless the sampling is uniform */
-    double lines;      /* acquired in a frame, on average */
+    long omitted_lines;       /* the first ones of the grid, by partial Fourier */
+    sms_mask whole_pattern;   /* before they were left out */
+    long lattice_step;        /* of that; 0 unless it is uniform */
+    const float *suppression; /* [phase]: the share of the signal that is left; or NULL */
+    double lines;             /* acquired in a frame, on average */
     double net_acceleration;
     sms_calibration_settings calibration;
     long calibration_grid_lines; /* on the acquisition's grid */

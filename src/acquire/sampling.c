@@ -17,6 +17,7 @@ static const char *const patterns[] = {"uniform", "cava", "poisson", "random",
 const sms_parameter sms_sampling_parameters[] = {
     {PARAMETER(pattern, SMS_CHOICE), .choices = patterns},
     {PARAMETER(centre_lines, SMS_INTEGER), SMS_RANGE(0, 1e6)},
+    {PARAMETER(partial_fourier, SMS_REAL), SMS_RANGE(0.55, 1), .automatic = "all lines"},
     {0}};
 
 static const sms_parameter uniform_parameters[] = {

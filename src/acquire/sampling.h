@@ -18,6 +18,7 @@ typedef enum sms_pattern {
 typedef struct sms_sampling {
     int pattern;
     long centre_lines;
+    double partial_fourier; /* the share of the grid that is kept; the protocol applies it */
     /* At most one of these three is not zero. With none, every line is acquired. */
     double net_acceleration, inplane_acceleration;
     long lines;

@@ -10,21 +10,25 @@ sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &scanner->encoder);
 }
 
-static void encode_planes(const sms_scanner *scanner, const cfloat *planes, cfloat *encoded) {
-    const sms_shape shape = scanner->protocol->shape;
-    for (long x = 0; x < shape.matrix.readout; x++)
-        sms_encoder_forward(scanner->encoder, planes + x * shape.coils * shape.matrix.phase,
-                            sms_plane_samples(shape),
-                            encoded + x * sms_grid_column(scanner->protocol));
+sms_status sms_scanner_reference(sms_arena *arena, const sms_scanner *scanner, long band,
+                                 long frame, cfloat *plane) {
+    const sms_protocol *protocol = scanner->protocol;
+    return sms_subject_read(arena, scanner->subject, scanner->slices[band], frame,
+                            protocol->noise == SMS_PROSPECTIVE ? SMS_NOISE_FREE : SMS_IMAGING_SCAN,
+                            protocol->suppression, plane);
 }
 
-static sms_status encode(sms_arena *arena, const sms_scanner *scanner, long frame,
-                         sms_version_of_plane version, cfloat *planes, cfloat *encoded) {
+static sms_status scan_separately(sms_arena *arena, const sms_scanner *scanner, cfloat *planes,
+                                  cfloat *encoded) {
     const sms_protocol *protocol = scanner->protocol;
+    const sms_calibration_settings *settings = &protocol->calibration;
     for (long band = 0; band < protocol->encoding.multiband; band++)
-        SMS_TRY(sms_subject_read(arena, scanner->subject, scanner->slices[band], frame, version,
+        SMS_TRY(sms_subject_read(arena, scanner->subject, scanner->slices[band], settings->frame,
+                                 settings->contrast == SMS_PROTON_DENSITY ? SMS_PROTON_DENSITY_SCAN
+                                                                          : SMS_CALIBRATION_SCAN,
+                                 settings->suppressed ? protocol->suppression : NULL,
                                  planes + band * sms_plane_samples(protocol->shape)));
-    encode_planes(scanner, planes, encoded);
+    sms_encoder_encode(scanner->encoder, planes, protocol->shape.matrix.readout, encoded);
     return SMS_OK;
 }
 
@@ -40,11 +44,12 @@ sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, lon
                                cfloat *reference, cfloat *acquired) {
     const sms_protocol *protocol = scanner->protocol;
     const sms_subject *subject = scanner->subject;
-    const bool is_prospective = protocol->noise == SMS_PROSPECTIVE;
     const long lines = protocol->encoding.lines;
-    SMS_TRY(encode(arena, scanner, frame, is_prospective ? SMS_NOISE_FREE : SMS_IMAGING_SCAN,
-                   reference, acquired));
-    if (is_prospective) {
+    for (long band = 0; band < protocol->encoding.multiband; band++)
+        SMS_TRY(sms_scanner_reference(arena, scanner, band, frame,
+                                      reference + band * sms_plane_samples(protocol->shape)));
+    sms_encoder_encode(scanner->encoder, reference, protocol->shape.matrix.readout, acquired);
+    if (protocol->noise == SMS_PROSPECTIVE) {
         /* Every line draws its noise, so a line has the same noise under any mask. */
         const sms_random group = sms_random_branch(
             subject->stream, "samples", sms_selected(subject->dataset->slices, scanner->slices[0]));
@@ -61,10 +66,9 @@ sms_status sms_scanner_acquire_alone(sms_arena *arena, const sms_scanner *scanne
                                      long band, cfloat *reference, cfloat *acquired) {
     const sms_protocol *protocol = scanner->protocol;
     sms_vector_zero(reference, sms_group_samples(protocol));
-    SMS_TRY(sms_subject_read(arena, scanner->subject, scanner->slices[band], frame,
-                             protocol->noise == SMS_PROSPECTIVE ? SMS_NOISE_FREE : SMS_IMAGING_SCAN,
-                             reference + band * sms_plane_samples(protocol->shape)));
-    encode_planes(scanner, reference, acquired);
+    SMS_TRY(sms_scanner_reference(arena, scanner, band, frame,
+                                  reference + band * sms_plane_samples(protocol->shape)));
+    sms_encoder_encode(scanner->encoder, reference, protocol->shape.matrix.readout, acquired);
     drop_unsampled(protocol, frame, acquired);
     return SMS_OK;
 }
@@ -115,8 +119,7 @@ static sms_status fill_blocks(sms_arena *arena, const sms_scanner *scanner,
     SMS_NEW(arena, planes, sms_group_samples(protocol));
     SMS_NEW(arena, encoded, sms_grid_samples(protocol));
     if (calibration->slices)
-        SMS_TRY(encode(arena, scanner, protocol->calibration.frame, SMS_CALIBRATION_SCAN, planes,
-                       encoded));
+        SMS_TRY(scan_separately(arena, scanner, planes, encoded));
     else
         SMS_TRY(average_frames(arena, scanner, planes, encoded));
     SMS_TRY(fill_block(arena, encoded, protocol->encoding.lines, calibration->grid));
@@ -144,6 +147,10 @@ static sms_status fill_separate_blocks(sms_arena *arena, const sms_scanner *scan
     key = sms_key_with_bytes(key, scanner->slices, (size_t)multiband * sizeof *scanner->slices);
     key = sms_key_with_size(key,
                             (sms_size){protocol->calibration.frame, protocol->calibration.lines});
+    key = sms_key_with_number(key, protocol->calibration.contrast);
+    if (protocol->calibration.suppressed && protocol->suppression)
+        key = sms_key_with_bytes(key, protocol->suppression,
+                                 (size_t)protocol->encoding.slice_lines * sizeof(float));
     bool found = true;
     for (long i = 0; found && i <= multiband; i++) {
         const sms_block block = i < multiband ? calibration->slices[i] : calibration->grid;

@@ -17,8 +17,12 @@ typedef struct sms_scanner {
 sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
                               const sms_protocol *protocol, long group, sms_scanner *scanner);
 
-/* Gives a plane of each slice to score against, and the acquired [readout][coil][line]: transformed
- * to image space along readout, and zero where not sampled. */
+/* The plane of one slice to score against. */
+sms_status sms_scanner_reference(sms_arena *arena, const sms_scanner *scanner, long band,
+                                 long frame, cfloat *plane);
+
+/* Gives that plane for each slice, and the acquired [readout][coil][line]: transformed to image
+ * space along readout, and zero where not sampled. */
 sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, long frame,
                                cfloat *reference, cfloat *acquired);
 

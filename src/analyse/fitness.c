@@ -51,11 +51,16 @@ long sms_fitness_columns(const sms_fitness_problem *problem, long geometry, long
 
 static sms_status prepare_replicas(sms_arena *arena, const sms_protocol *protocol, double tikhonov,
                                    const sms_geometry *geometry, sms_replica_run *run) {
-    const sms_sense_settings settings = {SMS_MAPS_GIVEN, SMS_SOLVER_DIRECT, .tikhonov = tikhonov};
+    const sms_sense_settings settings = {SMS_MAPS_GIVEN, SMS_SOLVER_DIRECT, .tikhonov = tikhonov,
+                                         .espirit.sets = 1};
     const sms_calibration calibration = {.given_maps = geometry->maps};
+    static const sms_recipe recipe = {&sms_sense};
+    sms_reconstructor *sense;
+    SMS_NEW(arena, sense, 1);
+    *sense = (sms_reconstructor){&recipe, protocol};
     *run = (sms_replica_run){
-        {protocol, 0, &geometry->noise, geometry->stream}, &sms_sense, .maps = geometry->maps};
-    return sms_sense.prepare(arena, &settings, protocol, &calibration, &run->state);
+        {protocol, 0, &geometry->noise, geometry->stream}, sense, .maps = geometry->maps};
+    return sms_sense.prepare(arena, &settings, protocol, &calibration, &sense->state);
 }
 
 /* The exact form still gives the blur, and the pixels that are singular. */
@@ -64,7 +69,8 @@ static sms_status replace_by_replicas(sms_arena *arena, const sms_replica_run *r
     const long pixels = sms_column_pixels(run->source.protocol);
     double *sums;
     SMS_NEW(arena, sums, pixels);
-    SMS_TRY(sms_replicas_add(arena, run, (sms_replica_part){0, replicas, x, 1}, 1, sums));
+    SMS_TRY(sms_replicas_add(arena, run, &(sms_replica_split){.by_columns = true},
+                             (sms_replica_part){0, replicas, x, 1}, 1, sums));
     for (long i = 0; i < pixels; i++)
         variance[i] = isinf(variance[i]) ? variance[i] : (float)(sums[i] / (double)replicas);
     return SMS_OK;

@@ -53,13 +53,14 @@ static void make_window(double window[WINDOW]) {
 
 /* Wang et al. 2004, over the positions where the whole window fits. */
 static sms_status structural_similarity(sms_arena *arena, sms_size size, const float *first,
-                                        const float *second, double range, double *ssim) {
+                                        const float *second, const uint8_t *inside, double range,
+                                        double *ssim) {
     const long width = size.readout, row = LOCAL_MEANS * width;
     const long columns = width - WINDOW + 1, rows = size.phase - WINDOW + 1;
     *ssim = NAN;
     if (columns < 1 || rows < 1)
         return SMS_OK;
-    double window[WINDOW], *products, *half_blurred, *means, sum = 0;
+    double window[WINDOW], *products, *half_blurred, *means, sum = 0, count = 0;
     make_window(window);
     SMS_NEW(arena, products, size.phase * row);
     SMS_NEW(arena, half_blurred, row);
@@ -76,6 +77,9 @@ static sms_status structural_similarity(sms_arena *arena, sms_size size, const f
         blur(half_blurred, products + y * row, row, window, row);
         blur(means, half_blurred, 1, window, row - WINDOW + 1);
         for (long x = 0; x < columns; x++) {
+            if (inside && !inside[(y + WINDOW / 2) * width + x + WINDOW / 2])
+                continue;
+            count++;
             const double a = means[x], b = means[width + x], squares = a * a + b * b;
             const double variances = means[2 * width + x] + means[3 * width + x] - squares;
             const double covariance = means[4 * width + x] - a * b;
@@ -83,30 +87,47 @@ static sms_status structural_similarity(sms_arena *arena, sms_size size, const f
                    ((squares + luminance_floor) * (variances + contrast_floor));
         }
     }
-    *ssim = sum / (double)(rows * columns);
+    *ssim = count > 0 ? sum / count : NAN;
     return SMS_OK;
 }
 
-sms_status sms_score(sms_arena *arena, sms_shape shape, const cfloat *reference,
-                     const float *reference_image, const cfloat *result, const float *result_image,
+static double signal_to_error(sms_shape shape, const cfloat *reference, const cfloat *result,
+                              const uint8_t *inside) {
+    const long samples = sms_plane_samples(shape), height = shape.matrix.phase;
+    if (!inside)
+        return sms_vector_dot(reference, reference, samples) /
+               sms_vector_squared_distance(reference, result, samples);
+    double energy = 0, error = 0;
+    for (long row = 0; row < samples / height; row++)
+        for (long y = 0, at = row * height; y < height; y++, at++)
+            if (inside[y * shape.matrix.readout + row / shape.coils]) {
+                energy += sms_power(reference[at]);
+                error += sms_power(reference[at] - result[at]);
+            }
+    return energy / error;
+}
+
+sms_status sms_score(sms_arena *arena, sms_shape shape, sms_scored_plane reference,
+                     sms_scored_plane result, const uint8_t *inside,
                      double scores[SMS_METRIC_COUNT]) {
     const sms_mark mark = sms_arena_mark(arena);
-    const long samples = sms_plane_samples(shape), pixels = sms_pixels(shape);
-    double energy = 0, error = 0, range = 0;
-    for (long i = 0; i < pixels; i++) {
-        const double value = reference_image[i], difference = value - result_image[i];
+    double energy = 0, error = 0, range = 0, pixels = 0;
+    for (long i = 0; i < sms_pixels(shape); i++) {
+        if (inside && !inside[i])
+            continue;
+        const double value = reference.image[i], difference = value - result.image[i];
         energy += value * value;
         error += difference * difference;
         range = value > range ? value : range;
+        pixels++;
     }
     if (!isfinite(error))
         return SMS_FAIL(SMS_NUMERIC_ERROR, "the reconstruction is not finite; raise tikhonov");
-    scores[SMS_SER_DB] = 10 * log10(sms_vector_dot(reference, reference, samples) /
-                                    sms_vector_squared_distance(reference, result, samples));
-    scores[SMS_RMSE] = sqrt(error / (double)pixels);
+    scores[SMS_SER_DB] = 10 * log10(signal_to_error(shape, reference.coils, result.coils, inside));
+    scores[SMS_RMSE] = sqrt(error / pixels);
     scores[SMS_NRMSE] = sqrt(error / energy);
     scores[SMS_PSNR_DB] = 20 * log10(range / scores[SMS_RMSE]);
-    SMS_TRY(structural_similarity(arena, shape.matrix, reference_image, result_image, range,
+    SMS_TRY(structural_similarity(arena, shape.matrix, reference.image, result.image, inside, range,
                                   &scores[SMS_SSIM]));
     sms_arena_release(arena, mark);
     return SMS_OK;

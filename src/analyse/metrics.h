@@ -20,10 +20,16 @@ extern const char *const sms_metric_names[SMS_METRIC_COUNT + 1];
 sms_status sms_root_sum_of_squares(sms_arena *arena, const cfloat *plane, sms_shape shape,
                                    float *image);
 
-/* Scores a plane of coil images, given the root sum of squares of each. SSIM is NaN for images
- * smaller than its window. */
-sms_status sms_score(sms_arena *arena, sms_shape shape, const cfloat *reference,
-                     const float *reference_image, const cfloat *result, const float *result_image,
+/* A plane of coil images, and their root sum of squares. */
+typedef struct sms_scored_plane {
+    const cfloat *coils;
+    const float *image;
+} sms_scored_plane;
+
+/* Scores the pixels that `inside`, [phase][readout], marks; or all, if it is NULL. SSIM is NaN if
+ * its window fits around none of them. */
+sms_status sms_score(sms_arena *arena, sms_shape shape, sms_scored_plane reference,
+                     sms_scored_plane result, const uint8_t *inside,
                      double scores[SMS_METRIC_COUNT]);
 
 /* The mean and sample standard deviation of values that come one at a time. Starts as {0}. */

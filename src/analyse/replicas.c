@@ -43,14 +43,15 @@ static long parts_of(long whole, long each) {
     return (whole + each - 1) / each;
 }
 
-sms_replica_split sms_replicas_split(const sms_method *method, const sms_needs *needs,
-                                     const sms_protocol *protocol, long replicas) {
-    const bool is_linear = method->traits & SMS_IS_LINEAR,
-               perturbs = !is_linear || needs->is_truncated;
+sms_replica_split sms_replicas_split(const sms_recipe *recipe, const sms_protocol *protocol,
+                                     long replicas) {
+    const bool is_linear = sms_recipe_is_linear(recipe),
+               perturbs = !is_linear || recipe->needs.is_truncated;
     sms_replica_split split = {
         replicas, protocol->shape.matrix.readout,
         .sums_per_column = sms_column_pixels(protocol) * (perturbs ? ALL_SUMS : 1),
-        .perturbs = perturbs, .by_columns = method->apply_column && !perturbs};
+        .perturbs = perturbs,
+        .by_columns = recipe->method->apply_column && !perturbs && !recipe->needs.inexact};
     if (split.by_columns) {
         split.replicas_each = sms_min(replicas, COLUMN_REPLICAS_IN_A_PART);
         split.columns_each = sms_min(COLUMN_REPLICAS_IN_A_PART / split.replicas_each,
@@ -100,8 +101,8 @@ static sms_status add_by_columns(sms_arena *arena, const sms_replica_run *run,
             for (long item = 0; item < count; item++)
                 sms_replica_draw(&run->source, part.first_replica + done + item, x,
                                  lines + item * samples);
-            SMS_TRY(run->method->apply_column(arena, run->state, run->source.frame, x, lines, count,
-                                              images));
+            SMS_TRY(run->reconstructors->recipe->method->apply_column(
+                arena, run->reconstructors->state, run->source.frame, x, lines, count, images));
             for (long item = 0; item < count; item++)
                 add_power(sums, images + item * pixels, pixels);
         }
@@ -134,10 +135,13 @@ static void add_images(const sms_replica_run *run, const cfloat *images, cfloat 
     }
 }
 
-static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long first, long count,
+static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long first, long replicas,
                             double *sums) {
     const sms_protocol *protocol = run->source.protocol;
-    const long samples = sms_grid_samples(protocol);
+    const sms_recipe *recipe = run->reconstructors->recipe;
+    const long samples = sms_grid_samples(protocol), length = sms_recipe_frames(recipe, protocol);
+    const long each = length * sms_recipe_groups(recipe, protocol), count = replicas * each;
+    const long own = length > 1 ? run->source.frame : run->own_group;
     cfloat *acquired, *combined;
     long *frames;
     sms_batch batch = {.count = count};
@@ -147,30 +151,35 @@ static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long f
     SMS_NEW(arena, batch.images, count * sms_group_samples(protocol));
     SMS_NEW(arena, batch.convergence, count);
     for (long item = 0; item < count; item++) {
-        frames[item] = run->source.frame;
+        sms_replica_source source = run->source;
+        if (item % each != own)
+            source.stream = sms_random_branch(source.stream, "companion", item % each);
+        source.frame = frames[item] = length > 1 ? item % each : source.frame;
         for (long x = 0; x < protocol->shape.matrix.readout; x++)
-            sms_replica_draw(&run->source, first + item, x,
+            sms_replica_draw(&source, first + item / each, x,
                              acquired + item * samples + x * sms_grid_column(protocol));
         if (run->around)
-            sms_vector_blend(acquired + item * samples, (float)run->level, 1, run->around, samples);
+            sms_vector_blend(acquired + item * samples, (float)run->level, 1,
+                             run->around + item % each * samples, samples);
     }
     batch.frames = frames;
     batch.acquired = acquired;
-    SMS_TRY(run->method->apply(arena, run->state, &batch));
-    for (long item = 0; item < count; item++)
+    SMS_TRY(sms_reconstruct(arena, run->reconstructors, &batch));
+    for (long item = own; item < count; item += each)
         add_images(run, batch.images + item * sms_group_samples(protocol), combined, sums);
     return SMS_OK;
 }
 
-sms_status sms_replicas_add(sms_arena *arena, const sms_replica_run *run, sms_replica_part part,
-                            long batch, double *sums) {
+sms_status sms_replicas_add(sms_arena *arena, const sms_replica_run *run,
+                            const sms_replica_split *split, sms_replica_part part, long batch,
+                            double *sums) {
     const sms_mark mark = sms_arena_mark(arena);
-    const bool by_columns = run->method->apply_column && !run->around;
-    if (by_columns)
+    const long at_once = run->reconstructors->recipe->needs.scope == SMS_FRAME ? batch : 1;
+    if (split->by_columns)
         SMS_TRY(add_by_columns(arena, run, part, sums));
-    for (long done = 0; !by_columns && done < part.replicas; done += batch) {
+    for (long done = 0; !split->by_columns && done < part.replicas; done += at_once) {
         SMS_TRY(add_batch(arena, run, part.first_replica + done,
-                          sms_min(batch, part.replicas - done), sums));
+                          sms_min(at_once, part.replicas - done), sums));
         sms_arena_release(arena, mark);
     }
     sms_arena_release(arena, mark);

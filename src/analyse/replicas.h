@@ -4,7 +4,7 @@
 #define SMS_ANALYSE_REPLICAS_H
 
 #include "core/random.h"
-#include "recon/method.h"
+#include "recon/recipe.h"
 
 /* A sample's noise depends on its replica, column and line alone: not on the mask, the method, or
  * how the work is split. */
@@ -20,10 +20,11 @@ void sms_replica_draw(const sms_replica_source *source, long replica, long x, cf
 
 typedef struct sms_replica_run {
     sms_replica_source source;
-    const sms_method *method;
-    void *state;
-    const cfloat *maps; /* that combine the coils */
-    /* NULL for noise alone; or the scan that noise of this level is added to. */
+    const sms_reconstructor *reconstructors; /* of the groups that are reconstructed together */
+    long own_group;                          /* among those */
+    const cfloat *maps;                      /* that combine its coils */
+    /* NULL for noise alone; or the scan that noise of this level is added to. That is one batch of
+     * all that is reconstructed together with the source's frame. */
     const cfloat *around;
     double level;
 } sms_replica_run;
@@ -42,13 +43,14 @@ typedef struct sms_replica_split {
     bool by_columns; /* through the method's apply_column */
 } sms_replica_split;
 
-sms_replica_split sms_replicas_split(const sms_method *method, const sms_needs *needs,
-                                     const sms_protocol *protocol, long replicas);
+sms_replica_split sms_replicas_split(const sms_recipe *recipe, const sms_protocol *protocol,
+                                     long replicas);
 sms_replica_part sms_replicas_part(const sms_replica_split *split, long index);
 
-/* Adds to `sums_per_column` sums for each column of the part, with `batch` replicas at a time. */
-sms_status sms_replicas_add(sms_arena *arena, const sms_replica_run *run, sms_replica_part part,
-                            long batch, double *sums);
+/* Adds to `sums_per_column` sums for each column of the part, with `batch` frames at a time. */
+sms_status sms_replicas_add(sms_arena *arena, const sms_replica_run *run,
+                            const sms_replica_split *split, sms_replica_part part, long batch,
+                            double *sums);
 
 /* From the sums of all parts to each pixel's variance, [readout][slice][phase]. */
 void sms_replicas_variance(const sms_replica_split *split, const sms_protocol *protocol,

@@ -11,11 +11,10 @@ typedef struct option {
     bool takes_value;
 } option;
 
-static const option options[] = {{"--output", "-o", SMS_OPTION_OUTPUT, true},
-                                 {"--set", NULL, SMS_OPTION_SET, true},
-                                 {"--ranks", "-n", SMS_OPTION_RANKS, true},
-                                 {"--dry-run", NULL, SMS_OPTION_DRY_RUN, false},
-                                 {"--csv", NULL, SMS_OPTION_CSV, false}};
+static const option options[] = {
+    {"--output", "-o", SMS_OPTION_OUTPUT, true},    {"--set", NULL, SMS_OPTION_SET, true},
+    {"--ranks", "-n", SMS_OPTION_RANKS, true},      {"--memory", NULL, SMS_OPTION_MEMORY, true},
+    {"--dry-run", NULL, SMS_OPTION_DRY_RUN, false}, {"--csv", NULL, SMS_OPTION_CSV, false}};
 
 /* Also finds a value that is joined to its option, as in -n4 and --ranks=4. */
 static const option *find_option(const sms_command *command, const char *word, const char **value) {
@@ -49,6 +48,12 @@ static sms_status store(unsigned id, const char *value, sms_arguments *arguments
         arguments->ranks = strtol(value, &end, 10);
         if (*end || arguments->ranks < 1 || arguments->ranks > 1000000)
             return SMS_FAIL(SMS_BAD_INPUT, "-n is '%s'; give a number of ranks, from 1", value);
+        break;
+    case SMS_OPTION_MEMORY:
+        arguments->memory = strtod(value, &end) * (1 << 30);
+        if (!(arguments->memory > 0) || (*end && !sms_same_word(end, "G") &&
+                                         !sms_same_word(end, "GB") && !sms_same_word(end, "GiB")))
+            return SMS_FAIL(SMS_BAD_INPUT, "--memory is '%s'; give it in GiB, such as 64", value);
         break;
     case SMS_OPTION_DRY_RUN:
         arguments->dry_run = true;

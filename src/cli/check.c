@@ -4,10 +4,41 @@
 #include "run/world.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 static const char *plural(long count) {
     return count == 1 ? "" : "s";
+}
+
+/* A container may have less than the machine. */
+static double machine_memory(void) {
+    static const char *const limits[] = {"/sys/fs/cgroup/memory.max",
+                                         "/sys/fs/cgroup/memory/memory.limit_in_bytes"};
+    double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    for (long i = 0; i < SMS_COUNT(limits); i++) {
+        char line[32];
+        FILE *file = fopen(limits[i], "r");
+        const double limit = file && fgets(line, sizeof line, file) ? strtod(line, NULL) : 0;
+        memory = limit > 0 ? fmin(memory, limit) : memory;
+        if (file)
+            fclose(file);
+    }
+    return memory;
+}
+
+sms_status sms_check_memory(const sms_study *study, const sms_arguments *arguments) {
+    const double memory = arguments->memory > 0 ? arguments->memory : machine_memory();
+    const sms_task *task = study->largest_task;
+    if (study->task_bytes <= memory)
+        return sms_world_agree(SMS_OK);
+    return sms_world_agree(SMS_FAIL_AT(
+        task->point->node->place,
+        "experiment '%s' needs about %s on dataset '%s', and %s %s; select fewer frames or slices, "
+        "or lower virtual_coils. For a larger machine, give its --memory",
+        task->point->experiment, sms_phrase_bytes(study->task_bytes).text,
+        task->subject->dataset->name, arguments->memory > 0 ? "--memory is" : "this machine has",
+        sms_phrase_bytes(memory).text));
 }
 
 sms_status sms_check_study(const sms_study *study) {
@@ -18,24 +49,24 @@ sms_status sms_check_study(const sms_study *study) {
            study->tasks_to_run, plural(study->tasks_to_run), study->subject_count,
            plural(study->subject_count), study->point_count, plural(study->point_count),
            sms_phrase_bytes(study->task_bytes).text);
-    const double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    if (study->task_bytes > memory)
-        sms_warn("this machine has only %s", sms_phrase_bytes(memory).text);
     return SMS_OK;
 }
 
 static sms_status check(sms_arena *arena, const sms_arguments *arguments) {
     const sms_study *study;
     SMS_TRY(sms_open_named_study(arena, arguments, &study));
+    SMS_TRY(sms_check_memory(study, arguments));
     return sms_check_study(study);
 }
 
 const sms_command sms_check_command = {
     .name = "check",
-    .usage = "STUDY [--set key.path=value]...",
+    .usage = "STUDY [--set key.path=value]... [--memory GIB]",
     .summary = "Validates a study and its data files, and prints its tasks and memory.",
-    .details = "  --set key.path=value  overrides a value of the study; null removes it\n",
+    .details =
+        "  --set key.path=value  overrides a value of the study; null removes it\n"
+        "  --memory GIB          what a rank may use; by default, all that the machine has\n",
     .least_operands = 1,
     .most_operands = 1,
-    .options = SMS_OPTION_SET,
+    .options = SMS_OPTION_SET | SMS_OPTION_MEMORY,
     .run = check};

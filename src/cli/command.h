@@ -9,7 +9,8 @@ enum sms_option {
     SMS_OPTION_SET = 2,
     SMS_OPTION_RANKS = 4,
     SMS_OPTION_DRY_RUN = 8,
-    SMS_OPTION_CSV = 16
+    SMS_OPTION_CSV = 16,
+    SMS_OPTION_MEMORY = 32
 };
 
 typedef struct sms_arguments {
@@ -18,7 +19,8 @@ typedef struct sms_arguments {
     const char *output;
     const char **overrides;
     long override_count;
-    long ranks; /* 0 if not given */
+    long ranks;    /* 0 if not given */
+    double memory; /* in bytes, likewise */
     bool dry_run, csv, help;
 } sms_arguments;
 
@@ -40,6 +42,9 @@ sms_status sms_parse_arguments(sms_arena *arena, const sms_command *command, cha
 /* Collective. Opens the study that the arguments name, until the arena is released. */
 sms_status sms_open_named_study(sms_arena *arena, const sms_arguments *arguments,
                                 const sms_study **study);
+
+/* Collective. Refuses a study with a task that one rank has no memory for. */
+sms_status sms_check_memory(const sms_study *study, const sms_arguments *arguments);
 
 /* Verifies the study's data, and prints its size. */
 sms_status sms_check_study(const sms_study *study);

@@ -53,6 +53,9 @@ sms_status sms_launch(sms_arena *arena, const sms_arguments *arguments) {
     words[count++] = "run";
     if (arguments->output)
         SMS_TRY(sms_format(arena, &words[count++], "--output=%s", arguments->output));
+    if (arguments->memory > 0)
+        SMS_TRY(
+            sms_format(arena, &words[count++], "--memory=%.17g", arguments->memory / (1 << 30)));
     for (long i = 0; i < arguments->override_count; i++)
         SMS_TRY(sms_format(arena, &words[count++], "--set=%s", arguments->overrides[i]));
     const char *study = arguments->operands[0];

@@ -26,7 +26,8 @@ typedef struct sms_dataset {
     sms_landmarks landmarks;
     const sms_t1_series *t1_series; /* of the selected frames, or NULL */
     sms_selection slices, frames;
-    long virtual_coils; /* 0: no compression */
+    long virtual_coils;      /* 0: no compression */
+    bool has_proton_density; /* an image of each slice, for calibration scans */
 } sms_dataset;
 
 static inline bool sms_dataset_has_maps(const sms_dataset *dataset) {

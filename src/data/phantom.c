@@ -21,6 +21,9 @@ const sms_parameter sms_phantom_parameters[] = {
     {PARAMETER(snr, SMS_REAL), SMS_RANGE(0.01, 1e12), .automatic = "25, or 400 for t1",
      .help = "mean signal over one coil's noise"},
     {PARAMETER(breathing, SMS_FLAG), .help = "move the organs from frame to frame"},
+    {PARAMETER(defect, SMS_FLAG), .help = "give part of the myocardium less perfusion"},
+    {PARAMETER(defect_severity, SMS_REAL), SMS_DEFAULT(0.6), SMS_RANGE(0, 1),
+     .help = "the share of the agent that does not reach it"},
     {PARAMETER(seed, SMS_INTEGER), SMS_RANGE(1, 1e9), .automatic = "from the dataset's name",
      .help = "datasets with the same one have the same subjects"},
     {0}};
@@ -58,6 +61,7 @@ static const tissue_model tissue_models[SMS_TISSUE_COUNT] = {
     [SMS_LUNG] = {0.08, 1.4, 2, 6, 6, 0.25},
     [SMS_LUNG_VESSEL] = {0.45, 1.9, 4, 6, 6, 0.25},
     [SMS_LIVER] = {0.8, 0.8, 0.35, 16, 22, 0.9},
+    [SMS_DEFECT] = {0.8, 1.25, 0.55, 12, 11, 0.7},
     [SMS_BONE] = {0.6, 0.58, 0.06, 14, 20, 1}};
 
 struct sms_phantom {
@@ -86,6 +90,8 @@ sms_status sms_phantom_settle(sms_phantom_settings *settings) {
     if (maps_t1 && (settings->frames < SMS_LEAST_T1_FRAMES || settings->frames > SMS_MAX_T1_FRAMES))
         return SMS_REFUSE("frames", "a T1 phantom has %d to %d frames; leave them out for %d",
                           SMS_LEAST_T1_FRAMES, SMS_MAX_T1_FRAMES, USUAL_T1_FRAMES);
+    if (maps_t1 && settings->defect)
+        return SMS_REFUSE("defect", "only a perfusion phantom has a defect; remove it");
     return SMS_OK;
 }
 
@@ -121,7 +127,9 @@ static double tissue_signal(const sms_phantom *phantom, sms_tissue tissue, doubl
     const tissue_model *model = &tissue_models[tissue];
     if (tissue == SMS_AIR)
         return 0;
-    const double agent = phantom->strength * concentration(model, seconds - phantom->delay);
+    const double supply = tissue == SMS_DEFECT ? 1 - phantom->settings.defect_severity : 1;
+    const double agent =
+        supply * phantom->strength * concentration(model, seconds - phantom->delay);
     return model->density *
            (1 - exp(-recovery_seconds * (1 / model->t1_seconds + relaxivity * agent)));
 }
@@ -183,14 +191,16 @@ static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, long slice, 
     phantom->maps_slice = slice;
     float signals[SMS_TISSUE_COUNT];
     for (long tissue = 0; tissue < SMS_TISSUE_COUNT; tissue++)
-        signals[tissue] = (float)(phantom->scale * tissue_signal(phantom, tissue, seconds));
+        signals[tissue] = (float)(phantom->scale * (frame == SMS_PROTON_DENSITY_FRAME
+                                                        ? tissue_models[tissue].density
+                                                        : tissue_signal(phantom, tissue, seconds)));
     sms_vector_zero(phantom->weighted, fine.readout * coils * fine.phase);
     for (long x = 0; x < fine.readout; x++) {
         cfloat *column = phantom->object + x * fine.phase;
         for (long y = 0; y < fine.phase; y++) {
             const sms_voxel voxel = voxel_at(phantom, fine, x, y, breath);
             const float signal =
-                phantom->settings.kind == SMS_T1_PHANTOM
+                phantom->settings.kind == SMS_T1_PHANTOM && frame != SMS_PROTON_DENSITY_FRAME
                     ? (float)(phantom->scale * sapphire_signal(phantom, voxel, frame))
                     : signals[voxel.tissue];
             column[y] = signal * voxel.texture;
@@ -245,13 +255,15 @@ sms_status sms_phantom_create(sms_arena *arena, const sms_phantom_settings *sett
     made->breath_seconds = sms_random_uniform(&stream, 3.5, 5.5);
     made->breath_distance = sms_random_uniform(&stream, 6, 12);
     *phantom = made;
-    return set_scale(arena, made);
+    SMS_TRY(set_scale(arena, made));
+    made->torso.has_defect = settings->defect; /* only now, so that it changes nothing else */
+    return SMS_OK;
 }
 
 sms_status sms_phantom_draw(sms_arena *arena, sms_phantom *phantom, long slice, long frame,
                             cfloat *plane) {
     const sms_shape shape = sms_phantom_shape(&phantom->settings);
-    const double seconds = frame_seconds(phantom, frame);
+    const double seconds = frame == SMS_PROTON_DENSITY_FRAME ? 0 : frame_seconds(phantom, frame);
     SMS_TRY(draw_fine(arena, phantom, slice, frame, seconds, breath_at(phantom, seconds)));
     SMS_TRY(
         sms_fft_centred_2d(arena, SMS_TO_KSPACE, phantom->weighted, phantom->fine, shape.coils));

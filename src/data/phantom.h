@@ -17,7 +17,8 @@ typedef struct sms_phantom_settings {
     sms_size matrix;
     long slices, frames, coils;
     double snr;
-    bool breathing;
+    bool breathing, defect;
+    double defect_severity;
     long seed;
 } sms_phantom_settings;
 
@@ -38,6 +39,10 @@ double sms_phantom_bytes(const sms_phantom_settings *settings);
 
 sms_status sms_phantom_create(sms_arena *arena, const sms_phantom_settings *settings,
                               sms_random stream, sms_phantom **phantom);
+
+enum {
+    SMS_PROTON_DENSITY_FRAME = -1 /* with no preparation, and the breath out */
+};
 
 /* One plane of noise-free coil images. Frames of the slice last drawn come fastest. */
 sms_status sms_phantom_draw(sms_arena *arena, sms_phantom *phantom, long slice, long frame,

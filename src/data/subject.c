@@ -16,7 +16,8 @@ typedef struct loader {
 
 double sms_subject_bytes(const sms_dataset *dataset, sms_shape shape) {
     const double planes =
-        (double)shape.slices * (double)(shape.frames + sms_dataset_has_maps(dataset));
+        (double)shape.slices *
+        (double)(shape.frames + sms_dataset_has_maps(dataset) + dataset->has_proton_density);
     return sms_sample_bytes(planes * (double)sms_plane_samples(shape)) +
            (dataset->files ? 0 : planes * (double)sms_pixels(shape));
 }
@@ -94,6 +95,11 @@ static sms_status load_slice(const loader *load, long slice, const sms_subject *
             SMS_TRY(
                 sms_fft_centred_2d(load->arena, SMS_TO_IMAGE, images, shape.matrix, shape.coils));
     }
+    if (subject->proton_density) {
+        SMS_TRY(sms_phantom_draw(load->arena, load->phantom, sms_selected(dataset->slices, slice),
+                                 SMS_PROTON_DENSITY_FRAME, load->plane));
+        store_plane(load, subject->proton_density + slice * sms_plane_samples(shape));
+    }
     if (subject->maps)
         SMS_TRY(load_maps(load, slice, subject->maps + slice * sms_plane_samples(shape)));
     return SMS_OK;
@@ -115,6 +121,8 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
     SMS_NEW(arena, subject->images, shape.slices * shape.frames * sms_plane_samples(shape));
     if (sms_dataset_has_maps(dataset))
         SMS_NEW(arena, subject->maps, shape.slices * sms_plane_samples(shape));
+    if (dataset->has_proton_density)
+        SMS_NEW(arena, subject->proton_density, shape.slices * sms_plane_samples(shape));
     if (!dataset->files)
         SMS_NEW(arena, subject->labels, shape.slices * shape.frames * sms_pixels(shape));
     load.noise = load.source.noise_covariance;
@@ -135,11 +143,30 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
     return sms_coil_noise_create(arena, load.noise, shape.coils, &subject->noise);
 }
 
+long sms_subject_mark_region(const sms_subject *subject, const sms_image_region *region, long slice,
+                             long frame, uint8_t *inside) {
+    const sms_shape shape = subject->shape;
+    const uint8_t *labels =
+        subject->labels ? subject->labels + (slice * shape.frames + frame) * sms_pixels(shape)
+                        : NULL;
+    long count = 0;
+    for (long y = 0; y < shape.matrix.phase; y++)
+        for (long x = 0; x < shape.matrix.readout; x++)
+            count += *inside++ = sms_region_holds(region, labels, shape, slice, x, y);
+    return count;
+}
+
 sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, long slice, long frame,
-                            sms_version_of_plane version, cfloat *plane) {
+                            sms_version_of_plane version, const float *profile, cfloat *plane) {
     const sms_shape shape = subject->shape;
     const long samples = sms_plane_samples(shape);
-    sms_vector_copy(plane, subject->images + (slice * shape.frames + frame) * samples, samples);
+    sms_vector_copy(plane,
+                    version == SMS_PROTON_DENSITY_SCAN
+                        ? subject->proton_density + slice * samples
+                        : subject->images + (slice * shape.frames + frame) * samples,
+                    samples);
+    if (profile)
+        sms_vector_weight_rows(plane, profile, samples / shape.matrix.phase, shape.matrix.phase);
     if (version == SMS_NOISE_FREE || subject->dataset->files)
         return SMS_OK;
     const sms_random scan =

@@ -10,6 +10,7 @@ typedef struct sms_subject {
     sms_shape shape;
     cfloat *images;              /* [slice][frame] planes; free of noise for a phantom */
     cfloat *maps;                /* [slice] planes, of unit norm or zero at each pixel; or NULL */
+    cfloat *proton_density;      /* [slice] planes, if the dataset has them */
     uint8_t *labels;             /* [slice][frame][phase][readout], for a phantom */
     sms_coil_noise noise;        /* which a file's images already hold */
     sms_image_region myocardium; /* drawn, if a file gives it */
@@ -24,15 +25,21 @@ double sms_subject_loading_bytes(const sms_source *source);
 sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long index, uint64_t seed,
                             sms_subject *subject);
 
+/* Marks the pixels of a region, [phase][readout], and counts them. */
+long sms_subject_mark_region(const sms_subject *subject, const sms_image_region *region, long slice,
+                             long frame, uint8_t *inside);
+
 /* A file has one version of each plane. A phantom has its own noise in each scan. */
 typedef enum sms_version_of_plane {
     SMS_NOISE_FREE,
     SMS_IMAGING_SCAN,
-    SMS_CALIBRATION_SCAN
+    SMS_CALIBRATION_SCAN,
+    SMS_PROTON_DENSITY_SCAN
 } sms_version_of_plane;
 
+/* `profile` weighs the signal along phase, unless it is NULL. */
 sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, long slice, long frame,
-                            sms_version_of_plane version, cfloat *plane);
+                            sms_version_of_plane version, const float *profile, cfloat *plane);
 
 /* Adds a phantom's noise to `columns` columns of [coil][length]. */
 sms_status sms_subject_add_noise(sms_arena *arena, const sms_subject *subject, sms_random stream,

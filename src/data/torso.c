@@ -52,6 +52,12 @@ static bool in_trunk(const sms_torso *torso, double x, double y, double inset) {
     return u * u + v * v - 0.35 * u * u * v * v < 1 && fabs(u) < 1 && fabs(v) < 1;
 }
 
+/* The inner two thirds of the inferior wall, over a quarter of its round. */
+static bool in_defect(const sms_torso *torso, double u, double v, double outer) {
+    const double reach = outer - torso->wall / 3;
+    return torso->has_defect && v > fabs(u) && in_ellipse(u, v, reach, 0.96 * reach);
+}
+
 /* SMS_AIR outside the heart and its fat. */
 static sms_tissue heart_at(const sms_torso *torso, double x, double y) {
     const double depth = torso->depth;
@@ -70,7 +76,7 @@ static sms_tissue heart_at(const sms_torso *torso, double x, double y) {
                    : SMS_LEFT_BLOOD;
     }
     if (in_ellipse(u, v, outer, 0.96 * outer))
-        return SMS_MYOCARDIUM;
+        return in_defect(torso, u, v, outer) ? SMS_DEFECT : SMS_MYOCARDIUM;
     const double right = outer * (1.1 - 0.4 * depth), from_right = u + 0.75 * outer;
     if (in_ellipse(from_right, v, right, 1.05 * right))
         return SMS_RIGHT_BLOOD;
@@ -128,7 +134,9 @@ sms_voxel sms_torso_at(const sms_torso *torso, double x, double y, double breath
     }
     const bool is_blood =
         tissue == SMS_LEFT_BLOOD || tissue == SMS_RIGHT_BLOOD || tissue == SMS_AORTA;
-    const double roughness = is_blood ? 0.03 : tissue == SMS_MYOCARDIUM ? 0.06 : 0.15;
+    const double roughness = is_blood                                           ? 0.03
+                             : tissue == SMS_MYOCARDIUM || tissue == SMS_DEFECT ? 0.06
+                                                                                : 0.15;
     const double texture = 1 + roughness * (grain(torso, y, x, 11) + grain(torso, y, x, 3));
     return (sms_voxel){tissue, (float)texture * (cosf((float)angle) + sinf((float)angle) * I), x,
                        y};

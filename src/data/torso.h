@@ -19,6 +19,7 @@ typedef enum sms_tissue {
     SMS_LUNG_VESSEL,
     SMS_LIVER,
     SMS_BONE,
+    SMS_DEFECT, /* myocardium with less perfusion */
     SMS_TISSUE_COUNT
 } sms_tissue;
 
@@ -33,6 +34,7 @@ typedef struct sms_torso {
     double half_width, half_depth, fat;
     double heart_x, heart_y, heart_radius, wall, heart_angle;
     double liver_size;
+    bool has_defect;
     double phase[6]; /* of a quadratic in x and y */
 
     /* The slice in hand. */

@@ -17,15 +17,16 @@ static void destroy_plan(void *plan) {
 }
 
 /* Estimated plans, made afresh, are the same on every rank; measured ones depend on timing. */
-static sms_status make_plan(sms_arena *arena, sms_direction direction, long length, long count,
-                            fftwf_plan *plan) {
+static sms_status make_plan(sms_arena *arena, sms_direction direction, int rank,
+                            const fftwf_iodim64 *axes, long count, fftwf_plan *plan) {
     const sms_mark mark = sms_arena_mark(arena);
+    const long length = axes->n * axes->is;
+    const fftwf_iodim64 batch = {count, length, length};
     cfloat *in, *out;
     SMS_NEW(arena, in, length * count);
     SMS_NEW(arena, out, length * count);
-    const fftwf_iodim64 line = {length, 1, 1}, batch = {count, length, length};
     fftwf_forget_wisdom();
-    *plan = fftwf_plan_guru64_dft(1, &line, 1, &batch, in, out,
+    *plan = fftwf_plan_guru64_dft(rank, axes, 1, &batch, in, out,
                                   direction == SMS_TO_KSPACE ? FFTW_FORWARD : FFTW_BACKWARD,
                                   FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
     sms_arena_release(arena, mark);
@@ -34,13 +35,25 @@ static sms_status make_plan(sms_arena *arena, sms_direction direction, long leng
     return sms_arena_defer(arena, destroy_plan, *plan);
 }
 
-sms_status sms_fft_create(sms_arena *arena, long length, long count, const sms_fft **fft) {
+static sms_status make_plans(sms_arena *arena, int rank, const fftwf_iodim64 *axes, long count,
+                             const sms_fft **fft) {
     sms_fft *made;
     SMS_NEW(arena, made, 1);
-    SMS_TRY(make_plan(arena, SMS_TO_KSPACE, length, count, &made->plans[SMS_TO_KSPACE]));
-    SMS_TRY(make_plan(arena, SMS_TO_IMAGE, length, count, &made->plans[SMS_TO_IMAGE]));
+    SMS_TRY(make_plan(arena, SMS_TO_KSPACE, rank, axes, count, &made->plans[SMS_TO_KSPACE]));
+    SMS_TRY(make_plan(arena, SMS_TO_IMAGE, rank, axes, count, &made->plans[SMS_TO_IMAGE]));
     *fft = made;
     return SMS_OK;
+}
+
+sms_status sms_fft_create(sms_arena *arena, long length, long count, const sms_fft **fft) {
+    return make_plans(arena, 1, &(fftwf_iodim64){length, 1, 1}, count, fft);
+}
+
+sms_status sms_fft_create_volume(sms_arena *arena, long depth, sms_size size, const sms_fft **fft) {
+    const long area = size.readout * size.phase;
+    const fftwf_iodim64 axes[] = {
+        {depth, area, area}, {size.readout, size.phase, size.phase}, {size.phase, 1, 1}};
+    return make_plans(arena, 3, axes, 1, fft);
 }
 
 void sms_fft_execute(const sms_fft *fft, sms_direction direction, const cfloat *in, cfloat *out) {
@@ -76,7 +89,7 @@ sms_status sms_fft_centred(sms_arena *arena, sms_direction direction, cfloat *da
     cfloat *in, *out;
     SMS_NEW(arena, in, LINES_PER_BLOCK * length);
     SMS_NEW(arena, out, LINES_PER_BLOCK * length);
-    SMS_TRY(make_plan(arena, direction, length, LINES_PER_BLOCK, &plan));
+    SMS_TRY(make_plan(arena, direction, 1, &(fftwf_iodim64){length, 1, 1}, LINES_PER_BLOCK, &plan));
 
     const long sheets = inner > 1 ? outer : 1, lines_per_sheet = inner > 1 ? inner : outer;
     const long line_stride = inner > 1 ? 1 : length;

@@ -14,6 +14,9 @@ typedef struct sms_fft sms_fft;
 
 sms_status sms_fft_create(sms_arena *arena, long length, long count, const sms_fft **fft);
 
+/* The same for one three-dimensional array of [depth][readout][phase]. */
+sms_status sms_fft_create_volume(sms_arena *arena, long depth, sms_size size, const sms_fft **fft);
+
 /* `in` is left as it is. Both must be the start of an arena allocation, for their alignment. */
 void sms_fft_execute(const sms_fft *fft, sms_direction direction, const cfloat *in, cfloat *out);
 

@@ -1,8 +1,9 @@
 #include "numeric/valid_patches.h"
 
 #include "numeric/dense.h"
+#include "numeric/fft.h"
 #include "numeric/patches.h"
-#include "numeric/pixel_kernel.h"
+#include "numeric/periodic_patches.h"
 #include "numeric/vector.h"
 
 typedef struct axis {
@@ -27,9 +28,7 @@ struct sms_valid_patches {
     strip strips[2];
     long corner_count;
     cfloat *corners, *corner_output; /* a patch in each column */
-    sms_taps correlations;
-    const sms_fft *coil_fft, *pair_fft;
-    cfloat *column, *image, *products, *spectra, *lags;
+    const sms_periodic_patches *periodic;
 };
 
 static sms_status create_strip(sms_arena *arena, axis across, axis along, long coils, strip *self) {
@@ -55,65 +54,7 @@ sms_status sms_valid_patches_create(sms_arena *arena, sms_size size, long coils,
     SMS_TRY(create_strip(arena, phase, readout, coils, &self->strips[1]));
     SMS_NEW(arena, self->corners, self->corner_count * self->order);
     SMS_NEW(arena, self->corner_output, self->corner_count * self->order);
-    SMS_TRY(sms_taps_create_lags(arena, kernel, coils, &self->correlations));
-    const long pairs = sms_coupling_pairs(self->correlations.coupling);
-    SMS_NEW(arena, self->column, coils * size.phase);
-    SMS_NEW(arena, self->image, coils * size.phase);
-    SMS_NEW(arena, self->products, pairs * size.phase);
-    SMS_NEW(arena, self->spectra, pairs * size.phase);
-    SMS_NEW(arena, self->lags, pairs * self->correlations.size.phase);
-    SMS_TRY(sms_fft_create(arena, size.phase, coils, &self->coil_fft));
-    return sms_fft_create(arena, size.phase, pairs, &self->pair_fft);
-}
-
-/* The periodic correlation of each pair of coils, at the lags within a kernel. */
-static void correlate(const sms_valid_patches *self, const cfloat *columns) {
-    const sms_taps *taps = &self->correlations;
-    const long lines = self->size.phase, coils = self->coils;
-    const long pairs = sms_coupling_pairs(taps->coupling), per_lag = pairs * taps->size.phase;
-    sms_vector_zero(taps->weights, taps->size.readout * per_lag);
-    for (long x = 0; x < self->size.readout; x++) {
-        sms_vector_copy(self->column, columns + x * coils * lines, coils * lines);
-        sms_fft_execute(self->coil_fft, SMS_TO_IMAGE, self->column, self->image);
-        sms_vector_zero(self->products, pairs * lines);
-        for (long first = 0, pair = 0; first < coils; first++)
-            for (long second = 0; second <= first; second++, pair++)
-                sms_vector_add_conj_product(self->products + pair * lines,
-                                            self->image + second * lines,
-                                            self->image + first * lines, lines);
-        sms_fft_execute(self->pair_fft, SMS_TO_KSPACE, self->products, self->spectra);
-        for (long y = 0; y < taps->size.phase; y++) {
-            const cfloat *at_lag = self->spectra + sms_wrap(y - taps->origin.phase, lines);
-            for (long pair = 0; pair < pairs; pair++)
-                self->lags[pair * taps->size.phase + y] = at_lag[pair * lines];
-        }
-        for (long lag = 0; lag < taps->size.readout; lag++) {
-            const double turns =
-                (double)(taps->origin.readout - lag) * sms_position(x, self->size.readout);
-            sms_vector_add(taps->weights + lag * per_lag,
-                           (cfloat)(sms_phasor(turns) / (double)lines), self->lags, per_lag);
-        }
-    }
-}
-
-static void fill_periodic_gram(const sms_valid_patches *self, cfloat *gram) {
-    const sms_taps *taps = &self->correlations;
-    const long coils = self->coils, order = self->order, phase_taps = self->kernel.phase;
-    const long lags = taps->size.phase, per_lag = sms_coupling_pairs(taps->coupling) * lags;
-    for (long from = 0; from < order / coils; from++)
-        for (long to = from; to < order / coils; to++) {
-            const long x = to / phase_taps - from / phase_taps,
-                       y = to % phase_taps - from % phase_taps;
-            const cfloat *zero_lag =
-                taps->weights + taps->origin.readout * per_lag + taps->origin.phase;
-            const cfloat *ahead = zero_lag + x * per_lag + y, *behind = zero_lag - x * per_lag - y;
-            cfloat *block = gram + (from * order + to) * coils;
-            for (long first = 0, at = 0; first < coils; first++)
-                for (long second = 0; second <= first; second++, at += lags) {
-                    block[first * order + second] = conjf(behind[at]);
-                    block[second * order + first] = ahead[at];
-                }
-        }
+    return sms_periodic_patches_create(arena, size, sms_one_frame(coils), kernel, &self->periodic);
 }
 
 /* Where in k-space a strip's sample across the border and position along it are, for coil 0. */
@@ -199,8 +140,7 @@ sms_status sms_valid_patches_gram(sms_arena *arena, sms_valid_patches *self, con
     if (!kspace)
         return SMS_NO_MEMORY;
     SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, self->size.readout, column));
-    correlate(self, columns);
-    fill_periodic_gram(self, gram);
+    sms_periodic_patches_gram(self->periodic, columns, gram);
     for (const strip *border = self->strips; border < self->strips + 2; border++)
         if (border->rows > 0) {
             gather_strip(self, border, kspace);

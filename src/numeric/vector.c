@@ -1,5 +1,6 @@
 #include "numeric/vector.h"
 
+#include <float.h>
 #include <string.h>
 
 void sms_vector_zero(cfloat *out, long count) {
@@ -65,6 +66,14 @@ SMS_VECTORISED void sms_vector_add_power(float *restrict power, const cfloat *re
                                          long count) {
     for (long i = 0; i < count; i++)
         power[i] += sms_power(in[i]);
+}
+
+SMS_VECTORISED void sms_vector_shrink(cfloat *out, float threshold, long count) {
+    for (long i = 0; i < count; i++) {
+        const float size = sqrtf(sms_power(out[i])), excess = size - threshold;
+        /* Takes the positive part with no branch, so that the loop vectorises. */
+        out[i] *= (excess + fabsf(excess)) / (2 * size + FLT_MIN);
+    }
 }
 
 /* Sums keep one partial sum for each lane, so their order is the same on every vector unit. */

@@ -41,6 +41,9 @@ void sms_vector_add_conj_product(cfloat *out, const cfloat *a, const cfloat *b, 
 /* power += |in|^2, entry by entry */
 void sms_vector_add_power(float *power, const cfloat *in, long count);
 
+/* Moves each entry towards zero by `threshold`, or to zero if it is nearer. */
+void sms_vector_shrink(cfloat *out, float threshold, long count);
+
 /* The real part of a^H b. */
 double sms_vector_dot(const cfloat *a, const cfloat *b, long count);
 

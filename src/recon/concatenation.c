@@ -19,13 +19,27 @@ sms_status sms_concatenate(sms_arena *arena, const sms_encoding *encoding, const
     return sms_fft_centred(arena, SMS_TO_KSPACE, samples, 1, width, column);
 }
 
+static void shift_slices(const sms_protocol *protocol, double sign, long count, cfloat *slices) {
+    const sms_encoding *encoding = &protocol->encoding;
+    const long plane = sms_plane_samples(protocol->shape);
+    for (long i = 0; i < count * encoding->multiband; i++)
+        sms_shift_lines(slices + i * plane, plane / encoding->lines, encoding->lines,
+                        sign * encoding->shifts[i % encoding->multiband]);
+}
+
 sms_status sms_unconcatenate(sms_arena *arena, const sms_protocol *protocol, long count,
                              cfloat *slices) {
-    const sms_encoding *encoding = &protocol->encoding;
-    const long plane = sms_plane_samples(protocol->shape), rows = plane / encoding->lines;
-    const long planes = count * encoding->multiband;
-    for (long i = 0; i < planes; i++)
-        sms_shift_lines(slices + i * plane, rows, encoding->lines,
-                        -encoding->shifts[i % encoding->multiband]);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, slices, planes * rows, encoding->lines, 1);
+    const long lines = protocol->encoding.lines;
+    shift_slices(protocol, -1, count, slices);
+    return sms_fft_centred(arena, SMS_TO_IMAGE, slices, count * sms_group_samples(protocol) / lines,
+                           lines, 1);
+}
+
+sms_status sms_reconcatenate(sms_arena *arena, const sms_protocol *protocol, long count,
+                             cfloat *slices) {
+    const long lines = protocol->encoding.lines;
+    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, slices,
+                            count * sms_group_samples(protocol) / lines, lines, 1));
+    shift_slices(protocol, 1, count, slices);
+    return SMS_OK;
 }

@@ -13,4 +13,8 @@ sms_status sms_concatenate(sms_arena *arena, const sms_encoding *encoding, const
 sms_status sms_unconcatenate(sms_arena *arena, const sms_protocol *protocol, long count,
                              cfloat *slices);
 
+/* Undoes that. */
+sms_status sms_reconcatenate(sms_arena *arena, const sms_protocol *protocol, long count,
+                             cfloat *slices);
+
 #endif

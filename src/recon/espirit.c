@@ -19,8 +19,10 @@ typedef struct estimator {
     float crop;
     sms_taps taps;
     sms_pixel_kernel pixels;
-    cfloat *principal; /* the coil combination whose phase is made zero */
-    cfloat *vectors, *next, *phase;
+    cfloat *principal;              /* the coil combination whose phase is made zero */
+    cfloat *sets[2];                /* the eigenvectors of each, from the last column */
+    cfloat *vectors, *next, *phase; /* of the set in hand */
+    float *owned;                   /* [phase]: 1 where the slice in hand has maps */
     float *eigenvalues;
 } estimator;
 
@@ -41,8 +43,10 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
                                   "'calibration: {source: separate}'");
     const double factor = fov_factor(protocol);
     if (protocol->calibration.source != SMS_SEPARATE && sms_encoding_overlaps(&protocol->encoding))
-        sms_warn("slices overlap in the extended FOV, where maps from the scan's own lines cannot "
-                 "tell them apart; use a separate calibration scan");
+        sms_warn("slices overlap in the extended FOV, and maps from the scan's own lines leave the "
+                 "sum of "
+                 "both in the nearer one%s; a separate calibration scan parts them",
+                 settings->sets == 1 ? " (sense needs 'maps_sets: 2' there)" : "");
     const sms_size region = {protocol->shape.matrix.readout,
                              sms_kernel_extend(protocol->calibration.lines, factor)};
     const sms_kernel_request request = {
@@ -86,7 +90,9 @@ static sms_status create_estimator(sms_arena *arena, const sms_espirit_settings 
     SMS_TRY(sms_taps_create_lags(arena, settings->kernel, coils, &self->taps));
     SMS_TRY(fit_taps(arena, settings, block, &self->taps));
     SMS_TRY(sms_patches_eigen(arena, block, (sms_size){1, 1}, &self->principal, &energies));
-    SMS_NEW(arena, self->vectors, coils * lines);
+    for (long set = 0; set < settings->sets; set++)
+        SMS_NEW(arena, self->sets[set], coils * lines);
+    SMS_NEW(arena, self->owned, lines);
     SMS_NEW(arena, self->next, coils * lines);
     SMS_NEW(arena, self->phase, lines);
     SMS_NEW(arena, self->eigenvalues, lines);
@@ -106,15 +112,30 @@ static bool has_settled(estimator *self) {
     return true;
 }
 
-/* Power iteration at all pixels at once, starting from the neighbouring column's vectors. */
-static void find_eigenvectors(estimator *self) {
+/* Takes the first set's part out of `next`. */
+static void deflate(const estimator *self) {
     const long lines = self->pixels.length;
+    sms_vector_zero(self->phase, lines);
+    for (long at = 0; at < self->coils * lines; at += lines)
+        sms_vector_add_conj_product(self->phase, self->sets[0] + at, self->next + at, lines);
+    sms_vector_scale(self->phase, -1, lines);
+    for (long at = 0; at < self->coils * lines; at += lines)
+        sms_vector_add_product(self->next + at, self->sets[0] + at, self->phase, lines);
+}
+
+/* Power iteration at all pixels at once, starting from the neighbouring column's vectors. */
+static void find_eigenvectors(estimator *self, long set) {
+    const long lines = self->pixels.length;
+    const cfloat *seed = self->principal + sms_min(set, self->coils - 1) * self->coils;
+    self->vectors = self->sets[set];
     for (long coil = 0; coil < self->coils; coil++)
         for (long pixel = 0; pixel < lines; pixel++) /* so that no start is zero or orthogonal */
-            self->vectors[coil * lines + pixel] += 0.01F * self->principal[coil];
+            self->vectors[coil * lines + pixel] += 0.01F * seed[coil];
     for (long step = 1; step <= MOST_POWER_STEPS; step++) {
         sms_coupling_apply(self->taps.coupling, self->pixels.matrices, self->vectors, self->next,
                            lines);
+        if (set > 0)
+            deflate(self);
         sms_vector_normalise_pixels(self->next, self->eigenvalues, self->coils, lines);
         cfloat *previous = self->vectors;
         self->vectors = self->next;
@@ -122,6 +143,17 @@ static void find_eigenvectors(estimator *self) {
         if (step % LEAST_POWER_STEPS == 0 && has_settled(self))
             break;
     }
+    self->sets[set] = self->vectors;
+}
+
+static bool is_nearest(const sms_encoding *encoding, long slice, long pixel) {
+    const double own = sms_position(pixel, encoding->slice_lines) + 1e-6; /* which breaks ties */
+    for (long other = 0; other < encoding->multiband; other++) {
+        const double apart = encoding->shifts[slice] - encoding->shifts[other];
+        if (fabs(remainder(own + apart, sms_fov_factor(encoding))) < fabs(own) - 1e-9)
+            return false;
+    }
+    return true;
 }
 
 static void write_column(const estimator *self, long count, cfloat *maps) {
@@ -133,7 +165,7 @@ static void write_column(const estimator *self, long count, cfloat *maps) {
     for (long pixel = 0; pixel < count; pixel++) {
         const float size = sqrtf(sms_power(self->phase[pixel]));
         const cfloat unit = size > 0 ? self->phase[pixel] / size : 1;
-        self->phase[pixel] = self->eigenvalues[pixel] >= self->crop ? unit : 0;
+        self->phase[pixel] = self->eigenvalues[pixel] >= self->crop ? self->owned[pixel] * unit : 0;
     }
     sms_vector_zero(maps, self->coils * count);
     for (long coil = 0; coil < self->coils; coil++)
@@ -160,11 +192,16 @@ static sms_status estimate_maps(sms_arena *arena, const sms_espirit_settings *se
         const double shift = is_separate ? 0 : protocol->encoding.shifts[slice];
         const double first_pixel =
             (shift + sms_position(0, matrix.phase)) * (double)matrix.phase / (double)lines;
+        for (long pixel = 0; pixel < matrix.phase; pixel++)
+            self.owned[pixel] =
+                is_separate || is_nearest(&protocol->encoding, slice, pixel) ? 1 : 0;
         for (long x = 0; x < matrix.readout; x++, maps += self.coils * matrix.phase) {
             sms_pixel_kernel_evaluate(&self.pixels, sms_position(x, matrix.readout), first_pixel,
                                       1);
-            find_eigenvectors(&self);
-            write_column(&self, matrix.phase, maps);
+            for (long set = 0; set < settings->sets; set++) {
+                find_eigenvectors(&self, set);
+                write_column(&self, matrix.phase, maps + set * sms_group_samples(protocol));
+            }
         }
     }
     sms_arena_release(arena, mark);
@@ -175,7 +212,7 @@ sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settin
                             const sms_protocol *protocol, const sms_calibration *calibration,
                             cfloat *maps) {
     const sms_encoding *encoding = &protocol->encoding;
-    const size_t bytes = (size_t)sms_group_samples(protocol) * sizeof *maps;
+    const size_t bytes = (size_t)(settings->sets * sms_group_samples(protocol)) * sizeof *maps;
     sms_key key = sms_key_with_bytes(sms_key_named("espirit"), settings, sizeof *settings);
     key = sms_key_with_size(key, protocol->shape.matrix);
     for (long slice = 0; calibration->slices && slice < encoding->multiband; slice++)

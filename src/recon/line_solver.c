@@ -3,28 +3,39 @@
 #include "numeric/pixel_kernel.h"
 #include "numeric/vector.h"
 
-sms_status sms_line_solver_create(sms_arena *arena, long layers, long coils, long lines,
-                                  sms_line_solver *solver) {
-    const long count = layers * coils * lines;
-    *solver = (sms_line_solver){.layers = layers, .coils = coils, .lines = lines};
-    SMS_NEW(arena, solver->acquired_share, lines);
+static long sample_count(const sms_line_solver *solver) {
+    return solver->layers * solver->frames * solver->coils * solver->lines;
+}
+
+sms_status sms_line_solver_create(sms_arena *arena, long layers, sms_windowing windowing,
+                                  long lines, sms_line_solver *solver) {
+    *solver = (sms_line_solver){layers, windowing.frames, windowing.coils, .lines = lines};
+    const long count = sample_count(solver);
+    SMS_NEW(arena, solver->acquired_share, solver->frames * lines);
+    SMS_NEW(arena, solver->unacquired, solver->frames * lines);
     SMS_NEW(arena, solver->image, count);
     SMS_NEW(arena, solver->weighted, count);
-    SMS_NEW(arena, solver->sum, coils * lines);
-    SMS_TRY(sms_fft_create(arena, lines, layers * coils, &solver->fft));
+    SMS_NEW(arena, solver->sum, solver->coils * lines);
+    if (solver->frames > 1)
+        SMS_TRY(sms_frame_windows_create(arena, windowing, lines, &solver->windows));
+    SMS_TRY(sms_fft_create(arena, lines, count / lines, &solver->fft));
     return sms_cg_create(arena, count, &solver->cg);
 }
 
 void sms_line_solver_set_mask(const sms_line_solver *solver, const uint8_t *acquired) {
-    for (long line = 0; line < solver->lines; line++)
-        solver->acquired_share[line] = (float)acquired[line] / (float)solver->layers;
+    for (long i = 0; i < solver->frames * solver->lines; i++) {
+        solver->acquired_share[i] = (float)acquired[i] / (float)solver->layers;
+        solver->unacquired[i] = (float)!acquired[i];
+    }
 }
 
 static void apply_penalty(const sms_line_solver *solver, const cfloat *in, cfloat *out) {
     const sms_coupling coupling = {solver->coils, solver->coils, true};
     const long layer = solver->coils * solver->lines;
     sms_fft_execute(solver->fft, SMS_TO_IMAGE, in, solver->image);
-    for (long i = 0; i < solver->layers; i++)
+    if (solver->windows)
+        sms_frame_windows_apply(solver->windows, solver->matrices, solver->image, solver->weighted);
+    for (long i = 0; !solver->windows && i < solver->layers; i++)
         sms_coupling_apply(coupling,
                            solver->matrices + i * sms_coupling_pairs(coupling) * solver->lines,
                            solver->image + i * layer, solver->weighted + i * layer, solver->lines);
@@ -34,6 +45,13 @@ static void apply_penalty(const sms_line_solver *solver, const cfloat *in, cfloa
 /* Projects onto the changes that leave the acquired data as they are. */
 static void keep_free_part(const sms_line_solver *solver, cfloat *column) {
     const long layer = solver->coils * solver->lines;
+    if (solver->layers == 1) {
+        for (long frame = 0; frame < solver->frames; frame++)
+            sms_vector_weight_rows(column + frame * layer,
+                                   solver->unacquired + frame * solver->lines, solver->coils,
+                                   solver->lines);
+        return;
+    }
     sms_vector_copy(solver->sum, column, layer);
     for (long i = 1; i < solver->layers; i++)
         sms_vector_blend(solver->sum, 1, 1, column + i * layer, layer);
@@ -44,16 +62,16 @@ static void keep_free_part(const sms_line_solver *solver, cfloat *column) {
 
 static void apply_normal(void *context, const cfloat *in, cfloat *out) {
     const sms_line_solver *solver = context;
+    const float diagonal = solver->damping + solver->proximity;
     apply_penalty(solver, in, out);
     keep_free_part(solver, out);
-    if (solver->damping > 0)
-        sms_vector_blend(out, 1, solver->damping, in,
-                         solver->layers * solver->coils * solver->lines);
+    if (diagonal > 0)
+        sms_vector_blend(out, 1, diagonal, in, sample_count(solver));
 }
 
 sms_solved sms_line_solver_descend(sms_line_solver *solver, const cfloat *pull,
                                    sms_stopping stopping, cfloat *column) {
-    const long count = solver->layers * solver->coils * solver->lines;
+    const long count = sample_count(solver);
     const sms_cg *cg = &solver->cg;
     sms_vector_copy(cg->direction, column, count); /* for its alignment */
     apply_penalty(solver, cg->direction, cg->residual);

@@ -43,59 +43,90 @@ long sms_subspace_count_strong(const sms_subspace *subspace, double contrast) {
     return strong;
 }
 
-sms_status sms_low_rank_create(sms_arena *arena, sms_size size, long coils, sms_size kernel,
-                               double damping, sms_low_rank_stage *stage) {
-    const long samples = size.readout * coils * size.phase;
-    *stage = (sms_low_rank_stage){.size = size, .coils = coils};
+sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, long tracked) {
+    multiply_basis(subspace, tracked);
+    SMS_TRY(sms_dense_orthonormalise(arena, subspace->product, subspace->order, tracked));
+    sms_vector_copy(subspace->basis, subspace->product, subspace->order * tracked);
+    return SMS_OK;
+}
+
+sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing windowing,
+                               sms_size kernel, double damping, sms_low_rank_stage *stage) {
+    *stage = (sms_low_rank_stage){size, windowing.frames, windowing.span, .coils = windowing.coils};
+    const long samples = sms_low_rank_samples(stage);
     SMS_NEW(arena, stage->columns, samples);
     SMS_NEW(arena, stage->previous, samples);
-    SMS_NEW(arena, stage->excess, samples);
-    SMS_TRY(sms_valid_patches_create(arena, size, coils, kernel, &stage->patches));
-    SMS_TRY(sms_taps_create_lags(arena, kernel, coils, &stage->taps));
+    SMS_NEW(arena, stage->column, samples / size.readout);
+    SMS_NEW(arena, stage->pull, samples / size.readout);
+    if (stage->frames > 1) {
+        SMS_TRY(sms_periodic_patches_create(arena, size, windowing, kernel, &stage->periodic));
+    } else {
+        SMS_NEW(arena, stage->excess, samples);
+        SMS_TRY(sms_valid_patches_create(arena, size, stage->coils, kernel, &stage->patches));
+    }
+    SMS_TRY(sms_taps_create_lags(arena, kernel, stage->span * stage->coils, &stage->taps));
     SMS_TRY(sms_pixel_kernel_create(arena, &stage->taps, size.phase, &stage->pixels));
-    SMS_TRY(sms_line_solver_create(arena, 1, coils, size.phase, &stage->solver));
+    SMS_TRY(sms_line_solver_create(arena, 1, windowing, size.phase, &stage->solver));
     stage->solver.matrices = stage->pixels.matrices;
     stage->solver.damping = (float)damping;
     return SMS_OK;
 }
 
-static long sample_count(const sms_low_rank_stage *stage) {
-    return stage->size.readout * stage->coils * stage->size.phase;
-}
-
 void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired) {
     sms_line_solver_set_mask(&stage->solver, acquired);
-    sms_vector_copy(stage->previous, stage->columns, sample_count(stage));
+    sms_vector_copy(stage->previous, stage->columns, sms_low_rank_samples(stage));
 }
 
 sms_status sms_low_rank_measure(sms_arena *arena, const sms_low_rank_stage *stage,
                                 const sms_subspace *subspace) {
-    return sms_valid_patches_gram(arena, stage->patches, stage->columns, subspace->matrix);
+    if (stage->patches)
+        return sms_valid_patches_gram(arena, stage->patches, stage->columns, subspace->matrix);
+    sms_periodic_patches_gram(stage->periodic, stage->columns, subspace->matrix);
+    sms_dense_mirror(subspace->matrix, subspace->order);
+    return SMS_OK;
+}
+
+static void descend_column(sms_low_rank_stage *stage, long x, long steps) {
+    const long column = stage->coils * stage->size.phase;
+    const bool is_pulled = stage->solver.proximity > 0;
+    for (long frame = 0; frame < stage->frames; frame++) {
+        const long at = (frame * stage->size.readout + x) * column;
+        sms_vector_copy(stage->column + frame * column, stage->columns + at, column);
+        if (is_pulled)
+            sms_vector_copy(stage->pull + frame * column, stage->previous + at, column);
+    }
+    const cfloat *excess = stage->excess ? stage->excess + x * column : NULL;
+    if (is_pulled && excess)
+        sms_vector_blend(stage->pull, 1, 1, excess, column);
+    sms_pixel_kernel_evaluate(&stage->pixels, sms_position(x, stage->size.readout), 0,
+                              1 / (float)(stage->size.phase * stage->span));
+    sms_line_solver_descend(&stage->solver, is_pulled ? stage->pull : excess,
+                            (sms_stopping){steps, 1e-3}, stage->column);
+    for (long frame = 0; frame < stage->frames; frame++)
+        sms_vector_copy(stage->columns + (frame * stage->size.readout + x) * column,
+                        stage->column + frame * column, column);
 }
 
 sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
                                 const sms_subspace *subspace, long rank, long steps) {
-    const long order = subspace->order, column = stage->coils * stage->size.phase;
+    const long order = subspace->order;
     cfloat *null_projector = subspace->matrix;
     sms_dense_outer(order, rank, -1, sms_plain(subspace->basis, order), 0, null_projector, order);
     for (long i = 0; i < order; i++)
         null_projector[i * (order + 1)] += 1;
     sms_dense_mirror(null_projector, order);
     sms_taps_average_patches(&stage->taps, null_projector);
-    SMS_TRY(sms_valid_patches_excess(arena, stage->patches, null_projector, stage->excess));
-    for (long x = 0; x < stage->size.readout; x++) {
-        sms_pixel_kernel_evaluate(&stage->pixels, sms_position(x, stage->size.readout), 0,
-                                  1 / (float)stage->size.phase);
-        sms_line_solver_descend(&stage->solver, stage->excess + x * column,
-                                (sms_stopping){steps, 1e-3}, stage->columns + x * column);
-    }
+    if (stage->patches)
+        SMS_TRY(sms_valid_patches_excess(arena, stage->patches, null_projector, stage->excess));
+    for (long x = 0; x < stage->size.readout; x++)
+        descend_column(stage, x, steps);
     return SMS_OK;
 }
 
 sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
                               const sms_subspace *subspace, long rank, long tracked,
                               double *change) {
-    const long samples = sample_count(stage);
+    const long samples = sms_low_rank_samples(stage);
     /* Acquired samples have no velocity, so they stay exactly as they are. */
     cfloat *ahead = stage->previous;
     sms_vector_blend(ahead, 1, -1, stage->columns, samples);
@@ -104,11 +135,19 @@ sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
     stage->columns = ahead;
 
     SMS_TRY(sms_low_rank_measure(arena, stage, subspace));
-    multiply_basis(subspace, tracked);
-    SMS_TRY(sms_dense_orthonormalise(arena, subspace->product, subspace->order, tracked));
-    sms_vector_copy(subspace->basis, subspace->product, subspace->order * tracked);
+    SMS_TRY(sms_subspace_refine(arena, subspace, tracked));
     SMS_TRY(sms_low_rank_descend(arena, stage, subspace, rank, STEPS_PER_ROUND));
     *change = sqrt(sms_vector_squared_distance(stage->columns, stage->previous, samples) /
                    sms_vector_dot(stage->columns, stage->columns, samples));
+    return SMS_OK;
+}
+
+sms_status sms_low_rank_settle(sms_arena *arena, sms_low_rank_stage *stage,
+                               const sms_subspace *subspace, long rank, sms_stopping stopping,
+                               sms_solved *solved) {
+    for (*solved = (sms_solved){1, 1};
+         solved->iterations < stopping.iterations && solved->residual > stopping.tolerance;
+         solved->iterations++)
+        SMS_TRY(sms_low_rank_round(arena, stage, subspace, rank, rank, &solved->residual));
     return SMS_OK;
 }

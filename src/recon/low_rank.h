@@ -3,10 +3,13 @@
  * A round refines the subspace, and then descends on the missing samples. The descent uses the
  * exact gradient over valid patches, but takes its curvature from all patches of the periodic
  * k-space, which is one coil matrix at each pixel and splits into readout columns. That curvature
- * is never too small, so rounds converge, and to a solution of the valid form. */
+ * is never too small, so rounds converge, and to a solution of the valid form.
+ *
+ * The patches of a series span several frames, and are valid over time but periodic in k-space. */
 #ifndef SMS_RECON_LOW_RANK_H
 #define SMS_RECON_LOW_RANK_H
 
+#include "numeric/periodic_patches.h"
 #include "numeric/pixel_kernel.h"
 #include "numeric/valid_patches.h"
 #include "recon/line_solver.h"
@@ -27,18 +30,23 @@ long sms_subspace_count_strong(const sms_subspace *subspace, double contrast);
 
 typedef struct sms_low_rank_stage {
     sms_size size;
-    long coils;
-    sms_valid_patches *patches;
+    long frames, span, coils;
+    sms_valid_patches *patches;           /* of one frame */
+    const sms_periodic_patches *periodic; /* or of a series */
     sms_taps taps;
     sms_pixel_kernel pixels;
     sms_line_solver solver;
-    cfloat *columns;  /* the estimate: [readout][coil][line], in image space along readout */
+    cfloat *columns;  /* the estimate: [frame][readout][coil][line], in image space along readout */
     cfloat *previous; /* and the one before it */
-    cfloat *excess;
+    cfloat *excess, *column, *pull;
 } sms_low_rank_stage;
 
-sms_status sms_low_rank_create(sms_arena *arena, sms_size size, long coils, sms_size kernel,
-                               double damping, sms_low_rank_stage *stage);
+sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing windowing,
+                               sms_size kernel, double damping, sms_low_rank_stage *stage);
+
+static inline long sms_low_rank_samples(const sms_low_rank_stage *stage) {
+    return stage->frames * stage->size.readout * stage->coils * stage->size.phase;
+}
 
 /* Starts from the present `columns`. */
 void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired);
@@ -47,7 +55,11 @@ void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired
 sms_status sms_low_rank_measure(sms_arena *arena, const sms_low_rank_stage *stage,
                                 const sms_subspace *subspace);
 
-/* After measuring: takes up to `steps` steps towards the span of `rank` basis vectors. */
+/* After measuring: a step of subspace iteration on the first `tracked` basis vectors. */
+sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, long tracked);
+
+/* After measuring: takes up to `steps` steps towards the span of `rank` basis vectors. If the
+ * solver has a proximity, `previous` holds its pull. */
 sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
                                 const sms_subspace *subspace, long rank, long steps);
 
@@ -56,5 +68,10 @@ sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
 sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
                               const sms_subspace *subspace, long rank, long tracked,
                               double *change);
+
+/* Rounds until the change is within the tolerance. The first descent counts as one. */
+sms_status sms_low_rank_settle(sms_arena *arena, sms_low_rank_stage *stage,
+                               const sms_subspace *subspace, long rank, sms_stopping stopping,
+                               sms_solved *solved);
 
 #endif

@@ -6,6 +6,7 @@
 #include "acquire/protocol.h"
 #include "data/coil_noise.h"
 #include "numeric/cg.h"
+#include "recon/regularizer.h"
 
 /* How an iterative solver fared on one frame. Starts zeroed, and stays so for a direct one. */
 typedef struct sms_convergence {
@@ -50,12 +51,26 @@ typedef struct sms_batch {
 } sms_batch;
 
 typedef struct sms_needs {
-    double bytes;       /* working memory */
-    double noise_bytes; /* and for the exact noise */
-    bool given_maps;    /* which makes the result an oracle */
-    bool blurs;         /* or can be singular, which replicas do not show */
-    bool is_truncated;  /* a set number of iterations may stop short of the linear solution */
+    bool is_regularized; /* told to the method; the rest is its answer */
+    double bytes;        /* working memory */
+    double frame_bytes;  /* and for each frame of a batch */
+    double noise_bytes;  /* and for the exact noise */
+    double penalty;      /* of ADMM, that suits its objective */
+    sms_scope scope;
+    long extra_maps;     /* sets of maps after the first */
+    bool given_maps;     /* which makes the result an oracle */
+    bool blurs;          /* or can be singular, which replicas do not show */
+    bool is_truncated;   /* a set number of iterations may stop short of the linear solution */
+    const char *inexact; /* why `exact_noise` and `apply_column` do not hold here; or NULL */
 } sms_needs;
+
+/* A batch that a regulariser is steering. */
+typedef struct sms_descent {
+    /* Its images are combined ones, [item][set][slice][readout][phase], if the method has maps. */
+    sms_batch batch;
+    double penalty, tolerance; /* ADMM's */
+    void *estimate;            /* the method's own */
+} sms_descent;
 
 enum sms_method_trait {
     /* Single-band scans are accepted by every method. */
@@ -84,7 +99,14 @@ typedef struct sms_method {
 
     sms_status (*apply)(sms_arena *arena, void *state, const sms_batch *batch);
 
-    /* Optional: the coil maps in use, a plane for each slice. */
+    /* Optional, for a regulariser: gives a first estimate, as `apply` would. */
+    sms_status (*start)(sms_arena *arena, void *state, sms_descent *descent);
+
+    /* Then each step finds a change d in the images. It moves the estimate, from e, towards the
+     * minimum of the method's objective plus penalty |x - e - d|^2, and leaves that in them. */
+    sms_status (*step)(sms_arena *arena, void *state, const sms_descent *descent);
+
+    /* Optional: the coil maps in use, a plane for each set and slice. */
     const cfloat *(*maps)(const void *state);
 
     /* Optional: the noise of the result, in closed form. */
@@ -103,7 +125,7 @@ const char *const *sms_method_names(void);
 /* The method of this name, or an error that suggests one. */
 sms_status sms_method_find(const char *name, const sms_method **method);
 
-/* Checks the method's traits against the protocol, and then calls its `plan`. */
+/* Checks the method's traits against the protocol, and then calls its `plan` with `needs`. */
 sms_status sms_method_plan(const sms_method *method, void *settings, const sms_protocol *protocol,
                            sms_needs *needs);
 

@@ -75,6 +75,6 @@ sms_status sms_method_plan(const sms_method *method, void *settings, const sms_p
         sms_warn("slices overlap in the extended FOV, and %s leaves the sum of both where they do; "
                  "sense with a separate calibration scan parts them",
                  method->name);
-    *needs = (sms_needs){0};
+
     return method->plan ? method->plan(settings, protocol, needs) : SMS_OK;
 }

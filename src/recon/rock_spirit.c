@@ -1,4 +1,5 @@
 /* ROCK-SPIRiT (Demirel et al. 2021): SPIRiT on slices concatenated along readout. */
+#include "numeric/vector.h"
 #include "recon/concatenation.h"
 #include "recon/self_consistency.h"
 
@@ -15,6 +16,9 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .coils = protocol->shape.coils};
     sms_spirit_settings *chosen = settings;
     needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
+    needs->penalty = 0.01;
+    needs->frame_bytes =
+        sms_sample_bytes(needs->is_regularized * (double)sms_group_samples(protocol));
     return sms_kernel_settle(request, &chosen->kernel, &needs->bytes);
 }
 
@@ -34,6 +38,29 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     return sms_unconcatenate(arena, model->protocol, batch->count, batch->images);
 }
 
+static sms_status write_images(sms_arena *arena, const sms_protocol *protocol,
+                               const sms_descent *descent) {
+    const sms_batch *batch = &descent->batch;
+    sms_vector_copy(batch->images, descent->estimate, batch->count * sms_group_samples(protocol));
+    return sms_unconcatenate(arena, protocol, batch->count, batch->images);
+}
+
+static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
+    sms_self_consistency *model = state;
+    cfloat *completed;
+    SMS_NEW(arena, completed, descent->batch.count * sms_group_samples(model->protocol));
+    descent->estimate = completed;
+    sms_self_consistency_complete(model, &descent->batch, completed);
+    return write_images(arena, model->protocol, descent);
+}
+
+static sms_status step(sms_arena *arena, void *state, const sms_descent *descent) {
+    sms_self_consistency *model = state;
+    SMS_TRY(sms_reconcatenate(arena, model->protocol, descent->batch.count, descent->batch.images));
+    sms_self_consistency_step(model, descent, descent->batch.images, 1);
+    return write_images(arena, model->protocol, descent);
+}
+
 const sms_method sms_rock_spirit = {.name = "rock-spirit",
                                     .summary = "SPIRiT on CAIPI slices concatenated along readout",
                                     .traits =
@@ -42,4 +69,6 @@ const sms_method sms_rock_spirit = {.name = "rock-spirit",
                                     .settings_size = sizeof(sms_spirit_settings),
                                     .plan = plan,
                                     .prepare = prepare,
-                                    .apply = apply};
+                                    .apply = apply,
+                                    .start = start,
+                                    .step = step};

@@ -2,6 +2,8 @@
 
 #include "numeric/vector.h"
 
+static const sms_stopping step_stopping = {10, 0.25};
+
 /* The filter that leaves the error of predicting one entry of a patch from all the others is that
  * entry's column of the inverse Gram matrix, scaled to 1 there. So one factor serves all coils. */
 static sms_status fit_filters(sms_arena *arena, sms_size kernel, double tikhonov,
@@ -59,7 +61,8 @@ sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings 
     SMS_NEW(arena, model->normal,
             layers * sms_coupling_pairs((sms_coupling){coils, coils, true}) * lines);
     SMS_NEW(arena, model->column, layers * coils * lines);
-    SMS_TRY(sms_line_solver_create(arena, layers, coils, lines, &model->solver));
+    SMS_NEW(arena, model->pull, layers * coils * lines);
+    SMS_TRY(sms_line_solver_create(arena, layers, sms_one_frame(coils), lines, &model->solver));
     model->solver.matrices = model->normal;
     model->solver.damping = (float)settings->damping;
     return SMS_OK;
@@ -78,11 +81,31 @@ static void select_column(const sms_self_consistency *model, long x) {
     }
 }
 
+/* Column `x` of each layer of one item. */
+static void gather(const sms_self_consistency *model, const cfloat *items, long item, long x,
+                   cfloat *out) {
+    const long layers = model->solver.layers, column = sms_grid_column(model->protocol);
+    for (long layer = 0; layer < layers; layer++)
+        sms_vector_copy(out + layer * column,
+                        items + (item * layers + layer) * sms_grid_samples(model->protocol) +
+                            x * column,
+                        column);
+}
+
+static void scatter(const sms_self_consistency *model, long item, long x, cfloat *items) {
+    const long layers = model->solver.layers, column = sms_grid_column(model->protocol);
+    for (long layer = 0; layer < layers; layer++)
+        sms_vector_copy(items + (item * layers + layer) * sms_grid_samples(model->protocol) +
+                            x * column,
+                        model->column + layer * column, column);
+}
+
 void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch *batch,
                                    cfloat *completed) {
     const sms_protocol *protocol = model->protocol;
     const long layers = model->solver.layers;
     const long column = sms_grid_column(protocol), samples = sms_grid_samples(protocol);
+    model->solver.proximity = 0;
     for (long x = 0; x < protocol->shape.matrix.readout; x++) {
         select_column(model, x);
         for (long item = 0; item < batch->count; item++) {
@@ -96,9 +119,26 @@ void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch 
             const sms_solved solved =
                 sms_line_solver_descend(&model->solver, NULL, model->stopping, model->column);
             sms_convergence_note(&batch->convergence[item], solved, model->stopping);
-            for (long layer = 0; layer < layers; layer++)
-                sms_vector_copy(completed + (item * layers + layer) * samples + x * column,
-                                model->column + layer * column, column);
+            scatter(model, item, x, completed);
+        }
+    }
+}
+
+void sms_self_consistency_step(sms_self_consistency *model, const sms_descent *descent,
+                               const cfloat *change, long depth) {
+    const sms_protocol *protocol = model->protocol;
+    model->solver.proximity = (float)descent->penalty * (float)depth;
+    for (long x = 0; x < protocol->shape.matrix.readout; x++) {
+        select_column(model, x);
+        for (long item = 0; item < descent->batch.count; item++) {
+            gather(model, descent->estimate, item, x, model->column);
+            gather(model, change, item, x, model->pull);
+            sms_vector_scale(model->pull, (float)descent->penalty,
+                             model->solver.layers * sms_grid_column(protocol));
+            sms_line_solver_set_mask(&model->solver,
+                                     sms_mask_row(&protocol->mask, descent->batch.frames[item]));
+            sms_line_solver_descend(&model->solver, model->pull, step_stopping, model->column);
+            scatter(model, item, x, descent->estimate);
         }
     }
 }

@@ -43,7 +43,7 @@ typedef struct sms_self_consistency {
     sms_taps taps; /* give the error of the prediction */
     sms_pixel_kernel pixels;
     sms_line_solver solver;
-    cfloat *normal, *column;
+    cfloat *normal, *column, *pull;
 } sms_self_consistency;
 
 /* The taps that give the error of predicting each sample from its neighbours. */
@@ -59,5 +59,10 @@ sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings 
 /* Writes [item][layer][readout][coil][line]. */
 void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch *batch,
                                    cfloat *completed);
+
+/* Moves `descent->estimate`, of that layout, as a method's `step` does. `change` has it too, and
+ * `depth` slices share a pixel of it. */
+void sms_self_consistency_step(sms_self_consistency *model, const sms_descent *descent,
+                               const cfloat *change, long depth);
 
 #endif

@@ -3,7 +3,9 @@
 
 #include "numeric/cg.h"
 #include "numeric/vector.h"
+#include "recon/combination.h"
 #include "recon/kernel_size.h"
+#include "recon/sense_descent.h"
 #include "recon/sense_direct.h"
 #include "recon/sense_noise.h"
 #include "recon/sense_operator.h"
@@ -14,6 +16,9 @@ enum {
 };
 
 typedef struct sense {
+    const sms_protocol *protocol;
+    long sets;
+    sms_protocol stacked; /* in which each set of maps is a slice of its own */
     sms_sense_operator encoding;
     double tikhonov;
     sms_sense_direct *direct; /* NULL if conjugate gradients were asked for */
@@ -46,12 +51,64 @@ static const sms_parameter parameters[] = {
      .help = "the smallest singular value that ESPIRiT keeps, relative to the largest"},
     {MAPS_PARAMETER(crop, SMS_REAL), SMS_DEFAULT(0.8), SMS_RANGE(0, 1),
      .help = "maps are zero where ESPIRiT's eigenvalue is below this"},
+    {MAPS_PARAMETER(sets, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(1, 2),
+     .help = "2 lets a pixel hold two overlapping parts of the body"},
     {0}};
+
+sms_espirit_settings sms_usual_espirit(void) {
+    sms_sense_settings usual = {0};
+    sms_parameters_set_defaults(parameters, &usual);
+    return usual.espirit;
+}
+
+static sms_protocol stack_sets(const sms_protocol *protocol, long sets) {
+    sms_protocol stacked = *protocol;
+    stacked.encoding.multiband *= sets;
+    for (long i = 0; i < stacked.encoding.multiband; i++)
+        stacked.encoding.shifts[i] = protocol->encoding.shifts[i % protocol->encoding.multiband];
+    return stacked;
+}
 
 /* Factors are worth keeping for frames that share a mask, unless they would crowd out the data. */
 static bool keeps_factors(const sms_sense_settings *chosen, const sms_protocol *protocol) {
     return protocol->mask.frames > 1 && sms_mask_is_static(&protocol->mask) &&
            sms_sense_direct_bytes(protocol, chosen->tikhonov, true) < 0x1p29;
+}
+
+static sms_status plan_sets(const sms_sense_settings *chosen, const sms_protocol *protocol,
+                            sms_needs *needs) {
+    if (chosen->espirit.sets == 1)
+        return SMS_OK;
+    if (chosen->maps == SMS_MAPS_GIVEN)
+        return SMS_REFUSE("maps_sets",
+                          "given maps are one set; use 'maps: espirit', or remove maps_sets");
+    if (2 * protocol->encoding.multiband > SMS_MAX_MULTIBAND)
+        return SMS_REFUSE("maps_sets", "two sets work up to multiband %d; use one",
+                          SMS_MAX_MULTIBAND / 2);
+    needs->extra_maps = 1;
+    needs->inexact = "it has two sets of maps";
+    return SMS_OK;
+}
+
+/* Every round of ADMM solves again, so only factors that are kept can repay their cost. */
+static sms_status plan_descent(sms_sense_settings *chosen, const sms_protocol *protocol,
+                               sms_needs *needs) {
+    const bool is_static = sms_mask_is_static(&protocol->mask);
+    const bool is_lattice = protocol->lattice_step > 0 && protocol->omitted_lines == 0 &&
+                            protocol->encoding.lines % protocol->lattice_step == 0 &&
+                            sms_mask_centre_run(&protocol->mask, true) < 2;
+    if (chosen->solver == SMS_SOLVER_DIRECT && !is_static)
+        return SMS_REFUSE("solver", "with a regulariser, the direct solver needs one mask for all "
+                                    "frames; remove 'solver'");
+    const double factors = sms_sense_direct_bytes(protocol, 1, true);
+    if (chosen->solver == SMS_SOLVER_AUTO)
+        chosen->solver =
+            is_static && is_lattice && factors < 0x1p31 ? SMS_SOLVER_DIRECT : SMS_SOLVER_CG;
+    chosen->is_regularized = true;
+    needs->penalty = 0.1;
+    needs->bytes += chosen->solver == SMS_SOLVER_DIRECT ? factors / (is_lattice ? 8 : 1) : 0;
+    needs->frame_bytes *= 3;
+    return SMS_OK;
 }
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
@@ -61,6 +118,8 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     else if (!protocol->has_given_maps)
         return SMS_REFUSE("maps", "the dataset has no coil maps; give it 'coil_maps', or use "
                                   "'maps: espirit'");
+    SMS_TRY(plan_sets(chosen, protocol, needs));
+    const sms_protocol stacked = stack_sets(protocol, chosen->espirit.sets);
     if (chosen->solver == SMS_SOLVER_AUTO && chosen->iterations > 0)
         chosen->solver = SMS_SOLVER_CG;
     needs->is_truncated = chosen->solver == SMS_SOLVER_CG && chosen->iterations > 0;
@@ -69,10 +128,14 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     if (chosen->iterations == 0)
         chosen->iterations = USUAL_ITERATIONS;
     needs->given_maps = chosen->maps == SMS_MAPS_GIVEN;
-    needs->bytes += sms_sample_bytes((double)sms_group_samples(protocol));
+    needs->bytes += sms_sample_bytes((double)sms_group_samples(&stacked));
+    needs->frame_bytes =
+        sms_sample_bytes((double)(stacked.shape.matrix.readout * sms_column_pixels(&stacked)));
+    if (needs->is_regularized)
+        return plan_descent(chosen, &stacked, needs);
     if (chosen->solver != SMS_SOLVER_CG)
         needs->bytes +=
-            sms_sense_direct_bytes(protocol, chosen->tikhonov, keeps_factors(chosen, protocol));
+            sms_sense_direct_bytes(&stacked, chosen->tikhonov, keeps_factors(chosen, &stacked));
     return SMS_OK;
 }
 
@@ -96,7 +159,7 @@ sms_status sms_sense_maps(sms_arena *arena, const sms_espirit_settings *espirit,
     if (*maps)
         return SMS_OK;
     cfloat *estimated;
-    SMS_NEW(arena, estimated, sms_group_samples(protocol));
+    SMS_NEW(arena, estimated, espirit->sets * sms_group_samples(protocol));
     SMS_TRY(sms_espirit_maps(arena, espirit, protocol, calibration, estimated));
     if (sms_vector_dot(estimated, estimated, sms_group_samples(protocol)) == 0)
         return SMS_FAIL(SMS_NUMERIC_ERROR, "ESPIRiT found no object; lower maps_crop or "
@@ -111,18 +174,20 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     const cfloat *maps;
     sense *self;
     SMS_NEW(arena, self, 1);
+    *self =
+        (sense){protocol, chosen->espirit.sets, stack_sets(protocol, chosen->espirit.sets),
+                .tikhonov = chosen->tikhonov, .stopping = {chosen->iterations, chosen->tolerance}};
     *state = self;
     SMS_TRY(sms_sense_maps(arena, &chosen->espirit, protocol, calibration, &maps));
-    SMS_TRY(sms_sense_operator_create(arena, protocol, maps, chosen->tikhonov, &self->encoding));
-    if (chosen->solver != SMS_SOLVER_CG)
-        SMS_TRY(sms_sense_direct_create(arena, protocol, maps, chosen->tikhonov,
-                                        keeps_factors(chosen, protocol), &self->direct));
-    self->tikhonov = chosen->tikhonov;
+    SMS_TRY(
+        sms_sense_operator_create(arena, &self->stacked, maps, chosen->tikhonov, &self->encoding));
+    if (chosen->solver != SMS_SOLVER_CG && !chosen->is_regularized)
+        SMS_TRY(sms_sense_direct_create(arena, &self->stacked, maps, chosen->tikhonov,
+                                        keeps_factors(chosen, &self->stacked), &self->direct));
     self->iterates_on_frames =
         chosen->solver == SMS_SOLVER_CG ||
         (chosen->solver == SMS_SOLVER_AUTO && !direct_is_faster(self, chosen));
-    self->stopping = (sms_stopping){chosen->iterations, chosen->tolerance};
-    return sms_cg_create(arena, sms_column_pixels(protocol), &self->cg);
+    return sms_cg_create(arena, sms_column_pixels(&self->stacked), &self->cg);
 }
 
 /* One column of several scans with one mask. */
@@ -179,6 +244,10 @@ static sms_status solve(sms_arena *arena, sense *self, sms_batch batch) {
     const long pixels = sms_column_pixels(protocol);
     column_batch column = {batch.frames[0], .count = batch.count,
                            .stride = sms_grid_samples(protocol)};
+    const sms_mark mark = sms_arena_mark(arena);
+    const long item_pixels = shape.matrix.readout * pixels;
+    cfloat *combined;
+    SMS_NEW(arena, combined, batch.count * item_pixels);
     SMS_NEW(arena, column.pixels, batch.count * pixels);
     sms_sense_answer answer;
     const bool answers = batch.query && !batch.query->is_survey && !self->iterates_on_frames;
@@ -202,18 +271,20 @@ static sms_status solve(sms_arena *arena, sense *self, sms_batch batch) {
                                      self->stopping);
             else
                 batch.convergence[item].singular = sms_sense_direct_is_singular(self->direct);
-            sms_sense_expand(&self->encoding, image,
-                             batch.images + item * sms_group_samples(protocol) +
-                                 column.x * shape.coils * shape.matrix.phase,
-                             sms_plane_samples(shape));
+            sms_sense_put_column(protocol, column.x, image, combined + item * item_pixels);
         }
     }
+    for (long item = 0; item < batch.count; item++)
+        sms_maps_expand(self->protocol, self->encoding.maps, self->sets,
+                        combined + item * item_pixels,
+                        batch.images + item * sms_group_samples(self->protocol));
+    sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
 static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     sense *self = state;
-    const sms_protocol *protocol = self->encoding.protocol;
+    const sms_protocol *protocol = self->protocol;
     const long together = sms_mask_is_static(&protocol->mask) ? batch->count : 1;
     for (long item = 0; item < batch->count; item += together) {
         const bool is_queried =
@@ -225,6 +296,16 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
                                   batch->convergence + item, is_queried ? batch->query : NULL}));
     }
     return SMS_OK;
+}
+
+static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
+    const sense *self = state;
+    return sms_sense_descent_start(arena, &self->encoding, !self->iterates_on_frames, descent);
+}
+
+static sms_status step(sms_arena *arena, void *state, const sms_descent *descent) {
+    (void)state;
+    return sms_sense_descent_step(arena, descent);
 }
 
 /* So many scans share each factor that the direct solver always wins. Noise has none of the signal
@@ -267,6 +348,8 @@ const sms_method sms_sense = {.name = "sense",
                               .plan = plan,
                               .prepare = prepare,
                               .apply = apply,
+                              .start = start,
+                              .step = step,
                               .maps = maps_in_use,
                               .exact_noise = exact_noise,
                               .apply_column = apply_column};

@@ -23,11 +23,15 @@ typedef struct sms_sense_settings {
     long iterations;
     double tolerance;
     sms_espirit_settings espirit;
+    bool is_regularized;
 } sms_sense_settings;
 
 extern const sms_method sms_sense;
 
-/* A plane for each slice: the calibration's given maps if it has them, and otherwise ESPIRiT's. */
+sms_espirit_settings sms_usual_espirit(void);
+
+/* A plane for each set and slice: the calibration's given maps if it has them, and otherwise
+ * ESPIRiT's. */
 sms_status sms_sense_maps(sms_arena *arena, const sms_espirit_settings *espirit,
                           const sms_protocol *protocol, const sms_calibration *calibration,
                           const cfloat **maps);

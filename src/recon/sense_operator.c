@@ -28,17 +28,28 @@ static const cfloat *column_maps(const sms_sense_operator *self, long slice) {
            self->x * slice_column(self);
 }
 
-void sms_sense_expand(const sms_sense_operator *self, const cfloat *pixels, cfloat *coil_images,
-                      long slice_stride) {
-    const long height = self->protocol->encoding.slice_lines;
-    for (long slice = 0; slice < self->protocol->encoding.multiband; slice++)
-        for (long at = 0; at < slice_column(self); at += height)
-            sms_vector_product(coil_images + slice * slice_stride + at,
-                               column_maps(self, slice) + at, pixels + slice * height, height);
+void sms_sense_put_column(const sms_protocol *protocol, long x, const cfloat *pixels,
+                          cfloat *images) {
+    const long height = protocol->encoding.slice_lines;
+    for (long slice = 0; slice < protocol->encoding.multiband; slice++)
+        sms_vector_copy(images + slice * sms_pixels(protocol->shape) + x * height,
+                        pixels + slice * height, height);
+}
+
+void sms_sense_get_column(const sms_protocol *protocol, long x, const cfloat *images,
+                          cfloat *pixels) {
+    const long height = protocol->encoding.slice_lines;
+    for (long slice = 0; slice < protocol->encoding.multiband; slice++)
+        sms_vector_copy(pixels + slice * height,
+                        images + slice * sms_pixels(protocol->shape) + x * height, height);
 }
 
 void sms_sense_forward(const sms_sense_operator *self, const cfloat *pixels, cfloat *lines) {
-    sms_sense_expand(self, pixels, self->coil_images, slice_column(self));
+    const long height = self->protocol->encoding.slice_lines;
+    for (long slice = 0; slice < self->protocol->encoding.multiband; slice++)
+        for (long at = 0; at < slice_column(self); at += height)
+            sms_vector_product(self->coil_images + slice * slice_column(self) + at,
+                               column_maps(self, slice) + at, pixels + slice * height, height);
     sms_encoder_forward(self->encoder, self->coil_images, slice_column(self), lines);
     sms_vector_weight_rows(lines, self->sampled, self->protocol->shape.coils,
                            self->protocol->encoding.lines);

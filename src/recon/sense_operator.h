@@ -20,9 +20,11 @@ sms_status sms_sense_operator_create(sms_arena *arena, const sms_protocol *proto
 
 void sms_sense_operator_set_mask(const sms_sense_operator *self, const uint8_t *acquired);
 
-/* Pixels times maps: a column [coil][phase] for each slice, `slice_stride` apart. */
-void sms_sense_expand(const sms_sense_operator *self, const cfloat *pixels, cfloat *coil_images,
-                      long slice_stride);
+/* Between the pixels of column `x` and images [slice][readout][phase]. */
+void sms_sense_put_column(const sms_protocol *protocol, long x, const cfloat *pixels,
+                          cfloat *images);
+void sms_sense_get_column(const sms_protocol *protocol, long x, const cfloat *images,
+                          cfloat *pixels);
 
 void sms_sense_forward(const sms_sense_operator *self, const cfloat *pixels, cfloat *lines);
 

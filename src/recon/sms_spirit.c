@@ -57,7 +57,8 @@ static const sms_parameter cookie_parameters[] = {
     CONSISTENCY_PARAMETERS(0, 1), PRIOR_PARAMETERS(7.5e-3), {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
-    sms_spirit_settings *chosen = &((slice_spirit_settings *)settings)->spirit;
+    slice_spirit_settings *all = settings;
+    sms_spirit_settings *chosen = &all->spirit;
     const sms_kernel_request request = {
         .key = "kernel",
         .usual = {7, 7},
@@ -66,6 +67,9 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .least_lines = 1,
         .coils = protocol->shape.coils};
     needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
+    needs->penalty = 0.01 * all->consistency_weight + 2 * all->prior_weight;
+    needs->frame_bytes =
+        sms_sample_bytes(2 * needs->is_regularized * (double)sms_group_samples(protocol));
     return sms_kernel_settle(request, &chosen->kernel, &needs->bytes);
 }
 
@@ -119,12 +123,12 @@ static sms_status prepare_with_split(sms_arena *arena, const void *settings,
     return prepare(arena, settings, &sms_split_slice_grappa, protocol, calibration, state);
 }
 
-static void select_column(const slice_spirit *self, long x) {
+static void select_column(const slice_spirit *self, long x, double proximity) {
     const sms_shape shape = self->protocol->shape;
     const double weight = self->settings->consistency_weight;
     const double diagonal =
-        fmax(weight * self->settings->spirit.damping + self->settings->prior_weight,
-             weight * least_diagonal);
+        proximity + fmax(weight * self->settings->spirit.damping + self->settings->prior_weight,
+                         weight * least_diagonal);
     for (long slice = 0; slice < self->protocol->encoding.multiband; slice++) {
         cfloat *penalty = sms_slice_solver_penalty(self->solver, slice);
         sms_pixel_kernel_evaluate(&self->errors[slice], sms_position(x, shape.matrix.readout),
@@ -153,24 +157,31 @@ static sms_status nudge(sms_arena *arena, const slice_spirit *self, double sign,
     return SMS_OK;
 }
 
-static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
-    const slice_spirit *self = state;
+/* Leaves the linear term of the objective in the images. */
+static sms_status weigh_prior(sms_arena *arena, const slice_spirit *self, const sms_batch *batch) {
+    if (!self->prior)
+        return SMS_OK;
+    const sms_mark mark = sms_arena_mark(arena);
+    SMS_TRY(self->prior->apply(arena, self->prior_state, batch));
+    sms_arena_release(arena, mark);
+    sms_vector_scale(batch->images, (float)self->settings->prior_weight,
+                     batch->count * sms_group_samples(self->protocol));
+    return nudge(arena, self, 1, batch);
+}
+
+/* From that term to the minimum, with `proximity` |x|^2 added. Both are nudged. */
+static void solve(const slice_spirit *self, const sms_batch *batch, double proximity) {
     const sms_protocol *protocol = self->protocol;
     const long multiband = protocol->encoding.multiband, plane = sms_plane_samples(protocol->shape);
     const long column = protocol->shape.coils * protocol->shape.matrix.phase;
     const sms_stopping stopping = {self->settings->spirit.iterations,
                                    self->settings->spirit.tolerance};
-    if (self->prior) {
-        SMS_TRY(self->prior->apply(arena, self->prior_state, batch));
-        SMS_TRY(nudge(arena, self, 1, batch));
-    }
     for (long x = 0; x < protocol->shape.matrix.readout; x++) {
-        select_column(self, x);
+        select_column(self, x, proximity);
         for (long item = 0; item < batch->count; item++) {
             cfloat *images = batch->images + item * multiband * plane + x * column;
             for (long slice = 0; slice < multiband; slice++)
                 sms_vector_copy(self->column + slice * column, images + slice * plane, column);
-            sms_vector_scale(self->column, (float)self->settings->prior_weight, multiband * column);
             const sms_solved solved = sms_slice_solver_solve(
                 self->solver, sms_mask_row(&protocol->mask, batch->frames[item]),
                 batch->acquired + item * sms_grid_samples(protocol) + x * sms_grid_column(protocol),
@@ -180,12 +191,45 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
                 sms_vector_copy(images + slice * plane, self->column + slice * column, column);
         }
     }
+}
+
+static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
+    SMS_TRY(weigh_prior(arena, state, batch));
+    solve(state, batch, 0);
+    return nudge(arena, state, -1, batch);
+}
+
+/* The estimate is the weighted prior, and then the last solution. */
+static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
+    const slice_spirit *self = state;
+    const sms_batch *batch = &descent->batch;
+    const long samples = batch->count * sms_group_samples(self->protocol);
+    cfloat *kept;
+    SMS_NEW(arena, kept, 2 * samples);
+    descent->estimate = kept;
+    SMS_TRY(weigh_prior(arena, self, batch));
+    sms_vector_copy(kept, batch->images, samples);
+    solve(self, batch, 0);
+    sms_vector_copy(kept + samples, batch->images, samples);
+    return nudge(arena, self, -1, batch);
+}
+
+static sms_status step(sms_arena *arena, void *state, const sms_descent *descent) {
+    const slice_spirit *self = state;
+    const sms_batch *batch = &descent->batch;
+    const long samples = batch->count * sms_group_samples(self->protocol);
+    cfloat *kept = descent->estimate;
+    SMS_TRY(nudge(arena, self, 1, batch));
+    sms_vector_blend(batch->images, 1, 1, kept + samples, samples);
+    sms_vector_blend(batch->images, (float)descent->penalty, 1, kept, samples);
+    solve(self, batch, descent->penalty);
+    sms_vector_copy(kept + samples, batch->images, samples);
     return nudge(arena, self, -1, batch);
 }
 
 #define SHARED_DECLARATION(more_traits)                                                            \
     .traits = SMS_ACCEPTS_CAIPI | SMS_NEEDS_SEPARATE_SCAN | SMS_IS_LINEAR | (more_traits),         \
-    .settings_size = sizeof(slice_spirit_settings), .apply = apply
+    .settings_size = sizeof(slice_spirit_settings), .apply = apply, .start = start, .step = step
 
 const sms_method sms_sms_spirit = {
     .name = "sms-spirit",

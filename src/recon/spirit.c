@@ -18,6 +18,9 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .coils = protocol->shape.coils};
     sms_spirit_settings *chosen = settings;
     needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
+    needs->penalty = 0.01;
+    needs->frame_bytes =
+        sms_sample_bytes((1 + needs->is_regularized) * (double)sms_grid_samples(protocol));
     SMS_TRY(sms_kernel_settle(request, &chosen->kernel, &needs->bytes));
     sms_kernel_check_extent(protocol, "spirit", request, chosen->kernel, true);
     return SMS_OK;
@@ -33,16 +36,41 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &self->encoder);
 }
 
+static void write_images(const spirit *self, const sms_descent *descent) {
+    const sms_protocol *protocol = self->model.protocol;
+    for (long item = 0; item < descent->batch.count; item++)
+        sms_encoder_decode(self->encoder,
+                           (const cfloat *)descent->estimate + item * sms_grid_samples(protocol),
+                           protocol->shape.matrix.readout,
+                           descent->batch.images + item * sms_group_samples(protocol));
+}
+
+static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
+    spirit *self = state;
+    cfloat *completed;
+    SMS_NEW(arena, completed, descent->batch.count * sms_grid_samples(self->model.protocol));
+    descent->estimate = completed;
+    sms_self_consistency_complete(&self->model, &descent->batch, completed);
+    write_images(self, descent);
+    return SMS_OK;
+}
+
 static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
+    return start(arena, state, &(sms_descent){*batch});
+}
+
+static sms_status step(sms_arena *arena, void *state, const sms_descent *descent) {
     spirit *self = state;
     const sms_protocol *protocol = self->model.protocol;
-    cfloat *completed;
-    SMS_NEW(arena, completed, batch->count * sms_grid_samples(protocol));
-    sms_self_consistency_complete(&self->model, batch, completed);
-    for (long item = 0; item < batch->count; item++)
-        sms_encoder_decode(self->encoder, completed + item * sms_grid_samples(protocol),
-                           protocol->shape.matrix.readout,
-                           batch->images + item * sms_group_samples(protocol));
+    cfloat *change;
+    SMS_NEW(arena, change, descent->batch.count * sms_grid_samples(protocol));
+    for (long item = 0; item < descent->batch.count; item++)
+        sms_encoder_encode(
+            self->encoder, descent->batch.images + item * sms_group_samples(protocol),
+            protocol->shape.matrix.readout, change + item * sms_grid_samples(protocol));
+    sms_self_consistency_step(&self->model, descent, change,
+                              sms_encoding_depth(&protocol->encoding));
+    write_images(self, descent);
     return SMS_OK;
 }
 
@@ -54,4 +82,6 @@ const sms_method sms_spirit = {
     .settings_size = sizeof(sms_spirit_settings),
     .plan = plan,
     .prepare = prepare,
-    .apply = apply};
+    .apply = apply,
+    .start = start,
+    .step = step};

@@ -30,7 +30,8 @@ static bool noise_values(const sms_results *results, const sms_task *task, long 
     values[P95] = scores->p95;
     values[MAX] = scores->max;
     values[REGION_MEAN] = scores->region_mean;
-    values[SER] = results->scores[task->first_score + image].values[SMS_SER_DB];
+    const sms_scores *of_image = &results->scores[task->first_score + image];
+    values[SER] = of_image->scored ? of_image->values[SMS_SER_DB] : NAN;
     return scores->pixels > 0;
 }
 
@@ -55,7 +56,7 @@ static void put_noise(const sms_results *results, bool linear, sms_table *table)
             sms_table_put_real(table, values[REGION_MEAN]);
             sms_table_put_real(table, values[SER]);
             sms_table_put_integer(table, is_held_out(task));
-            sms_table_put_integer(table, task->setup->needs.given_maps);
+            sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
         }
 }
 
@@ -96,7 +97,7 @@ static void summarise_gfactor(const sms_results *results, const sms_task *first,
     for (long i = 0; i < NOISE_VALUES; i++)
         sms_table_put_real(table, i == MAX ? greatest : sms_moments_mean(&moments[i]));
     sms_table_put_integer(table, held_out);
-    sms_table_put_integer(table, first->setup->needs.given_maps);
+    sms_table_put_integer(table, first->setup->recipe.needs.given_maps);
     sms_table_put_text(table, first->point->parameters);
 }
 
@@ -124,7 +125,7 @@ static void put_leaks(const sms_results *results, const sms_task *task, sms_tabl
             sms_table_put_integer(table, target);
             sms_table_put_real(table, leak->max);
             sms_table_put_real(table, leak->mean);
-            sms_table_put_integer(table, task->setup->needs.given_maps);
+            sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
         }
 }
 
@@ -154,7 +155,7 @@ static sms_status fill_tuning(sms_arena *arena, const void *context, sms_table *
                                sms_tuning_score(study, tuning, rival, results->tuning_scores));
             sms_table_put_integer(table, rival == best);
             sms_table_put_integer(table, rival == best && sms_tuning_edge(task->point));
-            sms_table_put_integer(table, task->setup->needs.given_maps);
+            sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
             sms_table_put_text(table, task->point->parameters);
         }
     }
@@ -184,7 +185,7 @@ static sms_status fill_optimization(sms_arena *arena, const void *context, sms_t
             sms_table_put_real(table, generation->g_median);
             sms_table_put_real(table, generation->blur);
             sms_table_put_integer(table, generation->designs);
-            sms_table_put_integer(table, search->task->setup->needs.given_maps);
+            sms_table_put_integer(table, search->task->setup->recipe.needs.given_maps);
         }
     }
     return SMS_OK;

@@ -66,6 +66,23 @@ static bool remark_on_region(const sms_results *results, const sms_task *task) {
     return true;
 }
 
+static bool remark_on_empty_scores(const sms_results *results, const sms_task *task) {
+    const sms_shape shape = task->setup->protocol->shape;
+    const sms_curve_request *curves = task->point->curves;
+    const long images = shape.slices * shape.frames;
+    long scored = 0, pixels = 0;
+    if (!sms_task_has_results(results, task))
+        return false;
+    for (long i = 0; i < images; i++)
+        scored += results->scores[task->first_score + i].scored;
+    for (long i = 0; curves && i < curves->count * images; i++)
+        pixels += results->curve_samples[task->first_curve_sample + i].pixels;
+    if (scored == 0 || (curves && pixels == 0))
+        sms_warn("%s: %s no pixel, so there is nothing to score; move or widen it",
+                 name_of(task).text, scored ? "each curve's region holds" : "the region holds");
+    return scored == 0 || (curves && pixels == 0);
+}
+
 static bool remark_on_convergence(const sms_results *results, const sms_task *task) {
     const sms_replica_split *split = &task->setup->replicas;
     const sms_shape shape = task->setup->protocol->shape;
@@ -122,7 +139,7 @@ static void remark_on_tuning(const sms_results *results, const sms_tuning *tunin
 
 void sms_log_remarks(const sms_results *results) {
     static bool (*const remarks[])(const sms_results *, const sms_task *) = {
-        remark_on_search, remark_on_region,   remark_on_convergence,
+        remark_on_search, remark_on_region,   remark_on_empty_scores, remark_on_convergence,
         remark_on_blur,   remark_on_singular, remark_on_failure};
     const sms_study *study = results->study;
     for (long i = 0; i < study->tuning_count; i++)

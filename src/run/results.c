@@ -123,7 +123,7 @@ static sms_status write_array(sms_arena *arena, const array_writer *writer, cons
                                        output->links, output->creation, H5P_DEFAULT));
     SMS_TRY(sms_hdf5_check(dataset, "create an array"));
     SMS_TRY(write_text(arena, dataset, "axes", array->axes));
-    if (task->setup->needs.given_maps)
+    if (task->setup->recipe.needs.given_maps)
         SMS_TRY(write_integer(arena, dataset, "oracle", 1));
     return copy_array(arena, writer, dataset, array, outcome);
 }
@@ -182,7 +182,8 @@ static sms_status create_file(sms_arena *arena, const char *path, sms_output_fil
 static sms_status write_contents(sms_arena *arena, const sms_output_file *output,
                                  const sms_results *results) {
     SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
-    const sms_table_spec *const lists[] = {sms_tables, sms_analysis_tables, sms_t1_tables, NULL};
+    const sms_table_spec *const lists[] = {sms_tables, sms_analysis_tables, sms_t1_tables,
+                                           sms_curve_tables, NULL};
     for (const sms_table_spec *const *list = lists; *list; list++)
         for (const sms_table_spec *spec = *list; spec->name; spec++)
             SMS_TRY(sms_table_write(arena, output, spec, results));
@@ -207,7 +208,7 @@ static sms_status check_room(const sms_results *results, const char *path) {
     const long bytes_per_task = 4096, bytes_per_score = 256, bytes_per_node = 32;
     long bytes = (1 << 16) + study->task_count * bytes_per_task +
                  (study->score_count + study->noise_score_count + study->leak_count +
-                  8 * study->t1_score_count + study->generation_count) *
+                  8 * study->t1_score_count + study->curve_sample_count + study->generation_count) *
                      bytes_per_score +
                  (long)study->root->weight * bytes_per_node;
     for (long index = 0; index < study->task_count; index++) {

@@ -2,6 +2,7 @@
 #ifndef SMS_RUN_RESULTS_H
 #define SMS_RUN_RESULTS_H
 
+#include "analyse/curves.h"
 #include "analyse/gfactor.h"
 #include "analyse/segments.h"
 #include "run/spool.h"
@@ -21,7 +22,7 @@ typedef struct sms_outcome {
 } sms_outcome;
 
 typedef struct sms_scores {
-    long scored; /* 0 for a slice that is in no group */
+    long scored; /* 0 for a slice that is in no group, or has no pixel in the region */
     double values[SMS_METRIC_COUNT];
     sms_convergence convergence;
 } sms_scores;
@@ -54,6 +55,7 @@ typedef struct sms_results {
     sms_gfactor_scores *noise_scores;
     sms_leak *leaks;
     sms_t1_scores *t1_scores;
+    sms_curve_sample *curve_samples;
     sms_search_outcome *searches;
     sms_generation *generations;
     sms_spool *spool;

@@ -36,7 +36,7 @@ static void put_row(sms_table *table, const sms_task *task, segment_row row) {
     sms_table_put_integer(table, row.unfitted);
     for (long i = 0; i < VALUES; i++)
         sms_table_put_real(table, row.values[i]);
-    sms_table_put_integer(table, task->setup->needs.given_maps);
+    sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
 }
 
 static sms_status fill_t1(sms_arena *arena, const void *context, sms_table *table) {

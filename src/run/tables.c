@@ -26,7 +26,7 @@ static void put_images(const sms_results *results, bool convergence, sms_table *
         const sms_scores *scores;
         const long count = find_scores(results, index, &scores);
         for (long i = 0; i < count; i++) {
-            if (!scores[i].scored || (convergence && scores[i].convergence.iterations == 0))
+            if (convergence ? scores[i].convergence.iterations == 0 : !scores[i].scored)
                 continue;
             sms_table_put_task(table, task);
             sms_table_put_integer(table, i / task->setup->protocol->shape.frames);
@@ -40,7 +40,7 @@ static void put_images(const sms_results *results, bool convergence, sms_table *
             }
             for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
                 sms_table_put_real(table, scores[i].values[metric]);
-            sms_table_put_integer(table, task->setup->needs.given_maps);
+            sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
         }
     }
 }
@@ -78,7 +78,7 @@ static void summarise(const sms_results *results, long first_task, sms_table *ta
         sms_table_put_real(table, sms_moments_mean(&moments[metric]));
         sms_table_put_real(table, sms_moments_sd(&moments[metric]));
     }
-    sms_table_put_integer(table, task->setup->needs.given_maps);
+    sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
     sms_table_put_text(table, task->point->parameters);
 }
 
@@ -108,8 +108,8 @@ static sms_status fill_points(sms_arena *arena, const void *context, sms_table *
         sms_table_put_text(table, task->point->parameters);
         put_sampling(table, task->setup->protocol);
         sms_table_put_text(table, task->point->acquisition->name);
-        sms_table_put_text(table, task->point->method->name);
-        sms_table_put_integer(table, task->setup->needs.given_maps);
+        sms_table_put_text(table, task->point->recipe.method->name);
+        sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
     }
     return SMS_OK;
 }
@@ -118,6 +118,18 @@ static void add_parameters(sms_text *json, const sms_parameter *parameters, cons
     for (const sms_parameter *parameter = parameters; parameter->name; parameter++)
         sms_text_add(json, "%s\"%s\": %s", json->length > 1 ? ", " : "", parameter->name,
                      sms_parameter_value(parameter, owner).text);
+}
+
+static void add_recipe(sms_text *json, const sms_recipe *recipe, const sms_protocol *protocol) {
+    const sms_regularizer *regularizer = recipe->regularizer.kind;
+    add_parameters(json, recipe->method->parameters, recipe->settings);
+    if (protocol->omitted_lines > 0)
+        add_parameters(json, sms_recipe_parameters, recipe);
+    if (!regularizer)
+        return;
+    sms_text_add(json, ", \"regularizer\": {\"kind\": \"%s\"", regularizer->name);
+    add_parameters(json, regularizer->parameters, &recipe->regularizer);
+    sms_text_add(json, "}");
 }
 
 static sms_status put_settings(sms_arena *arena, const sms_results *results, const sms_task *task,
@@ -132,7 +144,7 @@ static sms_status put_settings(sms_arena *arena, const sms_results *results, con
     SMS_TRY(sms_text_finish(&shifts, &json));
     sms_table_put_text(table, json);
     sms_text_add(&settings, "{");
-    add_parameters(&settings, task->point->method->parameters, task->setup->settings);
+    add_recipe(&settings, &task->setup->recipe, task->setup->protocol);
     if (task->point->optimization)
         add_parameters(&settings, sms_search_parameters, &task->point->optimization->settings);
     sms_text_add(&settings, "}");

@@ -6,7 +6,8 @@
 #include "run/table_writer.h"
 
 /* All end with {0}. Each `fill` takes an sms_results. */
-extern const sms_table_spec sms_tables[], sms_analysis_tables[], sms_t1_tables[];
+extern const sms_table_spec sms_tables[], sms_analysis_tables[], sms_t1_tables[],
+    sms_curve_tables[];
 
 /* The columns that name a point and a task, and their cells. */
 #define SMS_POINT_COLUMNS "experiment:s point:i "

@@ -13,12 +13,18 @@ sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_
 typedef struct sms_execution {
     sms_arena *arena;
     const sms_results *results;
-    const sms_station *station;
+    const sms_station *station; /* the one in hand */
     sms_outcome *outcome;
     sms_noise_query *query; /* if the task maps its noise */
-    float *series;          /* for a T1 map: [band][result, reference][frame][phase][readout] */
+    float *series; /* for a T1 map: [station][band][result, reference][frame][phase][readout] */
     sms_saved_array arrays[SMS_OUTPUT_COUNT];
 } sms_execution;
+
+static inline float *sms_execution_series(const sms_execution *self, long band) {
+    const sms_protocol *protocol = self->station->protocol;
+    return self->series + (self->station->place * protocol->encoding.multiband + band) * 2 *
+                              protocol->shape.frames * sms_pixels(protocol->shape);
+}
 
 /* Saves the `index`th of the array's `parts` equal parts, if the array is wanted. */
 sms_status sms_execution_save(const sms_execution *self, sms_output output, long index, long parts,

@@ -8,10 +8,19 @@ static const double faintest_noise = 1e-4;
 
 static sms_status acquire_to_perturb(sms_arena *arena, const sms_station *station,
                                      sms_replica_run *run) {
+    const sms_recipe *recipe = &station->task->setup->recipe;
+    const long length = sms_recipe_frames(recipe, station->protocol);
+    const long count = length * sms_recipe_groups(recipe, station->protocol);
+    const long own = length > 1 ? run->source.frame : station->place;
     cfloat *acquired, *reference;
-    SMS_NEW(arena, acquired, sms_grid_samples(station->protocol));
+    SMS_NEW(arena, acquired, count * sms_grid_samples(station->protocol));
     SMS_NEW(arena, reference, sms_group_samples(station->protocol));
-    SMS_TRY(sms_scanner_acquire(arena, &station->scanner, run->source.frame, reference, acquired));
+    for (long turn = 1; turn <= count; turn++) {
+        const long item = (own + turn) % count; /* its own comes last, and leaves its reference */
+        SMS_TRY(sms_scanner_acquire(arena, &station[item / length - station->place].scanner,
+                                    length > 1 ? item : run->source.frame, reference,
+                                    acquired + item * sms_grid_samples(station->protocol)));
+    }
     run->around = acquired;
     run->level = station->geometry.noise.level;
     if (run->level == 0)
@@ -28,12 +37,13 @@ sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_re
     const sms_point *point = station->task->point;
     sms_replica_run run = {{station->protocol, point->noise->frame, &station->geometry.noise,
                             station->geometry.stream},
-                           point->method,
-                           station->state,
+                           station->reconstructor - station->place,
+                           station->place,
                            .maps = station->maps};
     if (station->task->setup->replicas.perturbs)
         SMS_TRY(acquire_to_perturb(arena, station, &run));
-    return sms_replicas_add(arena, &run, part, station->task->setup->batch_frames, sums);
+    return sms_replicas_add(arena, &run, &station->task->setup->replicas, part,
+                            station->task->setup->batch_frames, sums);
 }
 
 sms_status sms_pose_noise_query(sms_execution *self, bool has_replicas) {
@@ -55,8 +65,9 @@ sms_status sms_map_noise(const sms_execution *self, const float *replica_varianc
     const sms_noise_query query = *self->query;
     float *map;
     SMS_NEW(self->arena, map, sms_pixels(protocol->shape));
-    if (!query.is_answered && (!replica_variance || station->task->setup->needs.blurs))
-        SMS_TRY(station->task->point->method->exact_noise(self->arena, station->state, &query));
+    if (!query.is_answered && (!replica_variance || station->task->setup->recipe.needs.blurs))
+        SMS_TRY(station->task->point->recipe.method->exact_noise(
+            self->arena, station->reconstructor->state, &query));
     for (long i = 0; replica_variance && i < pixels; i++)
         query.variance[i] = isinf(query.variance[i]) ? query.variance[i] : replica_variance[i];
     for (long band = 0; band < protocol->encoding.multiband; band++) {
@@ -73,13 +84,16 @@ sms_status sms_map_noise(const sms_execution *self, const float *replica_varianc
     return SMS_OK;
 }
 
-/* Scales the image to per cent of `peak`. */
-static sms_leak measure_leak(float *image, long pixels, double peak) {
-    sms_leak leak = {0, 0};
+/* Scales the image to per cent of `peak`, and measures it inside a region. */
+static sms_leak measure_leak(float *image, long pixels, double peak, const uint8_t *inside,
+                             long count) {
+    sms_leak leak = count > 0 ? (sms_leak){0, 0} : (sms_leak){NAN, NAN};
     for (long i = 0; i < pixels; i++) {
         image[i] = (float)(100 * image[i] / peak);
-        leak.max = fmax(leak.max, image[i]);
-        leak.mean += image[i] / (double)pixels;
+        if (inside[i]) {
+            leak.max = fmax(leak.max, image[i]);
+            leak.mean += image[i] / (double)count;
+        }
     }
     return leak;
 }
@@ -91,8 +105,12 @@ static sms_status score_source(const sms_execution *self, long band, const cfloa
     const sms_shape shape = station->protocol->shape;
     const long multiband = station->protocol->encoding.multiband,
                source = station->scanner.slices[band];
+    const sms_point *point = station->task->point;
+    const sms_image_region region = point->region ? *point->region : (sms_image_region){0};
     float *image;
+    uint8_t *inside;
     SMS_NEW(self->arena, image, sms_pixels(shape));
+    SMS_NEW(self->arena, inside, sms_pixels(shape));
     SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, image));
     double peak = 0;
     for (long i = 0; i < sms_pixels(shape); i++)
@@ -103,7 +121,10 @@ static sms_status score_source(const sms_execution *self, long band, const cfloa
             continue;
         SMS_TRY(sms_root_sum_of_squares(self->arena, images + target * sms_plane_samples(shape),
                                         shape, image));
-        leaks[target] = measure_leak(image, sms_pixels(shape), peak);
+        const long count =
+            sms_subject_mark_region(station->scanner.subject, &region,
+                                    station->scanner.slices[target], point->leakage->frame, inside);
+        leaks[target] = measure_leak(image, sms_pixels(shape), peak, inside, count);
         SMS_TRY(sms_execution_save(self, SMS_SAVE_LEAKAGE, source * multiband + target,
                                    shape.slices * multiband, image));
     }
@@ -128,7 +149,7 @@ static sms_status map_sources(const sms_execution *self, long first_band, long c
                                           acquired + item * sms_grid_samples(protocol)));
     }
     const sms_batch batch = {count, frames, acquired, images, convergence};
-    SMS_TRY(station->task->point->method->apply(arena, station->state, &batch));
+    SMS_TRY(sms_reconstruct(arena, station->reconstructor, &batch));
     for (long item = 0, band = first_band; item < count; item++, band++)
         SMS_TRY(score_source(self, band,
                              references + item * group + band * sms_plane_samples(protocol->shape),
@@ -168,7 +189,7 @@ sms_status sms_map_t1(const sms_execution *self) {
     SMS_NEW(self->arena, segments, pixels);
     for (long band = 0; band < station->protocol->encoding.multiband; band++) {
         const long slice = station->scanner.slices[band];
-        const float *images = self->series + 2 * band * shape.frames * pixels;
+        const float *images = sms_execution_series(self, band);
         sms_t1_scores *scores = self->results->t1_scores + station->task->first_t1_score + slice;
         SMS_TRY(sms_t1_fit(self->arena, subject->dataset->t1_series, images, pixels, t1));
         SMS_TRY(sms_t1_fit(self->arena, subject->dataset->t1_series, images + shape.frames * pixels,

@@ -62,7 +62,7 @@ static sms_status do_replicas(sms_arena *arena, sms_worker *self, sms_job *job) 
                                  job->part / split->parts));
     job->bytes = part.columns * split->sums_per_column * (long)sizeof(double);
     memset(job->payload, 0, (size_t)job->bytes);
-    return sms_run_replicas(arena, &self->workshop.station, part, (double *)job->payload);
+    return sms_run_replicas(arena, self->workshop.station, part, (double *)job->payload);
 }
 
 /* A copy that outlasts the subject. */
@@ -91,7 +91,7 @@ static sms_status pose_problem(sms_worker *self, const sms_planned_search *searc
     *problem = (sms_fitness_problem){search->task->setup->protocol,
                                      geometries,
                                      count,
-                                     ((const sms_sense_settings *)point->settings)->tikhonov,
+                                     ((const sms_sense_settings *)point->recipe.settings)->tikhonov,
                                      point->noise->replicas,
                                      point->optimization->settings.screening_columns};
     for (long subject = 0, next = 0; subject < search->subjects; subject++) {
@@ -99,7 +99,7 @@ static sms_status pose_problem(sms_worker *self, const sms_planned_search *searc
         for (long group = 0; task->decides && group < task->setup->protocol->group_count; group++) {
             SMS_TRY(sms_workshop_prepare(&self->workshop, task, NULL, group));
             SMS_TRY(
-                keep_geometry(&self->problem_memory, &self->workshop.station, &geometries[next]));
+                keep_geometry(&self->problem_memory, self->workshop.station, &geometries[next]));
             /* The task will come back with another mask. */
             sms_workshop_clear_station(&self->workshop);
             region_columns += sms_fitness_columns(problem, next++, SMS_SCREENING, columns);

@@ -6,7 +6,7 @@
 #include <string.h>
 
 void sms_workshop_clear_station(sms_workshop *self) {
-    self->station.task = NULL;
+    self->station = NULL;
     sms_arena_free(&self->station_memory);
 }
 
@@ -74,10 +74,10 @@ static sms_status describe_geometry(sms_arena *arena, sms_station *station) {
 }
 
 static sms_status set_up_station(sms_workshop *self, const sms_design *design,
-                                 sms_station *station) {
+                                 sms_reconstructor *reconstructor, sms_station *station) {
     sms_arena *arena = &self->station_memory;
     const sms_task *task = station->task;
-    const sms_method *method = task->point->method;
+
     sms_memo *memo = task->point->siblings > 1 ? &self->memo : NULL;
     sms_calibration *calibration;
     sms_protocol *designed;
@@ -89,28 +89,38 @@ static sms_status set_up_station(sms_workshop *self, const sms_design *design,
     station->protocol = design ? designed : task->setup->protocol;
     SMS_TRY(sms_scanner_create(arena, &self->subject, station->protocol, station->group,
                                &station->scanner));
-    SMS_TRY(sms_scanner_calibrate(arena, &station->scanner, task->setup->needs.given_maps, memo,
-                                  calibration));
+    SMS_TRY(sms_scanner_calibrate(arena, &station->scanner, task->setup->recipe.needs.given_maps,
+                                  memo, calibration));
     const double start = sms_clock();
-    SMS_TRY(method->prepare(arena, task->setup->settings, station->protocol, calibration,
-                            &station->state));
+    SMS_TRY(sms_reconstructor_create(arena, &task->setup->recipe, station->protocol, calibration,
+                                     reconstructor));
     self->prepare_seconds += sms_clock() - start;
-    station->maps = method->maps ? method->maps(station->state) : NULL;
+    station->reconstructor = reconstructor;
+    station->maps = reconstructor->maps;
     if (!task->point->noise || sms_task_is_tryout(task))
         return SMS_OK;
-    if (!station->maps)
+    if (!task->point->recipe.method->maps)
         SMS_TRY(find_combining_maps(arena, memo, station));
     return describe_geometry(arena, station);
 }
 
 sms_status sms_workshop_prepare(sms_workshop *self, const sms_task *task, const sms_design *design,
                                 long group) {
-    if (self->station.task == task && self->station.group == group)
-        return SMS_OK;
-    sms_workshop_clear_station(self);
-    SMS_TRY(load_subject(self, task));
-    sms_station station = {.task = task, .group = group};
-    SMS_TRY(set_up_station(self, design, &station));
-    self->station = station;
+    const long count = sms_recipe_groups(&task->setup->recipe, task->setup->protocol);
+    const long first = group - group % count;
+    if (!self->station || self->station->task != task || self->stations->group != first) {
+        sms_reconstructor *reconstructors;
+        sms_workshop_clear_station(self);
+        SMS_TRY(load_subject(self, task));
+        SMS_NEW(&self->station_memory, self->stations, count);
+        SMS_NEW(&self->station_memory, reconstructors, count);
+        self->station_count = count;
+        for (long place = 0; place < count; place++) {
+            self->stations[place] =
+                (sms_station){.task = task, .group = first + place, .place = place};
+            SMS_TRY(set_up_station(self, design, &reconstructors[place], &self->stations[place]));
+        }
+    }
+    self->station = &self->stations[group - first];
     return SMS_OK;
 }

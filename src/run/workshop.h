@@ -1,5 +1,5 @@
 /* What a rank keeps from one job to the next: a subject, the work that points of a sweep share, and
- * a method prepared for one group of slices. */
+ * a station for each of the groups of slices that are reconstructed together. */
 #ifndef SMS_RUN_WORKSHOP_H
 #define SMS_RUN_WORKSHOP_H
 
@@ -12,8 +12,10 @@ typedef struct sms_station {
     long group;
     const sms_protocol *protocol;
     sms_scanner scanner;
-    void *state;           /* the method's */
-    const cfloat *maps;    /* its own, or those that combine coils for its noise; or NULL */
+    long place;                             /* among the stations */
+    const sms_reconstructor *reconstructor; /* in a list of theirs */
+    const cfloat *maps;    /* the method's, or those that combine coils for its noise or its
+                              regulariser; or NULL */
     sms_geometry geometry; /* if the task measures noise */
 } sms_station;
 
@@ -24,11 +26,14 @@ typedef struct sms_workshop {
     const sms_planned_subject *loaded;
     sms_subject subject;
     sms_memo memo;
-    sms_station station;
+    sms_station *stations;
+    long station_count;
+    const sms_station *station;           /* the one that was asked for */
     double load_seconds, prepare_seconds; /* so far */
 } sms_workshop;
 
-/* Makes `station` ready. `design` is what the task's search found, and otherwise NULL. */
+/* Makes `station` ready, and the others with it. `design` is what the task's search found, and
+ * otherwise NULL. */
 sms_status sms_workshop_prepare(sms_workshop *self, const sms_task *task, const sms_design *design,
                                 long group);
 

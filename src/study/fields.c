@@ -32,7 +32,7 @@ sms_status sms_expect_mapping(const sms_node *node, const char *what) {
 }
 
 static sms_status refuse_key(const sms_node *key, const char *what, const char *const *known) {
-    static const char *const planned[] = {"regularizer", "ranks_per_task", "phase_cycling", NULL};
+    static const char *const planned[] = {"ranks_per_task", "phase_cycling", NULL};
     if (sms_find_word(key->text, planned) >= 0)
         return SMS_FAIL_AT(key->place, "smslab %s does not have '%s'; remove it", sms_version(),
                            key->text);
@@ -133,6 +133,15 @@ sms_status sms_read_section(const sms_node *mapping, const char *what,
     if (mapping)
         SMS_TRY(sms_check_keys(mapping, what, NULL, parameters, NULL));
     return sms_read_parameters(mapping, parameters, owner);
+}
+
+sms_status sms_read_switch(const sms_node *owner, const char *key, bool *is_on,
+                           const sms_node **section) {
+    const sms_parameter flag[] = {{.name = key, .type = SMS_FLAG}, {0}};
+    const sms_node *node = sms_node_find(owner, key);
+    *is_on = node && node->kind == SMS_MAPPING;
+    *section = *is_on ? node : NULL;
+    return *is_on ? SMS_OK : sms_read_parameters(owner, flag, is_on);
 }
 
 sms_status sms_require(const sms_node *mapping, const char *key, const char *example,

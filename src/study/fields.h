@@ -21,6 +21,10 @@ sms_status sms_read_parameters(const sms_node *mapping, const sms_parameter *par
 sms_status sms_read_section(const sms_node *mapping, const char *what,
                             const sms_parameter *parameters, void *owner);
 
+/* A key that is true, false, or a mapping of settings, which `section` is then set to. */
+sms_status sms_read_switch(const sms_node *owner, const char *key, bool *is_on,
+                           const sms_node **section);
+
 /* The value of a key that must be there. `example` is a value to show if it is not. */
 sms_status sms_require(const sms_node *mapping, const char *key, const char *example,
                        const sms_node **value);

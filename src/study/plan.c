@@ -42,20 +42,33 @@ static sms_status blame_point(const sms_point *point, const sms_node *node,
                        dataset->files ? dataset->files[subject->index].path : "");
 }
 
-/* The reference, the result and the acquired data, with working copies of the last two. */
-static double frame_bytes(const sms_protocol *protocol) {
-    return sms_sample_bytes(3 * (double)sms_group_samples(protocol) +
-                            2 * (double)sms_grid_samples(protocol));
+/* The result and the acquired data, and what the method keeps for them. Without a regulariser or a
+ * series, that is at most a working copy of each. */
+static double frame_bytes(const sms_setup *setup) {
+    const double both = sms_sample_bytes(
+        (double)(sms_group_samples(setup->protocol) + sms_grid_samples(setup->protocol)));
+    return both + (setup->recipe.needs.scope == SMS_FRAME ? both : setup->recipe.needs.frame_bytes);
+}
+
+static double working_bytes(const sms_task *task) {
+    const sms_setup *setup = task->setup;
+    const sms_protocol *protocol = setup->protocol;
+    const long replicas = setup->replicas.by_columns ? 0 : setup->replicas.replicas_each;
+    const long sources = task->point->leakage ? protocol->encoding.multiband : 0;
+    const long batch =
+        sms_min(setup->batch_frames, sms_max(protocol->shape.frames, sms_max(replicas, sources)));
+    const long items = batch * sms_recipe_groups(&setup->recipe, protocol);
+    const double unperturbed = setup->replicas.perturbs
+                                   ? sms_sample_bytes((double)(items * sms_grid_samples(protocol)))
+                                   : 0;
+    return setup->recipe.needs.bytes + sms_analyses_bytes(task) + unperturbed +
+           (double)(items + 2) * frame_bytes(setup);
 }
 
 static sms_status set_up_point(sms_study *study, const sms_point *point,
                                const sms_planned_subject *subject, sms_setup *setup) {
     const sms_protocol *protocol = setup->protocol;
-    setup->settings =
-        sms_arena_copy(&study->arena, point->settings, (long)point->method->settings_size, 1);
-    if (!setup->settings)
-        return SMS_NO_MEMORY;
-    if (sms_method_plan(point->method, setup->settings, protocol, &setup->needs) != SMS_OK ||
+    if (sms_recipe_plan(&study->arena, &point->recipe, protocol, &setup->recipe) != SMS_OK ||
         sms_plan_analyses(study, point, subject->dataset, setup) != SMS_OK)
         return blame_point(point, point->node, subject);
     if (point->saves[SMS_SAVE_LABELS] && subject->dataset->files) {
@@ -63,7 +76,9 @@ static sms_status set_up_point(sms_study *study, const sms_point *point,
         return blame_point(point, point->node, subject);
     }
     setup->batch_frames =
-        sms_max(1, sms_min(MOST_BATCH_FRAMES, (long)(BATCH_BYTES / frame_bytes(protocol))));
+        setup->recipe.needs.scope == SMS_FRAME
+            ? sms_max(1, sms_min(MOST_BATCH_FRAMES, (long)(BATCH_BYTES / frame_bytes(setup))))
+            : sms_recipe_frames(&setup->recipe, protocol);
     return SMS_OK;
 }
 
@@ -125,21 +140,21 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
                                                        study->noise_score_count,
                                                        study->leak_count,
                                                        study->t1_score_count,
+                                                       study->curve_sample_count,
                                                        .is_scored = true};
-        study->score_count += self->shape.slices * self->shape.frames;
-        study->noise_score_count += point->noise ? self->shape.slices : 0;
+        const long slices = self->shape.slices, images = slices * self->shape.frames;
+        study->score_count += images;
+        study->noise_score_count += point->noise ? slices : 0;
+        study->t1_score_count += point->maps_t1 ? slices : 0;
+        study->leak_count += point->leakage ? slices * setup->protocol->encoding.multiband : 0;
+        study->curve_sample_count += point->curves ? point->curves->count * images : 0;
 
-        const long replicas = setup->replicas.by_columns ? 0 : setup->replicas.replicas_each;
-        const long sources = point->leakage ? setup->protocol->encoding.multiband : 0;
-        study->t1_score_count += point->maps_t1 ? self->shape.slices : 0;
-        study->leak_count += self->shape.slices * sources;
-        const long batch =
-            sms_min(setup->batch_frames, sms_max(self->shape.frames, sms_max(replicas, sources)));
-        const double working = setup->needs.bytes + sms_analyses_bytes(task) +
-                               (double)(batch + 1) * frame_bytes(setup->protocol);
-        study->task_bytes =
-            fmax(study->task_bytes, PROGRAM_BYTES + sms_subject_bytes(dataset, self->shape) +
-                                        fmax(working, sms_subject_loading_bytes(&source)));
+        const double bytes = PROGRAM_BYTES + sms_subject_bytes(dataset, self->shape) +
+                             fmax(working_bytes(task), sms_subject_loading_bytes(&source));
+        if (bytes > study->task_bytes) {
+            study->task_bytes = bytes;
+            study->largest_task = task;
+        }
     }
     subject->task_count = study->task_count - subject->first_task;
     return SMS_OK;
@@ -173,7 +188,9 @@ sms_status sms_plan_tasks(sms_study *study) {
                                              .index = index};
             SMS_TRY(add_subject(&self, subject));
         }
-    return study->score_count > MOST_SCORES ? refuse_size(section) : SMS_OK;
+    return sms_max(study->score_count, study->curve_sample_count) > MOST_SCORES
+               ? refuse_size(section)
+               : SMS_OK;
 }
 
 sms_status sms_study_inspect(const sms_study *study, long subject) {

@@ -1,9 +1,12 @@
-/* Fits a point's g-factor, leakage, T1 map and optimisation to one shape of data. */
+/* Fits a point's g-factor, leakage, T1 map, curves and optimisation to one shape of data. */
 #include "analyse/fitness.h"
 #include "analyse/swap_model.h"
 #include "core/log.h"
+#include "data/torso.h"
 #include "recon/sense.h"
 #include "study/sections.h"
+
+#include <string.h>
 
 enum {
     MOST_MESSAGE_BYTES = 1 << 30
@@ -30,21 +33,21 @@ static sms_status plan_combining_maps(sms_study *study, const sms_point *point,
     if (separate.calibration.source != SMS_SEPARATE)
         separate.calibration = (sms_calibration_settings){.source = SMS_SEPARATE};
     sms_protocol *protocol;
-    sms_sense_settings usual;
+
     sms_needs needs = {0};
     SMS_NEW(&study->arena, protocol, 1);
     SMS_TRY(sms_protocol_create(&study->arena, &separate, dataset, setup->protocol->shape,
                                 (uint64_t)study->seed, protocol));
-    sms_parameters_set_defaults(sms_sense.parameters, &usual);
+
     setup->maps_protocol = protocol;
-    setup->espirit = usual.espirit;
+    setup->espirit = sms_usual_espirit();
     return sms_espirit_plan(&setup->espirit, protocol, &needs);
 }
 
 /* The maps are found once, so they must not depend on what the search changes. */
 static sms_status check_maps_stay(const sms_point *point, const sms_setup *setup) {
     const sms_protocol *protocol = setup->protocol;
-    if (setup->needs.given_maps || protocol->calibration.source == SMS_SEPARATE)
+    if (setup->recipe.needs.given_maps || protocol->calibration.source == SMS_SEPARATE)
         return SMS_OK;
     if (point->optimization->settings.choose_shifts ||
         point->acquisition->acquisition.sampling.centre_lines < protocol->calibration_grid_lines)
@@ -77,8 +80,7 @@ static sms_status plan_replicas(sms_study *study, const sms_point *point, sms_se
     const sms_protocol *protocol = setup->protocol;
     double bytes = (double)sms_design_bytes(protocol);
     if (point->noise->replicas > 0) {
-        setup->replicas =
-            sms_replicas_split(point->method, &setup->needs, protocol, point->noise->replicas);
+        setup->replicas = sms_replicas_split(&setup->recipe, protocol, point->noise->replicas);
         bytes +=
             fmax((double)(setup->replicas.columns_each * setup->replicas.sums_per_column) *
                      sizeof(double),
@@ -110,9 +112,50 @@ static sms_status check_t1_series(const sms_t1_series *series) {
     return SMS_OK;
 }
 
+static sms_status check_region(const char *key, const sms_image_region *region,
+                               const sms_dataset *dataset, sms_shape shape) {
+    if (region && sms_region_check(region, shape, !dataset->files) != SMS_OK)
+        return SMS_REFUSE(key, "%s", sms_error_message());
+    if (region && region->tissues == 1U << SMS_DEFECT && !dataset->phantom.defect &&
+        strcmp(key, "curves.regions") != 0)
+        return SMS_REFUSE(key, "the phantom has no defect; give it 'defect: true'");
+    return SMS_OK;
+}
+
+static sms_status check_curves(const sms_study *study, const sms_point *point,
+                               const sms_dataset *dataset, sms_shape shape) {
+    const bool *baseline_runs_on = point->baseline ? point->baseline->runs_on : NULL;
+    if (shape.frames < 2)
+        return SMS_REFUSE("curves",
+                          "a curve needs a series, and the dataset has one frame; give it more");
+    if (baseline_runs_on && !baseline_runs_on[dataset - study->datasets])
+        return SMS_REFUSE("curves.against",
+                          "'%s' does not run on this dataset; add it to its 'datasets'",
+                          point->baseline->experiment);
+    for (long i = 0; i < point->curves->count; i++)
+        SMS_TRY(check_region("curves.regions", &point->curves->regions[i], dataset, shape));
+    return SMS_OK;
+}
+
+static sms_status check_searchable(const sms_setup *setup) {
+    if (setup->recipe.needs.is_truncated)
+        return SMS_REFUSE("iterations",
+                          "a search judges masks by the converged solution; remove iterations");
+    if (setup->recipe.needs.extra_maps > 0)
+        return SMS_REFUSE("maps_sets",
+                          "a search judges masks with one set of maps; remove maps_sets");
+    if (setup->protocol->omitted_lines > 0)
+        return SMS_REFUSE("acquisition",
+                          "a search may use any line; remove the acquisition's partial_fourier");
+    return SMS_OK;
+}
+
 sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms_dataset *dataset,
                              sms_setup *setup) {
     const sms_noise_request *noise = point->noise;
+    SMS_TRY(check_region("region", point->region, dataset, setup->protocol->shape));
+    if (point->curves)
+        SMS_TRY(check_curves(study, point, dataset, setup->protocol->shape));
     if (point->maps_t1)
         SMS_TRY(check_t1_series(dataset->t1_series));
     if (point->leakage)
@@ -123,17 +166,19 @@ sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms
     if (!noise)
         return SMS_OK;
     SMS_TRY(check_frame("gfactor.frame", noise->frame, setup->protocol));
-    if (sms_region_check(&noise->region, setup->protocol->shape, !dataset->files) != SMS_OK)
-        return SMS_REFUSE(point->optimization ? "region" : "gfactor.region", "%s",
-                          sms_error_message());
-    if (point->optimization && setup->needs.is_truncated)
-        return SMS_REFUSE("iterations",
-                          "a search judges masks by the converged solution; remove iterations");
-    if (noise->replicas == 0 && setup->needs.is_truncated)
+    SMS_TRY(check_region(point->optimization ? "region" : "gfactor.region", &noise->region, dataset,
+                         setup->protocol->shape));
+    if (point->optimization)
+        SMS_TRY(check_searchable(setup));
+    if (noise->replicas == 0 && setup->recipe.needs.inexact)
+        return SMS_REFUSE("gfactor",
+                          "there is no exact g-factor here, as %s; use 'gfactor: {replicas: 256}'",
+                          setup->recipe.needs.inexact);
+    if (noise->replicas == 0 && setup->recipe.needs.is_truncated)
         sms_warn(
             "the exact g-factor is that of the converged solution, which 'iterations' may stop "
             "short of; replicas show the noise where it stops");
-    if (!point->method->maps)
+    if (!point->recipe.method->maps)
         SMS_TRY(plan_combining_maps(study, point, dataset, setup));
     if (point->optimization) {
         SMS_TRY(check_maps_stay(point, setup));
@@ -146,12 +191,15 @@ double sms_analyses_bytes(const sms_task *task) {
     const sms_point *point = task->point;
     const sms_protocol *protocol = task->setup->protocol;
     const double maps = sms_sample_bytes((double)sms_group_samples(protocol));
-    double bytes = point->noise ? 2 * maps + task->setup->needs.noise_bytes : 0;
+    double bytes = point->noise ? 2 * maps + task->setup->recipe.needs.noise_bytes : 0;
     if (point->maps_t1)
-        bytes += maps * (double)protocol->shape.frames / (double)protocol->shape.coils;
+        bytes +=
+            maps *
+            (double)(sms_recipe_groups(&task->setup->recipe, protocol) * protocol->shape.frames) /
+            (double)protocol->shape.coils;
     if (point->siblings > 1)
         bytes += fmin(SMS_SHARED_WORK_BYTES,
-                      (double)point->siblings * (task->setup->needs.bytes + maps));
+                      (double)point->siblings * (task->setup->recipe.needs.bytes + maps));
     const sms_optimization *optimization = point->optimization;
     if (!optimization)
         return bytes;

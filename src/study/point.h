@@ -5,7 +5,7 @@
 #include "analyse/metrics.h"
 #include "analyse/search.h"
 #include "data/region.h"
-#include "recon/method.h"
+#include "recon/recipe.h"
 #include "study/sweep.h"
 
 /* The arrays that an experiment can save. */
@@ -56,6 +56,14 @@ typedef struct sms_leakage_request {
     long frame;
 } sms_leakage_request;
 
+/* Signal-time curves. */
+typedef struct sms_curve_request {
+    long count;
+    const char **names;
+    sms_image_region *regions;
+    const sms_node *against; /* the name of an experiment to compare them with; or NULL */
+} sms_curve_request;
+
 typedef struct sms_tuning_request {
     const sms_node *node;
     sms_selection subjects;
@@ -82,8 +90,8 @@ typedef struct sms_point {
     const sms_choice *choices[SMS_CHOICE_LISTS];
     const sms_node *node;
     const sms_acquisition_variant *acquisition;
-    const sms_method *method;
-    const void *settings; /* as written: automatic values are still open */
+    sms_recipe recipe;              /* as written: automatic values are still open */
+    const sms_image_region *region; /* that limits its scores; or NULL */
     bool saves[SMS_OUTPUT_COUNT];
     const bool *runs_on; /* for each dataset; NULL for all */
 
@@ -92,6 +100,8 @@ typedef struct sms_point {
     /* Each is NULL unless it is asked for. */
     const sms_noise_request *noise;
     const sms_leakage_request *leakage;
+    const sms_curve_request *curves;
+    const struct sms_point *baseline; /* that they are compared with, or its first rival */
     const sms_optimization *optimization;
     const sms_tuning_request *tuning;
     /* Tuning picks one of the points that differ only in tuned values. */

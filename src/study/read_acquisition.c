@@ -72,6 +72,12 @@ static sms_status read_sampling(sms_study *study, const sms_node *node, sms_samp
                            "%s needs exactly one of net_acceleration, "
                            "inplane_acceleration and lines",
                            what.text);
+    if (sampling->partial_fourier > 0 && sampling->partial_fourier < 1 && amounts > 0 &&
+        sampling->inplane_acceleration == 0)
+        return SMS_FAIL_AT(sms_node_find(node, "partial_fourier")->place,
+                           "partial_fourier drops lines, so the scan would not have the number "
+                           "asked for; give inplane_acceleration instead of %s",
+                           sampling->lines ? "lines" : "net_acceleration");
     return SMS_OK;
 }
 
@@ -119,9 +125,23 @@ static sms_status read_groups(sms_arena *arena, const sms_node *node,
     return SMS_OK;
 }
 
+static sms_status read_suppression(sms_arena *arena, const sms_node *owner,
+                                   sms_acquisition *acquisition) {
+    const sms_node *section;
+    bool is_wanted;
+    SMS_TRY(sms_read_switch(owner, "suppression", &is_wanted, &section));
+    if (!is_wanted)
+        return SMS_OK;
+    sms_suppression *settings;
+    SMS_NEW(arena, settings, 1);
+    acquisition->suppression = settings;
+    return sms_read_section(section, "suppression", sms_suppression_parameters, settings);
+}
+
 static sms_status read_variant(sms_study *study, const sms_node *node,
                                sms_acquisition *acquisition) {
-    static const char *const keys[] = {"sampling", "calibration", "shifts", "groups", NULL};
+    static const char *const keys[] = {"sampling", "calibration", "shifts",
+                                       "groups",   "suppression", NULL};
     const sms_node *shifts = sms_node_find(node, "shifts"), *groups = sms_node_find(node, "groups");
     const sms_node *required;
     SMS_TRY(sms_check_keys(node, "an acquisition", keys, sms_acquisition_parameters, NULL));
@@ -134,8 +154,13 @@ static sms_status read_variant(sms_study *study, const sms_node *node,
     if (groups)
         SMS_TRY(read_groups(&study->arena, groups, acquisition));
     SMS_TRY(read_sampling(study, sms_node_find(node, "sampling"), &acquisition->sampling));
-    return sms_read_section(sms_node_find(node, "calibration"), "calibration",
-                            sms_calibration_parameters, &acquisition->calibration);
+    SMS_TRY(read_suppression(&study->arena, node, acquisition));
+    SMS_TRY(sms_read_section(sms_node_find(node, "calibration"), "calibration",
+                             sms_calibration_parameters, &acquisition->calibration));
+    for (long i = 0; i < study->dataset_count; i++)
+        study->datasets[i].has_proton_density |=
+            acquisition->calibration.contrast == SMS_PROTON_DENSITY && !study->datasets[i].files;
+    return SMS_OK;
 }
 
 sms_status sms_read_acquisition(sms_study *study, sms_entry entry, sms_variant_list *list) {

@@ -26,7 +26,7 @@ typedef struct experiment {
 } experiment;
 
 static sms_status read_saves(const sms_node *node, sms_point *point) {
-    const bool is_linear = point->method->traits & SMS_IS_LINEAR;
+    const bool is_linear = sms_recipe_is_linear(&point->recipe);
     bool *saves = point->saves;
     saves[SMS_SAVE_IMAGE] = !node;
     saves[SMS_SAVE_MASK] = !node || point->optimization;
@@ -50,7 +50,8 @@ static sms_status read_saves(const sms_node *node, sms_point *point) {
     saves[SMS_SAVE_AMPLIFICATION] = point->noise && !is_linear;
     saves[SMS_SAVE_LEAKAGE] = point->leakage;
     /* One list can then serve a sweep over methods. */
-    saves[SMS_SAVE_MAPS] &= point->method->maps || point->noise;
+    saves[SMS_SAVE_MAPS] &=
+        point->recipe.method->maps || point->recipe.regularizer.kind || point->noise;
     return SMS_OK;
 }
 
@@ -70,23 +71,25 @@ static sms_status read_dataset_names(sms_study *study, const sms_node *node, sms
 }
 
 static sms_status read_method(const sms_node *node, sms_point *point) {
-    static const char *const keys[] = {"acquisition", "method", "datasets", "save", "gfactor",
-                                       "leakage",     "t1",     "tuning",   NULL};
+    static const char *const keys[] = {"acquisition", "method",  "datasets", "save",
+                                       "gfactor",     "leakage", "t1",       "tuning",
+                                       "regularizer", "region",  "curves",   NULL};
     const sms_node *method;
     const char *name;
     SMS_TRY(sms_require(node, "method", "sense", &method));
     SMS_TRY(sms_read_text(method, "method", &name));
-    if (sms_method_find(name, &point->method) != SMS_OK)
+    if (sms_method_find(name, &point->recipe.method) != SMS_OK)
         return SMS_FAIL_AT(method->place, "%s", sms_error_message());
     sms_phrase what = {{0}};
-    sms_phrase_add(&what, "a %s experiment", point->method->name);
-    return sms_check_keys(node, what.text, keys, point->method->parameters, NULL);
+    sms_phrase_add(&what, "a %s experiment", point->recipe.method->name);
+    return sms_check_keys(node, what.text, keys, point->recipe.method->parameters,
+                          sms_recipe_parameters);
 }
 
 static sms_status read_search(sms_study *study, const sms_node *node, sms_point *point) {
     static const char *const keys[] = {"acquisition", "datasets", "save",   "gfactor",
                                        "leakage",     "subjects", "region", NULL};
-    point->method = &sms_sense;
+    point->recipe.method = &sms_sense;
     SMS_TRY(
         sms_check_keys(node, "an optimization", keys, sms_search_parameters, sms_sense.parameters));
     return sms_read_optimization(study, node, point);
@@ -96,14 +99,11 @@ static sms_status read_point(sms_study *study, const sms_node *node, bool is_opt
                              sms_point *point) {
     const sms_node *datasets = sms_node_find(node, "datasets");
     SMS_TRY(is_optimization ? read_search(study, node, point) : read_method(node, point));
-    void *settings = sms_arena_allocate(&study->arena, (long)point->method->settings_size, 1);
-    if (!settings)
-        return SMS_NO_MEMORY;
-    SMS_TRY(sms_read_parameters(node, point->method->parameters, settings));
+    SMS_TRY(sms_read_recipe(&study->arena, node, &point->recipe));
     if (is_optimization && !sms_node_find(node, "tikhonov"))
-        ((sms_sense_settings *)settings)->tikhonov = optimization_tikhonov;
+        ((sms_sense_settings *)point->recipe.settings)->tikhonov = optimization_tikhonov;
     point->node = node;
-    point->settings = settings;
+
     if (datasets)
         SMS_TRY(read_dataset_names(study, datasets, point));
     SMS_TRY(sms_read_analyses(study, node, point));
@@ -191,5 +191,5 @@ sms_status sms_read_experiments(sms_study *study, const sms_variant_list *acquis
     SMS_NEW(&study->arena, study->points, (long)points);
     for (long i = 0; i < count; i++)
         SMS_TRY(add_points(study, &experiments[i]));
-    return SMS_OK;
+    return sms_link_baselines(study);
 }

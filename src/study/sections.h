@@ -20,8 +20,16 @@ sms_status sms_read_acquisition(sms_study *study, sms_entry entry, sms_variant_l
 sms_status sms_read_experiments(sms_study *study, const sms_variant_list *acquisitions);
 
 /* Each reads its keys of an experiment or optimisation, for a point whose method is known. */
+sms_status sms_read_recipe(sms_arena *arena, const sms_node *node, sms_recipe *recipe);
+sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *point);
 sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *point);
 sms_status sms_read_optimization(sms_study *study, const sms_node *node, sms_point *point);
+
+/* Leaves the region as it is if there is no node. */
+sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region);
+
+/* Once all points are read: those that their curves are compared with. */
+sms_status sms_link_baselines(sms_study *study);
 
 /* For all the points of one experiment. */
 sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *points, long count);

@@ -14,9 +14,8 @@ enum {
 /* What a point comes to on data of one shape. */
 typedef struct sms_setup {
     const sms_protocol *protocol;
-    void *settings;
-    sms_needs needs;
-    long batch_frames;          /* or replicas: the most that are reconstructed together */
+    sms_recipe recipe;
+    long batch_frames; /* or replicas: the most of one group that are reconstructed together */
     sms_replica_split replicas; /* of each group; no parts if there are none */
     /* To combine coils for a method without maps: a separate scan, unless maps are given. */
     const sms_protocol *maps_protocol;
@@ -34,9 +33,9 @@ typedef struct sms_task {
     const sms_planned_subject *subject;
     const sms_point *point;
     const sms_setup *setup;
-    /* In lists of all tasks' [slice][frame], and if it has them, [slice], [slice][band] and
-     * [slice]. */
-    long first_score, first_noise_score, first_leak, first_t1_score;
+    /* In lists of all tasks' [slice][frame], and if it has them, [slice], [slice][band], [slice]
+     * and [region][slice][frame]. */
+    long first_score, first_noise_score, first_leak, first_t1_score, first_curve_sample;
     long decision;  /* the tuning or search that it belongs to, if its point has one */
     bool decides;   /* the decision is made on its subject */
     bool is_scored; /* false where that would flatter the result, and other subjects are scored */
@@ -83,14 +82,15 @@ struct sms_study {
     sms_planned_subject *subjects;
     long subject_count;
     sms_task *tasks; /* by subject, then by point */
-    long task_count, score_count, noise_score_count, leak_count, t1_score_count;
+    long task_count, score_count, noise_score_count, leak_count, t1_score_count, curve_sample_count;
     long tasks_to_run; /* which leaves out the points that tuning will reject */
     sms_tuning *tunings;
     sms_planned_search *searches;
     long tuning_count, search_count, generation_count;
     const char **inputs; /* the data, map and mask files */
     long input_count, input_capacity;
-    double task_bytes;  /* the most memory that a task is expected to take */
+    double task_bytes; /* the most memory that a task is expected to take */
+    const sms_task *largest_task;
     long message_bytes; /* the most that ranks pass each other for one job */
 };
 

@@ -19,7 +19,8 @@ static bool is_tuned(const sms_point *point, long list, const char *path) {
         if (lies_under(path, sms_item(over, i)->text))
             return true;
     return !over && list == SMS_CHOICE_LISTS - 1 && !lies_under(path, "method") &&
-           !lies_under(path, "gfactor") && !lies_under(path, "leakage") && !lies_under(path, "t1");
+           !lies_under(path, "gfactor") && !lies_under(path, "leakage") &&
+           !lies_under(path, "t1") && !lies_under(path, "region") && !lies_under(path, "curves");
 }
 
 static const sms_choice *find_choice(const sms_point *point, const char *key) {
@@ -151,7 +152,7 @@ long sms_tuning_choose(const sms_study *study, const sms_tuning *tuning,
 static bool component_of(const sms_point *point, const char *path, long component, double *value) {
     const sms_choice *choice = find_choice(point, path);
     if (choice && sms_node_is_null(choice->value))
-        for (const sms_parameter *parameter = point->method->parameters; parameter->name;
+        for (const sms_parameter *parameter = point->recipe.method->parameters; parameter->name;
              parameter++)
             if (strcmp(parameter->name, path) == 0 && !parameter->automatic &&
                 (parameter->type == SMS_REAL || parameter->type == SMS_INTEGER)) {

@@ -103,7 +103,7 @@ TEST(line_solver_keeps_the_acquired_sum_and_zeroes_the_free_gradient) {
             acquired[line] = (uint8_t)draw(0, 1);
         /* With only damping, the minimum is the pull over the damping, moved to fit the data. */
         sms_line_solver solver;
-        OK(sms_line_solver_create(arena, layers, coils, lines, &solver));
+        OK(sms_line_solver_create(arena, layers, sms_one_frame(coils), lines, &solver));
         solver.matrices = zeros(layers * pairs * lines, sizeof(cfloat));
         solver.damping = 2;
         sms_line_solver_set_mask(&solver, acquired);

@@ -1,0 +1,88 @@
+#include "numeric/periodic_patches.h"
+
+#include "numeric/patches.h"
+#include "numeric/pixel_kernel.h"
+#include "numeric/vector.h"
+
+struct sms_periodic_patches {
+    sms_size size, kernel;
+    sms_windowing windowing;
+    sms_taps correlations;
+    const sms_frame_windows *windows;
+    const sms_fft *coil_fft, *pair_fft;
+    cfloat *column, *image, *products, *spectra, *lags;
+};
+
+sms_status sms_periodic_patches_create(sms_arena *arena, sms_size size, sms_windowing windowing,
+                                       sms_size kernel, const sms_periodic_patches **patches) {
+    const long rows = windowing.frames * windowing.coils;
+    sms_periodic_patches *self;
+    SMS_NEW(arena, self, 1);
+    *self = (sms_periodic_patches){size, kernel, windowing};
+    *patches = self;
+    SMS_TRY(
+        sms_taps_create_lags(arena, kernel, windowing.span * windowing.coils, &self->correlations));
+    const long pairs = sms_coupling_pairs(self->correlations.coupling);
+    SMS_NEW(arena, self->column, rows * size.phase);
+    SMS_NEW(arena, self->image, rows * size.phase);
+    SMS_NEW(arena, self->products, pairs * size.phase);
+    SMS_NEW(arena, self->spectra, pairs * size.phase);
+    SMS_NEW(arena, self->lags, pairs * self->correlations.size.phase);
+    SMS_TRY(sms_frame_windows_create(arena, windowing, size.phase, &self->windows));
+    SMS_TRY(sms_fft_create(arena, size.phase, rows, &self->coil_fft));
+    return sms_fft_create(arena, size.phase, pairs, &self->pair_fft);
+}
+
+/* The periodic correlation of each pair of coils, at the lags within a kernel. */
+static void correlate(const sms_periodic_patches *self, const cfloat *columns) {
+    const sms_taps *taps = &self->correlations;
+    const long lines = self->size.phase, column = self->windowing.coils * lines;
+    const long pairs = sms_coupling_pairs(taps->coupling), per_lag = pairs * taps->size.phase;
+    sms_vector_zero(taps->weights, taps->size.readout * per_lag);
+    for (long x = 0; x < self->size.readout; x++) {
+        for (long frame = 0; frame < self->windowing.frames; frame++)
+            sms_vector_copy(self->column + frame * column,
+                            columns + (frame * self->size.readout + x) * column, column);
+        sms_fft_execute(self->coil_fft, SMS_TO_IMAGE, self->column, self->image);
+        sms_frame_windows_correlate(self->windows, self->image, self->products);
+        sms_fft_execute(self->pair_fft, SMS_TO_KSPACE, self->products, self->spectra);
+        for (long y = 0; y < taps->size.phase; y++) {
+            const cfloat *at_lag = self->spectra + sms_wrap(y - taps->origin.phase, lines);
+            for (long pair = 0; pair < pairs; pair++)
+                self->lags[pair * taps->size.phase + y] = at_lag[pair * lines];
+        }
+        for (long lag = 0; lag < taps->size.readout; lag++) {
+            const double turns =
+                (double)(taps->origin.readout - lag) * sms_position(x, self->size.readout);
+            sms_vector_add(taps->weights + lag * per_lag,
+                           (cfloat)(sms_phasor(turns) / (double)lines), self->lags, per_lag);
+        }
+    }
+}
+
+static void fill_gram(const sms_periodic_patches *self, cfloat *gram) {
+    const sms_taps *taps = &self->correlations;
+    const long coils = taps->coupling.inputs, order = sms_patch_length(self->kernel, coils);
+    const long phase_taps = self->kernel.phase;
+    const long lags = taps->size.phase, per_lag = sms_coupling_pairs(taps->coupling) * lags;
+    for (long from = 0; from < order / coils; from++)
+        for (long to = from; to < order / coils; to++) {
+            const long x = to / phase_taps - from / phase_taps,
+                       y = to % phase_taps - from % phase_taps;
+            const cfloat *zero_lag =
+                taps->weights + taps->origin.readout * per_lag + taps->origin.phase;
+            const cfloat *ahead = zero_lag + x * per_lag + y, *behind = zero_lag - x * per_lag - y;
+            cfloat *block = gram + (from * order + to) * coils;
+            for (long first = 0, at = 0; first < coils; first++)
+                for (long second = 0; second <= first; second++, at += lags) {
+                    block[first * order + second] = conjf(behind[at]);
+                    block[second * order + first] = ahead[at];
+                }
+        }
+}
+
+void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
+                               cfloat *gram) {
+    correlate(self, columns);
+    fill_gram(self, gram);
+}

@@ -1,0 +1,18 @@
+/* The Gram matrix of the patches at every position of a periodic k-space (see patches.h), by FFTs.
+ * In a series, a patch's coils are those of a window of frames. */
+#ifndef SMS_NUMERIC_PERIODIC_PATCHES_H
+#define SMS_NUMERIC_PERIODIC_PATCHES_H
+
+#include "numeric/frame_windows.h"
+
+typedef struct sms_periodic_patches sms_periodic_patches;
+
+sms_status sms_periodic_patches_create(sms_arena *arena, sms_size size, sms_windowing windowing,
+                                       sms_size kernel, const sms_periodic_patches **patches);
+
+/* Takes [frame][readout][coil][line], in image space along readout, and fills the lower triangle.
+ */
+void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
+                               cfloat *gram);
+
+#endif

@@ -1,0 +1,160 @@
+#include "recon/admm.h"
+
+#include "numeric/vector.h"
+#include "recon/combination.h"
+
+enum {
+    STACKS = 4 /* that the solver holds */
+};
+
+/* Over-relaxation, which may be anything below 2. */
+static const float relaxation = 1.6F;
+
+typedef struct admm {
+    const sms_recipe *recipe;
+    const sms_protocol *protocol;
+    const sms_reconstructor *groups;
+    sms_descent *descents; /* of each group */
+    const sms_batch *batch;
+    long group_count;
+    sms_shape stack;
+    long pixels, item_pixels; /* of the stack, and of one item of the batch */
+    float *thresholds;
+    void *regularizer;
+    cfloat *estimate, *shrunk, *previous, *dual;
+} admm;
+
+sms_shape sms_admm_stack(const sms_recipe *recipe, const sms_protocol *protocol) {
+    return (sms_shape){sms_recipe_groups(recipe, protocol) * (1 + recipe->needs.extra_maps) *
+                           protocol->encoding.multiband,
+                       sms_recipe_frames(recipe, protocol), 1, protocol->shape.matrix};
+}
+
+double sms_admm_bytes(sms_shape stack) {
+    return sms_sample_bytes(STACKS * (double)(stack.frames * stack.slices * sms_pixels(stack)));
+}
+
+/* Between the estimate and the batch's coil images. */
+static void convert(const admm *self, bool to_coils) {
+    for (long item = 0; item < self->batch->count; item++) {
+        const cfloat *maps = self->groups[item / self->stack.frames].maps;
+        cfloat *images = self->batch->images + item * sms_group_samples(self->protocol);
+        cfloat *combined = self->estimate + item * self->item_pixels;
+        if (to_coils)
+            sms_maps_expand(self->protocol, maps, 1 + self->recipe->needs.extra_maps, combined,
+                            images);
+        else
+            sms_maps_combine(self->protocol, maps, images, combined);
+    }
+}
+
+static sms_status start(sms_arena *arena, admm *self) {
+    const sms_method *method = self->recipe->method;
+    const sms_regularizer_settings *settings = &self->recipe->regularizer;
+    const sms_batch *batch = self->batch;
+    SMS_NEW(arena, self->descents, self->group_count);
+    for (long group = 0; group < self->group_count; group++) {
+        const long item = group * self->stack.frames;
+        const sms_batch part = {self->stack.frames, batch->frames + item,
+                                batch->acquired + item * sms_grid_samples(self->protocol),
+                                method->maps
+                                    ? self->estimate + item * self->item_pixels
+                                    : batch->images + item * sms_group_samples(self->protocol),
+                                batch->convergence + item};
+        self->descents[group] = (sms_descent){part, settings->penalty, settings->tolerance};
+        SMS_TRY(method->start(arena, self->groups[group].state, &self->descents[group]));
+    }
+    if (!method->maps)
+        convert(self, false);
+    return SMS_OK;
+}
+
+/* Takes the change that the estimate holds, and leaves the new estimate there. */
+static sms_status step(sms_arena *arena, const admm *self) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_method *method = self->recipe->method;
+    if (!method->maps)
+        convert(self, true);
+    for (long group = 0; group < self->group_count; group++) {
+        SMS_TRY(method->step(arena, self->groups[group].state, &self->descents[group]));
+        sms_arena_release(arena, mark);
+    }
+    if (!method->maps)
+        convert(self, false);
+    return SMS_OK;
+}
+
+/* From the brightest pixel of each slice in any frame. Later sets of maps take the first's. */
+static void set_thresholds(const admm *self) {
+    const long pixels = sms_pixels(self->stack), slices = self->stack.slices;
+    const long multiband = self->protocol->encoding.multiband, each = slices / self->group_count;
+    for (long slice = 0; slice < slices; slice++) {
+        const long first_set = slice / each * each + slice % multiband;
+        float power = 0;
+        for (long frame = 0; frame < self->stack.frames; frame++) {
+            const cfloat *image = self->estimate + (frame * slices + first_set) * pixels;
+            for (long i = 0; i < pixels; i++)
+                power = sms_power(image[i]) > power ? sms_power(image[i]) : power;
+        }
+        self->thresholds[slice] = (float)self->recipe->regularizer.threshold * sqrtf(power);
+    }
+}
+
+static sms_status take_round(sms_arena *arena, admm *self, double *residual) {
+    const long pixels = self->pixels;
+    cfloat *previous = self->shrunk, *shrunk = self->previous;
+    self->previous = previous;
+    self->shrunk = shrunk;
+    sms_vector_blend(self->dual, 1, relaxation, self->estimate, pixels);
+    sms_vector_blend(self->dual, 1, 1 - relaxation, previous, pixels);
+    sms_vector_zero(shrunk, pixels);
+    SMS_TRY(self->recipe->regularizer.kind->shrink(arena, self->regularizer, self->thresholds,
+                                                   self->dual, shrunk));
+    sms_vector_blend(self->dual, 1, -1, shrunk, pixels);
+    sms_vector_blend(self->estimate, -1, 1, shrunk, pixels);
+    sms_vector_blend(self->estimate, 1, -1, self->dual, pixels);
+    SMS_TRY(step(arena, self));
+    const double error = sms_vector_squared_distance(self->estimate, shrunk, pixels) +
+                         sms_vector_squared_distance(previous, shrunk, pixels);
+    *residual =
+        error == 0
+            ? 0
+            : sqrt(error / fmax(sms_vector_dot(self->estimate, self->estimate, pixels), error));
+    return SMS_OK;
+}
+
+sms_status sms_admm_solve(sms_arena *arena, const sms_reconstructor *groups,
+                          const sms_batch *batch) {
+    const sms_regularizer_settings *settings = &groups->recipe->regularizer;
+    const sms_shape stack = sms_admm_stack(groups->recipe, groups->protocol);
+    admm self = {groups->recipe,
+                 groups->protocol,
+                 groups,
+                 .batch = batch,
+                 .group_count = sms_recipe_groups(groups->recipe, groups->protocol),
+                 .stack = stack,
+                 .pixels = stack.frames * stack.slices * sms_pixels(stack)};
+    self.item_pixels = self.pixels / batch->count;
+    SMS_NEW(arena, self.thresholds, stack.slices);
+    SMS_NEW(arena, self.estimate, self.pixels);
+    SMS_NEW(arena, self.shrunk, self.pixels);
+    SMS_NEW(arena, self.previous, self.pixels);
+    SMS_NEW(arena, self.dual, self.pixels);
+    SMS_TRY(start(arena, &self));
+    set_thresholds(&self);
+    SMS_TRY(settings->kind->prepare(arena, settings, stack, self.estimate, &self.regularizer));
+    sms_vector_copy(self.shrunk, self.estimate, self.pixels);
+
+    const sms_stopping stopping = {settings->iterations, settings->tolerance};
+    sms_solved solved = {0, INFINITY};
+    for (; solved.iterations < stopping.iterations && solved.residual > stopping.tolerance;
+         solved.iterations++)
+        SMS_TRY(take_round(arena, &self, &solved.residual));
+    if (self.recipe->method->maps)
+        convert(&self, true);
+    for (long item = 0; item < batch->count; item++) {
+        batch->convergence[item] = (sms_convergence){.rank = batch->convergence[item].rank};
+        sms_convergence_note(&batch->convergence[item], solved, stopping);
+    }
+    return SMS_OK;
+}

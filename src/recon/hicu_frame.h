@@ -1,0 +1,42 @@
+/* HICU on one frame. The first subspace comes from calibration data where there are enough, and
+ * otherwise from completing the centre of k-space alone. */
+#ifndef SMS_RECON_HICU_FRAME_H
+#define SMS_RECON_HICU_FRAME_H
+
+#include "recon/low_rank.h"
+#include "recon/method.h"
+
+typedef enum sms_hicu_start {
+    SMS_START_AUTO,
+    SMS_START_CALIBRATION,
+    SMS_START_CENTRE
+} sms_hicu_start;
+
+typedef struct sms_hicu_settings {
+    sms_size kernel;
+    long temporal_kernel, rank;
+    double damping;
+    int start;
+    long iterations;
+    double tolerance;
+} sms_hicu_settings;
+
+typedef struct sms_hicu_frame {
+    sms_hicu_settings settings;
+    const cfloat *calibrated_basis; /* NULL when the centre stage is used */
+    sms_subspace subspace;
+    sms_low_rank_stage centre, whole;
+} sms_hicu_frame;
+
+long sms_hicu_usual_rank(sms_size kernel, long coils);
+
+sms_status sms_hicu_frame_create(sms_arena *arena, const sms_hicu_settings *chosen,
+                                 const sms_protocol *protocol, const sms_calibration *calibration,
+                                 sms_hicu_frame *self);
+
+/* Completes `whole.columns`, whose norm must be near 1: subspace iteration works with fourth powers
+ * of the data, which floats must hold. */
+sms_status sms_hicu_frame_complete(sms_arena *arena, sms_hicu_frame *self, const uint8_t *acquired,
+                                   sms_convergence *convergence);
+
+#endif

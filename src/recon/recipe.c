@@ -1,0 +1,126 @@
+#include "recon/recipe.h"
+
+#include "core/log.h"
+#include "recon/admm.h"
+#include "recon/pocs.h"
+#include "recon/sense.h"
+
+static const char *const fillings[] = {"zero-filled", "pocs", NULL};
+
+const sms_parameter sms_recipe_parameters[] = {
+    {SMS_PARAMETER(sms_recipe, partial_fourier, SMS_CHOICE), .choices = fillings}, {0}};
+
+bool sms_recipe_is_linear(const sms_recipe *recipe) {
+    return recipe->method->traits & SMS_IS_LINEAR && !recipe->regularizer.kind &&
+           recipe->partial_fourier != SMS_POCS;
+}
+
+sms_phrase sms_recipe_name(const sms_recipe *recipe) {
+    sms_phrase name = {{0}};
+    sms_phrase_add(&name, "%s", recipe->method->name);
+    if (recipe->regularizer.kind)
+        sms_phrase_add(&name, " with %s", recipe->regularizer.kind->name);
+    else if (recipe->partial_fourier == SMS_POCS)
+        sms_phrase_add(&name, " with POCS");
+    return name;
+}
+
+long sms_recipe_groups(const sms_recipe *recipe, const sms_protocol *protocol) {
+    return recipe->needs.scope == SMS_HEARTBEAT ? protocol->group_count : 1;
+}
+
+long sms_recipe_frames(const sms_recipe *recipe, const sms_protocol *protocol) {
+    return recipe->needs.scope == SMS_SERIES ? protocol->shape.frames : 1;
+}
+
+/* A method that needs a whole lattice takes the lines that partial Fourier left out to be zero. */
+static sms_status protocol_for_method(sms_arena *arena, const sms_method *method,
+                                      const sms_protocol *protocol, const sms_protocol **seen) {
+    *seen = protocol;
+    if (protocol->omitted_lines == 0 || !(method->traits & SMS_NEEDS_UNIFORM))
+        return SMS_OK;
+    sms_protocol *whole;
+    SMS_NEW(arena, whole, 1);
+    *whole = *protocol;
+    whole->mask = protocol->whole_pattern;
+    *seen = whole;
+    return SMS_OK;
+}
+
+static sms_status plan_regularizer(sms_recipe *recipe, const sms_protocol *protocol) {
+    sms_regularizer_settings *regularizer = &recipe->regularizer;
+    sms_needs *needs = &recipe->needs;
+    if (needs->scope != SMS_FRAME && needs->scope != regularizer->kind->scope)
+        return SMS_REFUSE("regularizer",
+                          "%s shares nothing over time, and this method is set to; use swt or llr, "
+                          "or remove its temporal_kernel",
+                          regularizer->kind->name);
+    needs->scope = regularizer->kind->scope;
+    if (regularizer->penalty == 0)
+        regularizer->penalty = needs->penalty;
+    if (!recipe->method->maps) {
+        sms_needs of_maps = {0};
+        if (protocol->calibration.source == SMS_NO_CALIBRATION)
+            return SMS_REFUSE(
+                "regularizer",
+                "a regulariser works on images combined through coil maps, which need "
+                "calibration data; give the acquisition a calibration 'source'");
+        recipe->espirit = sms_usual_espirit();
+        SMS_TRY(sms_espirit_plan(&recipe->espirit, protocol, &of_maps));
+        needs->bytes += of_maps.bytes + sms_sample_bytes((double)sms_group_samples(protocol));
+    }
+    const sms_shape stack = sms_admm_stack(recipe, protocol);
+    double bytes;
+    SMS_TRY(regularizer->kind->plan(regularizer, stack, &bytes));
+    needs->bytes =
+        needs->bytes * (double)sms_recipe_groups(recipe, protocol) + bytes + sms_admm_bytes(stack);
+    return SMS_OK;
+}
+
+sms_status sms_recipe_plan(sms_arena *arena, const sms_recipe *written,
+                           const sms_protocol *protocol, sms_recipe *planned) {
+    const sms_method *method = written->method;
+    const sms_protocol *seen;
+    *planned = *written;
+    planned->settings = sms_arena_copy(arena, written->settings, (long)method->settings_size, 1);
+    if (!planned->settings)
+        return SMS_NO_MEMORY;
+    planned->needs = (sms_needs){.is_regularized = written->regularizer.kind != NULL};
+    SMS_TRY(protocol_for_method(arena, method, protocol, &seen));
+    SMS_TRY(sms_method_plan(method, planned->settings, seen, &planned->needs));
+    if (seen != protocol)
+        planned->needs.inexact = "partial Fourier breaks its lattice";
+    if (written->partial_fourier == SMS_POCS && protocol->omitted_lines == 0)
+        sms_warn("pocs has nothing to fill unless the sampling has 'partial_fourier'");
+    planned->needs.blurs &= sms_recipe_is_linear(written) && !planned->needs.inexact;
+    return written->regularizer.kind ? plan_regularizer(planned, protocol) : SMS_OK;
+}
+
+sms_status sms_reconstructor_create(sms_arena *arena, const sms_recipe *recipe,
+                                    const sms_protocol *protocol,
+                                    const sms_calibration *calibration, sms_reconstructor *self) {
+    const sms_method *method = recipe->method;
+    const sms_protocol *seen;
+    *self = (sms_reconstructor){recipe, protocol};
+    SMS_TRY(protocol_for_method(arena, method, protocol, &seen));
+    SMS_TRY(method->prepare(arena, recipe->settings, seen, calibration, &self->state));
+    if (method->maps)
+        self->maps = method->maps(self->state);
+    else if (recipe->regularizer.kind)
+        return sms_sense_maps(arena, &recipe->espirit, protocol, calibration, &self->maps);
+    return SMS_OK;
+}
+
+sms_status sms_reconstruct(sms_arena *arena, const sms_reconstructor *self,
+                           const sms_batch *batch) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_recipe *recipe = self->recipe;
+    if (recipe->regularizer.kind)
+        SMS_TRY(sms_admm_solve(arena, self, batch));
+    else
+        SMS_TRY(recipe->method->apply(arena, self->state, batch));
+    sms_arena_release(arena, mark);
+    if (recipe->partial_fourier == SMS_POCS && self->protocol->omitted_lines > 0)
+        return sms_pocs_fill(arena, self->protocol, batch->count, batch->images);
+    return SMS_OK;
+}

@@ -1,0 +1,67 @@
+/* A method's parameters, and the regulariser that it may have. */
+#include "study/fields.h"
+#include "study/sections.h"
+
+#include <string.h>
+
+static const sms_parameter *find_parameter(const sms_parameter *parameters, const char *name) {
+    while (parameters->name && strcmp(parameters->name, name) != 0)
+        parameters++;
+    return parameters->name ? parameters : NULL;
+}
+
+/* The experiment's `iterations` and `tolerance` are those of its outermost solver. */
+static sms_status hand_over(const sms_node *experiment, const char *key, sms_recipe *recipe) {
+    const sms_parameter *inner = find_parameter(recipe->method->parameters, key);
+    const sms_parameter *outer = find_parameter(recipe->regularizer.kind->parameters, key);
+    if (!inner || !outer || !sms_node_find(experiment, key) ||
+        sms_node_find(sms_node_find(experiment, "regularizer"), key))
+        return SMS_OK;
+    const sms_parameter alone[] = {*outer, {0}};
+    sms_parameter_store(inner, inner->initial, recipe->settings);
+    return sms_read_parameters(experiment, alone, &recipe->regularizer);
+}
+
+static sms_status refuse_direct(const sms_node *node, const sms_method *method) {
+    sms_phrase names = {{0}};
+    for (const sms_method *const *other = sms_methods; *other; other++)
+        if ((*other)->start)
+            sms_phrase_add(&names, "%s%s", names.text[0] ? ", " : "", (*other)->name);
+    return SMS_FAIL_AT(
+        node->place, "%s is not iterative, and takes no regularizer; remove it, or use one of: %s",
+        method->name, names.text);
+}
+
+static sms_status read_regularizer(const sms_node *experiment, sms_recipe *recipe) {
+    static const char *const keys[] = {"kind", NULL};
+    const sms_node *node = sms_node_find(experiment, "regularizer"), *name = node;
+    long index;
+    if (!node)
+        return SMS_OK;
+    const bool has_settings = node->kind == SMS_MAPPING;
+    if (has_settings)
+        SMS_TRY(sms_require(node, "kind", "llr", &name));
+    else if (sms_same_word(node->text, "none") || sms_same_word(node->text, "false"))
+        return SMS_OK;
+    SMS_TRY(sms_read_word(name, "the regularizer", sms_regularizer_names(), &index));
+    if (!recipe->method->start)
+        return refuse_direct(node, recipe->method);
+    const sms_regularizer *kind = recipe->regularizer.kind = sms_regularizers[index];
+    sms_phrase what = {{0}};
+    sms_phrase_add(&what, "the %s regularizer", kind->name);
+    if (has_settings)
+        SMS_TRY(sms_check_keys(node, what.text, keys, kind->parameters, NULL));
+    SMS_TRY(
+        sms_read_parameters(has_settings ? node : NULL, kind->parameters, &recipe->regularizer));
+    SMS_TRY(hand_over(experiment, "iterations", recipe));
+    return hand_over(experiment, "tolerance", recipe);
+}
+
+sms_status sms_read_recipe(sms_arena *arena, const sms_node *node, sms_recipe *recipe) {
+    recipe->settings = sms_arena_allocate(arena, (long)recipe->method->settings_size, 1);
+    if (!recipe->settings)
+        return SMS_NO_MEMORY;
+    SMS_TRY(sms_read_parameters(node, recipe->method->parameters, recipe->settings));
+    SMS_TRY(sms_read_parameters(node, sms_recipe_parameters, recipe));
+    return read_regularizer(node, recipe);
+}

@@ -1,0 +1,165 @@
+/* Regions, and the signal-time curves that are measured in them. */
+#include "data/torso.h"
+#include "study/fields.h"
+#include "study/sections.h"
+
+#include <string.h>
+
+enum {
+    MOST_CURVES = 64,
+    LEFT_WALL = 1U << SMS_MYOCARDIUM | 1U << SMS_DEFECT
+};
+
+static const char *const tissue_names[] = {"myocardium", "heart",  "left-blood", "right-blood",
+                                           "remote",     "defect", NULL};
+static const unsigned tissue_sets[] = {LEFT_WALL,
+                                       LEFT_WALL | 1U << SMS_LEFT_BLOOD | 1U << SMS_RIGHT_BLOOD |
+                                           1U << SMS_RIGHT_WALL,
+                                       1U << SMS_LEFT_BLOOD,
+                                       1U << SMS_RIGHT_BLOOD,
+                                       1U << SMS_MYOCARDIUM,
+                                       1U << SMS_DEFECT};
+static const long usual_curves[] = {3, 2, 0, 5}; /* in the order that the bolus reaches them */
+
+static sms_status read_span(const sms_node *region, const char *key, long *first, long *past) {
+    const sms_node *node = sms_node_find(region, key);
+    double ends[2];
+    if (!node)
+        return SMS_OK;
+    if (sms_item_count(node) != 2)
+        return SMS_FAIL_AT(node->place, "%s is the first and last pixel, as in [70, 130]", key);
+    SMS_TRY(sms_read_number(sms_item(node, 0), key, 0, SMS_MAX_MATRIX, &ends[0]));
+    SMS_TRY(sms_read_number(sms_item(node, 1), key, ceil(ends[0]), SMS_MAX_MATRIX, &ends[1]));
+    *first = (long)ceil(ends[0]);
+    *past = (long)ends[1] + 1;
+    return SMS_OK;
+}
+
+/* A sweep reads the file at each point, so nothing of it may stay open. */
+static sms_status read_drawn(sms_study *study, const sms_node *node, sms_image_region *region) {
+    const char *path, *variable;
+    SMS_TRY(sms_read_array_name(&study->arena, node, &path, &variable));
+    sms_arena scratch = {0};
+    const sms_status status = sms_region_read(&scratch, path, variable, region);
+    if (status == SMS_OK)
+        region->drawn =
+            sms_arena_copy(&study->arena, region->drawn,
+                           region->drawn_shape.slices * sms_pixels(region->drawn_shape), 1);
+    sms_arena_free(&scratch);
+    if (status != SMS_OK)
+        return SMS_FAIL_AT(sms_node_find(node, "file")->place, "%s", sms_error_message());
+    return region->drawn ? sms_note_input(study, path) : SMS_NO_MEMORY;
+}
+
+sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region) {
+    static const char *const keys[] = {"readout", "phase", "file", "variable", NULL};
+    if (!node)
+        return SMS_OK;
+    if (node->kind != SMS_MAPPING) {
+        long index;
+        if (sms_read_word(node, "region", tissue_names, &index) != SMS_OK)
+            return SMS_FAIL(SMS_BAD_INPUT,
+                            "%s; or give {readout: [first, last], phase: [first, "
+                            "last]}, or {file: mask.npy}",
+                            sms_error_message());
+        region->tissues = tissue_sets[index];
+        return SMS_OK;
+    }
+    SMS_TRY(sms_check_keys(node, "a region", keys, NULL, NULL));
+    SMS_TRY(read_span(node, "readout", &region->first.readout, &region->past.readout));
+    SMS_TRY(read_span(node, "phase", &region->first.phase, &region->past.phase));
+    const bool is_drawn = sms_node_find(node, "file") || sms_node_find(node, "variable");
+    return is_drawn ? read_drawn(study, node, region) : SMS_OK;
+}
+
+static sms_status read_curve(sms_study *study, const sms_node *regions, long index,
+                             const sms_curve_request *request) {
+    const bool is_named = regions->kind == SMS_MAPPING;
+    const sms_node *name = is_named ? regions->entries[index].key : sms_item(regions, index);
+    if (name->kind == SMS_MAPPING)
+        return SMS_FAIL_AT(
+            name->place, "this region needs a name; write 'regions: {septum: {file: septum.npy}}'");
+    SMS_TRY(sms_read_region(study, is_named ? regions->entries[index].value : name,
+                            &request->regions[index]));
+    request->names[index] = name->text;
+    return sms_check_name(name);
+}
+
+sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *point) {
+    static const char *const keys[] = {"regions", "against", NULL};
+    const sms_node *section;
+    bool is_wanted;
+    SMS_TRY(sms_read_switch(node, "curves", &is_wanted, &section));
+    if (!is_wanted)
+        return SMS_OK;
+    if (section)
+        SMS_TRY(sms_check_keys(section, "curves", keys, NULL, NULL));
+    const sms_node *regions = sms_node_find(section, "regions");
+    const long count = !regions                       ? SMS_COUNT(usual_curves)
+                       : regions->kind == SMS_MAPPING ? regions->count
+                                                      : sms_item_count(regions);
+    if (regions && (count == 0 || count > MOST_CURVES))
+        return SMS_FAIL_AT(regions->place, "there are %ld regions; give 1 to %d", count,
+                           MOST_CURVES);
+    sms_curve_request *request;
+    SMS_NEW(&study->arena, request, 1);
+    *request = (sms_curve_request){count, .against = sms_node_find(section, "against")};
+    point->curves = request;
+    SMS_NEW(&study->arena, request->names, count);
+    SMS_NEW(&study->arena, request->regions, count);
+    for (long i = 0; regions && i < count; i++)
+        SMS_TRY(read_curve(study, regions, i, request));
+    for (long i = 0; !regions && i < count; i++) {
+        request->names[i] = tissue_names[usual_curves[i]];
+        request->regions[i].tissues = tissue_sets[usual_curves[i]];
+    }
+    return SMS_OK;
+}
+
+static bool has_same_regions(const sms_curve_request *a, const sms_curve_request *b) {
+    bool is_same = b && a->count == b->count;
+    for (long i = 0; is_same && i < a->count; i++)
+        is_same = strcmp(a->names[i], b->names[i]) == 0;
+    return is_same;
+}
+
+/* Rivals count as one, since tuning leaves one of them. */
+static long find_baseline(sms_point *point, const sms_point *first, bool same_acquisition) {
+    long found = 0;
+    for (const sms_point *other = first; found < 2 && other < first + first->siblings; other++)
+        if ((!other->first_rival || other->first_rival == other) &&
+            (!same_acquisition || other->acquisition == point->acquisition)) {
+            point->baseline = other;
+            found++;
+        }
+    return found;
+}
+
+static sms_status link_baseline(sms_study *study, sms_point *point) {
+    const sms_node *against = point->curves->against;
+    const sms_point *first = study->points;
+    long index;
+    SMS_TRY(sms_read_reference(&study->arena, against, "the experiment",
+                               sms_node_find(study->root, "experiments"), &index));
+    for (; index > 0; index--)
+        first += first->siblings;
+    if (find_baseline(point, first, false) != 1 && find_baseline(point, first, true) != 1)
+        return SMS_FAIL_AT(against->place,
+                           "'%s' has several points to compare with; tune it, or sweep only an "
+                           "acquisition that both experiments use",
+                           first->experiment);
+    for (const sms_point *rival = point->baseline; rival; rival = rival->next_rival)
+        if (!has_same_regions(point->curves, rival->curves))
+            return SMS_FAIL_AT(
+                against->place,
+                "'%s' does not measure these curves; give it 'curves' with the same regions",
+                first->experiment);
+    return SMS_OK;
+}
+
+sms_status sms_link_baselines(sms_study *study) {
+    for (sms_point *point = study->points; point < study->points + study->point_count; point++)
+        if (point->curves && point->curves->against)
+            SMS_TRY(link_baseline(study, point));
+    return SMS_OK;
+}
