@@ -68,13 +68,15 @@ sms_status sms_shrink_singular_values(const sms_singular_shrinker *self, cdouble
         energy += creal(matrix[i]) * creal(matrix[i]) + cimag(matrix[i]) * cimag(matrix[i]);
     if (!isfinite(energy))
         return SMS_FAIL(SMS_NUMERIC_ERROR, "the reconstruction is not finite; raise tikhonov");
-    if (energy > threshold * threshold) {
-        sms_dense_outer_double(order, sms_max(rows, columns), 1,
+    /* Inverse iteration can fail on a matrix whose norm is far from 1. */
+    threshold /= sqrt(energy);
+    if (threshold < 1) {
+        sms_dense_outer_double(order, sms_max(rows, columns), 1 / energy,
                                (sms_operand){matrix, rows, order == columns}, 0, self->gram, order);
         if (LAPACKE_zheevr_work(LAPACK_COL_MAJOR, 'V', 'V', 'L', order, self->gram, order,
-                                threshold * threshold, 2 * energy, 0, 0, 1e-11 * energy, &rank,
-                                self->values, self->vectors, order, self->support, self->work,
-                                2 * order + 1, self->real_work, WORK * order, self->integer_work,
+                                threshold * threshold, 2, 0, 0, 0, &rank, self->values,
+                                self->vectors, order, self->support, self->work, 2 * order + 1,
+                                self->real_work, WORK * order, self->integer_work,
                                 WORK * order) != 0)
             return SMS_FAIL(SMS_NUMERIC_ERROR, "an eigendecomposition did not converge");
     }

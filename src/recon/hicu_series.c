@@ -11,7 +11,7 @@ enum {
 
 /* What each further frame of a patch adds to the rank, as a share of one frame's. Still tissue adds
  * nothing, and tissue that changes freely adds all of it. */
-static const double added_rank = 0.25;
+static const double added_rank = 0.5;
 
 long sms_hicu_series_capacity(const sms_hicu_settings *chosen, long coils) {
     const double frames = 1 + added_rank * (double)(chosen->temporal_kernel - 1);

@@ -7,9 +7,10 @@ struct sms_slice_solver {
     const sms_protocol *protocol;
     sms_coupling coupling;
     long pairs, slice_samples;
+    bool is_plain;
     const sms_encoder *encoder;
     const sms_fft *fft;
-    cfloat *inverses;       /* of B: [slice][pair][phase] */
+    cfloat *inverses;       /* of B, or B itself for a plain solver: [slice][pair][phase] */
     cfloat *preconditioner; /* [pair][pixel of the acquisition's FOV] */
     float *sampled;
     cfloat *images, *weighted; /* [slice][coil][phase] */
@@ -27,15 +28,16 @@ static void precondition(void *context, const cfloat *in, cfloat *out) {
     sms_vector_weight_rows(out, self->sampled, self->coupling.inputs, lines);
 }
 
-sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protocol,
+sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protocol, bool is_plain,
                                    sms_slice_solver **solver) {
     const sms_encoding *encoding = &protocol->encoding;
     const long coils = protocol->shape.coils, lines = encoding->lines;
     const sms_coupling coupling = {coils, coils, true};
     sms_slice_solver *self;
     SMS_NEW(arena, self, 1);
-    *self = (sms_slice_solver){protocol, coupling, sms_coupling_pairs(coupling),
-                               .slice_samples = coils * encoding->slice_lines};
+    *self =
+        (sms_slice_solver){protocol, coupling, sms_coupling_pairs(coupling),
+                           .slice_samples = coils * encoding->slice_lines, .is_plain = is_plain};
     *solver = self;
     SMS_NEW(arena, self->inverses, self->pairs * sms_column_pixels(protocol));
     SMS_NEW(arena, self->preconditioner, self->pairs * lines);
@@ -47,8 +49,9 @@ sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protoco
     SMS_NEW(arena, self->work, (2 * coils + 1) * lines);
     SMS_TRY(sms_encoder_create(arena, encoding, coils, &self->encoder));
     SMS_TRY(sms_fft_create(arena, lines, coils, &self->fft));
-    SMS_TRY(sms_cg_create(arena, coils * lines, &self->cg));
-    self->cg.precondition = precondition;
+    SMS_TRY(
+        sms_cg_create(arena, coils * (is_plain ? sms_column_pixels(protocol) : lines), &self->cg));
+    self->cg.precondition = is_plain ? NULL : precondition;
     return SMS_OK;
 }
 
@@ -73,6 +76,8 @@ static void add_alias(const sms_slice_solver *self, long slice, double place) {
 void sms_slice_solver_factor(const sms_slice_solver *self) {
     const sms_encoding *encoding = &self->protocol->encoding;
     const long coils = self->coupling.inputs, lines = encoding->lines;
+    if (self->is_plain)
+        return;
     /* Other masks do best with the form for every line. */
     const long step = sms_max(1, self->protocol->lattice_step);
     sms_vector_zero(self->preconditioner, self->pairs * lines);
@@ -89,7 +94,7 @@ void sms_slice_solver_factor(const sms_slice_solver *self) {
     sms_coupling_invert(coils, self->preconditioner, self->work, lines);
 }
 
-static void divide_by_penalty(const sms_slice_solver *self, const cfloat *in, cfloat *out) {
+static void apply_matrices(const sms_slice_solver *self, const cfloat *in, cfloat *out) {
     for (long slice = 0; slice < self->protocol->encoding.multiband; slice++)
         sms_coupling_apply(self->coupling, sms_slice_solver_penalty(self, slice),
                            in + slice * self->slice_samples, out + slice * self->slice_samples,
@@ -98,7 +103,7 @@ static void divide_by_penalty(const sms_slice_solver *self, const cfloat *in, cf
 
 /* U B^-1 images */
 static void predict(const sms_slice_solver *self, const cfloat *images, cfloat *lines) {
-    divide_by_penalty(self, images, self->weighted);
+    apply_matrices(self, images, self->weighted);
     sms_encoder_forward(self->encoder, self->weighted, self->slice_samples, lines);
     sms_vector_weight_rows(lines, self->sampled, self->coupling.inputs,
                            self->protocol->encoding.lines);
@@ -111,18 +116,40 @@ static void apply_system(void *context, const cfloat *in, cfloat *out) {
     sms_vector_blend(out, 1, 1, in, sms_grid_column(self->protocol));
 }
 
+static void apply_normal(void *context, const cfloat *in, cfloat *out) {
+    const sms_slice_solver *self = context;
+    const sms_encoding *encoding = &self->protocol->encoding;
+    sms_encoder_forward(self->encoder, in, self->slice_samples, self->grid);
+    sms_vector_weight_rows(self->grid, self->sampled, self->coupling.inputs, encoding->lines);
+    sms_encoder_adjoint(self->encoder, self->grid, out, self->slice_samples);
+    apply_matrices(self, in, self->weighted);
+    sms_vector_blend(out, 1, 1, self->weighted, encoding->multiband * self->slice_samples);
+}
+
+static sms_solved solve_plainly(sms_slice_solver *self, const cfloat *lines, sms_stopping stopping,
+                                cfloat *images) {
+    const long count = self->protocol->encoding.multiband * self->slice_samples;
+    sms_encoder_adjoint(self->encoder, lines, self->cg.residual, self->slice_samples);
+    sms_vector_blend(self->cg.residual, 1, 1, images, count);
+    const sms_solved solved = sms_cg_solve(&self->cg, count, apply_normal, self, stopping);
+    sms_vector_copy(images, self->cg.solution, count);
+    return solved;
+}
+
 sms_solved sms_slice_solver_solve(sms_slice_solver *self, const uint8_t *acquired,
                                   const cfloat *lines, sms_stopping stopping, cfloat *images) {
     const sms_protocol *protocol = self->protocol;
     const long samples = sms_grid_column(protocol);
     for (long line = 0; line < protocol->encoding.lines; line++)
         self->sampled[line] = acquired[line];
+    if (self->is_plain)
+        return solve_plainly(self, lines, stopping, images);
     predict(self, images, self->cg.residual);
     sms_vector_blend(self->cg.residual, -1, 1, lines, samples);
     const sms_solved solved = sms_cg_solve(&self->cg, samples, apply_system, self, stopping);
     sms_encoder_adjoint(self->encoder, self->cg.solution, self->images, self->slice_samples);
     sms_vector_blend(self->images, 1, 1, images,
                      protocol->encoding.multiband * self->slice_samples);
-    divide_by_penalty(self, self->images, images);
+    apply_matrices(self, self->images, images);
     return solved;
 }

@@ -16,7 +16,8 @@
 
 typedef struct sms_slice_solver sms_slice_solver;
 
-sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protocol,
+/* A plain one runs conjugate gradients on x itself, as the papers do. */
+sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protocol, bool is_plain,
                                    sms_slice_solver **solver);
 
 /* Where the caller puts one slice's B, [pair][phase], before factoring. */

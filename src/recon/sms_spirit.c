@@ -9,9 +9,16 @@
 /* Of the consistency's weight. Floats cannot invert a penalty that is any nearer to singular. */
 static const double least_diagonal = 1e-5;
 
+enum {
+    PRECONDITIONED,
+    PLAIN_CG
+};
+static const char *const solvers[] = {"preconditioned", "cg", NULL};
+
 typedef struct slice_spirit_settings {
     sms_spirit_settings spirit; /* first, so that its parameters serve */
     double consistency_weight, prior_weight;
+    int solver;
     sms_slice_grappa_settings prior;
 } slice_spirit_settings;
 
@@ -38,7 +45,9 @@ typedef struct slice_spirit {
     SMS_SPIRIT_PARAMETERS("[7, 7]", usual_damping),                                                \
     {SMS_PARAMETER(slice_spirit_settings, consistency_weight, SMS_REAL),                           \
      SMS_DEFAULT(usual_weight), SMS_RANGE(1e-6, 1e3),                                              \
-     .help = "beta: weighs the inconsistency, and the damping, against the data"}
+     .help = "beta: weighs the inconsistency, and the damping, against the data"},                 \
+    {SMS_PARAMETER(slice_spirit_settings, solver, SMS_CHOICE), .choices = solvers,                 \
+     .help = "cg is the papers' plain conjugate gradients, from zero"}
 #define PRIOR_PARAMETERS(usual_weight)                                                             \
     {SMS_PARAMETER(slice_spirit_settings, prior_weight, SMS_REAL), SMS_DEFAULT(usual_weight),      \
      SMS_RANGE(0, 1e3), .help = "mu: weighs the distance from GRAPPA's slices against the data"},  \
@@ -66,6 +75,9 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .step = 1,
         .least_lines = 1,
         .coils = protocol->shape.coils};
+    if (needs->is_regularized && all->solver == PLAIN_CG)
+        return SMS_REFUSE(
+            "solver", "a regulariser needs closer solutions than plain cg gives; remove solver");
     needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
     needs->penalty = 0.01 * all->consistency_weight + 2 * all->prior_weight;
     needs->frame_bytes =
@@ -102,7 +114,8 @@ static sms_status prepare(sms_arena *arena, const slice_spirit_settings *chosen,
                                         &self->errors[slice]));
     }
     SMS_NEW(arena, self->column, protocol->shape.coils * sms_column_pixels(protocol));
-    return sms_slice_solver_create(arena, &self->rounded, &self->solver);
+    return sms_slice_solver_create(arena, &self->rounded, chosen->solver == PLAIN_CG,
+                                   &self->solver);
 }
 
 static sms_status prepare_alone(sms_arena *arena, const void *settings,

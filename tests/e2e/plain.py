@@ -309,7 +309,8 @@ def ro_sense_grappa(acquired, mask, start, calibration, shifts, kernel, step, ti
     return unconcatenate(result, shifts)
 
 
-def sms_spirit(acquired, mask, calibration, factor, shifts, kernel, tikhonov, weights, prior):
+def sms_spirit_equations(acquired, mask, calibration, factor, shifts, kernel, tikhonov, weights,
+                         prior):
     """`weights` are those of the consistency, the damping within it, and the prior."""
     coils, height, readout = prior.shape[1:]
     to_images = to_image(np.eye(height), (0,))
@@ -322,5 +323,4 @@ def sms_spirit(acquired, mask, calibration, factor, shifts, kernel, tikhonov, we
         for one, distance in zip(calibration, np.multiply(shifts, factor == 1))])
     normal = sampling.conj().T @ sampling + weights[0] * errors.conj().T @ errors \
         + (weights[0] * weights[1] + weights[2]) * np.eye(prior.size)
-    side = sampling.conj().T @ acquired[:, mask].ravel() + weights[2] * prior.ravel()
-    return np.linalg.solve(normal, side).reshape(prior.shape)
+    return normal, sampling.conj().T @ acquired[:, mask].ravel() + weights[2] * prior.ravel()

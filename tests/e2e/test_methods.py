@@ -90,11 +90,22 @@ def test_the_sms_spirit_family(tmp_path, method, factor, sampling, weights):
         prior = np.zeros_like(kspace[:, 0]) if not prior_keys else plain.slice_grappa(
             acquired[frame], mask, len(mask) // 2 + frame, calibration, shifts, kernels,
             sampling["inplane_acceleration"], 1e-3, method == "sms-cookie")
-        expected = plain.sms_spirit(acquired[frame], mask, calibration, factor, shifts, [3, 4],
-                                    1e-2, weights, prior)
+        expected = np.linalg.solve(*plain.sms_spirit_equations(
+            acquired[frame], mask, calibration, factor, shifts, [3, 4], 1e-2, weights, prior
+        )).reshape(prior.shape)
         assert distance(results.array("kspace")[:, frame], expected) < 5e-4
     assert results.table("convergence")["converged"].all()
     assert 0 < results.table("convergence")["residual"].max() <= 1e-6
+
+
+def test_plain_cg_reaches_the_same_solution_in_many_more_steps(tmp_path):
+    kspace, _ = plain.small_scan(12, 3, lines=21)
+    results, _, _ = reconstruct(
+        tmp_path, kspace, {"encoding": "caipi", "sampling": lattice(2, centre_lines=5)},
+        method="sms-cookie", tolerance=1e-6, solver={"sweep": ["preconditioned", "cg"]})
+    assert distance(results.array("kspace", point=1), results.array("kspace")) < 1e-3
+    few, many = (results.table("convergence", point=point)["iterations"].max() for point in (0, 1))
+    assert 2 * few < many
 
 
 def test_the_preconditioner_is_exact_on_a_lattice(tmp_path):

@@ -204,4 +204,4 @@ def test_an_experiment_can_choose_its_datasets(tmp_path):
 
 @pytest.mark.parametrize("study", sorted((ROOT / "studies").glob("*.yaml")), ids=lambda p: p.stem)
 def test_the_shipped_studies_check(study):
-    assert "tasks" in smslab("check", study).stdout
+    assert "tasks" in smslab("check", study, "--memory", "8").stdout

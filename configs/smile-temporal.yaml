@@ -1,0 +1,20 @@
+# The SMILE paper's spatio-temporal comparison (Zhao et al., section 8.2). Include it after
+# smile-mb3.yaml or smile-mb5.yaml, which give the acquisitions, the kernels and the damping.
+#
+# The paper gives no thresholds, so subject 0 chooses among three for each method.
+acquisitions:
+  caipi: {calibration: {contrast: proton-density}}
+  smile: {calibration: {contrast: proton-density}}
+
+templates:
+  tuned: &tuned {tuning: {subjects: [0], metric: ser_db}, curves: true}
+  swt: &swt {kind: swt, threshold: {sweep: [0.005, 0.02, 0.08]}}
+  llr: &llr {kind: llr, threshold: {sweep: [0.15, 0.6, 2.4]}}
+
+experiments:
+  smile-hicu: {<<: *tuned, regularizer: *swt}
+  caipi-rock-spirit: {<<: *tuned, regularizer: *llr}
+  smile-sense: {<<: *tuned, tikhonov: null, regularizer: {kind: swt, threshold: {sweep: [0.0025, 0.01, 0.04]}}}
+  caipi-sense: {<<: *tuned, tikhonov: null, regularizer: {kind: swt, threshold: {sweep: [0.0025, 0.01, 0.04]}}}
+  caipi-split-grappa: null
+  caipi-slice-grappa: null
