@@ -10,7 +10,7 @@ acquisitions:
     sampling: {pattern: uniform, inplane_acceleration: 4, partial_fourier: 6/8}
     calibration: {source: separate, lines: 64, contrast: proton-density}
     suppression:                # 150 mm slabs in a 360 mm FOV, around the phantom's heart
-      sweep: [false, {thickness: 150/360, time_bandwidth: 8, peak_shift: 0.15, gap: 0.42, centre: -0.045}]
+      sweep: [false, {thickness: 150/360, time_bandwidth: 8, peak_shift: 0.15, gap: 0.36, centre: -0.06}]
 
 templates:
   scan: &scan {acquisition: caipi, region: heart, curves: true, partial_fourier: pocs}

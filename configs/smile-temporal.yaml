@@ -8,13 +8,13 @@ acquisitions:
 
 templates:
   tuned: &tuned {tuning: {subjects: [0], metric: ser_db}, curves: true}
-  swt: &swt {kind: swt, threshold: {sweep: [0.005, 0.02, 0.08]}}
-  llr: &llr {kind: llr, threshold: {sweep: [0.15, 0.6, 2.4]}}
+  swt: &swt {kind: swt, threshold: {sweep: [0.003, 0.01, 0.03]}}
+  llr: &llr {kind: llr, threshold: {sweep: [0.1, 0.3, 0.9]}}
 
 experiments:
   smile-hicu: {<<: *tuned, regularizer: *swt}
   caipi-rock-spirit: {<<: *tuned, regularizer: *llr}
-  smile-sense: {<<: *tuned, tikhonov: null, regularizer: {kind: swt, threshold: {sweep: [0.0025, 0.01, 0.04]}}}
-  caipi-sense: {<<: *tuned, tikhonov: null, regularizer: {kind: swt, threshold: {sweep: [0.0025, 0.01, 0.04]}}}
+  smile-sense: {<<: *tuned, tikhonov: 0, regularizer: *swt}
+  caipi-sense: {<<: *tuned, tikhonov: 0, regularizer: *swt}
   caipi-split-grappa: null
   caipi-slice-grappa: null

@@ -105,7 +105,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
                             chosen->start == SMS_START_CALIBRATION);
     needs->bytes = 3 * gram_bytes / (double)(chosen->temporal_kernel * chosen->temporal_kernel) +
                    sms_sample_bytes(4 * (double)sms_grid_samples(protocol));
-    needs->penalty = 0.01;
+    needs->penalty = 0.03;
     if (needs->is_regularized)
         needs->frame_bytes = sms_sample_bytes(
             (double)sms_grid_samples(protocol) +

@@ -16,7 +16,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .coils = protocol->shape.coils};
     sms_spirit_settings *chosen = settings;
     needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
-    needs->penalty = 0.01;
+    needs->penalty = 0.03;
     needs->frame_bytes =
         sms_sample_bytes(needs->is_regularized * (double)sms_group_samples(protocol));
     return sms_kernel_settle(request, &chosen->kernel, &needs->bytes);

@@ -105,7 +105,7 @@ static sms_status plan_descent(sms_sense_settings *chosen, const sms_protocol *p
         chosen->solver =
             is_static && is_lattice && factors < 0x1p31 ? SMS_SOLVER_DIRECT : SMS_SOLVER_CG;
     chosen->is_regularized = true;
-    needs->penalty = 0.1;
+    needs->penalty = 0.2;
     needs->bytes += chosen->solver == SMS_SOLVER_DIRECT ? factors / (is_lattice ? 8 : 1) : 0;
     needs->frame_bytes *= 3;
     return SMS_OK;

@@ -2,6 +2,7 @@
 
 #include "numeric/pixel_kernel.h"
 #include "numeric/vector.h"
+#include "recon/misfit_preconditioner.h"
 
 struct sms_slice_solver {
     const sms_protocol *protocol;
@@ -9,23 +10,18 @@ struct sms_slice_solver {
     long pairs, slice_samples;
     bool is_plain;
     const sms_encoder *encoder;
-    const sms_fft *fft;
-    cfloat *inverses;       /* of B, or B itself for a plain solver: [slice][pair][phase] */
-    cfloat *preconditioner; /* [pair][pixel of the acquisition's FOV] */
+
+    cfloat *inverses; /* of B, or B itself for a plain solver: [slice][pair][phase] */
+    sms_misfit_preconditioner *preconditioner;
     float *sampled;
     cfloat *images, *weighted; /* [slice][coil][phase] */
-    cfloat *grid, *grid_weighted, *work;
+    cfloat *grid, *work;
     sms_cg cg;
 };
 
 static void precondition(void *context, const cfloat *in, cfloat *out) {
     const sms_slice_solver *self = context;
-    const long lines = self->protocol->encoding.lines;
-    sms_fft_execute(self->fft, SMS_TO_IMAGE, in, self->grid);
-    sms_coupling_apply(self->coupling, self->preconditioner, self->grid, self->grid_weighted,
-                       lines);
-    sms_fft_execute(self->fft, SMS_TO_KSPACE, self->grid_weighted, out);
-    sms_vector_weight_rows(out, self->sampled, self->coupling.inputs, lines);
+    sms_misfit_preconditioner_apply(self->preconditioner, self->sampled, in, out);
 }
 
 sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protocol, bool is_plain,
@@ -40,15 +36,15 @@ sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protoco
                            .slice_samples = coils * encoding->slice_lines, .is_plain = is_plain};
     *solver = self;
     SMS_NEW(arena, self->inverses, self->pairs * sms_column_pixels(protocol));
-    SMS_NEW(arena, self->preconditioner, self->pairs * lines);
+
     SMS_NEW(arena, self->sampled, lines);
     SMS_NEW(arena, self->images, encoding->multiband * self->slice_samples);
     SMS_NEW(arena, self->weighted, encoding->multiband * self->slice_samples);
     SMS_NEW(arena, self->grid, coils * lines);
-    SMS_NEW(arena, self->grid_weighted, coils * lines);
+
     SMS_NEW(arena, self->work, (2 * coils + 1) * lines);
     SMS_TRY(sms_encoder_create(arena, encoding, coils, &self->encoder));
-    SMS_TRY(sms_fft_create(arena, lines, coils, &self->fft));
+    SMS_TRY(sms_misfit_preconditioner_create(arena, protocol, &self->preconditioner));
     SMS_TRY(
         sms_cg_create(arena, coils * (is_plain ? sms_column_pixels(protocol) : lines), &self->cg));
     self->cg.precondition = is_plain ? NULL : precondition;
@@ -59,39 +55,14 @@ cfloat *sms_slice_solver_penalty(const sms_slice_solver *self, long slice) {
     return self->inverses + slice * self->pairs * self->protocol->encoding.slice_lines;
 }
 
-/* Adds a slice's inverses where it falls in the acquisition's FOV, to the nearest pixel. */
-static void add_alias(const sms_slice_solver *self, long slice, double place) {
-    const long height = self->protocol->encoding.slice_lines,
-               lines = self->protocol->encoding.lines;
-    const long first = sms_wrap(lround(place) - height / 2, lines);
-    const long head = sms_min(height, lines - first);
-    for (long pair = 0; pair < self->pairs; pair++) {
-        const cfloat *in = sms_slice_solver_penalty(self, slice) + pair * height;
-        cfloat *out = self->preconditioner + pair * lines;
-        sms_vector_blend(out + first, 1, 1, in, head);
-        sms_vector_blend(out, 1, 1, in + head, height - head);
-    }
-}
-
 void sms_slice_solver_factor(const sms_slice_solver *self) {
     const sms_encoding *encoding = &self->protocol->encoding;
-    const long coils = self->coupling.inputs, lines = encoding->lines;
     if (self->is_plain)
         return;
-    /* Other masks do best with the form for every line. */
-    const long step = sms_max(1, self->protocol->lattice_step);
-    sms_vector_zero(self->preconditioner, self->pairs * lines);
-    for (long slice = 0; slice < encoding->multiband; slice++) {
-        sms_coupling_invert(coils, sms_slice_solver_penalty(self, slice), self->work,
-                            encoding->slice_lines);
-        for (long alias = 0; alias < step; alias++)
-            add_alias(self, slice,
-                      encoding->shifts[slice] * (double)encoding->slice_lines +
-                          (double)(alias * lines) / (double)step);
-    }
-    sms_coupling_scale_and_shift(coils, self->preconditioner,
-                                 (float)(sms_fov_factor(encoding) / (double)step), 1, lines);
-    sms_coupling_invert(coils, self->preconditioner, self->work, lines);
+    for (long slice = 0; slice < encoding->multiband; slice++)
+        sms_coupling_invert(self->coupling.inputs, sms_slice_solver_penalty(self, slice),
+                            self->work, encoding->slice_lines);
+    sms_misfit_preconditioner_build(self->preconditioner, self->inverses);
 }
 
 static void apply_matrices(const sms_slice_solver *self, const cfloat *in, cfloat *out) {

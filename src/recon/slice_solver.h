@@ -5,9 +5,7 @@
  * where U encodes and samples, and the penalty B is one Hermitian coil matrix at each pixel.
  *
  * B is easy to invert, so x = B^-1 (b + U^H w), and conjugate gradients need only find the misfit
- * w = y - U x on the acquired lines, from (I + U B^-1 U^H) w = y - U B^-1 b. On a lattice that
- * matrix is again one coil matrix for each set of aliased pixels, and that form preconditions it.
- */
+ * w = y - U x on the acquired lines, from (I + U B^-1 U^H) w = y - U B^-1 b. */
 #ifndef SMS_RECON_SLICE_SOLVER_H
 #define SMS_RECON_SLICE_SOLVER_H
 

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import noise
 import reconstruction
+import regularized
 from timing import REPEATS
 
 PARTS = {"reconstruction": reconstruction.compare_speeds, "memory": reconstruction.measure_memory,
          "gfactor": noise.measure_gfactors, "sweep": noise.measure_sweep,
-         "search": noise.measure_searches}
+         "search": noise.measure_searches, "series": regularized.compare_with_bart,
+         "t1": regularized.measure_t1_series, "hicu": regularized.measure_hicu_series}
 
 
 def main() -> int:

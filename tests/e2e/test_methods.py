@@ -108,10 +108,12 @@ def test_plain_cg_reaches_the_same_solution_in_many_more_steps(tmp_path):
     assert 2 * few < many
 
 
-def test_the_preconditioner_is_exact_on_a_lattice(tmp_path):
-    kspace, _ = plain.small_scan(12, 3, lines=20)
-    results, _, _ = reconstruct(tmp_path, kspace, {"encoding": "caipi", "sampling": lattice(2)},
-                                method="sms-cookie")
+@pytest.mark.parametrize("step, centre, lines", [(2, 0, 20), (2, 7, 20), (3, 8, 21), (4, 9, 24)])
+def test_the_preconditioner_is_exact_on_a_lattice(tmp_path, step, centre, lines):
+    kspace, _ = plain.small_scan(12, 3, lines=lines)
+    results, _, _ = reconstruct(
+        tmp_path, kspace, {"encoding": "caipi", "sampling": lattice(step, centre_lines=centre)},
+        method="sms-cookie")
     assert set(results.table("convergence")["iterations"]) == {1}
 
 
