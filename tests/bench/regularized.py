@@ -78,12 +78,13 @@ def measure_t1_series(folder: Path) -> list[bool]:
     steps = [results.table("convergence", point=point)["iterations"].max() for point in (0, 1)]
     gain = results.ser(point=0) - results.ser(point=1)
     (fits,), _ = best_timing(folder, one_experiment(dataset, caipi, t1=True), "analysis_seconds")
-    return [verdict(f"SMS-COOKIE to 1e-5, with its prior: {ours:.2f} s in {steps[0]} step; plain CG "
-                    f"{theirs:.2f} s in {steps[1]}: {theirs / ours:.1f}x (at least 3x), "
+    fit = fits / 2  # the reference is fitted too
+    return [verdict(f"SMS-COOKIE to 1e-5, with its prior: {ours:.2f} s in {steps[0]} step; plain "
+                    f"CG {theirs:.2f} s in {steps[1]}: {theirs / ours:.1f}x (at least 3x), "
                     f"{gain:+.2f} dB", theirs >= 3 * ours
                     and bool(results.table("convergence")["converged"].all())),
-            verdict(f"a 192 x 192 x 3 T1 fit: {fits / 2:.2f} s, {fits / 2 / ours:.2f} of SMS-COOKIE's "
-                    "time (under 1)", fits / 2 < ours)]
+            verdict(f"a 192 x 192 x 3 T1 fit: {fit:.2f} s, {fit / ours:.2f} of SMS-COOKIE's time "
+                    "(under 1)", fit < ours)]
 
 
 def measure_hicu_series(folder: Path) -> list[bool]:
@@ -100,7 +101,8 @@ def measure_hicu_series(folder: Path) -> list[bool]:
         memory = peak_memory("run", study, "-o", folder / "out")
         seconds[frames] = Results(folder / "out").table("timing")["apply_seconds"][0]
     kspace = 192 * 960 * 9 * 60 * 8 / 2 ** 20
-    return [verdict(f"HICU 2D+t + SWT, 192 x 960 x 9 x 60: {memory:.0f} MiB, {memory / kspace:.1f}x "
-                    "its k-space (under 8x)", memory < 8 * kspace),
+    growth = seconds[60] / seconds[6]
+    return [verdict(f"HICU 2D+t + SWT, 192 x 960 x 9 x 60: {memory:.0f} MiB, "
+                    f"{memory / kspace:.1f}x its k-space (under 8x)", memory < 8 * kspace),
             verdict(f"  {seconds[6]:.0f} s for 6 frames, and {seconds[60]:.0f} s for 60: "
-                    f"{seconds[60] / seconds[6]:.1f}x (at most 10x)", seconds[60] <= 10 * seconds[6])]
+                    f"{growth:.1f}x (at most 10x)", growth <= 10)]

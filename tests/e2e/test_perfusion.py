@@ -171,7 +171,8 @@ def test_curves_compare_with_the_point_that_tuning_chose(tmp_path):
 
 
 def test_a_defect_lowers_the_enhancement_there_and_nowhere_else(tmp_path):
-    study = one_experiment({}, {"multiband": 1, "noise": "prospective"}, save=["reference", "labels"])
+    study = one_experiment({}, {"multiband": 1, "noise": "prospective"},
+                           save=["reference", "labels"])
     study["datasets"] = {name: phantom(matrix=[128, 128], slices=1, defect=name == "ill")
                          for name in ("well", "ill")}
     results = run(tmp_path, study)
@@ -220,7 +221,8 @@ def test_two_sets_of_maps_explain_slices_that_overlap(tmp_path):
     ({}, {}, {"curves": {"regions": {"box": {"phase": [1, 99]}}}}, "off the image"),
     ({}, {}, {"curves": {"against": "f"}}, "use one of: e"),
     ({}, {"noise": {"sweep": ["prospective", "retrospective"]}},
-     {"curves": {"against": "e"}, "method": {"sweep": ["sense", "zero-filled"]}}, "several points")])
+     {"curves": {"against": "e"}, "method": {"sweep": ["sense", "zero-filled"]}},
+     "several points")])
 def test_refusals(tmp_path, dataset, acquisition, experiment, cure):
     study = one_experiment(phantom(**dataset), {**CAIPI, **acquisition}, **experiment)
     message = smslab("check", write_study(tmp_path, study), status=2).stderr

@@ -115,7 +115,8 @@ def test_sense_with_llr_minimises_the_stated_objective(tmp_path):
                      for one, problem in zip(stack, problems))
         return misfit + sum(
             weight * np.linalg.norm(stack[:, index, rows, columns].reshape(4, -1), "nuc")
-            for index, weight in enumerate(weights) for rows, columns in dense.blocks((11, 7), 4, 0))
+            for index, weight in enumerate(weights)
+            for rows, columns in dense.blocks((11, 7), 4, 0))
 
     best = dense.Quadratic.combine(results.array("kspace").swapaxes(0, 1), maps)
     for direction in (best, first - best, best[::-1] - best, 1j * best):
@@ -169,8 +170,8 @@ def test_the_sms_spirit_family(tmp_path, method, prior_weight, regularizer):
 
     def pose(slices, acquired, mask):
         calibration = plain.centre(first_frame[slices], 9)
-        prior = plain.slice_grappa(acquired, mask, 5, calibration, shifts, [[3, 3], [3, 2]], 2, 1e-3,
-                                   method == "sms-cookie")
+        prior = plain.slice_grappa(acquired, mask, 5, calibration, shifts, [[3, 3], [3, 2]], 2,
+                                   1e-3, method == "sms-cookie")
         normal, side = plain.sms_spirit_equations(acquired, mask, calibration, 1, shifts, [3, 4],
                                                   0.02, [0.5, 0.003, prior_weight], prior)
         return dense.Quadratic(normal, side, np.eye(prior.size), 0 * prior, maps[slices])
