@@ -149,6 +149,8 @@ static sms_status check_contrast(const sms_acquisition *acquisition, const sms_d
     if (calibration->contrast != SMS_SAME_CONTRAST && calibration->source != SMS_SEPARATE)
         return SMS_REFUSE("calibration.contrast",
                           "only a separate scan has its own contrast; remove it");
+    if (calibration->suppressed && !acquisition->suppression)
+        sms_warn("the calibration is 'suppressed', but the acquisition has no 'suppression'");
     if (acquisition->suppression && dataset->files)
         sms_warn("suppression dims a file's noise along with its signal, which flatters the "
                  "result; a phantom keeps its noise");

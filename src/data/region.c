@@ -2,6 +2,8 @@
 
 #include "data/array.h"
 
+#include <string.h>
+
 enum {
     MOST_PIXELS = 1 << 26
 };
@@ -62,6 +64,14 @@ sms_status sms_region_check(const sms_image_region *region, sms_shape shape, boo
                           drawn.slices, drawn.matrix.phase, drawn.matrix.readout, shape.slices,
                           shape.matrix.phase, shape.matrix.readout);
     return SMS_OK;
+}
+
+bool sms_region_equals(const sms_image_region *a, const sms_image_region *b) {
+    const size_t drawn = (size_t)(a->drawn_shape.slices * sms_pixels(a->drawn_shape));
+    return a->tissues == b->tissues && memcmp(&a->first, &b->first, sizeof a->first) == 0 &&
+           memcmp(&a->past, &b->past, sizeof a->past) == 0 &&
+           memcmp(&a->drawn_shape, &b->drawn_shape, sizeof a->drawn_shape) == 0 &&
+           (drawn == 0 || memcmp(a->drawn, b->drawn, drawn) == 0);
 }
 
 bool sms_region_holds(const sms_image_region *region, const uint8_t *labels, sms_shape shape,

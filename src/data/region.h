@@ -19,6 +19,8 @@ sms_status sms_region_read(sms_arena *arena, const char *path, const char *varia
 
 sms_status sms_region_check(const sms_image_region *region, sms_shape shape, bool is_phantom);
 
+bool sms_region_equals(const sms_image_region *a, const sms_image_region *b);
+
 /* `labels` are the slice's, [phase][readout], and may be NULL if no tissue is named. */
 bool sms_region_holds(const sms_image_region *region, const uint8_t *labels, sms_shape shape,
                       long slice, long x, long y);

@@ -114,8 +114,12 @@ static sms_status take_round(sms_arena *arena, admm *self, double *residual) {
     sms_vector_blend(self->estimate, -1, 1, shrunk, pixels);
     sms_vector_blend(self->estimate, 1, -1, self->dual, pixels);
     SMS_TRY(step(arena, self));
-    const double error = sms_vector_squared_distance(self->estimate, shrunk, pixels) +
-                         sms_vector_squared_distance(previous, shrunk, pixels);
+    /* A higher penalty takes shorter steps, which must not pass for convergence. */
+    const double stiffness =
+        fmax(1, self->recipe->regularizer.penalty / self->recipe->needs.penalty);
+    const double error =
+        sms_vector_squared_distance(self->estimate, shrunk, pixels) +
+        stiffness * stiffness * sms_vector_squared_distance(previous, shrunk, pixels);
     *residual =
         error == 0
             ? 0
@@ -153,7 +157,12 @@ sms_status sms_admm_solve(sms_arena *arena, const sms_reconstructor *groups,
     if (self.recipe->method->maps)
         convert(&self, true);
     for (long item = 0; item < batch->count; item++) {
-        batch->convergence[item] = (sms_convergence){.rank = batch->convergence[item].rank};
+        /* Of the method's own solver, only a failure to converge is kept. */
+        const sms_convergence inner = batch->convergence[item];
+        batch->convergence[item] =
+            (sms_convergence){.residual = inner.hit_limit ? inner.residual : 0,
+                              .hit_limit = inner.hit_limit,
+                              .rank = inner.rank};
         sms_convergence_note(&batch->convergence[item], solved, stopping);
     }
     return SMS_OK;

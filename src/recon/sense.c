@@ -90,23 +90,41 @@ static sms_status plan_sets(const sms_sense_settings *chosen, const sms_protocol
     return SMS_OK;
 }
 
+/* Whether each column splits into sets of aliased pixels that are an eighth of it at most. */
+static bool splits_finely(const sms_protocol *protocol) {
+    const sms_encoding *encoding = &protocol->encoding;
+    const long step = protocol->lattice_step;
+    bool splits =
+        step > 0 && 8 * step <= encoding->slice_lines && protocol->omitted_lines == 0 &&
+        encoding->lines % step == 0 &&
+        sms_mask_count(&protocol->mask) == protocol->mask.frames * (encoding->lines / step);
+    for (long slice = 1; slice < encoding->multiband; slice++) {
+        const double pixels =
+            (encoding->shifts[slice] - encoding->shifts[0]) * (double)encoding->slice_lines;
+        splits &= fabs(pixels - rint(pixels)) < 1e-12;
+    }
+    return splits;
+}
+
 /* Every round of ADMM solves again, so only factors that are kept can repay their cost. */
 static sms_status plan_descent(sms_sense_settings *chosen, const sms_protocol *protocol,
                                sms_needs *needs) {
-    const bool is_static = sms_mask_is_static(&protocol->mask);
-    const bool is_lattice = protocol->lattice_step > 0 && protocol->omitted_lines == 0 &&
-                            protocol->encoding.lines % protocol->lattice_step == 0 &&
-                            sms_mask_centre_run(&protocol->mask, true) < 2;
+    const bool is_static = sms_mask_is_static(&protocol->mask), splits = splits_finely(protocol);
+    if (needs->is_truncated)
+        return SMS_REFUSE("iterations", "with a regulariser, sense has no inner solver to limit; "
+                                        "keep the regulariser's iterations alone");
     if (chosen->solver == SMS_SOLVER_DIRECT && !is_static)
-        return SMS_REFUSE("solver", "with a regulariser, the direct solver needs one mask for all "
-                                    "frames; remove 'solver'");
-    const double factors = sms_sense_direct_bytes(protocol, 1, true);
+        return SMS_REFUSE(
+            "solver",
+            "with a regulariser, the direct solver needs one mask for all frames; remove 'solver'");
+    const double factors = sms_sense_direct_bytes(protocol, 1, true) / (splits ? 8 : 1);
     if (chosen->solver == SMS_SOLVER_AUTO)
-        chosen->solver =
-            is_static && is_lattice && factors < 0x1p31 ? SMS_SOLVER_DIRECT : SMS_SOLVER_CG;
+        chosen->solver = is_static && splits && factors * (double)protocol->group_count < 0x1p30
+                             ? SMS_SOLVER_DIRECT
+                             : SMS_SOLVER_CG;
     chosen->is_regularized = true;
     needs->penalty = 0.2;
-    needs->bytes += chosen->solver == SMS_SOLVER_DIRECT ? factors / (is_lattice ? 8 : 1) : 0;
+    needs->bytes += chosen->solver == SMS_SOLVER_DIRECT ? factors : 0;
     needs->frame_bytes *= 3;
     return SMS_OK;
 }

@@ -4,7 +4,8 @@
 #include "study/tuning.h"
 
 enum {
-    MOST_SHOWN = 10 /* of each kind; the tables have all */
+    MOST_SHOWN = 10, /* of each kind; the tables have all */
+    FEWEST_WALL_PIXELS = 24
 };
 
 /* Beyond this share of the signal, a low g says more about the blur than about the scan. */
@@ -83,12 +84,30 @@ static bool remark_on_empty_scores(const sms_results *results, const sms_task *t
     return scored == 0 || (curves && pixels == 0);
 }
 
+static bool remark_on_thin_wall(const sms_results *results, const sms_task *task) {
+    const sms_protocol *protocol = task->setup->protocol;
+    if (!task->point->maps_t1 || !sms_task_has_results(results, task))
+        return false;
+    for (long i = 0; i < protocol->group_count * protocol->encoding.multiband; i++) {
+        const long slice = protocol->groups[i];
+        const long pixels = results->t1_scores[task->first_t1_score + slice].segments[0].pixels;
+        if (pixels < FEWEST_WALL_PIXELS) {
+            sms_warn("%s: the myocardium of slice %ld has only %ld pixels, too few for its "
+                     "segments; use a larger matrix or mask",
+                     name_of(task).text, slice, pixels);
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool remark_on_convergence(const sms_results *results, const sms_task *task) {
     const sms_replica_split *split = &task->setup->replicas;
     const sms_shape shape = task->setup->protocol->shape;
     const sms_scores *scores = results->scores + task->first_score;
     double residual = 0;
-    for (long i = 0; sms_task_has_results(results, task) && i < shape.slices * shape.frames; i++)
+    const bool has_failed = results->outcomes[task - results->study->tasks].failed;
+    for (long i = 0; !has_failed && i < shape.slices * shape.frames; i++)
         if (scores[i].convergence.hit_limit)
             residual = fmax(residual, scores[i].convergence.residual);
     /* Leakage, and replicas of noise alone, take the method to be linear. */
@@ -139,8 +158,8 @@ static void remark_on_tuning(const sms_results *results, const sms_tuning *tunin
 
 void sms_log_remarks(const sms_results *results) {
     static bool (*const remarks[])(const sms_results *, const sms_task *) = {
-        remark_on_search, remark_on_region,   remark_on_empty_scores, remark_on_convergence,
-        remark_on_blur,   remark_on_singular, remark_on_failure};
+        remark_on_search,      remark_on_region, remark_on_empty_scores, remark_on_thin_wall,
+        remark_on_convergence, remark_on_blur,   remark_on_singular,     remark_on_failure};
     const sms_study *study = results->study;
     for (long i = 0; i < study->tuning_count; i++)
         remark_on_tuning(results, &study->tunings[i]);

@@ -51,6 +51,17 @@ int sms_world_size(void) {
     return size;
 }
 
+int sms_world_local_size(void) {
+    int size = 1;
+    MPI_Comm local;
+    if (sms_world_has_mpi()) {
+        MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &local);
+        MPI_Comm_size(local, &size);
+        MPI_Comm_free(&local);
+    }
+    return size;
+}
+
 sms_status sms_world_agree(sms_status status) {
     const int size = sms_world_size();
     if (size == 1)

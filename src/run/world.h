@@ -16,6 +16,9 @@ bool sms_world_has_mpi(void);
 int sms_world_rank(void);
 int sms_world_size(void);
 
+/* Collective. The ranks that share this one's machine, itself included. */
+int sms_world_local_size(void);
+
 /* Collective. Gives every rank the status and message of the first rank that failed. A rank that
  * arrives early sleeps, leaving its core to the others. */
 sms_status sms_world_agree(sms_status status);

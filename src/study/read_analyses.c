@@ -76,12 +76,14 @@ static sms_status read_leakage(sms_arena *arena, const sms_node *owner, sms_poin
     SMS_TRY(sms_read_switch(owner, "leakage", &is_wanted, &section));
     if (!is_wanted || !node)
         return SMS_OK;
+    const bool can_be_linear = point->recipe.method->traits & SMS_IS_LINEAR;
     if (!sms_recipe_is_linear(&point->recipe))
-        return SMS_FAIL_AT(
-            node->place,
-            "%s is not linear, so one slice alone does not show its leakage; compare "
-            "its ser_db instead, or use one of: %s",
-            sms_recipe_name(&point->recipe).text, list_methods(false).text);
+        return SMS_FAIL_AT(node->place,
+                           "%s is not linear, so one slice alone does not show its leakage; "
+                           "compare its ser_db instead, or %s%s",
+                           sms_recipe_name(&point->recipe).text,
+                           can_be_linear ? "remove the regularizer or POCS" : "use one of: ",
+                           can_be_linear ? "" : list_methods(false).text);
     sms_leakage_request *request;
     SMS_NEW(arena, request, 1);
     point->leakage = request;

@@ -41,7 +41,7 @@ static sms_status read_regularizer(const sms_node *experiment, sms_recipe *recip
     const bool has_settings = node->kind == SMS_MAPPING;
     if (has_settings)
         SMS_TRY(sms_require(node, "kind", "llr", &name));
-    else if (sms_same_word(node->text, "none") || sms_same_word(node->text, "false"))
+    if (sms_same_word(name->text, "none") || sms_same_word(name->text, "false"))
         return SMS_OK;
     SMS_TRY(sms_read_word(name, "the regularizer", sms_regularizer_names(), &index));
     if (!recipe->method->start)

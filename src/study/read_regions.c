@@ -82,6 +82,9 @@ static sms_status read_curve(sms_study *study, const sms_node *regions, long ind
     SMS_TRY(sms_read_region(study, is_named ? regions->entries[index].value : name,
                             &request->regions[index]));
     request->names[index] = name->text;
+    for (long i = 0; i < index; i++)
+        if (strcmp(request->names[i], name->text) == 0)
+            return SMS_FAIL_AT(name->place, "'%s' is listed twice; remove one", name->text);
     return sms_check_name(name);
 }
 
@@ -119,7 +122,7 @@ sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *po
 static bool has_same_regions(const sms_curve_request *a, const sms_curve_request *b) {
     bool is_same = b && a->count == b->count;
     for (long i = 0; is_same && i < a->count; i++)
-        is_same = strcmp(a->names[i], b->names[i]) == 0;
+        is_same = sms_region_equals(&a->regions[i], &b->regions[i]);
     return is_same;
 }
 
@@ -143,6 +146,10 @@ static sms_status link_baseline(sms_study *study, sms_point *point) {
                                sms_node_find(study->root, "experiments"), &index));
     for (; index > 0; index--)
         first += first->siblings;
+    if (first == point - point->index)
+        return SMS_FAIL_AT(
+            against->place,
+            "an experiment cannot be its own baseline; name another, or remove 'against'");
     if (find_baseline(point, first, false) != 1 && find_baseline(point, first, true) != 1)
         return SMS_FAIL_AT(against->place,
                            "'%s' has several points to compare with; tune it, or sweep only an "
@@ -150,10 +157,10 @@ static sms_status link_baseline(sms_study *study, sms_point *point) {
                            first->experiment);
     for (const sms_point *rival = point->baseline; rival; rival = rival->next_rival)
         if (!has_same_regions(point->curves, rival->curves))
-            return SMS_FAIL_AT(
-                against->place,
-                "'%s' does not measure these curves; give it 'curves' with the same regions",
-                first->experiment);
+            return SMS_FAIL_AT(against->place,
+                               "'%s' does not measure these curves; give it 'curves' with the same "
+                               "regions, in the same order",
+                               first->experiment);
     return SMS_OK;
 }
 

@@ -79,7 +79,7 @@ def test_the_calibration_scan_has_its_own_contrast_and_suppression(tmp_path):
     areas = [results.array("maps", point=point).any(axis=1).sum() for point in range(4)]
     assert areas[1] < areas[0] < areas[2] and areas[3] < areas[2]
     assert (results.array("acquired", point=0) == results.array("acquired", point=3)).all()
-    assert results.ser(point=2) > 25
+    assert results.ser(point=2) > results.ser(point=0) - 1
 
 
 def test_metrics_in_a_region(tmp_path):
@@ -170,6 +170,18 @@ def test_curves_compare_with_the_point_that_tuning_chose(tmp_path):
     assert b"defect" not in errors["region"]
 
 
+@pytest.mark.parametrize("keys, cure", [
+    ({"tikhonov": {"sweep": [1, 2]}}, "several points"), ({"curves": False}, "give it 'curves'"),
+    ({"curves": {"regions": {"roi": {"phase": [0, 3]}}}}, "the same regions"),
+    ({"datasets": "other"}, "does not run on this dataset")])
+def test_a_baseline_must_match(tmp_path, keys, cure):
+    study = curve_study()
+    study["datasets"]["other"] = phantom()
+    study["experiments"]["e"]["curves"]["regions"] = {"roi": "heart"}
+    study["experiments"]["frames"].update({"curves": {"regions": {"roi": "heart"}}, **keys})
+    assert cure in smslab("check", write_study(tmp_path, study), status=2).stderr
+
+
 def test_a_defect_lowers_the_enhancement_there_and_nowhere_else(tmp_path):
     study = one_experiment({}, {"multiband": 1, "noise": "prospective"},
                            save=["reference", "labels"])
@@ -220,9 +232,8 @@ def test_two_sets_of_maps_explain_slices_that_overlap(tmp_path):
     ({}, {}, {"curves": {"regions": [{"phase": [1, 2]}]}}, "needs a name"),
     ({}, {}, {"curves": {"regions": {"box": {"phase": [1, 99]}}}}, "off the image"),
     ({}, {}, {"curves": {"against": "f"}}, "use one of: e"),
-    ({}, {"noise": {"sweep": ["prospective", "retrospective"]}},
-     {"curves": {"against": "e"}, "method": {"sweep": ["sense", "zero-filled"]}},
-     "several points")])
+    ({}, {}, {"curves": {"against": "e"}}, "its own baseline"),
+    ({}, {}, {"curves": {"regions": ["heart", "heart"]}}, "listed twice")])
 def test_refusals(tmp_path, dataset, acquisition, experiment, cure):
     study = one_experiment(phantom(**dataset), {**CAIPI, **acquisition}, **experiment)
     message = smslab("check", write_study(tmp_path, study), status=2).stderr

@@ -131,7 +131,7 @@ def run_spirit(folder, acquisition, method, regularizer, slices=2, **keys):
     kspace, _ = plain.small_scan(23, slices, 2, 3, 11, 7)
     results = run(folder, one_experiment(
         file_dataset(folder, kspace), acquisition, method=method, **{**SPIRIT, **keys},
-        regularizer={**regularizer, **TIGHT, "penalty": 0.1}))
+        regularizer={**regularizer, **TIGHT, "penalty": 0.1, "tolerance": 2e-5}))
     return results, kspace[:, 0], results.array("maps")
 
 
@@ -255,6 +255,19 @@ def test_iterations_limit_the_outer_solver_and_warn(tmp_path):
     rows = results.table("convergence")
     assert set(rows["iterations"]) == {2} and not rows["converged"].any()
     assert rows["residual"].min() > settings_of(results)["regularizer"]["tolerance"]
+
+
+def test_an_inner_solver_that_runs_out_is_reported(tmp_path):
+    study = one_experiment(PHANTOM, SMILE, method="spirit", iterations=1,
+                           regularizer={"kind": "swt", "iterations": 500})
+    assert not run(tmp_path, study).table("convergence")["converged"].any()
+
+
+def test_a_high_penalty_does_not_stop_short(tmp_path):
+    results = run(tmp_path, one_experiment(PHANTOM, SMILE, method="sense", regularizer={"sweep": [
+        {**LLR, "grids": 1, "penalty": penalty, "threshold": 0.016 / penalty, "iterations": 5000}
+        for penalty in (0.2, 4)]}))
+    assert distance(results.array("kspace", point=1), results.array("kspace")) < 0.03
 
 
 @pytest.mark.parametrize("kind", ["swt", "lost"])

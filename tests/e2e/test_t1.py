@@ -147,3 +147,10 @@ def test_mistakes(tmp_path, change, cure):
     dataset = series_dataset(tmp_path, MOLLI, signal(MOLLI, 1000 + ring()[1], 1, 1)[None])
     study = write_study(tmp_path, one_experiment({**dataset, **change}, SINGLE_BAND, t1=True))
     assert cure in smslab("check", study, status=2).stderr
+
+
+def test_a_wall_too_thin_for_its_segments_is_reported(tmp_path):
+    study = one_experiment({"phantom": {"kind": "t1", "matrix": [32, 32], "coils": 2}},
+                           {"multiband": 1}, t1=True)
+    done = smslab("run", write_study(tmp_path, study), "-o", tmp_path / "out")
+    assert "too few for its segments" in done.stderr
