@@ -62,7 +62,8 @@ void sms_wavelet_shrink(const sms_wavelet *self, float threshold, float coarse_t
     }
     if (coarse_threshold > 0)
         sms_vector_shrink(image, ldexpf(coarse_threshold, -(int)self->levels), pixels);
-    for (long level = self->levels - 1; level >= 0; level--) {
+    for (long done = 0; done < self->levels; done++) {
+        const long level = self->levels - 1 - done;
         const cfloat *details = self->bands + (2 + 3 * level) * pixels;
         merge(along_phase(self->size, level), image, details, low);
         merge(along_phase(self->size, level), details + pixels, details + 2 * pixels, high);

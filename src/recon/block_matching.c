@@ -83,7 +83,8 @@ sms_status sms_blocks_match(sms_arena *arena, const sms_regularizer_settings *se
                             sms_shape stack, const cfloat *images, long *members) {
     const sms_mark mark = sms_arena_mark(arena);
     const long count = stack.slices * sms_pixels(stack), block = settings->block;
-    matcher self = {settings, stack, .members = members};
+    matcher self = {.settings = settings, .stack = stack};
+    self.members = members;
     SMS_NEW(arena, self.magnitudes, count + LANES);
     for (long i = 0; i < count; i++)
         self.magnitudes[i] = sqrtf(sms_power(images[i]));

@@ -11,7 +11,7 @@
 typedef struct sms_misfit_preconditioner sms_misfit_preconditioner;
 
 sms_status sms_misfit_preconditioner_create(sms_arena *arena, const sms_protocol *protocol,
-                                            sms_misfit_preconditioner **self);
+                                            sms_misfit_preconditioner **made);
 
 /* For one readout column, from B^-1 as [slice][pair][phase]. */
 void sms_misfit_preconditioner_build(sms_misfit_preconditioner *self, const cfloat *inverses);

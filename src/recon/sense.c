@@ -9,9 +9,9 @@
 #include "recon/sense_direct.h"
 #include "recon/sense_noise.h"
 #include "recon/sense_operator.h"
+#include "recon/sense_plan.h"
 
 enum {
-    USUAL_ITERATIONS = 500,
     SURVEYED_COLUMNS = 8
 };
 
@@ -61,105 +61,9 @@ sms_espirit_settings sms_usual_espirit(void) {
     return usual.espirit;
 }
 
-static sms_protocol stack_sets(const sms_protocol *protocol, long sets) {
-    sms_protocol stacked = *protocol;
-    stacked.encoding.multiband *= sets;
-    for (long i = 0; i < stacked.encoding.multiband; i++)
-        stacked.encoding.shifts[i] = protocol->encoding.shifts[i % protocol->encoding.multiband];
-    return stacked;
-}
-
-/* Factors are worth keeping for frames that share a mask, unless they would crowd out the data. */
-static bool keeps_factors(const sms_sense_settings *chosen, const sms_protocol *protocol) {
-    return protocol->mask.frames > 1 && sms_mask_is_static(&protocol->mask) &&
-           sms_sense_direct_bytes(protocol, chosen->tikhonov, true) < 0x1p29;
-}
-
-static sms_status plan_sets(const sms_sense_settings *chosen, const sms_protocol *protocol,
-                            sms_needs *needs) {
-    if (chosen->espirit.sets == 1)
-        return SMS_OK;
-    if (chosen->maps == SMS_MAPS_GIVEN)
-        return SMS_REFUSE("maps_sets",
-                          "given maps are one set; use 'maps: espirit', or remove maps_sets");
-    if (2 * protocol->encoding.multiband > SMS_MAX_MULTIBAND)
-        return SMS_REFUSE("maps_sets", "two sets work up to multiband %d; use one",
-                          SMS_MAX_MULTIBAND / 2);
-    needs->extra_maps = 1;
-    needs->inexact = "it has two sets of maps";
-    return SMS_OK;
-}
-
-/* Whether each column splits into sets of aliased pixels that are an eighth of it at most. */
-static bool splits_finely(const sms_protocol *protocol) {
-    const sms_encoding *encoding = &protocol->encoding;
-    const long step = protocol->lattice_step;
-    bool splits =
-        step > 0 && 8 * step <= encoding->slice_lines && protocol->omitted_lines == 0 &&
-        encoding->lines % step == 0 &&
-        sms_mask_count(&protocol->mask) == protocol->mask.frames * (encoding->lines / step);
-    for (long slice = 1; slice < encoding->multiband; slice++) {
-        const double pixels =
-            (encoding->shifts[slice] - encoding->shifts[0]) * (double)encoding->slice_lines;
-        splits &= fabs(pixels - rint(pixels)) < 1e-12;
-    }
-    return splits;
-}
-
-/* Every round of ADMM solves again, so only factors that are kept can repay their cost. */
-static sms_status plan_descent(sms_sense_settings *chosen, const sms_protocol *protocol,
-                               sms_needs *needs) {
-    const bool is_static = sms_mask_is_static(&protocol->mask), splits = splits_finely(protocol);
-    if (needs->is_truncated)
-        return SMS_REFUSE("iterations", "with a regulariser, sense has no inner solver to limit; "
-                                        "keep the regulariser's iterations alone");
-    if (chosen->solver == SMS_SOLVER_DIRECT && !is_static)
-        return SMS_REFUSE(
-            "solver",
-            "with a regulariser, the direct solver needs one mask for all frames; remove 'solver'");
-    const double factors = sms_sense_direct_bytes(protocol, 1, true) / (splits ? 8 : 1);
-    if (chosen->solver == SMS_SOLVER_AUTO)
-        chosen->solver = is_static && splits && factors * (double)protocol->group_count < 0x1p30
-                             ? SMS_SOLVER_DIRECT
-                             : SMS_SOLVER_CG;
-    chosen->is_regularized = true;
-    needs->penalty = 0.2;
-    needs->bytes += chosen->solver == SMS_SOLVER_DIRECT ? factors : 0;
-    needs->frame_bytes *= 3;
-    return SMS_OK;
-}
-
-static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
-    sms_sense_settings *chosen = settings;
-    if (chosen->maps == SMS_MAPS_ESPIRIT)
-        SMS_TRY(sms_espirit_plan(&chosen->espirit, protocol, needs));
-    else if (!protocol->has_given_maps)
-        return SMS_REFUSE("maps", "the dataset has no coil maps; give it 'coil_maps', or use "
-                                  "'maps: espirit'");
-    SMS_TRY(plan_sets(chosen, protocol, needs));
-    const sms_protocol stacked = stack_sets(protocol, chosen->espirit.sets);
-    if (chosen->solver == SMS_SOLVER_AUTO && chosen->iterations > 0)
-        chosen->solver = SMS_SOLVER_CG;
-    needs->is_truncated = chosen->solver == SMS_SOLVER_CG && chosen->iterations > 0;
-    needs->blurs = true;
-    needs->noise_bytes = sms_sense_noise_bytes(protocol);
-    if (chosen->iterations == 0)
-        chosen->iterations = USUAL_ITERATIONS;
-    needs->given_maps = chosen->maps == SMS_MAPS_GIVEN;
-    needs->bytes += sms_sample_bytes((double)sms_group_samples(&stacked));
-    needs->frame_bytes =
-        sms_sample_bytes((double)(stacked.shape.matrix.readout * sms_column_pixels(&stacked)));
-    if (needs->is_regularized)
-        return plan_descent(chosen, &stacked, needs);
-    if (chosen->solver != SMS_SOLVER_CG)
-        needs->bytes +=
-            sms_sense_direct_bytes(&stacked, chosen->tikhonov, keeps_factors(chosen, &stacked));
-    return SMS_OK;
-}
-
 /* Counts operations rather than timing them, so that every rank makes the same choice. */
 static bool direct_is_faster(const sense *self, const sms_sense_settings *chosen) {
-    const sms_protocol *protocol = self->encoding.protocol;
+    const sms_protocol *protocol = &self->stacked;
     sms_sense_direct_set_mask(self->direct, protocol->mask.acquired);
     const double factoring = sms_sense_direct_operations(self->direct);
     const double sharing = sms_mask_is_static(&protocol->mask) ? (double)protocol->mask.frames : 1;
@@ -167,7 +71,7 @@ static bool direct_is_faster(const sense *self, const sms_sense_settings *chosen
     const double steps = sqrt(condition) * log(1 / fmax(chosen->tolerance, 1e-7)) / 4;
     /* A step's transforms and vector work cost as much as this many of Cholesky's operations. */
     const double step = 250 * (double)sms_grid_samples(protocol);
-    return steps > USUAL_ITERATIONS || factoring / sharing < steps * step;
+    return steps > SMS_SENSE_ITERATIONS || factoring / sharing < steps * step;
 }
 
 sms_status sms_sense_maps(sms_arena *arena, const sms_espirit_settings *espirit,
@@ -192,16 +96,17 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     const cfloat *maps;
     sense *self;
     SMS_NEW(arena, self, 1);
-    *self =
-        (sense){protocol, chosen->espirit.sets, stack_sets(protocol, chosen->espirit.sets),
-                .tikhonov = chosen->tikhonov, .stopping = {chosen->iterations, chosen->tolerance}};
+    *self = (sense){
+        protocol, chosen->espirit.sets, sms_sense_stack_sets(protocol, chosen->espirit.sets),
+        .tikhonov = chosen->tikhonov, .stopping = {chosen->iterations, chosen->tolerance}};
     *state = self;
     SMS_TRY(sms_sense_maps(arena, &chosen->espirit, protocol, calibration, &maps));
     SMS_TRY(
         sms_sense_operator_create(arena, &self->stacked, maps, chosen->tikhonov, &self->encoding));
     if (chosen->solver != SMS_SOLVER_CG && !chosen->is_regularized)
         SMS_TRY(sms_sense_direct_create(arena, &self->stacked, maps, chosen->tikhonov,
-                                        keeps_factors(chosen, &self->stacked), &self->direct));
+                                        sms_sense_keeps_factors(chosen, &self->stacked),
+                                        &self->direct));
     self->iterates_on_frames =
         chosen->solver == SMS_SOLVER_CG ||
         (chosen->solver == SMS_SOLVER_AUTO && !direct_is_faster(self, chosen));
@@ -363,7 +268,7 @@ const sms_method sms_sense = {.name = "sense",
                               .traits = SMS_ACCEPTS_CAIPI | SMS_ACCEPTS_SMILE | SMS_IS_LINEAR,
                               .parameters = parameters,
                               .settings_size = sizeof(sms_sense_settings),
-                              .plan = plan,
+                              .plan = sms_sense_plan,
                               .prepare = prepare,
                               .apply = apply,
                               .start = start,

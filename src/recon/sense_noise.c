@@ -104,8 +104,9 @@ void sms_sense_answer_column(sms_sense_answer *self, long x, const cfloat *facto
     float *variance = self->query->variance + x * pixels;
     sms_sense_noise_column(&self->noise, x, factors, variance, self->blur);
     for (long i = 0; i < pixels; i++) {
-        double *mean = &self->query->blur[i / height];
+        const long slice = i / height;
+        double *mean = &self->query->blur[slice];
         if (variance[i] > 0)
-            *mean += (self->blur[i] - *mean) / (double)++self->counts[i / height];
+            *mean += (self->blur[i] - *mean) / (double)++self->counts[slice];
     }
 }

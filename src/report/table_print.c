@@ -31,8 +31,9 @@ static sms_phrase rounded(const shown *field, const sms_column *column, long row
     else if (sms_ends_with(title, "_db"))
         sms_phrase_add(&cell, "%.2f", value);
     else if (sms_ends_with(title, "_seconds") || !strcmp(title, "ssim") ||
-             !strcmp(title, "nrmse") || !strncmp(title, "g_", 2) ||
-             !strncmp(title, "leakage_", 8) || !strncmp(title, "amplification_", 14))
+             sms_ends_with(title, "nrmse") || sms_ends_with(title, "_error") ||
+             !strncmp(title, "g_", 2) || !strncmp(title, "leakage_", 8) ||
+             !strncmp(title, "amplification_", 14))
         sms_phrase_add(&cell, "%.3f", value);
     else if (!strcmp(title, "rmse")) /* which has the data's own scale */
         sms_phrase_add(&cell, "%#.*g", column == field->deviation ? 2 : 3, value);
