@@ -1,5 +1,9 @@
 #include "analyse/curves.h"
 
+enum {
+    SLOPE_FRAMES = 5 /* one difference alone would show the noise more than the bolus */
+};
+
 sms_curve_sample sms_curve_measure(const float *image, const float *reference,
                                    const uint8_t *inside, long pixels) {
     sms_curve_sample sample = {0};
@@ -12,6 +16,18 @@ sms_curve_sample sms_curve_measure(const float *image, const float *reference,
     sample.signal /= (double)sms_max(sample.pixels, 1);
     sample.reference /= (double)sms_max(sample.pixels, 1);
     return sample;
+}
+
+/* Least-squares slopes from this frame on, up to a factor. Zero if the region misses any frame. */
+static sms_curve_sample slopes_from(const sms_curve_sample *curve, long length) {
+    sms_curve_sample slopes = {0};
+    for (long frame = 0; frame < length; frame++) {
+        if (curve[frame].pixels == 0)
+            return (sms_curve_sample){0};
+        slopes.signal += (double)(2 * frame + 1 - length) * curve[frame].signal;
+        slopes.reference += (double)(2 * frame + 1 - length) * curve[frame].reference;
+    }
+    return slopes;
 }
 
 typedef struct curve_features {
@@ -28,16 +44,17 @@ long sms_curve_compare(const sms_curve_sample *curve, const sms_curve_sample *ba
                        double errors[SMS_CURVE_ERROR_COUNT]) {
     curve_features own = {0}, reference = {0};
     double error = 0, baseline_error = 0, baseline_energy = 0;
+    const long length = sms_min(SLOPE_FRAMES, frames);
     long count = 0;
     for (long frame = 0; frame < frames; frame++) {
         const sms_curve_sample now = curve[frame];
         if (now.pixels == 0)
             continue;
-        const sms_curve_sample before =
-            frame > 0 && curve[frame - 1].pixels > 0 ? curve[frame - 1] : now;
+        const sms_curve_sample slopes =
+            slopes_from(curve + frame, frame + length <= frames ? length : 0);
         count++;
-        add_sample(&own, now.signal, now.signal - before.signal);
-        add_sample(&reference, now.reference, now.reference - before.reference);
+        add_sample(&own, now.signal, slopes.signal);
+        add_sample(&reference, now.reference, slopes.reference);
         error += pow(now.signal - now.reference, 2);
         if (baseline && baseline[frame].pixels > 0) {
             baseline_error += pow(now.signal - baseline[frame].signal, 2);

@@ -125,6 +125,10 @@ def test_a_slice_outside_the_region_is_not_scored(tmp_path):
     assert list(run(tmp_path, study).table("metrics")[["point", "slice"]].tolist()) == [(0, 1)]
 
 
+def upslope(curve):
+    return max(np.polyfit(range(5), curve[first:first + 5], 1)[0] for first in range(4))
+
+
 def curve_study(**keys):
     study = one_experiment(
         {**phantom(matrix=[65, 63], **keys), "subjects": 2},
@@ -153,7 +157,7 @@ def test_curves_and_their_errors(tmp_path, breathing):
         assert list(row[["nrmse", "baseline_nrmse", "peak_error", "upslope_error"]]) == \
             pytest.approx([distance(own, reference), distance(own, baseline),
                            own.max() / reference.max() - 1,
-                           np.diff(own).max() / np.diff(reference).max() - 1], abs=1e-5)
+                           upslope(own) / upslope(reference) - 1], abs=1e-5)
     summary = results.table("curve_summary", experiment="e", region="defect")[0]
     assert summary["count"] == 4 and summary["nrmse"] == pytest.approx(
         results.table("curve_errors", experiment="e", region="defect")["nrmse"].mean())
