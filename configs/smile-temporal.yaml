@@ -12,7 +12,7 @@ templates:
   llr: &llr {kind: llr, threshold: {sweep: [0.1, 0.3, 0.9]}}
 
 experiments:
-  smile-hicu: {<<: *tuned, regularizer: *swt}
+  smile-hicu: {<<: *tuned, regularizer: {kind: swt, threshold: {sweep: [0.015, 0.045, 0.135]}}}
   caipi-rock-spirit: {<<: *tuned, regularizer: *llr}
   smile-sense: {<<: *tuned, tikhonov: 0, regularizer: *swt}
   caipi-sense: {<<: *tuned, tikhonov: 0, regularizer: *swt}

@@ -157,12 +157,13 @@ sms_status sms_admm_solve(sms_arena *arena, const sms_reconstructor *groups,
     if (self.recipe->method->maps)
         convert(&self, true);
     for (long item = 0; item < batch->count; item++) {
-        /* Of the method's own solver, only a failure to converge is kept. */
+        /* A linear method's own solver must have converged too. HICU's descent just goes on in
+         * ADMM. */
         const sms_convergence inner = batch->convergence[item];
-        batch->convergence[item] =
-            (sms_convergence){.residual = inner.hit_limit ? inner.residual : 0,
-                              .hit_limit = inner.hit_limit,
-                              .rank = inner.rank};
+        const bool fell_short = inner.hit_limit && self.recipe->method->traits & SMS_IS_LINEAR;
+        batch->convergence[item] = (sms_convergence){.residual = fell_short ? inner.residual : 0,
+                                                     .hit_limit = fell_short,
+                                                     .rank = inner.rank};
         sms_convergence_note(&batch->convergence[item], solved, stopping);
     }
     return SMS_OK;
