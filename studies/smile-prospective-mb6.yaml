@@ -1,5 +1,6 @@
-# Six slices in a 5x FOV, with the 96 lines of the multiband 5 protocol. Neighbouring slices overlap at
-# the chest and the back, where only a separate calibration scan can part them, so scores cover the heart.
+# Six slices in a 5x FOV, with the 96 lines of the multiband 5 protocol. Neighbouring FOVs overlap by a
+# sixth, which a deeper body than the phantom's would fill; the second set of maps is for that. Scores
+# cover the heart.
 name: smile-prospective-mb6
 seed: 1
 include: [../configs/smile-prospective.yaml]
