@@ -1,6 +1,7 @@
 #include "analyse/replicas.h"
 
 #include "numeric/vector.h"
+#include "recon/combination.h"
 
 enum {
     /* Parts are large enough to repay factoring or filtering a column, and a message. */
@@ -116,23 +117,19 @@ static void add_images(const sms_replica_run *run, const cfloat *images, cfloat 
     const sms_protocol *protocol = run->source.protocol;
     const sms_shape shape = protocol->shape;
     const long height = shape.matrix.phase, pixels = sms_column_pixels(protocol);
-    for (long x = 0; x < shape.matrix.readout; x++, sums += (run->around ? ALL_SUMS : 1) * pixels) {
-        sms_vector_zero(combined, pixels);
-        for (long slice = 0; slice < protocol->encoding.multiband; slice++)
-            for (long coil = 0; coil < shape.coils; coil++) {
-                const long at =
-                    slice * sms_plane_samples(shape) + (x * shape.coils + coil) * height;
-                sms_vector_add_conj_product(combined + slice * height, run->maps + at, images + at,
-                                            height);
+    const long sums_per_column = (run->around ? ALL_SUMS : 1) * pixels;
+    sms_maps_combine(protocol, run->maps, images, combined);
+    if (run->around)
+        sms_vector_scale(combined, (float)(1 / run->level), shape.matrix.readout * pixels);
+    for (long slice = 0; slice < protocol->encoding.multiband; slice++)
+        for (long x = 0; x < shape.matrix.readout; x++, combined += height) {
+            double *own = sums + x * sums_per_column + slice * height;
+            add_power(own + POWER * pixels, combined, height);
+            for (long y = 0; run->around && y < height; y++) {
+                own[REAL_PART * pixels + y] += crealf(combined[y]);
+                own[IMAGINARY_PART * pixels + y] += cimagf(combined[y]);
             }
-        if (run->around)
-            sms_vector_scale(combined, (float)(1 / run->level), pixels);
-        add_power(sums + POWER * pixels, combined, pixels);
-        for (long i = 0; run->around && i < pixels; i++) {
-            sums[REAL_PART * pixels + i] += crealf(combined[i]);
-            sums[IMAGINARY_PART * pixels + i] += cimagf(combined[i]);
         }
-    }
 }
 
 static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long first, long replicas,
@@ -146,7 +143,7 @@ static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long f
     long *frames;
     sms_batch batch = {.count = count};
     SMS_NEW(arena, acquired, count * samples);
-    SMS_NEW(arena, combined, sms_column_pixels(protocol));
+    SMS_NEW(arena, combined, protocol->shape.matrix.readout * sms_column_pixels(protocol));
     SMS_NEW(arena, frames, count);
     SMS_NEW(arena, batch.images, count * sms_group_samples(protocol));
     SMS_NEW(arena, batch.convergence, count);

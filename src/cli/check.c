@@ -28,15 +28,14 @@ static double machine_memory(void) {
 }
 
 sms_status sms_check_memory(const sms_study *study, const sms_arguments *arguments) {
-    const double memory = arguments->memory > 0 ? arguments->memory : machine_memory();
+    const double machine = machine_memory();
+    const double memory = arguments->memory > 0 ? arguments->memory : machine;
     const sms_task *task = study->largest_task;
     const long ranks = sms_min(sms_world_local_size(), study->tasks_to_run);
-    if (ranks > 1 && study->task_bytes <= memory &&
-        (double)ranks * study->task_bytes > machine_memory())
+    if (ranks > 1 && study->task_bytes <= memory && (double)ranks * study->task_bytes > machine)
         sms_warn("%ld ranks may need %s each, and this machine has %s in all; if the run is "
                  "killed, use fewer",
-                 ranks, sms_phrase_bytes(study->task_bytes).text,
-                 sms_phrase_bytes(machine_memory()).text);
+                 ranks, sms_phrase_bytes(study->task_bytes).text, sms_phrase_bytes(machine).text);
     if (study->task_bytes <= memory)
         return sms_world_agree(SMS_OK);
     return sms_world_agree(SMS_FAIL_AT(

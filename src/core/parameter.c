@@ -1,5 +1,13 @@
 #include "core/parameter.h"
 
+#include <string.h>
+
+const sms_parameter *sms_parameter_find(const sms_parameter *parameters, const char *name) {
+    while (parameters->name && strcmp(parameters->name, name) != 0)
+        parameters++;
+    return parameters->name ? parameters : NULL;
+}
+
 void sms_parameter_store(const sms_parameter *parameter, const double value[2], void *owner) {
     void *field = (char *)owner + parameter->offset;
     switch (parameter->type) {

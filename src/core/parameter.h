@@ -30,6 +30,9 @@ typedef struct sms_parameter {
 #define SMS_DEFAULT(...) .initial = {__VA_ARGS__}
 #define SMS_RANGE(least, most) .minimum = (least), .maximum = (most)
 
+/* NULL if the list has none of that name. */
+const sms_parameter *sms_parameter_find(const sms_parameter *parameters, const char *name);
+
 void sms_parameter_store(const sms_parameter *parameter, const double value[2], void *owner);
 void sms_parameters_set_defaults(const sms_parameter *parameters, void *owner);
 

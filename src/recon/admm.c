@@ -108,8 +108,8 @@ static sms_status take_round(sms_arena *arena, admm *self, double *residual) {
     sms_vector_blend(self->dual, 1, relaxation, self->estimate, pixels);
     sms_vector_blend(self->dual, 1, 1 - relaxation, previous, pixels);
     sms_vector_zero(shrunk, pixels);
-    SMS_TRY(self->recipe->regularizer.kind->shrink(arena, self->regularizer, self->thresholds,
-                                                   self->dual, shrunk));
+    SMS_TRY(self->recipe->regularizer.kind->shrink(self->regularizer, self->thresholds, self->dual,
+                                                   shrunk));
     sms_vector_blend(self->dual, 1, -1, shrunk, pixels);
     sms_vector_blend(self->estimate, -1, 1, shrunk, pixels);
     sms_vector_blend(self->estimate, 1, -1, self->dual, pixels);

@@ -44,8 +44,7 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
     const double factor = fov_factor(protocol);
     if (protocol->calibration.source != SMS_SEPARATE && sms_encoding_overlaps(&protocol->encoding))
         sms_warn("slices overlap in the extended FOV, and maps from the scan's own lines leave the "
-                 "sum of "
-                 "both in the nearer one%s; a separate calibration scan parts them",
+                 "sum of both in the nearer one%s; a separate calibration scan parts them",
                  settings->sets == 1 ? " (sense needs 'maps_sets: 2' there)" : "");
     const sms_size region = {protocol->shape.matrix.readout,
                              sms_kernel_extend(protocol->calibration.lines, factor)};

@@ -70,9 +70,7 @@ static sms_status shrink_block(const llr *self, sms_size corner, float threshold
     return SMS_OK;
 }
 
-static sms_status shrink(sms_arena *arena, void *state, const float *thresholds, const cfloat *in,
-                         cfloat *out) {
-    (void)arena;
+static sms_status shrink(void *state, const float *thresholds, const cfloat *in, cfloat *out) {
     const llr *self = state;
     const long block = self->settings->block, pixels = sms_pixels(self->stack);
     for (long slice = 0; slice < self->stack.slices; slice++)

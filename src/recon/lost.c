@@ -98,9 +98,7 @@ SMS_VECTORISED static void shrink_group(const lost *self, long first, float thre
     }
 }
 
-static sms_status shrink(sms_arena *arena, void *state, const float *thresholds, const cfloat *in,
-                         cfloat *out) {
-    (void)arena;
+static sms_status shrink(void *state, const float *thresholds, const cfloat *in, cfloat *out) {
     const lost *self = state;
     const float gain =
         (float)self->block * sqrtf((float)self->group); /* of the unscaled transform */

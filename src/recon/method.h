@@ -122,6 +122,9 @@ typedef struct sms_method {
 extern const sms_method *const sms_methods[];
 const char *const *sms_method_names(void);
 
+/* The names of those that pass a test, for a message. */
+sms_phrase sms_method_list(bool (*passes)(const sms_method *method));
+
 /* The method of this name, or an error that suggests one. */
 sms_status sms_method_find(const char *name, const sms_method **method);
 

@@ -29,6 +29,14 @@ const char *const *sms_method_names(void) {
     return names;
 }
 
+sms_phrase sms_method_list(bool (*passes)(const sms_method *method)) {
+    sms_phrase names = {{0}};
+    for (const sms_method *const *method = sms_methods; *method; method++)
+        if (passes(*method))
+            sms_phrase_add(&names, "%s%s", names.text[0] ? ", " : "", (*method)->name);
+    return names;
+}
+
 sms_status sms_method_find(const char *name, const sms_method **method) {
     const long index = sms_find_word(name, sms_method_names());
     if (index < 0)
@@ -75,6 +83,5 @@ sms_status sms_method_plan(const sms_method *method, void *settings, const sms_p
         sms_warn("slices overlap in the extended FOV, and %s leaves the sum of both where they do; "
                  "sense with a separate calibration scan parts them",
                  method->name);
-
     return method->plan ? method->plan(settings, protocol, needs) : SMS_OK;
 }

@@ -51,8 +51,7 @@ typedef struct sms_regularizer {
                           sms_shape stack, const cfloat *first, void **state);
 
     /* Adds the shrunk `in` to a zeroed `out`, with a threshold for each slice. */
-    sms_status (*shrink)(sms_arena *arena, void *state, const float *thresholds, const cfloat *in,
-                         cfloat *out);
+    sms_status (*shrink)(void *state, const float *thresholds, const cfloat *in, cfloat *out);
 } sms_regularizer;
 
 extern const sms_regularizer sms_llr, sms_swt, sms_lost;

@@ -10,7 +10,6 @@ struct sms_slice_solver {
     long pairs, slice_samples;
     bool is_plain;
     const sms_encoder *encoder;
-
     cfloat *inverses; /* of B, or B itself for a plain solver: [slice][pair][phase] */
     sms_misfit_preconditioner *preconditioner;
     float *sampled;
@@ -36,12 +35,10 @@ sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protoco
                            .slice_samples = coils * encoding->slice_lines, .is_plain = is_plain};
     *solver = self;
     SMS_NEW(arena, self->inverses, self->pairs * sms_column_pixels(protocol));
-
     SMS_NEW(arena, self->sampled, lines);
     SMS_NEW(arena, self->images, encoding->multiband * self->slice_samples);
     SMS_NEW(arena, self->weighted, encoding->multiband * self->slice_samples);
     SMS_NEW(arena, self->grid, coils * lines);
-
     SMS_NEW(arena, self->work, (2 * coils + 1) * lines);
     SMS_TRY(sms_encoder_create(arena, encoding, coils, &self->encoder));
     SMS_TRY(sms_misfit_preconditioner_create(arena, protocol, &self->preconditioner));

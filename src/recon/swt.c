@@ -56,9 +56,7 @@ static void shrink_pair(const swt *self, float threshold, long early, long late,
     sms_vector_blend(out + late, 1, -0.5F, self->difference, pixels);
 }
 
-static sms_status shrink(sms_arena *arena, void *state, const float *thresholds, const cfloat *in,
-                         cfloat *out) {
-    (void)arena;
+static sms_status shrink(void *state, const float *thresholds, const cfloat *in, cfloat *out) {
     const swt *self = state;
     const long frames = self->stack.frames, slices = self->stack.slices;
     const long pixels = sms_pixels(self->stack);

@@ -55,21 +55,20 @@ static sms_status describe_geometry(sms_arena *arena, sms_station *station) {
     const sms_shape shape = subject->shape;
     const long pixels = sms_column_pixels(station->protocol), height = shape.matrix.phase;
     const long first_slice = sms_selected(subject->dataset->slices, station->scanner.slices[0]);
-    uint8_t *in_region;
+    uint8_t *in_region, *inside;
+    SMS_NEW(arena, inside, sms_pixels(shape));
     SMS_NEW(arena, in_region, shape.matrix.readout * pixels);
     station->geometry = (sms_geometry){shape, station->maps, subject->noise, in_region,
                                        sms_random_branch(subject->stream, "replicas", first_slice)};
-    for (long x = 0; x < shape.matrix.readout; x++)
-        for (long pixel = 0; pixel < pixels; pixel++) {
-            const long slice = station->scanner.slices[pixel / height];
-            const uint8_t *labels =
-                subject->labels
-                    ? subject->labels + (slice * shape.frames + request->frame) * sms_pixels(shape)
-                    : NULL;
-            in_region[x * pixels + pixel] =
-                sms_region_holds(&request->region, labels, shape, slice, x, pixel % height) &&
-                sms_full_variance(station->protocol, &station->geometry, x, pixel) > 0;
-        }
+    for (long band = 0; band < station->protocol->encoding.multiband; band++) {
+        sms_subject_mark_region(subject, &request->region, station->scanner.slices[band],
+                                request->frame, inside);
+        for (long x = 0; x < shape.matrix.readout; x++)
+            for (long y = 0, pixel = band * height; y < height; y++, pixel++)
+                in_region[x * pixels + pixel] =
+                    inside[y * shape.matrix.readout + x] &&
+                    sms_full_variance(station->protocol, &station->geometry, x, pixel) > 0;
+    }
     return SMS_OK;
 }
 
@@ -77,7 +76,6 @@ static sms_status set_up_station(sms_workshop *self, const sms_design *design,
                                  sms_reconstructor *reconstructor, sms_station *station) {
     sms_arena *arena = &self->station_memory;
     const sms_task *task = station->task;
-
     sms_memo *memo = task->point->siblings > 1 ? &self->memo : NULL;
     sms_calibration *calibration;
     sms_protocol *designed;

@@ -6,8 +6,6 @@
 #include "recon/sense.h"
 #include "study/sections.h"
 
-#include <string.h>
-
 enum {
     MOST_MESSAGE_BYTES = 1 << 30
 };
@@ -33,12 +31,10 @@ static sms_status plan_combining_maps(sms_study *study, const sms_point *point,
     if (separate.calibration.source != SMS_SEPARATE)
         separate.calibration = (sms_calibration_settings){.source = SMS_SEPARATE};
     sms_protocol *protocol;
-
     sms_needs needs = {0};
     SMS_NEW(&study->arena, protocol, 1);
     SMS_TRY(sms_protocol_create(&study->arena, &separate, dataset, setup->protocol->shape,
                                 (uint64_t)study->seed, protocol));
-
     setup->maps_protocol = protocol;
     setup->espirit = sms_usual_espirit();
     return sms_espirit_plan(&setup->espirit, protocol, &needs);
@@ -112,12 +108,18 @@ static sms_status check_t1_series(const sms_t1_series *series) {
     return SMS_OK;
 }
 
+static sms_status check_region_fits(const char *key, const sms_image_region *region,
+                                    const sms_dataset *dataset, sms_shape shape) {
+    if (sms_region_check(region, shape, !dataset->files) != SMS_OK)
+        return SMS_REFUSE(key, "%s", sms_error_message());
+    return SMS_OK;
+}
+
+/* A curve may be empty, as others stand beside it, but a score's only region may not. */
 static sms_status check_region(const char *key, const sms_image_region *region,
                                const sms_dataset *dataset, sms_shape shape) {
-    if (region && sms_region_check(region, shape, !dataset->files) != SMS_OK)
-        return SMS_REFUSE(key, "%s", sms_error_message());
-    if (region && region->tissues == 1U << SMS_DEFECT && !dataset->phantom.defect &&
-        strcmp(key, "curves.regions") != 0)
+    SMS_TRY(check_region_fits(key, region, dataset, shape));
+    if (region->tissues == 1U << SMS_DEFECT && !dataset->phantom.defect)
         return SMS_REFUSE(key, "the phantom has no defect; give it 'defect: true'");
     return SMS_OK;
 }
@@ -133,7 +135,7 @@ static sms_status check_curves(const sms_study *study, const sms_point *point,
                           "'%s' does not run on this dataset; add it to its 'datasets'",
                           point->baseline->experiment);
     for (long i = 0; i < point->curves->count; i++)
-        SMS_TRY(check_region("curves.regions", &point->curves->regions[i], dataset, shape));
+        SMS_TRY(check_region_fits("curves.regions", &point->curves->regions[i], dataset, shape));
     return SMS_OK;
 }
 
@@ -153,7 +155,8 @@ static sms_status check_searchable(const sms_setup *setup) {
 sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms_dataset *dataset,
                              sms_setup *setup) {
     const sms_noise_request *noise = point->noise;
-    SMS_TRY(check_region("region", point->region, dataset, setup->protocol->shape));
+    if (point->region)
+        SMS_TRY(check_region("region", point->region, dataset, setup->protocol->shape));
     if (point->curves)
         SMS_TRY(check_curves(study, point, dataset, setup->protocol->shape));
     if (point->maps_t1)

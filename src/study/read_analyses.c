@@ -18,12 +18,12 @@ static const sms_parameter noise_parameters[] = {
 static const sms_parameter leakage_parameters[] = {
     {SMS_PARAMETER(sms_leakage_request, frame, SMS_INTEGER), SMS_RANGE(0, SMS_MAX_FRAMES)}, {0}};
 
-static sms_phrase list_methods(bool exact) {
-    sms_phrase names = {{0}};
-    for (const sms_method *const *method = sms_methods; *method; method++)
-        if (exact ? (*method)->exact_noise != NULL : (*method)->traits & SMS_IS_LINEAR)
-            sms_phrase_add(&names, "%s%s", names.text[0] ? ", " : "", (*method)->name);
-    return names;
+static bool has_exact_noise(const sms_method *method) {
+    return method->exact_noise != NULL;
+}
+
+static bool is_linear_alone(const sms_method *method) {
+    return method->traits & SMS_IS_LINEAR;
 }
 
 static sms_status check_noise(const sms_node *node, const sms_point *point) {
@@ -34,7 +34,8 @@ static sms_status check_noise(const sms_node *node, const sms_point *point) {
         return SMS_FAIL_AT(
             node->place,
             "%s has no exact g-factor; use 'gfactor: {replicas: 256}'%s, or one of: %s", name.text,
-            is_linear ? "" : ", which maps its noise amplification", list_methods(true).text);
+            is_linear ? "" : ", which maps its noise amplification",
+            sms_method_list(has_exact_noise).text);
     if (point->noise->replicas == 1)
         return SMS_FAIL_AT(node->place, "one replica has no spread; use at least 2, such as 256");
     if (point->noise->maps != SMS_COMBINE_AUTO && method->maps)
@@ -64,9 +65,10 @@ static sms_status read_noise(sms_study *study, const sms_node *owner, sms_point 
     } else if (node && !sms_same_word(node->text, "exact")) {
         return SMS_FAIL_AT(node->place, "write 'gfactor: exact', or 'gfactor: {replicas: 256}'");
     }
-    const sms_node *region = sms_node_find(node, "region");
-    SMS_TRY(
-        sms_read_region(study, region ? region : sms_node_find(owner, "region"), &request->region));
+    const sms_node *region = sms_node_find(point->optimization ? owner : node, "region");
+    if (!region && point->region)
+        request->region = *point->region;
+    SMS_TRY(sms_read_region(study, region, &request->region));
     return node ? check_noise(node, point) : SMS_OK;
 }
 
@@ -76,14 +78,14 @@ static sms_status read_leakage(sms_arena *arena, const sms_node *owner, sms_poin
     SMS_TRY(sms_read_switch(owner, "leakage", &is_wanted, &section));
     if (!is_wanted || !node)
         return SMS_OK;
-    const bool can_be_linear = point->recipe.method->traits & SMS_IS_LINEAR;
+    const bool can_be_linear = is_linear_alone(point->recipe.method);
     if (!sms_recipe_is_linear(&point->recipe))
         return SMS_FAIL_AT(node->place,
                            "%s is not linear, so one slice alone does not show its leakage; "
                            "compare its ser_db instead, or %s%s",
                            sms_recipe_name(&point->recipe).text,
                            can_be_linear ? "remove the regularizer or POCS" : "use one of: ",
-                           can_be_linear ? "" : list_methods(false).text);
+                           can_be_linear ? "" : sms_method_list(is_linear_alone).text);
     sms_leakage_request *request;
     SMS_NEW(arena, request, 1);
     point->leakage = request;
@@ -93,7 +95,6 @@ static sms_status read_leakage(sms_arena *arena, const sms_node *owner, sms_poin
 sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *point) {
     static const sms_parameter t1_flag[] = {{.name = "t1", .type = SMS_FLAG}, {0}};
     SMS_TRY(sms_read_parameters(node, t1_flag, &point->maps_t1));
-    SMS_TRY(read_noise(study, node, point));
     const sms_optimization *optimization = point->optimization;
     if (!optimization && sms_node_find(node, "region")) {
         sms_image_region *region;
@@ -101,6 +102,7 @@ sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *
         point->region = region;
         SMS_TRY(sms_read_region(study, sms_node_find(node, "region"), region));
     }
+    SMS_TRY(read_noise(study, node, point));
     SMS_TRY(sms_read_curves(study, node, point));
     if (optimization && optimization->settings.algorithm == SMS_EXCHANGE && point->noise->replicas)
         return SMS_FAIL_AT(sms_node_nearest(node, "gfactor")->place,

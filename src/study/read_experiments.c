@@ -103,7 +103,6 @@ static sms_status read_point(sms_study *study, const sms_node *node, bool is_opt
     if (is_optimization && !sms_node_find(node, "tikhonov"))
         ((sms_sense_settings *)point->recipe.settings)->tikhonov = optimization_tikhonov;
     point->node = node;
-
     if (datasets)
         SMS_TRY(read_dataset_names(study, datasets, point));
     SMS_TRY(sms_read_analyses(study, node, point));

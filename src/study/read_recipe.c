@@ -2,18 +2,10 @@
 #include "study/fields.h"
 #include "study/sections.h"
 
-#include <string.h>
-
-static const sms_parameter *find_parameter(const sms_parameter *parameters, const char *name) {
-    while (parameters->name && strcmp(parameters->name, name) != 0)
-        parameters++;
-    return parameters->name ? parameters : NULL;
-}
-
 /* The experiment's `iterations` and `tolerance` are those of its outermost solver. */
 static sms_status hand_over(const sms_node *experiment, const char *key, sms_recipe *recipe) {
-    const sms_parameter *inner = find_parameter(recipe->method->parameters, key);
-    const sms_parameter *outer = find_parameter(recipe->regularizer.kind->parameters, key);
+    const sms_parameter *inner = sms_parameter_find(recipe->method->parameters, key);
+    const sms_parameter *outer = sms_parameter_find(recipe->regularizer.kind->parameters, key);
     if (!inner || !outer || !sms_node_find(experiment, key) ||
         sms_node_find(sms_node_find(experiment, "regularizer"), key))
         return SMS_OK;
@@ -22,14 +14,8 @@ static sms_status hand_over(const sms_node *experiment, const char *key, sms_rec
     return sms_read_parameters(experiment, alone, &recipe->regularizer);
 }
 
-static sms_status refuse_direct(const sms_node *node, const sms_method *method) {
-    sms_phrase names = {{0}};
-    for (const sms_method *const *other = sms_methods; *other; other++)
-        if ((*other)->start)
-            sms_phrase_add(&names, "%s%s", names.text[0] ? ", " : "", (*other)->name);
-    return SMS_FAIL_AT(
-        node->place, "%s is not iterative, and takes no regularizer; remove it, or use one of: %s",
-        method->name, names.text);
+static bool is_iterative(const sms_method *method) {
+    return method->start != NULL;
 }
 
 static sms_status read_regularizer(const sms_node *experiment, sms_recipe *recipe) {
@@ -44,8 +30,11 @@ static sms_status read_regularizer(const sms_node *experiment, sms_recipe *recip
     if (sms_same_word(name->text, "none") || sms_same_word(name->text, "false"))
         return SMS_OK;
     SMS_TRY(sms_read_word(name, "the regularizer", sms_regularizer_names(), &index));
-    if (!recipe->method->start)
-        return refuse_direct(node, recipe->method);
+    if (!is_iterative(recipe->method))
+        return SMS_FAIL_AT(
+            node->place,
+            "%s is not iterative, and takes no regularizer; remove it, or use one of: %s",
+            recipe->method->name, sms_method_list(is_iterative).text);
     const sms_regularizer *kind = recipe->regularizer.kind = sms_regularizers[index];
     sms_phrase what = {{0}};
     sms_phrase_add(&what, "the %s regularizer", kind->name);

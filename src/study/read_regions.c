@@ -10,16 +10,25 @@ enum {
     LEFT_WALL = 1U << SMS_MYOCARDIUM | 1U << SMS_DEFECT
 };
 
+enum {
+    MYOCARDIUM,
+    HEART,
+    LEFT_BLOOD,
+    RIGHT_BLOOD,
+    REMOTE,
+    DEFECT
+};
 static const char *const tissue_names[] = {"myocardium", "heart",  "left-blood", "right-blood",
                                            "remote",     "defect", NULL};
-static const unsigned tissue_sets[] = {LEFT_WALL,
-                                       LEFT_WALL | 1U << SMS_LEFT_BLOOD | 1U << SMS_RIGHT_BLOOD |
-                                           1U << SMS_RIGHT_WALL,
-                                       1U << SMS_LEFT_BLOOD,
-                                       1U << SMS_RIGHT_BLOOD,
-                                       1U << SMS_MYOCARDIUM,
-                                       1U << SMS_DEFECT};
-static const long usual_curves[] = {3, 2, 0, 5}; /* in the order that the bolus reaches them */
+static const unsigned tissue_sets[] = {[MYOCARDIUM] = LEFT_WALL,
+                                       [HEART] = LEFT_WALL | 1U << SMS_LEFT_BLOOD |
+                                                 1U << SMS_RIGHT_BLOOD | 1U << SMS_RIGHT_WALL,
+                                       [LEFT_BLOOD] = 1U << SMS_LEFT_BLOOD,
+                                       [RIGHT_BLOOD] = 1U << SMS_RIGHT_BLOOD,
+                                       [REMOTE] = 1U << SMS_MYOCARDIUM,
+                                       [DEFECT] = 1U << SMS_DEFECT};
+/* In the order that the bolus reaches them. */
+static const long usual_curves[] = {RIGHT_BLOOD, LEFT_BLOOD, MYOCARDIUM, DEFECT};
 
 static sms_status read_span(const sms_node *region, const char *key, long *first, long *past) {
     const sms_node *node = sms_node_find(region, key);

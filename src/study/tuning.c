@@ -151,14 +151,12 @@ long sms_tuning_choose(const sms_study *study, const sms_tuning *tuning,
 /* A null stands for the method's default, unless that is automatic. */
 static bool component_of(const sms_point *point, const char *path, long component, double *value) {
     const sms_choice *choice = find_choice(point, path);
-    if (choice && sms_node_is_null(choice->value))
-        for (const sms_parameter *parameter = point->recipe.method->parameters; parameter->name;
-             parameter++)
-            if (strcmp(parameter->name, path) == 0 && !parameter->automatic &&
-                (parameter->type == SMS_REAL || parameter->type == SMS_INTEGER)) {
-                *value = parameter->initial[0];
-                return true;
-            }
+    const sms_parameter *parameter = sms_parameter_find(point->recipe.method->parameters, path);
+    if (choice && sms_node_is_null(choice->value) && parameter && !parameter->automatic &&
+        (parameter->type == SMS_REAL || parameter->type == SMS_INTEGER)) {
+        *value = parameter->initial[0];
+        return true;
+    }
     return choice && component < sms_item_count(choice->value) &&
            sms_parse_number(sms_item(choice->value, component)->text, value);
 }
