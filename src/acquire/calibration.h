@@ -8,7 +8,7 @@
 /* Blocks are central k-space, and have no data where the protocol gives none. */
 typedef struct sms_calibration {
     sms_block grid;           /* all slices, encoded on the acquisition's grid */
-    const sms_block *slices;  /* of a separate scan: each slice alone and unshifted; or NULL */
+    const sms_block *slices;  /* each slice alone and unshifted; or NULL */
     const cfloat *given_maps; /* a plane for each slice, only for a method that is an oracle */
     sms_memo *memo;           /* for work that other points of a sweep share; or NULL */
 } sms_calibration;

@@ -1,5 +1,6 @@
 #include "acquire/protocol.h"
 
+#include "acquire/phase_cycling.h"
 #include "core/log.h"
 
 #include <string.h>
@@ -20,6 +21,7 @@ const sms_parameter sms_acquisition_parameters[] = {
     {SMS_PARAMETER(sms_acquisition, fov_factor, SMS_REAL), SMS_RANGE(1, 32),
      .automatic = "multiband"},
     {SMS_PARAMETER(sms_acquisition, noise, SMS_CHOICE), .choices = noise_models},
+    {SMS_PARAMETER(sms_acquisition, phase_cycling, SMS_FLAG)},
     {0}};
 
 const sms_parameter sms_calibration_parameters[] = {
@@ -75,13 +77,6 @@ static sms_status size_grid(const sms_acquisition *acquisition, sms_protocol *pr
     return SMS_OK;
 }
 
-static bool share_a_factor(long a, long b) {
-    for (long factor = 2; factor <= sms_min(a, b); factor++)
-        if (a % factor == 0 && b % factor == 0)
-            return true;
-    return false;
-}
-
 static double usual_shift(const sms_protocol *protocol, long slice) {
     const long multiband = protocol->encoding.multiband;
     if (protocol->scheme == SMS_SMILE)
@@ -89,17 +84,26 @@ static double usual_shift(const sms_protocol *protocol, long slice) {
                (double)multiband;
     /* Otherwise some slices would be unshifted on the lines that are acquired. */
     const long step =
-        share_a_factor(multiband, protocol->lattice_step) ? protocol->lattice_step : 1;
+        protocol->lattice_step && sms_common_factor(multiband, protocol->lattice_step) > 1
+            ? protocol->lattice_step
+            : 1;
     return (double)slice / (double)(multiband * step);
 }
 
 static sms_status size_own_calibration(sms_protocol *protocol) {
     sms_calibration_settings *calibration = &protocol->calibration;
     const bool is_centre = calibration->source == SMS_CENTRE;
+    if (protocol->cycles_phases) {
+        if (calibration->lines == 0)
+            calibration->lines = is_centre ? sms_max(1, sms_mask_centre_run(&protocol->mask, true))
+                                           : sms_min(protocol->mask.lines, USUAL_CALIBRATION_LINES);
+        return sms_cycling_check(&protocol->mask, protocol->encoding.multiband, calibration->lines);
+    }
     if (protocol->scheme == SMS_CAIPI && protocol->encoding.multiband > 1)
-        return SMS_REFUSE("calibration.source",
-                          "CAIPI's own lines hold the slices on top of each other, so they cannot "
-                          "calibrate; use 'source: separate'");
+        return SMS_REFUSE(
+            "calibration.source",
+            "CAIPI's own lines hold the slices on top of each other, so they cannot "
+            "calibrate; use 'source: separate', or 'phase_cycling: true' on a series");
     const double factor = sms_fov_factor(&protocol->encoding);
     const long run = sms_mask_centre_run(&protocol->mask, is_centre);
     const long available = (long)((double)run / factor + 1e-9);
@@ -179,14 +183,19 @@ static sms_status omit_lines(sms_arena *arena, double share, sms_protocol *proto
 sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisition,
                                const sms_dataset *dataset, sms_shape shape, uint64_t seed,
                                sms_protocol *protocol) {
-    *protocol = (sms_protocol){.scheme = (sms_scheme)acquisition->encoding,
-                               .noise = (sms_noise_model)acquisition->noise,
-                               .shape = shape,
-                               .calibration = acquisition->calibration,
-                               .has_given_maps = sms_dataset_has_maps(dataset)};
+    *protocol =
+        (sms_protocol){.scheme = (sms_scheme)acquisition->encoding,
+                       .noise = (sms_noise_model)acquisition->noise,
+                       .shape = shape,
+                       .cycles_phases = acquisition->phase_cycling && acquisition->multiband > 1,
+                       .calibration = acquisition->calibration,
+                       .has_given_maps = sms_dataset_has_maps(dataset)};
     if (protocol->noise == SMS_PROSPECTIVE && dataset->files)
         return SMS_REFUSE("noise", "prospective noise needs a noise-free truth, which only a "
                                    "phantom has; use 'noise: retrospective' on files");
+    if (protocol->cycles_phases && protocol->scheme == SMS_SMILE)
+        return SMS_REFUSE("phase_cycling", "SMILE's slices lie apart, and its own lines calibrate "
+                                           "as they are; remove phase_cycling");
     SMS_TRY(check_contrast(acquisition, dataset));
     SMS_TRY(form_groups(arena, acquisition, protocol));
     SMS_TRY(size_grid(acquisition, protocol));
@@ -196,9 +205,14 @@ sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisit
         encoding->lines * (protocol->scheme == SMS_CAIPI ? encoding->multiband : 1);
     protocol->mask = (sms_mask){shape.frames, encoding->lines, NULL};
     SMS_NEW(arena, protocol->mask.acquired, shape.frames * encoding->lines);
-    SMS_TRY(sms_sampling_draw(&acquisition->sampling, unaccelerated_lines, seed, &protocol->mask));
+    sms_sampling sampling = acquisition->sampling;
+    if (sampling.pattern == SMS_KT_LATTICE && sampling.step == 0)
+        sampling.step =
+            sms_usual_lattice_step(encoding->multiband, lround(sampling.inplane_acceleration));
+    SMS_TRY(sms_sampling_draw(&sampling, unaccelerated_lines, seed, &protocol->mask));
     protocol->lattice_step = sms_mask_lattice_step(&protocol->mask);
-    SMS_TRY(omit_lines(arena, acquisition->sampling.partial_fourier, protocol));
+    SMS_TRY(omit_lines(arena, sampling.partial_fourier, protocol));
+    protocol->omitted_samples = lround(sampling.asymmetric_echo * (double)shape.matrix.readout);
     protocol->lines = (double)sms_mask_count(&protocol->mask) / (double)shape.frames;
     protocol->net_acceleration = (double)unaccelerated_lines / protocol->lines;
 

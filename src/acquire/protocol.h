@@ -43,6 +43,7 @@ typedef struct sms_acquisition {
     long multiband;
     double fov_factor;
     int noise;
+    bool phase_cycling;
     const double *shifts; /* one for each band, or NULL */
     sms_selection groups; /* `multiband` slices each */
     sms_sampling sampling;
@@ -59,11 +60,13 @@ typedef struct sms_protocol {
     sms_noise_model noise;
     sms_shape shape; /* of the subject */
     sms_encoding encoding;
+    bool cycles_phases; /* see phase_cycling.h */
     long group_count;
     long *groups; /* [group][band]: the slices that are excited together */
     sms_mask mask;
     long omitted_lines;       /* the first ones of the grid, by partial Fourier */
-    sms_mask whole_pattern;   /* before they were left out */
+    long omitted_samples;     /* the first ones of each readout, by an asymmetric echo */
+    sms_mask whole_pattern;   /* with the omitted lines */
     long lattice_step;        /* of that; 0 unless it is uniform */
     const float *suppression; /* [phase]: the share of the signal that is left; or NULL */
     double lines;             /* acquired in a frame, on average */
@@ -76,6 +79,16 @@ typedef struct sms_protocol {
 sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisition,
                                const sms_dataset *dataset, sms_shape shape, uint64_t seed,
                                sms_protocol *protocol);
+
+/* Whether the calibration data show each slice alone. */
+static inline bool sms_calibrates_slices(const sms_protocol *protocol) {
+    const int source = protocol->calibration.source;
+    return source == SMS_SEPARATE || (source != SMS_NO_CALIBRATION && protocol->cycles_phases);
+}
+
+static inline bool sms_omits_kspace(const sms_protocol *protocol) {
+    return protocol->omitted_lines > 0 || protocol->omitted_samples > 0;
+}
 
 static inline sms_size sms_grid_size(const sms_protocol *protocol) {
     return (sms_size){protocol->shape.matrix.readout, protocol->encoding.lines};

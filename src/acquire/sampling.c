@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-static const char *const patterns[] = {"uniform", "cava", "poisson", "random",
-                                       "list",    "file", NULL};
+static const char *const patterns[] = {"uniform",    "cava", "poisson", "random",
+                                       "kt-lattice", "list", "file",    NULL};
 
 #define PARAMETER(member, kind) SMS_PARAMETER(sms_sampling, member, kind)
 #define AMOUNT(member, kind, most)                                                                 \
@@ -18,6 +18,7 @@ const sms_parameter sms_sampling_parameters[] = {
     {PARAMETER(pattern, SMS_CHOICE), .choices = patterns},
     {PARAMETER(centre_lines, SMS_INTEGER), SMS_RANGE(0, 1e6)},
     {PARAMETER(partial_fourier, SMS_REAL), SMS_RANGE(0.55, 1), .automatic = "all lines"},
+    {PARAMETER(asymmetric_echo, SMS_REAL), SMS_RANGE(0, 0.45)},
     {0}};
 
 static const sms_parameter uniform_parameters[] = {
@@ -40,11 +41,15 @@ static const sms_parameter random_parameters[] = {
     {PARAMETER(vary_over_frames, SMS_FLAG), SMS_DEFAULT(true)},
     {PARAMETER(seed, SMS_INTEGER), SMS_RANGE(0, 1e9)},
     {0}};
+static const sms_parameter lattice_parameters[] = {
+    AMOUNT(inplane_acceleration, SMS_REAL, 1000),
+    {PARAMETER(step, SMS_INTEGER), SMS_RANGE(1, 1000), .automatic = "by multiband"},
+    {0}};
 static const sms_parameter no_parameters[] = {{0}};
 
-const sms_parameter *const sms_pattern_parameters[] = {uniform_parameters, cava_parameters,
-                                                       poisson_parameters, random_parameters,
-                                                       no_parameters,      no_parameters};
+const sms_parameter *const sms_pattern_parameters[] = {
+    uniform_parameters, cava_parameters, poisson_parameters, random_parameters,
+    lattice_parameters, no_parameters,   no_parameters};
 
 /* What a pattern has to place: `count` lines among the `outer` ones that are not in the centre. */
 typedef struct layout {
@@ -175,6 +180,32 @@ static sms_status copy_given(const sms_sampling *sampling, const sms_mask *mask)
     return SMS_OK;
 }
 
+long sms_usual_lattice_step(long multiband, long period) {
+    if (period == 5 && multiband == 3)
+        return 3;
+    long step = sms_max(1, lround(0.382 * (double)period));
+    while (sms_common_factor(step, period) > 1)
+        step++;
+    return step;
+}
+
+static sms_status draw_lattice(const sms_sampling *sampling, layout grid, const sms_mask *mask) {
+    const long period = lround(sampling->inplane_acceleration);
+    if ((double)period != sampling->inplane_acceleration || period > grid.lines)
+        return SMS_REFUSE("sampling.inplane_acceleration",
+                          "a k-t lattice takes every nth of its %ld lines; make "
+                          "inplane_acceleration a whole number, and at most that",
+                          grid.lines);
+    if (sms_common_factor(sampling->step, period) > 1)
+        return SMS_REFUSE("sampling.step",
+                          "a step of %ld shares a factor with the acceleration of %ld, so some "
+                          "lines would never be acquired; use one that does not, such as %ld",
+                          sampling->step, period, sms_usual_lattice_step(1, period));
+    for (long frame = 0; frame < mask->frames; frame++)
+        draw_uniform(grid, period, sampling->step * frame, mask->acquired + frame * grid.lines);
+    return SMS_OK;
+}
+
 sms_status sms_sampling_draw(const sms_sampling *sampling, long unaccelerated_lines, uint64_t seed,
                              const sms_mask *mask) {
     layout grid = {mask->lines, sampling->centre_lines, mask->lines - sampling->centre_lines, 0};
@@ -186,6 +217,8 @@ sms_status sms_sampling_draw(const sms_sampling *sampling, long unaccelerated_li
                (size_t)grid.centre);
     if (sampling->pattern == SMS_LIST || sampling->pattern == SMS_FILE)
         return copy_given(sampling, mask);
+    if (sampling->pattern == SMS_KT_LATTICE)
+        return draw_lattice(sampling, grid, mask);
     SMS_TRY(count_lines(sampling, unaccelerated_lines, &grid));
     if (grid.count == 0)
         return SMS_OK;

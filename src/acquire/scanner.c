@@ -1,5 +1,6 @@
 #include "acquire/scanner.h"
 
+#include "acquire/phase_cycling.h"
 #include "numeric/fft.h"
 #include "numeric/vector.h"
 
@@ -13,7 +14,8 @@ sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
 sms_status sms_scanner_reference(sms_arena *arena, const sms_scanner *scanner, long band,
                                  long frame, cfloat *plane) {
     const sms_protocol *protocol = scanner->protocol;
-    return sms_subject_read(arena, scanner->subject, scanner->slices[band], frame,
+    return sms_subject_read(arena, scanner->subject,
+                            (sms_plane_id){scanner->slices[band], frame, scanner->encoding},
                             protocol->noise == SMS_PROSPECTIVE ? SMS_NOISE_FREE : SMS_IMAGING_SCAN,
                             protocol->suppression, plane);
 }
@@ -23,7 +25,8 @@ static sms_status scan_separately(sms_arena *arena, const sms_scanner *scanner, 
     const sms_protocol *protocol = scanner->protocol;
     const sms_calibration_settings *settings = &protocol->calibration;
     for (long band = 0; band < protocol->encoding.multiband; band++)
-        SMS_TRY(sms_subject_read(arena, scanner->subject, scanner->slices[band], settings->frame,
+        SMS_TRY(sms_subject_read(arena, scanner->subject,
+                                 (sms_plane_id){scanner->slices[band], settings->frame},
                                  settings->contrast == SMS_PROTON_DENSITY ? SMS_PROTON_DENSITY_SCAN
                                                                           : SMS_CALIBRATION_SCAN,
                                  settings->suppressed ? protocol->suppression : NULL,
@@ -32,12 +35,26 @@ static sms_status scan_separately(sms_arena *arena, const sms_scanner *scanner, 
     return SMS_OK;
 }
 
-static void drop_unsampled(const sms_protocol *protocol, long frame, cfloat *acquired) {
+static void encode(const sms_scanner *scanner, long frame, cfloat *planes, cfloat *lines) {
+    const sms_protocol *protocol = scanner->protocol;
+    sms_cycling_apply(protocol, frame, false, planes, protocol->encoding.multiband,
+                      sms_plane_samples(protocol->shape));
+    sms_encoder_encode(scanner->encoder, planes, protocol->shape.matrix.readout, lines);
+}
+
+static sms_status drop_unsampled(sms_arena *arena, const sms_protocol *protocol, long frame,
+                                 cfloat *acquired) {
     const long lines = protocol->encoding.lines;
     const uint8_t *sampled = sms_mask_row(&protocol->mask, frame);
     for (cfloat *row = acquired; row < acquired + sms_grid_samples(protocol); row += lines)
         for (long line = 0; line < lines; line++)
             row[line] = sampled[line] ? row[line] : 0;
+    if (protocol->omitted_samples == 0)
+        return SMS_OK;
+    const long readout = protocol->shape.matrix.readout, column = sms_grid_column(protocol);
+    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, acquired, 1, readout, column));
+    sms_vector_zero(acquired, protocol->omitted_samples * column);
+    return sms_fft_centred(arena, SMS_TO_IMAGE, acquired, 1, readout, column);
 }
 
 sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, long frame,
@@ -48,18 +65,15 @@ sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, lon
     for (long band = 0; band < protocol->encoding.multiband; band++)
         SMS_TRY(sms_scanner_reference(arena, scanner, band, frame,
                                       reference + band * sms_plane_samples(protocol->shape)));
-    sms_encoder_encode(scanner->encoder, reference, protocol->shape.matrix.readout, acquired);
+    encode(scanner, frame, reference, acquired);
     if (protocol->noise == SMS_PROSPECTIVE) {
         /* Every line draws its noise, so a line has the same noise under any mask. */
-        const sms_random group = sms_random_branch(
-            subject->stream, "samples", sms_selected(subject->dataset->slices, scanner->slices[0]));
-        const sms_random stream =
-            sms_random_branch(group, "frame", sms_selected(subject->dataset->frames, frame));
+        const sms_random stream = sms_subject_noise_stream(
+            subject, "samples", (sms_plane_id){scanner->slices[0], frame, scanner->encoding});
         SMS_TRY(sms_subject_add_noise(arena, subject, stream, protocol->shape.matrix.readout, lines,
                                       acquired));
     }
-    drop_unsampled(protocol, frame, acquired);
-    return SMS_OK;
+    return drop_unsampled(arena, protocol, frame, acquired);
 }
 
 sms_status sms_scanner_acquire_alone(sms_arena *arena, const sms_scanner *scanner, long frame,
@@ -68,21 +82,20 @@ sms_status sms_scanner_acquire_alone(sms_arena *arena, const sms_scanner *scanne
     sms_vector_zero(reference, sms_group_samples(protocol));
     SMS_TRY(sms_scanner_reference(arena, scanner, band, frame,
                                   reference + band * sms_plane_samples(protocol->shape)));
-    sms_encoder_encode(scanner->encoder, reference, protocol->shape.matrix.readout, acquired);
-    drop_unsampled(protocol, frame, acquired);
-    return SMS_OK;
+    encode(scanner, frame, reference, acquired);
+    return drop_unsampled(arena, protocol, frame, acquired);
 }
 
-/* The mean of each line over the frames that acquire it. */
-static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, cfloat *planes,
-                                 cfloat *mean) {
+/* The mean of each line over the frames of one pulse that acquire it. */
+static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, long pulse,
+                                 cfloat *planes, cfloat *mean) {
     const sms_mask *mask = &scanner->protocol->mask;
     const long samples = sms_grid_samples(scanner->protocol);
     cfloat *acquired;
     float *weights;
     SMS_NEW(arena, acquired, samples);
     SMS_NEW(arena, weights, mask->lines);
-    for (long frame = 0; frame < mask->frames; frame++) {
+    for (long frame = pulse; frame < mask->frames; frame += sms_pulse_count(scanner->protocol)) {
         SMS_TRY(sms_scanner_acquire(arena, scanner, frame, planes, acquired));
         sms_vector_blend(mean, 1, 1, acquired, samples);
         for (long line = 0; line < mask->lines; line++)
@@ -92,6 +105,24 @@ static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, c
         weights[line] = 1 / fmaxf(weights[line], 1);
     sms_vector_weight_rows(mean, weights, samples / mask->lines, mask->lines);
     return SMS_OK;
+}
+
+/* Gives each slice's coil images, and their scan with the first pulse. */
+static sms_status decode_frames(sms_arena *arena, const sms_scanner *scanner, cfloat *planes,
+                                cfloat *encoded) {
+    const sms_protocol *protocol = scanner->protocol;
+    const sms_encoding *encoding = &protocol->encoding;
+    const long samples = sms_grid_samples(protocol), rows = samples / encoding->lines;
+    cfloat *scans;
+    SMS_NEW(arena, scans, encoding->multiband * samples);
+    for (long pulse = 0; pulse < encoding->multiband; pulse++)
+        SMS_TRY(average_frames(arena, scanner, pulse, planes, scans + pulse * samples));
+    sms_vector_copy(encoded, scans, samples);
+    sms_cycling_decode(protocol, scans, planes);
+    for (long band = 0; band < encoding->multiband; band++)
+        sms_shift_lines(planes + band * samples, rows, encoding->lines, -encoding->shifts[band]);
+    return sms_fft_centred(arena, SMS_TO_IMAGE, planes, encoding->multiband * rows, encoding->lines,
+                           1);
 }
 
 static sms_status new_block(sms_arena *arena, sms_shape shape, long lines, sms_block *block) {
@@ -118,10 +149,12 @@ static sms_status fill_blocks(sms_arena *arena, const sms_scanner *scanner,
     cfloat *planes, *encoded;
     SMS_NEW(arena, planes, sms_group_samples(protocol));
     SMS_NEW(arena, encoded, sms_grid_samples(protocol));
-    if (calibration->slices)
+    if (protocol->calibration.source == SMS_SEPARATE)
         SMS_TRY(scan_separately(arena, scanner, planes, encoded));
+    else if (calibration->slices)
+        SMS_TRY(decode_frames(arena, scanner, planes, encoded));
     else
-        SMS_TRY(average_frames(arena, scanner, planes, encoded));
+        SMS_TRY(average_frames(arena, scanner, 0, planes, encoded));
     SMS_TRY(fill_block(arena, encoded, protocol->encoding.lines, calibration->grid));
     for (long band = 0; calibration->slices && band < protocol->encoding.multiband; band++) {
         cfloat *plane = planes + band * sms_plane_samples(shape);
@@ -185,13 +218,14 @@ sms_status sms_scanner_calibrate(sms_arena *arena, const sms_scanner *scanner, b
         return SMS_OK;
     SMS_TRY(
         new_block(arena, protocol->shape, protocol->calibration_grid_lines, &calibration->grid));
-    if (protocol->calibration.source == SMS_SEPARATE) {
+    if (sms_calibrates_slices(protocol)) {
         sms_block *slices;
         SMS_NEW(arena, slices, multiband);
         for (long band = 0; band < multiband; band++)
             SMS_TRY(new_block(arena, protocol->shape, protocol->calibration.lines, &slices[band]));
         calibration->slices = slices;
-        return fill_separate_blocks(arena, scanner, calibration);
     }
-    return fill_blocks(arena, scanner, calibration);
+    return protocol->calibration.source == SMS_SEPARATE
+               ? fill_separate_blocks(arena, scanner, calibration)
+               : fill_blocks(arena, scanner, calibration);
 }

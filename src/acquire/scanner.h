@@ -12,17 +12,24 @@ typedef struct sms_scanner {
     const sms_protocol *protocol;
     const long *slices; /* of the group */
     const sms_encoder *encoder;
+    long encoding; /* of velocity; it starts as 0, which is the one that calibrates */
 } sms_scanner;
 
 sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
                               const sms_protocol *protocol, long group, sms_scanner *scanner);
 
+static inline sms_scanner sms_scanner_for_encoding(const sms_scanner *scanner, long encoding) {
+    sms_scanner copy = *scanner;
+    copy.encoding = encoding;
+    return copy;
+}
+
 /* The plane of one slice to score against. */
 sms_status sms_scanner_reference(sms_arena *arena, const sms_scanner *scanner, long band,
                                  long frame, cfloat *plane);
 
-/* Gives that plane for each slice, and the acquired [readout][coil][line]: transformed to image
- * space along readout, and zero where not sampled. */
+/* Gives that plane for each slice, with the frame's RF phase, and the acquired
+ * [readout][coil][line]: zero where not sampled, and transformed to image space along readout. */
 sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, long frame,
                                cfloat *reference, cfloat *acquired);
 

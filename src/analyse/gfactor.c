@@ -66,22 +66,11 @@ sms_status sms_gfactor_map(sms_arena *arena, const sms_protocol *protocol,
 sms_status sms_estimate_noise_level(sms_arena *arena, const cfloat *plane, sms_shape shape,
                                     double *level) {
     const sms_mark mark = sms_arena_mark(arena);
-    const long samples = sms_plane_samples(shape), height = shape.matrix.phase;
-    cfloat *kspace;
-    float *sizes;
-    SMS_NEW(arena, kspace, samples);
-    SMS_NEW(arena, sizes, samples);
-    sms_vector_copy(kspace, plane, samples);
+    cfloat *kspace = sms_arena_copy(arena, plane, sms_plane_samples(shape), sizeof *plane);
+    if (!kspace)
+        return SMS_NO_MEMORY;
     SMS_TRY(sms_fft_centred_2d(arena, SMS_TO_KSPACE, kspace, shape.matrix, shape.coils));
-    const double typical = sqrt(sms_vector_dot(plane, plane, samples) / (double)samples);
-    long count = 0;
-    for (long i = 0; i < samples; i++) /* leaving out zero padding, which is now rounding error */
-        if (fabs(sms_position(i / (shape.coils * height), shape.matrix.readout)) > 0.3 &&
-            fabs(sms_position(i % height, height)) > 0.3 && cabsf(kspace[i]) > 1e-5 * typical)
-            sizes[count++] = cabsf(kspace[i]);
-    sms_sort_floats(sizes, count);
-    /* The median of Rayleigh's distribution. Data with empty corners get a faint noise. */
-    *level = count > 0 ? sms_quantile(sizes, count, 0.5) / sqrt(log(2)) : 1e-2 * typical;
+    SMS_TRY(sms_noise_level_in_corners(arena, kspace, shape.matrix, shape.coils, level));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

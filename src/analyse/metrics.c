@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-const char *const sms_metric_names[] = {"ser_db", "ssim", "rmse", "nrmse", "psnr_db", NULL};
-
 enum {
     WINDOW = 11,
     LOCAL_MEANS = 5 /* of a, b, a a, b b and a b */

@@ -14,7 +14,7 @@ typedef enum sms_metric {
     SMS_METRIC_COUNT
 } sms_metric;
 
-extern const char *const sms_metric_names[SMS_METRIC_COUNT + 1];
+#define SMS_METRIC_NAMES "ser_db", "ssim", "rmse", "nrmse", "psnr_db"
 
 /* The root sum of squares over the coils of a plane, as [phase][readout]. */
 sms_status sms_root_sum_of_squares(sms_arena *arena, const cfloat *plane, sms_shape shape,

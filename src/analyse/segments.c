@@ -12,18 +12,18 @@ typedef struct wheel {
     bool mirrored;
 } wheel;
 
-static cdouble place_of(long pixel, long width) {
-    const long row = pixel / width;
-    return (double)(pixel % width) - (double)row * I;
+cdouble sms_segments_place(const sms_subject *subject, long pixel) {
+    const long width = subject->shape.matrix.readout, row = pixel / width;
+    return (double)(pixel % width) - subject->dataset->landmarks.pixel_aspect * (double)row * I;
 }
 
 /* NaN if there is no such pixel. */
-static cdouble centroid(const uint8_t *image, uint8_t value, sms_shape shape) {
+static cdouble centroid(const uint8_t *image, uint8_t value, const sms_subject *subject) {
     cdouble sum = 0;
     double count = 0;
-    for (long pixel = 0; pixel < sms_pixels(shape); pixel++)
+    for (long pixel = 0; pixel < sms_pixels(subject->shape); pixel++)
         if (image[pixel] == value) {
-            sum += place_of(pixel, shape.matrix.readout);
+            sum += sms_segments_place(subject, pixel);
             count++;
         }
     return count > 0 ? sum / count : NAN;
@@ -33,52 +33,54 @@ static double turns(cdouble direction) {
     return carg(direction) / (2 * SMS_PI);
 }
 
-static wheel find_in_phantom(const sms_subject *subject, long slice, uint8_t *segments) {
+static wheel find_in_phantom(const sms_subject *subject, long slice, long frame,
+                             uint8_t *segments) {
     const sms_shape shape = subject->shape;
     const long width = shape.matrix.readout;
-    const uint8_t *labels = subject->labels + slice * shape.frames * sms_pixels(shape);
-    const cdouble centre = centroid(labels, SMS_MYOCARDIUM, shape);
+    const uint8_t *labels = subject->labels + (slice * shape.frames + frame) * sms_pixels(shape);
+    const cdouble centre = centroid(labels, SMS_MYOCARDIUM, subject);
     double cavity = 0;
     for (long pixel = 0; pixel < sms_pixels(shape); pixel++)
         if (labels[pixel] == SMS_LEFT_BLOOD)
-            cavity = fmax(cavity, cabs(place_of(pixel, width) - centre));
+            cavity = fmax(cavity, cabs(sms_segments_place(subject, pixel) - centre));
     for (long pixel = width; pixel < sms_pixels(shape) - width; pixel++) {
         const long around[] = {pixel, pixel - 1, pixel + 1, pixel - width, pixel + width};
-        bool in_wall = cabs(place_of(pixel, width) - centre) > 0.9 * cavity;
+        bool in_wall = cabs(sms_segments_place(subject, pixel) - centre) > 0.9 * cavity;
         for (long i = 0; i < SMS_COUNT(around); i++)
             in_wall &= labels[around[i]] == SMS_MYOCARDIUM;
         segments[pixel] = in_wall ? SMS_UNDIVIDED : 0;
     }
     /* The septum is two segments wide, and faces the right ventricle. */
     const long stored = sms_selected(subject->dataset->slices, slice);
-    return (wheel){centre, turns(centroid(labels, SMS_RIGHT_BLOOD, shape) - centre) - 1.0 / 6,
+    return (wheel){centre, turns(centroid(labels, SMS_RIGHT_BLOOD, subject) - centre) - 1.0 / 6,
                    (sms_heart_level)(3 * (2 * stored + 1) / (2 * subject->dataset->phantom.slices)),
                    false};
 }
 
-static wheel find_in_file(const sms_subject *subject, long slice, uint8_t *segments) {
+static wheel find_in_file(const sms_subject *subject, long slice, long frame, uint8_t *segments) {
     const sms_landmarks *landmarks = &subject->dataset->landmarks;
     const sms_shape shape = subject->shape;
     const long width = shape.matrix.readout;
     for (long pixel = 0; subject->myocardium.drawn && pixel < sms_pixels(shape); pixel++)
-        if (sms_region_holds(&subject->myocardium, NULL, shape, slice, pixel % width,
-                             pixel / width))
+        if (sms_region_holds(&subject->myocardium, NULL, shape, (sms_plane_id){slice, frame},
+                             pixel % width, pixel / width))
             segments[pixel] = SMS_UNDIVIDED;
+    const cdouble centre = centroid(segments, SMS_UNDIVIDED, subject);
     if (!landmarks->insertion_points)
-        return (wheel){.insertion = NAN};
+        return (wheel){centre, NAN};
     const double *point =
         landmarks->insertion_points +
         2 * (subject->index % landmarks->subjects * landmarks->slices + slice % landmarks->slices);
-    const cdouble centre = centroid(segments, SMS_UNDIVIDED, shape);
-    return (wheel){centre, turns(point[0] - point[1] * I - centre),
+    return (wheel){centre, turns(point[0] - landmarks->pixel_aspect * point[1] * I - centre),
                    (sms_heart_level)landmarks->levels[slice], landmarks->mirrored};
 }
 
-void sms_segments_divide(const sms_subject *subject, long slice, uint8_t *segments) {
+cdouble sms_segments_divide(const sms_subject *subject, long slice, long frame, uint8_t *segments) {
     memset(segments, 0, (size_t)sms_pixels(subject->shape));
-    const wheel heart = subject->labels ? find_in_phantom(subject, slice, segments)
-                                        : find_in_file(subject, slice, segments);
-    const long count = heart.level == SMS_APEX ? 4 : 6, first = 1 + 6 * (long)heart.level;
+    const wheel heart = subject->labels ? find_in_phantom(subject, slice, frame, segments)
+                                        : find_in_file(subject, slice, frame, segments);
+    const long count = heart.level == SMS_APEX ? 4 : SMS_LEVEL_SEGMENTS,
+               first = 1 + SMS_LEVEL_SEGMENTS * (long)heart.level;
     /* The first segment of a level is anterior. It ends at the insertion, or at the apex 15 degrees
      * past it, which centres the septal segment on the septum. */
     const double first_end = heart.level == SMS_APEX ? 1.0 / 24 : 0;
@@ -86,9 +88,10 @@ void sms_segments_divide(const sms_subject *subject, long slice, uint8_t *segmen
         if (!segments[pixel])
             continue;
         const double angle =
-            turns(place_of(pixel, subject->shape.matrix.readout) - heart.centre) - heart.insertion;
+            turns(sms_segments_place(subject, pixel) - heart.centre) - heart.insertion;
         const double past_first = (heart.mirrored ? -angle : angle) - first_end;
         segments[pixel] =
             (uint8_t)(first + sms_wrap(1 + (long)floor(past_first * (double)count), count));
     }
+    return heart.centre;
 }

@@ -19,8 +19,8 @@ static sms_status list_tasks(const sms_study *study) {
 }
 
 static sms_status print_summary(sms_arena *arena, const char *directory) {
-    static const char *const names[] = {"summary", "gfactor_summary", "t1_summary",
-                                        "curve_summary"};
+    static const char *const names[] = {"summary",       "gfactor_summary",  "t1_summary",
+                                        "curve_summary", "velocity_summary", "velocity_pooled"};
     sms_log("wrote %s/results.h5", directory);
     for (long i = 0; i < SMS_COUNT(names); i++) {
         sms_stored_table summary;

@@ -34,6 +34,11 @@ static inline long sms_wrap(long value, long period) {
     return remainder < 0 ? remainder + period : remainder;
 }
 
+/* The greatest one. */
+static inline long sms_common_factor(long a, long b) {
+    return b == 0 ? a : sms_common_factor(b, a % b);
+}
+
 /* Where a centred run of `part` samples starts among `whole`, with both centres at floor(n/2). */
 static inline long sms_centred_start(long whole, long part) {
     return whole / 2 - part / 2;

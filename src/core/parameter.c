@@ -26,6 +26,9 @@ void sms_parameter_store(const sms_parameter *parameter, const double value[2], 
     case SMS_SIZE:
         *(sms_size *)field = (sms_size){(long)value[0], (long)value[1]};
         break;
+    case SMS_INTEGERS:
+        *(sms_integers *)field = (sms_integers){0};
+        break;
     }
 }
 
@@ -44,6 +47,14 @@ static sms_phrase spell(const sms_parameter *parameter, const double value[2], c
         sms_phrase_add(&phrase, "[%.0f, %.0f]", value[0], value[1]);
     else
         phrase = sms_phrase_number(value[0]);
+    return phrase;
+}
+
+static sms_phrase spell_integers(const sms_integers *list) {
+    sms_phrase phrase = {"["};
+    for (long i = 0; i < list->count; i++)
+        sms_phrase_add(&phrase, "%s%ld", i ? ", " : "", list->values[i]);
+    sms_phrase_add(&phrase, "]");
     return phrase;
 }
 
@@ -67,6 +78,8 @@ sms_phrase sms_parameter_value(const sms_parameter *parameter, const void *owner
         value[0] = (double)((const sms_size *)field)->readout;
         value[1] = (double)((const sms_size *)field)->phase;
         break;
+    case SMS_INTEGERS:
+        return spell_integers(field);
     }
     if (parameter->automatic && value[0] == 0)
         return (sms_phrase){"\"auto\""};
@@ -84,7 +97,8 @@ sms_phrase sms_parameter_default(const sms_parameter *parameter) {
 sms_phrase sms_parameter_range(const sms_parameter *parameter) {
     static const char *const kinds[] = {[SMS_INTEGER] = "a whole number",
                                         [SMS_REAL] = "a number",
-                                        [SMS_SIZE] = "[readout, phase], each"};
+                                        [SMS_SIZE] = "[readout, phase], each",
+                                        [SMS_INTEGERS] = "a list of up to 32 whole numbers, each"};
     sms_phrase phrase = {{0}};
     if (parameter->type == SMS_FLAG)
         sms_phrase_add(&phrase, "true or false");

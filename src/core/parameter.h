@@ -9,8 +9,13 @@ typedef enum sms_parameter_type {
     SMS_REAL,    /* double */
     SMS_FLAG,    /* bool */
     SMS_CHOICE,  /* int, an index into `choices` */
-    SMS_SIZE     /* sms_size */
+    SMS_SIZE,    /* sms_size */
+    SMS_INTEGERS /* sms_integers, whose default is always automatic */
 } sms_parameter_type;
+
+typedef struct sms_integers {
+    long count, values[32];
+} sms_integers;
 
 /* Lists of parameters end with {0}. */
 typedef struct sms_parameter {

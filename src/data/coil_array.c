@@ -20,6 +20,7 @@ typedef struct loop {
 struct sms_coil_array {
     long count;
     loop *loops;
+    float fov[2];
 };
 
 sms_status sms_coil_array_create(sms_arena *arena, sms_random stream, const sms_torso *torso,
@@ -28,6 +29,8 @@ sms_status sms_coil_array_create(sms_arena *arena, sms_random stream, const sms_
     SMS_NEW(arena, made, 1);
     SMS_NEW(arena, made->loops, coils);
     made->count = coils;
+    made->fov[0] = (float)torso->fov_x;
+    made->fov[1] = (float)torso->fov_y;
     const long rings = coils >= 18 ? 3 : coils >= 6 ? 2 : 1;
     const double ring_spacing = 90, clearance = 28;
     const double half_x = torso->half_width + clearance, half_y = torso->half_depth + clearance;
@@ -54,16 +57,19 @@ sms_status sms_coil_array_create(sms_arena *arena, sms_random stream, const sms_
     return SMS_OK;
 }
 
-static float knot_position(long knot) {
-    return SMS_TORSO_FOV * ((float)(knot - 1) / KNOT_SPANS - 0.5F);
+static float knot_position(long knot, float fov) {
+    return fov * ((float)(knot - 1) / KNOT_SPANS - 0.5F);
 }
 
 /* Adds the receive field, Bx - i By, of a piece of wire at `at` that runs along `step`. */
-SMS_VECTORISED static void add_segment(const float at[3], const float step[3], cfloat *field) {
+SMS_VECTORISED static void add_segment(const float fov[2], const float at[3], const float step[3],
+                                       cfloat *field) {
+    const float fov_x = fov[0], fov_y = fov[1];
     const float wire_radius = 5; /* keeps the field finite at the wire */
     for (long i = 0; i < KNOTS; i++)
         for (int j = 0; j < KNOTS; j++) {
-            const float x = knot_position(i) - at[0], y = knot_position(j) - at[1], z = -at[2];
+            const float x = knot_position(i, fov_x) - at[0], y = knot_position(j, fov_y) - at[1],
+                        z = -at[2];
             const float squared = x * x + y * y + z * z + wire_radius * wire_radius;
             const float falloff = 1 / (squared * sqrtf(squared));
             float *parts = (float *)&field[i * KNOTS + j];
@@ -72,7 +78,7 @@ SMS_VECTORISED static void add_segment(const float at[3], const float step[3], c
         }
 }
 
-static void loop_field(const loop *wire, double z, cfloat *field) {
+static void loop_field(const loop *wire, const float fov[2], double z, cfloat *field) {
     sms_vector_zero(field, (long)KNOTS * KNOTS);
     for (long segment = 0; segment < SEGMENTS; segment++) {
         const cdouble spoke = wire->radius * sms_phasor((double)segment / SEGMENTS);
@@ -82,7 +88,7 @@ static void loop_field(const loop *wire, double z, cfloat *field) {
                              (float)(wire->centre[2] + cimag(spoke) - z)};
         const float step[3] = {(float)(creal(along) * wire->across[0]),
                                (float)(creal(along) * wire->across[1]), (float)cimag(along)};
-        add_segment(at, step, field);
+        add_segment(fov, at, step, field);
     }
 }
 
@@ -106,7 +112,7 @@ sms_status sms_coil_array_maps(sms_arena *arena, const sms_coil_array *array, do
     SMS_NEW(arena, row, KNOTS);
     SMS_NEW(arena, columns, KNOTS * matrix.phase);
     for (long coil = 0; coil < array->count; coil++) {
-        loop_field(&array->loops[coil], z, field);
+        loop_field(&array->loops[coil], array->fov, z, field);
         sms_vector_transpose(turned, KNOTS, field, KNOTS, KNOTS, KNOTS);
         for (long y = 0; y < matrix.phase; y++) {
             interpolate(turned, KNOTS, y, matrix.phase, array->loops[coil].gain, row);

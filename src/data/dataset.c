@@ -20,15 +20,15 @@ static sms_status open_maps(sms_arena *arena, const sms_file_spec *spec, sms_sou
         return SMS_REFUSE("coil_maps", "%s", sms_error_message());
     const sms_shape maps = source->maps.shape, data = source->stored;
     if ((maps.slices != data.slices && maps.slices != source->selected.slices) ||
-        maps.frames != 1 || maps.coils != data.coils ||
+        maps.frames * maps.encodings != 1 || maps.coils != data.coils ||
         maps.matrix.readout != data.matrix.readout || maps.matrix.phase != data.matrix.phase)
         return SMS_REFUSE("coil_maps",
                           "%s: the maps are %ld x %ld x %ld x %ld x %ld as [slice, frame, coil, "
                           "phase, readout], and the data need %ld x 1 x %ld x %ld x %ld; check "
                           "their axes",
-                          spec->path, maps.slices, maps.frames, maps.coils, maps.matrix.phase,
-                          maps.matrix.readout, data.slices, data.coils, data.matrix.phase,
-                          data.matrix.readout);
+                          spec->path, maps.slices, maps.frames * maps.encodings, maps.coils,
+                          maps.matrix.phase, maps.matrix.readout, data.slices, data.coils,
+                          data.matrix.phase, data.matrix.readout);
     return SMS_OK;
 }
 
@@ -77,6 +77,13 @@ sms_status sms_source_open(sms_arena *arena, const sms_dataset *dataset, long su
     source->selected = source->stored;
     SMS_TRY(narrow("slices", dataset->slices, &source->selected.slices));
     SMS_TRY(narrow("frames", dataset->frames, &source->selected.frames));
+    SMS_TRY(narrow("encodings", dataset->encodings, &source->selected.encodings));
+    if (dataset->velocity.count && dataset->velocity.count + 1 != source->selected.encodings)
+        return SMS_REFUSE(
+            "velocity_encoding",
+            "%ld directions and their reference are %ld encodings, and the data have %ld; name the "
+            "'encoding' axis in 'axes', or select some with 'encodings'",
+            dataset->velocity.count, dataset->velocity.count + 1, source->selected.encodings);
     if (dataset->t1_series && dataset->t1_series->frames != source->selected.frames)
         return SMS_REFUSE(
             "t1_series",
@@ -102,7 +109,7 @@ sms_status sms_source_read_maps(sms_arena *arena, const sms_source *source, long
                                 cfloat *plane) {
     if (source->maps.shape.slices == source->stored.slices)
         slice = sms_selected(source->dataset->slices, slice);
-    return sms_scan_file_read(arena, &source->maps, slice, 0, plane);
+    return sms_scan_file_read(arena, &source->maps, (sms_plane_id){slice}, plane);
 }
 
 /* The bounds keep sums of squares within the range of floats. */
@@ -154,22 +161,22 @@ sms_status sms_source_inspect(sms_arena *arena, const sms_source *source) {
     float *line_power;
     SMS_NEW(arena, plane, sms_plane_samples(source->stored));
     SMS_NEW(arena, line_power, source->stored.matrix.phase);
-    for (long position = 0; position < source->selected.slices; position++) {
-        const long slice = sms_selected(dataset->slices, position);
-        for (long i = 0; i < source->selected.frames; i++) {
-            const long frame = sms_selected(dataset->frames, i);
-            SMS_TRY(sms_scan_file_read(arena, &source->kspace, slice, frame, plane));
-            if (check_values(plane, source->stored) != SMS_OK ||
-                check_lines(&source->kspace, plane, line_power) != SMS_OK)
-                return SMS_FAIL(SMS_BAD_INPUT, "%s: slice %ld, frame %ld: %s",
-                                source->kspace.array.path, slice, frame, sms_error_message());
-        }
-        if (!dataset->map_files)
+    for (long i = 0; i < sms_plane_count(source->selected); i++) {
+        const sms_plane_id id = sms_stored_plane(dataset, sms_plane_at(source->selected, i));
+        SMS_TRY(sms_scan_file_read(arena, &source->kspace, id, plane));
+        if (check_values(plane, source->stored) == SMS_OK &&
+            check_lines(&source->kspace, plane, line_power) == SMS_OK)
             continue;
+        if (source->stored.encodings > 1)
+            sms_error_prefix("encoding %ld", id.encoding);
+        return SMS_FAIL(SMS_BAD_INPUT, "%s: slice %ld, frame %ld: %s", source->kspace.array.path,
+                        id.slice, id.frame, sms_error_message());
+    }
+    for (long position = 0; dataset->map_files && position < source->selected.slices; position++) {
         SMS_TRY(sms_source_read_maps(arena, source, position, plane));
         if (check_values(plane, source->stored) != SMS_OK)
-            return SMS_REFUSE("coil_maps", "%s: slice %ld: %s", source->maps.array.path, slice,
-                              sms_error_message());
+            return SMS_REFUSE("coil_maps", "%s: slice %ld: %s", source->maps.array.path,
+                              sms_selected(dataset->slices, position), sms_error_message());
     }
     return SMS_OK;
 }

@@ -25,13 +25,21 @@ typedef struct sms_dataset {
     const sms_file_spec *myocardium_files; /* likewise */
     sms_landmarks landmarks;
     const sms_t1_series *t1_series; /* of the selected frames, or NULL */
-    sms_selection slices, frames;
+    sms_velocity_encoding velocity; /* of the selected encodings */
+    sms_selection slices, frames, encodings;
     long virtual_coils;      /* 0: no compression */
     bool has_proton_density; /* an image of each slice, for calibration scans */
 } sms_dataset;
 
 static inline bool sms_dataset_has_maps(const sms_dataset *dataset) {
     return !dataset->files || dataset->map_files;
+}
+
+/* From positions in the selections to those of the file or phantom. */
+static inline sms_plane_id sms_stored_plane(const sms_dataset *dataset, sms_plane_id id) {
+    return (sms_plane_id){sms_selected(dataset->slices, id.slice),
+                          sms_selected(dataset->frames, id.frame),
+                          sms_selected(dataset->encodings, id.encoding)};
 }
 
 /* One subject's data before selection and compression. */

@@ -1,43 +1,17 @@
 #include "data/phantom.h"
 
 #include "data/coil_array.h"
+#include "data/heartbeat.h"
 #include "numeric/fft.h"
 #include "numeric/patches.h"
 #include "numeric/vector.h"
-
-static const char *const kinds[] = {"perfusion", "t1", NULL};
-
-#define PARAMETER(member, kind) SMS_PARAMETER(sms_phantom_settings, member, kind)
-const sms_parameter sms_phantom_parameters[] = {
-    {PARAMETER(kind, SMS_CHOICE), .choices = kinds, .help = "what the phantom shows"},
-    {PARAMETER(matrix, SMS_SIZE), SMS_DEFAULT(192, 192), SMS_RANGE(8, 1024),
-     .help = "pixels in a slice"},
-    {PARAMETER(slices, SMS_INTEGER), SMS_DEFAULT(3), SMS_RANGE(1, 64),
-     .help = "slices from base to apex"},
-    {PARAMETER(frames, SMS_INTEGER), SMS_RANGE(1, 10000), .automatic = "1, or 15 for t1",
-     .help = "frames across the first pass, or T1 weightings"},
-    {PARAMETER(coils, SMS_INTEGER), SMS_DEFAULT(24), SMS_RANGE(1, 128),
-     .help = "loops around the torso"},
-    {PARAMETER(snr, SMS_REAL), SMS_RANGE(0.01, 1e12), .automatic = "25, or 400 for t1",
-     .help = "mean signal over one coil's noise"},
-    {PARAMETER(breathing, SMS_FLAG), .help = "move the organs from frame to frame"},
-    {PARAMETER(defect, SMS_FLAG), .help = "give part of the myocardium less perfusion"},
-    {PARAMETER(defect_severity, SMS_REAL), SMS_DEFAULT(0.6), SMS_RANGE(0, 1),
-     .help = "the share of the agent that does not reach it"},
-    {PARAMETER(seed, SMS_INTEGER), SMS_RANGE(1, 1e9), .automatic = "from the dataset's name",
-     .help = "datasets with the same one have the same subjects"},
-    {0}};
 
 enum {
     /* The object is drawn this much finer and its k-space cropped, so that the data do not follow
      * any method's own discrete model. */
     FINENESS = 2,
     PASS_SECONDS = 40,
-    USUAL_T1_FRAMES = 15,
     /* In milliseconds. */
-    SATURATION_TIME = 760,
-    FIRST_INVERSION_TIME = 185,
-    LAST_INVERSION_TIME = 740,
     MYOCARDIUM_T1 = 1500,
     BLOOD_T1 = 2200,
     T1_VARIATION = 150
@@ -68,6 +42,8 @@ struct sms_phantom {
     sms_phantom_settings settings;
     sms_t1_series series;
     sms_torso torso;
+    sms_velocity_encoding velocity;
+    sms_heartbeat beat;
     const sms_coil_array *coils;
     double delay, strength;                 /* of this subject's bolus */
     double breath_seconds, breath_distance; /* and breathing */
@@ -79,35 +55,6 @@ struct sms_phantom {
     cfloat *object;   /* [readout][phase] on the fine grid */
     cfloat *weighted; /* their product */
 };
-
-sms_status sms_phantom_settle(sms_phantom_settings *settings) {
-    const bool maps_t1 = settings->kind == SMS_T1_PHANTOM;
-    /* The prepared images of a T1 series have a small part of the signal that this refers to. */
-    if (settings->snr == 0)
-        settings->snr = maps_t1 ? 400 : 25;
-    if (settings->frames == 0)
-        settings->frames = maps_t1 ? USUAL_T1_FRAMES : 1;
-    if (maps_t1 && (settings->frames < SMS_LEAST_T1_FRAMES || settings->frames > SMS_MAX_T1_FRAMES))
-        return SMS_REFUSE("frames", "a T1 phantom has %d to %d frames; leave them out for %d",
-                          SMS_LEAST_T1_FRAMES, SMS_MAX_T1_FRAMES, USUAL_T1_FRAMES);
-    if (maps_t1 && settings->defect)
-        return SMS_REFUSE("defect", "only a perfusion phantom has a defect; remove it");
-    return SMS_OK;
-}
-
-sms_t1_series sms_phantom_t1_series(const sms_phantom_settings *settings) {
-    sms_t1_series series = {SMS_SAPPHIRE, SATURATION_TIME, settings->frames, {INFINITY}};
-    for (long frame = 1; frame < series.frames; frame++)
-        series.inversion_times[frame] =
-            FIRST_INVERSION_TIME +
-            (double)((LAST_INVERSION_TIME - FIRST_INVERSION_TIME) * (frame - 1)) /
-                (double)(series.frames - 2);
-    return series;
-}
-
-sms_shape sms_phantom_shape(const sms_phantom_settings *settings) {
-    return (sms_shape){settings->slices, settings->frames, settings->coils, settings->matrix};
-}
 
 double sms_phantom_bytes(const sms_phantom_settings *settings) {
     return sms_sample_bytes(2.0 * FINENESS * FINENESS *
@@ -137,8 +84,7 @@ static double tissue_signal(const sms_phantom *phantom, sms_tissue tissue, doubl
 static double sapphire_signal(const sms_phantom *phantom, sms_voxel voxel, long frame) {
     const sms_tissue tissue = voxel.tissue;
     const bool is_wall = tissue == SMS_MYOCARDIUM || tissue == SMS_RIGHT_WALL;
-    const bool is_blood =
-        tissue == SMS_LEFT_BLOOD || tissue == SMS_RIGHT_BLOOD || tissue == SMS_AORTA;
+    const bool is_blood = sms_tissue_is_blood(tissue);
     double t1 = 1000 * tissue_models[tissue].t1_seconds, terms[2];
     if (tissue == SMS_AIR)
         return 0;
@@ -147,6 +93,45 @@ static double sapphire_signal(const sms_phantom *phantom, sms_voxel voxel, long 
              T1_VARIATION * sms_torso_variation(&phantom->torso, voxel.x, voxel.y);
     sms_t1_terms(&phantom->series, frame, t1, terms);
     return tissue_models[tissue].density * (terms[0] + terms[1]);
+}
+
+/* A spoiled gradient echo. Blood that flows in is far less saturated than its T1 would leave it. */
+static double cine_signal(sms_tissue tissue) {
+    const double repetition_seconds = 0.0048, flip = SMS_PI / 18, inflow_seconds = 0.3;
+    if (tissue == SMS_AIR)
+        return 0;
+    const double kept =
+        exp(-repetition_seconds /
+            (sms_tissue_is_blood(tissue) ? inflow_seconds : tissue_models[tissue].t1_seconds));
+    return tissue_models[tissue].density * sin(flip) * (1 - kept) / (1 - cos(flip) * kept);
+}
+
+/* Within the cardiac cycle. */
+static double frame_moment(const sms_phantom *phantom, long frame) {
+    return ((double)frame + 0.5) / (double)phantom->settings.frames;
+}
+
+/* The encoding's gradients give a phase to what moves, and their eddy currents a plane of phase to
+ * everything. */
+static void encode_velocity(const sms_phantom *phantom, sms_plane_id id, const double eddy[3],
+                            sms_voxel *voxel) {
+    double velocity[SMS_FLOW_DIRECTIONS];
+    sms_heartbeat_velocity(&phantom->beat, &phantom->torso, frame_moment(phantom, id.frame), *voxel,
+                           velocity);
+    const float angle = (float)(SMS_PI * velocity[phantom->velocity.directions[id.encoding - 1]] /
+                                    phantom->velocity.venc[id.encoding - 1] +
+                                eddy[0] +
+                                2 * (eddy[1] * voxel->x / phantom->torso.fov_x +
+                                     eddy[2] * voxel->y / phantom->torso.fov_y));
+    voxel->texture *= cosf(angle) + sinf(angle) * I;
+}
+
+static void draw_eddy_currents(const sms_phantom *phantom, sms_plane_id id, double eddy[3]) {
+    sms_random stream =
+        sms_random_branch(sms_random_branch(phantom->torso.stream, "eddy currents", id.slice), "",
+                          phantom->velocity.directions[id.encoding - 1]);
+    for (long i = 0; i < 3; i++)
+        eddy[i] = phantom->settings.eddy_phase * sms_random_uniform(&stream, -1, 1);
 }
 
 /* T1 weightings come one heartbeat apart. */
@@ -164,14 +149,21 @@ static double breath_at(const sms_phantom *phantom, double seconds) {
 
 static sms_voxel voxel_at(const sms_phantom *phantom, sms_size grid, long x, long y,
                           double breath) {
-    return sms_torso_at(&phantom->torso, SMS_TORSO_FOV * sms_position(x, grid.readout),
-                        SMS_TORSO_FOV * sms_position(y, grid.phase), breath);
+    return sms_torso_at(&phantom->torso, phantom->torso.fov_x * sms_position(x, grid.readout),
+                        phantom->torso.fov_y * sms_position(y, grid.phase), breath);
 }
 
 static void select_slice(sms_phantom *phantom, long slice) {
     if (phantom->slice != slice)
         sms_torso_select_slice(&phantom->torso, slice, phantom->settings.slices);
     phantom->slice = slice;
+}
+
+static void select_frame(sms_phantom *phantom, long slice, long frame) {
+    select_slice(phantom, slice);
+    if (phantom->settings.kind == SMS_CINE_PHANTOM)
+        phantom->torso.contraction =
+            sms_heartbeat_contraction(&phantom->beat, frame_moment(phantom, frame));
 }
 
 static sms_status slice_maps(sms_arena *arena, sms_phantom *phantom, long slice, sms_size grid,
@@ -181,24 +173,31 @@ static sms_status slice_maps(sms_arena *arena, sms_phantom *phantom, long slice,
     return sms_coil_array_maps(arena, phantom->coils, z, grid, maps);
 }
 
-static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, long slice, long frame,
-                            double seconds, double breath) {
+static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id id, double seconds,
+                            double breath) {
     const sms_size fine = phantom->fine;
-    const long coils = phantom->settings.coils;
-    select_slice(phantom, slice);
-    if (phantom->maps_slice != slice)
-        SMS_TRY(slice_maps(arena, phantom, slice, fine, phantom->maps));
-    phantom->maps_slice = slice;
+    const long coils = phantom->settings.coils, frame = id.frame;
+    select_frame(phantom, id.slice, frame);
+    if (phantom->maps_slice != id.slice)
+        SMS_TRY(slice_maps(arena, phantom, id.slice, fine, phantom->maps));
+    phantom->maps_slice = id.slice;
     float signals[SMS_TISSUE_COUNT];
     for (long tissue = 0; tissue < SMS_TISSUE_COUNT; tissue++)
         signals[tissue] = (float)(phantom->scale * (frame == SMS_PROTON_DENSITY_FRAME
                                                         ? tissue_models[tissue].density
+                                                    : phantom->settings.kind == SMS_CINE_PHANTOM
+                                                        ? cine_signal(tissue)
                                                         : tissue_signal(phantom, tissue, seconds)));
+    double eddy[3] = {0};
+    if (id.encoding > 0)
+        draw_eddy_currents(phantom, id, eddy);
     sms_vector_zero(phantom->weighted, fine.readout * coils * fine.phase);
     for (long x = 0; x < fine.readout; x++) {
         cfloat *column = phantom->object + x * fine.phase;
         for (long y = 0; y < fine.phase; y++) {
-            const sms_voxel voxel = voxel_at(phantom, fine, x, y, breath);
+            sms_voxel voxel = voxel_at(phantom, fine, x, y, breath);
+            if (id.encoding > 0 && voxel.tissue != SMS_AIR)
+                encode_velocity(phantom, id, eddy, &voxel);
             const float signal =
                 phantom->settings.kind == SMS_T1_PHANTOM && frame != SMS_PROTON_DENSITY_FRAME
                     ? (float)(phantom->scale * sapphire_signal(phantom, voxel, frame))
@@ -220,7 +219,8 @@ static sms_status set_scale(sms_arena *arena, sms_phantom *phantom) {
     float *norms;
     SMS_NEW(arena, norms, fine.phase);
     phantom->scale = 1;
-    SMS_TRY(draw_fine(arena, phantom, phantom->settings.slices / 2, 0, PASS_SECONDS / 2.0, 0));
+    SMS_TRY(draw_fine(arena, phantom, (sms_plane_id){phantom->settings.slices / 2},
+                      PASS_SECONDS / 2.0, 0));
     double sum = 0, count = 0;
     for (long x = 0; x < fine.readout; x++) {
         sms_vector_normalise_pixels(phantom->weighted + x * coils * fine.phase, norms, coils,
@@ -248,6 +248,10 @@ sms_status sms_phantom_create(sms_arena *arena, const sms_phantom_settings *sett
     SMS_NEW(arena, made->weighted, fine_pixels * settings->coils);
     SMS_NEW(arena, made->object, fine_pixels);
     sms_torso_create(sms_random_branch(stream, "torso", 0), &made->torso);
+    made->torso.fov_x = (double)sms_phantom_fov(settings).readout;
+    made->torso.fov_y = (double)sms_phantom_fov(settings).phase;
+    made->velocity = sms_phantom_velocity_encoding(settings);
+    made->beat = sms_heartbeat_create(sms_random_branch(stream, "heartbeat", 0));
     SMS_TRY(sms_coil_array_create(arena, sms_random_branch(stream, "coils", 0), &made->torso,
                                   settings->coils, &made->coils));
     made->delay = sms_random_uniform(&stream, -1, 2);
@@ -260,11 +264,12 @@ sms_status sms_phantom_create(sms_arena *arena, const sms_phantom_settings *sett
     return SMS_OK;
 }
 
-sms_status sms_phantom_draw(sms_arena *arena, sms_phantom *phantom, long slice, long frame,
+sms_status sms_phantom_draw(sms_arena *arena, sms_phantom *phantom, sms_plane_id id,
                             cfloat *plane) {
     const sms_shape shape = sms_phantom_shape(&phantom->settings);
-    const double seconds = frame == SMS_PROTON_DENSITY_FRAME ? 0 : frame_seconds(phantom, frame);
-    SMS_TRY(draw_fine(arena, phantom, slice, frame, seconds, breath_at(phantom, seconds)));
+    const double seconds =
+        id.frame == SMS_PROTON_DENSITY_FRAME ? 0 : frame_seconds(phantom, id.frame);
+    SMS_TRY(draw_fine(arena, phantom, id, seconds, breath_at(phantom, seconds)));
     SMS_TRY(
         sms_fft_centred_2d(arena, SMS_TO_KSPACE, phantom->weighted, phantom->fine, shape.coils));
     sms_block_copy(
@@ -297,10 +302,24 @@ sms_status sms_phantom_maps(sms_arena *arena, sms_phantom *phantom, long slice, 
 void sms_phantom_labels(sms_phantom *phantom, long slice, long frame, uint8_t *labels) {
     const sms_size matrix = phantom->settings.matrix;
     const double breath = breath_at(phantom, frame_seconds(phantom, frame));
-    select_slice(phantom, slice);
+    select_frame(phantom, slice, frame);
     for (long y = 0; y < matrix.phase; y++)
         for (long x = 0; x < matrix.readout; x++)
             *labels++ = (uint8_t)voxel_at(phantom, matrix, x, y, breath).tissue;
+}
+
+void sms_phantom_velocities(sms_phantom *phantom, long slice, long frame, float *velocities) {
+    const sms_size matrix = phantom->settings.matrix;
+    const long pixels = matrix.readout * matrix.phase;
+    select_frame(phantom, slice, frame);
+    for (long pixel = 0; pixel < pixels; pixel++) {
+        double velocity[SMS_FLOW_DIRECTIONS];
+        sms_heartbeat_velocity(
+            &phantom->beat, &phantom->torso, frame_moment(phantom, frame),
+            voxel_at(phantom, matrix, pixel % matrix.readout, pixel / matrix.readout, 0), velocity);
+        for (long i = 0; i < phantom->velocity.count; i++)
+            velocities[i * pixels + pixel] = (float)velocity[phantom->velocity.directions[i]];
+    }
 }
 
 void sms_phantom_noise(const sms_phantom *phantom, cdouble *covariance) {

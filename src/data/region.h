@@ -10,7 +10,7 @@ typedef struct sms_image_region {
     unsigned tissues;     /* a bit for each sms_tissue of a phantom */
     sms_size first, past; /* a box; no limit along an axis where `past` is 0 */
     sms_shape drawn_shape;
-    const uint8_t *drawn; /* [slice][phase][readout], with one slice for all or one for each */
+    const uint8_t *drawn; /* [slice][frame][phase][readout]; one slice or frame can serve all */
 } sms_image_region;
 
 /* Reads the drawn part: an array that is not zero inside the region. */
@@ -23,6 +23,6 @@ bool sms_region_equals(const sms_image_region *a, const sms_image_region *b);
 
 /* `labels` are the slice's, [phase][readout], and may be NULL if no tissue is named. */
 bool sms_region_holds(const sms_image_region *region, const uint8_t *labels, sms_shape shape,
-                      long slice, long x, long y);
+                      sms_plane_id id, long x, long y);
 
 #endif

@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-const char *const sms_axis_names[] = {"slice", "frame", "coil", "phase", "readout", NULL};
-const long sms_bart_dimensions[] = {13, 10, 3, 1, 0};
+const char *const sms_axis_names[] = {"slice", "frame",   "encoding", "coil",
+                                      "phase", "readout", NULL};
+const long sms_bart_dimensions[] = {13, 10, 11, 3, 1, 0};
 
 bool sms_axes_parse(const char *text, sms_axes *axes) {
     const char *separators = ", []'\"";
@@ -22,14 +23,14 @@ bool sms_axes_parse(const char *text, sms_axes *axes) {
 }
 
 static sms_status ask_for_axes(const sms_array *array, long rank) {
-    static const char *const examples[] = {"phase, readout", "coil, phase, readout",
-                                           "slice, coil, phase, readout",
-                                           "slice, frame, coil, phase, readout"};
+    static const char *const examples[] = {
+        "phase, readout", "coil, phase, readout", "slice, coil, phase, readout",
+        "slice, frame, coil, phase, readout", "slice, frame, encoding, coil, phase, readout"};
     return SMS_REFUSE("axes",
                       "%s: the array is %s; name each of its %ld axes, in that order, with a line "
                       "such as 'axes: [%s]'",
                       array->path, sms_array_describe(array).text, rank,
-                      examples[sms_min(sms_max(rank, 2), 5) - 2]);
+                      examples[sms_min(sms_max(rank, 2), 6) - 2]);
 }
 
 static sms_status place_bart_axes(sms_scan_file *file) {
@@ -44,7 +45,8 @@ static sms_status place_bart_axes(sms_scan_file *file) {
         if (!known)
             return SMS_REFUSE("axes",
                               "%s: the array is %s, and BART dimension %ld is none of readout (0), "
-                              "phase (1), coil (3), frame (10) and slice (13); name the dimensions "
+                              "phase (1), coil (3), frame (10), encoding (11) and slice (13); name "
+                              "the dimensions "
                               "longer than 1 with 'axes'",
                               array->path, sms_array_describe(array).text, at);
     }
@@ -71,8 +73,8 @@ static sms_status place_named_axes(sms_scan_file *file, sms_axes axes, long rank
 }
 
 static sms_status measure(sms_scan_file *file) {
-    static const long limits[] = {SMS_MAX_SLICES, SMS_MAX_FRAMES, SMS_MAX_COILS, SMS_MAX_MATRIX,
-                                  SMS_MAX_MATRIX};
+    static const long limits[] = {SMS_MAX_SLICES, SMS_MAX_FRAMES, SMS_MAX_ENCODINGS,
+                                  SMS_MAX_COILS,  SMS_MAX_MATRIX, SMS_MAX_MATRIX};
     long length[SMS_AXIS_COUNT];
     for (long axis = 0; axis < SMS_AXIS_COUNT; axis++) {
         const long least = axis >= SMS_AXIS_PHASE ? 2 : 1;
@@ -87,7 +89,8 @@ static sms_status measure(sms_scan_file *file) {
     file->shape = (sms_shape){length[SMS_AXIS_SLICE],
                               length[SMS_AXIS_FRAME],
                               length[SMS_AXIS_COIL],
-                              {length[SMS_AXIS_READOUT], length[SMS_AXIS_PHASE]}};
+                              {length[SMS_AXIS_READOUT], length[SMS_AXIS_PHASE]},
+                              length[SMS_AXIS_ENCODING]};
     return SMS_OK;
 }
 
@@ -108,13 +111,13 @@ sms_status sms_scan_file_open(sms_arena *arena, const sms_file_spec *spec, sms_s
     return measure(file);
 }
 
-sms_status sms_scan_file_read(sms_arena *arena, const sms_scan_file *file, long slice, long frame,
+sms_status sms_scan_file_read(sms_arena *arena, const sms_scan_file *file, sms_plane_id id,
                               cfloat *plane) {
     const sms_shape shape = file->shape;
     const long lines = shape.matrix.phase, samples = sms_plane_samples(shape);
-    const long start[] = {slice, frame, 0, 0, 0};
-    const long count[] = {1, 1, shape.coils, lines, shape.matrix.readout};
-    const long stride[] = {0, 0, lines, 1, shape.coils * lines};
+    const long start[] = {id.slice, id.frame, id.encoding, 0, 0, 0};
+    const long count[] = {1, 1, 1, shape.coils, lines, shape.matrix.readout};
+    const long stride[] = {0, 0, 0, lines, 1, shape.coils * lines};
     sms_region region = sms_array_whole(&file->array);
     for (long axis = 0; axis < SMS_AXIS_COUNT; axis++) {
         const long at = file->place[axis];

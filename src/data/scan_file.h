@@ -8,6 +8,7 @@
 typedef enum sms_axis {
     SMS_AXIS_SLICE,
     SMS_AXIS_FRAME,
+    SMS_AXIS_ENCODING,
     SMS_AXIS_COIL,
     SMS_AXIS_PHASE,
     SMS_AXIS_READOUT,
@@ -41,7 +42,7 @@ typedef struct sms_scan_file {
 
 sms_status sms_scan_file_open(sms_arena *arena, const sms_file_spec *spec, sms_scan_file *file);
 
-sms_status sms_scan_file_read(sms_arena *arena, const sms_scan_file *file, long slice, long frame,
+sms_status sms_scan_file_read(sms_arena *arena, const sms_scan_file *file, sms_plane_id id,
                               cfloat *plane);
 
 #endif

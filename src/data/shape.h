@@ -12,13 +12,33 @@ enum {
     SMS_MAX_COILS = 256,
     SMS_MAX_SLICES = 1024,
     SMS_MAX_FRAMES = 100000,
+    SMS_MAX_ENCODINGS = 64,
     SMS_MAX_SUBJECTS = 100000
 };
 
 typedef struct sms_shape {
     long slices, frames, coils;
     sms_size matrix;
+    long encodings; /* of velocity: scans of the same series, each reconstructed alone */
 } sms_shape;
+
+typedef struct sms_plane_id {
+    long slice, frame, encoding;
+} sms_plane_id;
+
+static inline long sms_plane_count(sms_shape shape) {
+    return shape.slices * shape.frames * shape.encodings;
+}
+
+/* In a list of [slice][frame][encoding]. */
+static inline long sms_plane_index(sms_shape shape, sms_plane_id id) {
+    return (id.slice * shape.frames + id.frame) * shape.encodings + id.encoding;
+}
+
+static inline sms_plane_id sms_plane_at(sms_shape shape, long index) {
+    const long image = index / shape.encodings;
+    return (sms_plane_id){image / shape.frames, image % shape.frames, index % shape.encodings};
+}
 
 static inline long sms_pixels(sms_shape shape) {
     return shape.matrix.readout * shape.matrix.phase;

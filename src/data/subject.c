@@ -16,10 +16,11 @@ typedef struct loader {
 
 double sms_subject_bytes(const sms_dataset *dataset, sms_shape shape) {
     const double planes =
-        (double)shape.slices *
-        (double)(shape.frames + sms_dataset_has_maps(dataset) + dataset->has_proton_density);
-    return sms_sample_bytes(planes * (double)sms_plane_samples(shape)) +
-           (dataset->files ? 0 : planes * (double)sms_pixels(shape));
+        (double)sms_plane_count(shape) +
+        (double)(shape.slices * (sms_dataset_has_maps(dataset) + dataset->has_proton_density));
+    const double truth = dataset->files ? 0 : dataset->velocity.count ? sizeof(float) : 1;
+    return planes *
+           (sms_sample_bytes((double)sms_plane_samples(shape)) + truth * (double)sms_pixels(shape));
 }
 
 double sms_subject_loading_bytes(const sms_source *source) {
@@ -28,25 +29,23 @@ double sms_subject_loading_bytes(const sms_source *source) {
 }
 
 /* A phantom gives images and a file k-space; compression is the same in both. */
-static sms_status read_plane(const loader *load, long slice, long frame) {
-    slice = sms_selected(load->source.dataset->slices, slice);
-    frame = sms_selected(load->source.dataset->frames, frame);
+static sms_status read_plane(const loader *load, sms_plane_id id) {
+    id = sms_stored_plane(load->source.dataset, id);
     if (load->phantom)
-        return sms_phantom_draw(load->arena, load->phantom, slice, frame, load->plane);
-    return sms_scan_file_read(load->arena, &load->source.kspace, slice, frame, load->plane);
+        return sms_phantom_draw(load->arena, load->phantom, id, load->plane);
+    return sms_scan_file_read(load->arena, &load->source.kspace, id, load->plane);
 }
 
 static sms_status fit_compression(loader *load) {
     const sms_shape stored = load->source.stored, selected = load->source.selected;
     cdouble *covariance;
     SMS_NEW(load->arena, covariance, stored.coils * stored.coils);
-    for (long slice = 0; slice < selected.slices; slice++)
-        for (long frame = 0; frame < selected.frames; frame++) {
-            SMS_TRY(read_plane(load, slice, frame));
-            SMS_TRY(sms_covariance_add_plane(load->arena, load->plane, stored, covariance));
-        }
+    for (long i = 0; i < sms_plane_count(selected); i++) {
+        SMS_TRY(read_plane(load, sms_plane_at(selected, i)));
+        SMS_TRY(sms_covariance_add_plane(load->arena, load->plane, stored, covariance));
+    }
     /* A real scan's basis sees its noise, so a phantom's does too. */
-    const double samples = (double)(selected.slices * selected.frames * sms_pixels(stored));
+    const double samples = (double)(sms_plane_count(selected) * sms_pixels(stored));
     for (long i = 0; load->phantom && i < stored.coils * stored.coils; i++)
         covariance[i] += samples * load->noise[i];
     SMS_TRY(sms_compression_create(load->arena, covariance, stored.coils, selected.coils,
@@ -79,25 +78,35 @@ static sms_status load_maps(const loader *load, long slice, cfloat *maps) {
     return SMS_OK;
 }
 
+static void load_truth(const loader *load, sms_plane_id id, const sms_subject *subject) {
+    const sms_plane_id stored = sms_stored_plane(subject->dataset, id);
+    const long start = (id.slice * subject->shape.frames + id.frame) * sms_pixels(subject->shape);
+    sms_phantom_labels(load->phantom, stored.slice, stored.frame, subject->labels + start);
+    if (subject->velocities)
+        sms_phantom_velocities(load->phantom, stored.slice, stored.frame,
+                               subject->velocities + start * subject->dataset->velocity.count);
+}
+
 static sms_status load_slice(const loader *load, long slice, const sms_subject *subject) {
     const sms_dataset *dataset = subject->dataset;
     const sms_shape shape = subject->shape;
-    for (long frame = 0; frame < shape.frames; frame++) {
-        const long index = slice * shape.frames + frame;
+    const long planes = shape.frames * shape.encodings;
+    for (long index = slice * planes; index < (slice + 1) * planes; index++) {
+        const sms_plane_id id = sms_plane_at(shape, index);
         cfloat *images = subject->images + index * sms_plane_samples(shape);
-        SMS_TRY(read_plane(load, slice, frame));
+        SMS_TRY(read_plane(load, id));
         store_plane(load, images);
-        if (load->phantom)
-            sms_phantom_labels(load->phantom, sms_selected(dataset->slices, slice),
-                               sms_selected(dataset->frames, frame),
-                               subject->labels + index * sms_pixels(shape));
-        else
+        if (!load->phantom)
             SMS_TRY(
                 sms_fft_centred_2d(load->arena, SMS_TO_IMAGE, images, shape.matrix, shape.coils));
+        else if (id.encoding == 0)
+            load_truth(load, id, subject);
     }
     if (subject->proton_density) {
-        SMS_TRY(sms_phantom_draw(load->arena, load->phantom, sms_selected(dataset->slices, slice),
-                                 SMS_PROTON_DENSITY_FRAME, load->plane));
+        SMS_TRY(sms_phantom_draw(
+            load->arena, load->phantom,
+            (sms_plane_id){sms_selected(dataset->slices, slice), SMS_PROTON_DENSITY_FRAME},
+            load->plane));
         store_plane(load, subject->proton_density + slice * sms_plane_samples(shape));
     }
     if (subject->maps)
@@ -118,13 +127,16 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
     const sms_shape shape = load.source.selected, stored = load.source.stored;
     *subject = (sms_subject){dataset, shape, .myocardium = load.source.myocardium, .index = index,
                              .stream = subject_stream(dataset, index, seed)};
-    SMS_NEW(arena, subject->images, shape.slices * shape.frames * sms_plane_samples(shape));
+    SMS_NEW(arena, subject->images, sms_plane_count(shape) * sms_plane_samples(shape));
     if (sms_dataset_has_maps(dataset))
         SMS_NEW(arena, subject->maps, shape.slices * sms_plane_samples(shape));
     if (dataset->has_proton_density)
         SMS_NEW(arena, subject->proton_density, shape.slices * sms_plane_samples(shape));
     if (!dataset->files)
         SMS_NEW(arena, subject->labels, shape.slices * shape.frames * sms_pixels(shape));
+    if (!dataset->files && dataset->velocity.count)
+        SMS_NEW(arena, subject->velocities,
+                shape.slices * shape.frames * dataset->velocity.count * sms_pixels(shape));
     load.noise = load.source.noise_covariance;
     if (!dataset->files)
         SMS_NEW(arena, load.noise, stored.coils * stored.coils);
@@ -152,30 +164,34 @@ long sms_subject_mark_region(const sms_subject *subject, const sms_image_region 
     long count = 0;
     for (long y = 0; y < shape.matrix.phase; y++)
         for (long x = 0; x < shape.matrix.readout; x++)
-            count += *inside++ = sms_region_holds(region, labels, shape, slice, x, y);
+            count += *inside++ =
+                sms_region_holds(region, labels, shape, (sms_plane_id){slice, frame}, x, y);
     return count;
 }
 
-sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, long slice, long frame,
+sms_random sms_subject_noise_stream(const sms_subject *subject, const char *scan, sms_plane_id id) {
+    id = sms_stored_plane(subject->dataset, id);
+    const sms_random frame =
+        sms_random_branch(sms_random_branch(subject->stream, scan, id.slice), "frame", id.frame);
+    return id.encoding ? sms_random_branch(frame, "encoding", id.encoding) : frame;
+}
+
+sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, sms_plane_id id,
                             sms_version_of_plane version, const float *profile, cfloat *plane) {
     const sms_shape shape = subject->shape;
     const long samples = sms_plane_samples(shape);
     sms_vector_copy(plane,
                     version == SMS_PROTON_DENSITY_SCAN
-                        ? subject->proton_density + slice * samples
-                        : subject->images + (slice * shape.frames + frame) * samples,
+                        ? subject->proton_density + id.slice * samples
+                        : subject->images + sms_plane_index(shape, id) * samples,
                     samples);
     if (profile)
         sms_vector_weight_rows(plane, profile, samples / shape.matrix.phase, shape.matrix.phase);
     if (version == SMS_NOISE_FREE || subject->dataset->files)
         return SMS_OK;
-    const sms_random scan =
-        sms_random_branch(subject->stream, version == SMS_IMAGING_SCAN ? "imaging" : "calibration",
-                          sms_selected(subject->dataset->slices, slice));
-    return sms_subject_add_noise(
-        arena, subject,
-        sms_random_branch(scan, "frame", sms_selected(subject->dataset->frames, frame)),
-        shape.matrix.readout, shape.matrix.phase, plane);
+    const char *scan = version == SMS_IMAGING_SCAN ? "imaging" : "calibration";
+    return sms_subject_add_noise(arena, subject, sms_subject_noise_stream(subject, scan, id),
+                                 shape.matrix.readout, shape.matrix.phase, plane);
 }
 
 sms_status sms_subject_add_noise(sms_arena *arena, const sms_subject *subject, sms_random stream,

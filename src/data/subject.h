@@ -8,10 +8,11 @@
 typedef struct sms_subject {
     const sms_dataset *dataset;
     sms_shape shape;
-    cfloat *images;              /* [slice][frame] planes; free of noise for a phantom */
+    cfloat *images;              /* [slice][frame][encoding] planes; free of noise for a phantom */
     cfloat *maps;                /* [slice] planes, of unit norm or zero at each pixel; or NULL */
     cfloat *proton_density;      /* [slice] planes, if the dataset has them */
     uint8_t *labels;             /* [slice][frame][phase][readout], for a phantom */
+    float *velocities;           /* [slice][frame][direction][phase][readout]: its true ones */
     sms_coil_noise noise;        /* which a file's images already hold */
     sms_image_region myocardium; /* drawn, if a file gives it */
     long index;                  /* within the dataset */
@@ -38,8 +39,11 @@ typedef enum sms_version_of_plane {
 } sms_version_of_plane;
 
 /* `profile` weighs the signal along phase, unless it is NULL. */
-sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, long slice, long frame,
+sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, sms_plane_id id,
                             sms_version_of_plane version, const float *profile, cfloat *plane);
+
+/* The noise of one plane in the scan of this name. */
+sms_random sms_subject_noise_stream(const sms_subject *subject, const char *scan, sms_plane_id id);
 
 /* Adds a phantom's noise to `columns` columns of [coil][length]. */
 sms_status sms_subject_add_noise(sms_arena *arena, const sms_subject *subject, sms_random stream,

@@ -39,6 +39,7 @@ typedef struct sms_landmarks {
     const int *levels;              /* of each selected slice, or NULL */
     long level_count;
     bool mirrored;
+    double pixel_aspect; /* a pixel's size along phase, over that along readout */
 } sms_landmarks;
 
 #endif

@@ -2,6 +2,7 @@
 
 void sms_torso_create(sms_random stream, sms_torso *torso) {
     torso->stream = stream;
+    torso->fov_x = torso->fov_y = SMS_TORSO_FOV;
     torso->half_width = sms_random_uniform(&stream, 142, 160);
     torso->half_depth = sms_random_uniform(&stream, 108, 126);
     torso->fat = sms_random_uniform(&stream, 7, 16);
@@ -58,17 +59,29 @@ static bool in_defect(const sms_torso *torso, double u, double v, double outer) 
     return torso->has_defect && v > fabs(u) && in_ellipse(u, v, reach, 0.96 * reach);
 }
 
+sms_ventricle sms_torso_ventricle(const sms_torso *torso) {
+    const double depth = torso->depth;
+    const double outer = torso->heart_radius * sqrt(1 - 0.78 * depth * depth);
+    const double inner = fmax(outer - torso->wall, 2);
+    const double inner_travel = 0.28 * inner, outer_travel = 0.1 * outer;
+    return (sms_ventricle){torso->heart_x + 14 * (depth - 0.5),
+                           torso->heart_y - 10 * (depth - 0.5),
+                           inner - torso->contraction * inner_travel,
+                           outer - torso->contraction * outer_travel,
+                           inner_travel,
+                           outer_travel};
+}
+
 /* SMS_AIR outside the heart and its fat. */
 static sms_tissue heart_at(const sms_torso *torso, double x, double y) {
-    const double depth = torso->depth;
-    x -= torso->heart_x + 14 * (depth - 0.5);
-    y -= torso->heart_y - 10 * (depth - 0.5);
+    const sms_ventricle left = sms_torso_ventricle(torso);
+    const double depth = torso->depth, outer = left.outer, inner = left.inner;
+    x -= left.x;
+    y -= left.y;
     if (!in_ellipse(x, y, 90, 90))
         return SMS_AIR;
     const double u = x * cos(torso->heart_angle) + y * sin(torso->heart_angle);
     const double v = y * cos(torso->heart_angle) - x * sin(torso->heart_angle);
-    const double outer = torso->heart_radius * sqrt(1 - 0.78 * depth * depth);
-    const double inner = fmax(outer - torso->wall, 2);
     if (in_ellipse(u, v, inner, 0.95 * inner)) {
         const double papillary = 0.9 * inner * depth * (1 - depth);
         return in_ellipse(u - 0.45 * inner, fabs(v) - 0.5 * inner, papillary, papillary)
@@ -132,8 +145,7 @@ sms_voxel sms_torso_at(const sms_torso *torso, double x, double y, double breath
     } else {
         tissue = chest_wall_at(torso, x, y);
     }
-    const bool is_blood =
-        tissue == SMS_LEFT_BLOOD || tissue == SMS_RIGHT_BLOOD || tissue == SMS_AORTA;
+    const bool is_blood = sms_tissue_is_blood(tissue);
     const double roughness = is_blood                                           ? 0.03
                              : tissue == SMS_MYOCARDIUM || tissue == SMS_DEFECT ? 0.06
                                                                                 : 0.15;

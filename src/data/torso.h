@@ -23,6 +23,10 @@ typedef enum sms_tissue {
     SMS_TISSUE_COUNT
 } sms_tissue;
 
+static inline bool sms_tissue_is_blood(sms_tissue tissue) {
+    return tissue == SMS_LEFT_BLOOD || tissue == SMS_RIGHT_BLOOD || tissue == SMS_AORTA;
+}
+
 enum {
     SMS_TORSO_FOV = 340,
     SMS_TORSO_LENGTH = 84, /* from the base of the heart to its apex */
@@ -31,20 +35,30 @@ enum {
 
 typedef struct sms_torso {
     sms_random stream;
+    double fov_x, fov_y;
     double half_width, half_depth, fat;
     double heart_x, heart_y, heart_radius, wall, heart_angle;
     double liver_size;
     bool has_defect;
     double phase[6]; /* of a quadratic in x and y */
 
-    /* The slice in hand. */
-    double depth; /* 0 at the base, 1 at the apex */
+    /* The slice and moment in hand. */
+    double depth;       /* 0 at the base, 1 at the apex */
+    double contraction; /* 0 at the end of diastole, 1 at the end of systole */
     float grain[SMS_GRAIN_SIDE][SMS_GRAIN_SIDE];
 } sms_torso;
 
 /* Draws one subject's proportions. */
 void sms_torso_create(sms_random stream, sms_torso *torso);
 void sms_torso_select_slice(sms_torso *torso, long slice, long slices);
+
+/* The left ventricle as it is now, and how far each face of its wall moves in over systole. */
+typedef struct sms_ventricle {
+    double x, y, inner, outer;
+    double inner_travel, outer_travel;
+} sms_ventricle;
+
+sms_ventricle sms_torso_ventricle(const sms_torso *torso);
 
 /* A smooth random field in [-1, 1], for a property that varies within a tissue. */
 double sms_torso_variation(const sms_torso *torso, double x, double y);

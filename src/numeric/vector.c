@@ -17,6 +17,11 @@ SMS_VECTORISED void sms_vector_scale(cfloat *out, float factor, long count) {
         parts[i] *= factor;
 }
 
+SMS_VECTORISED void sms_vector_rotate(cfloat *out, cfloat factor, long count) {
+    for (long i = 0; i < count; i++)
+        out[i] *= factor;
+}
+
 SMS_VECTORISED void sms_vector_add(cfloat *restrict out, cfloat factor, const cfloat *restrict in,
                                    long count) {
     for (long i = 0; i < count; i++)

@@ -17,6 +17,9 @@ void sms_vector_copy(cfloat *out, const cfloat *in, long count);
 /* out *= factor */
 void sms_vector_scale(cfloat *out, float factor, long count);
 
+/* The same for a complex factor. */
+void sms_vector_rotate(cfloat *out, cfloat factor, long count);
+
 /* out += factor in */
 void sms_vector_add(cfloat *out, cfloat factor, const cfloat *in, long count);
 

@@ -1,5 +1,6 @@
 #include "recon/admm.h"
 
+#include "acquire/phase_cycling.h"
 #include "numeric/vector.h"
 #include "recon/combination.h"
 
@@ -27,7 +28,7 @@ typedef struct admm {
 sms_shape sms_admm_stack(const sms_recipe *recipe, const sms_protocol *protocol) {
     return (sms_shape){sms_recipe_groups(recipe, protocol) * (1 + recipe->needs.extra_maps) *
                            protocol->encoding.multiband,
-                       sms_recipe_frames(recipe, protocol), 1, protocol->shape.matrix};
+                       sms_recipe_frames(recipe, protocol), 1, protocol->shape.matrix, 1};
 }
 
 double sms_admm_bytes(sms_shape stack) {
@@ -48,6 +49,15 @@ static void convert(const admm *self, bool to_coils) {
     }
 }
 
+/* The method's images have their frames' RF phases, which the regulariser must not see. */
+static void cycle_estimate(const admm *self, bool undo) {
+    const long pixels = sms_pixels(self->stack);
+    for (long item = 0; item < self->batch->count; item++)
+        sms_cycling_apply(self->protocol, self->batch->frames[item], undo,
+                          self->estimate + item * self->item_pixels, self->item_pixels / pixels,
+                          pixels);
+}
+
 static sms_status start(sms_arena *arena, admm *self) {
     const sms_method *method = self->recipe->method;
     const sms_regularizer_settings *settings = &self->recipe->regularizer;
@@ -66,6 +76,7 @@ static sms_status start(sms_arena *arena, admm *self) {
     }
     if (!method->maps)
         convert(self, false);
+    cycle_estimate(self, true);
     return SMS_OK;
 }
 
@@ -73,6 +84,7 @@ static sms_status start(sms_arena *arena, admm *self) {
 static sms_status step(sms_arena *arena, const admm *self) {
     const sms_mark mark = sms_arena_mark(arena);
     const sms_method *method = self->recipe->method;
+    cycle_estimate(self, false);
     if (!method->maps)
         convert(self, true);
     for (long group = 0; group < self->group_count; group++) {
@@ -81,6 +93,7 @@ static sms_status step(sms_arena *arena, const admm *self) {
     }
     if (!method->maps)
         convert(self, false);
+    cycle_estimate(self, true);
     return SMS_OK;
 }
 
@@ -154,6 +167,7 @@ sms_status sms_admm_solve(sms_arena *arena, const sms_reconstructor *groups,
     for (; solved.iterations < stopping.iterations && solved.residual > stopping.tolerance;
          solved.iterations++)
         SMS_TRY(take_round(arena, &self, &solved.residual));
+    cycle_estimate(&self, false);
     if (self.recipe->method->maps)
         convert(&self, true);
     for (long item = 0; item < batch->count; item++) {

@@ -27,13 +27,20 @@ typedef struct estimator {
 } estimator;
 
 static double fov_factor(const sms_protocol *protocol) {
-    return protocol->calibration.source == SMS_SEPARATE ? 1 : sms_fov_factor(&protocol->encoding);
+    return sms_calibrates_slices(protocol) ? 1 : sms_fov_factor(&protocol->encoding);
+}
+
+/* The central samples of a calibration line that were all acquired. */
+static long whole_readout(const sms_protocol *protocol) {
+    const long omitted =
+        protocol->calibration.source == SMS_SEPARATE ? 0 : protocol->omitted_samples;
+    return sms_max(1, protocol->shape.matrix.readout - 2 * omitted);
 }
 
 /* A large kernel gets a region to match. */
-static sms_size wanted_region(sms_size kernel, double factor) {
-    return (sms_size){sms_max(REGION, 3 * kernel.readout),
-                      sms_max(sms_kernel_extend(REGION, factor), 3 * kernel.phase)};
+static sms_size wanted_region(sms_size kernel, const sms_protocol *protocol) {
+    return (sms_size){sms_min(sms_max(REGION, 3 * kernel.readout), whole_readout(protocol)),
+                      sms_max(sms_kernel_extend(REGION, fov_factor(protocol)), 3 * kernel.phase)};
 }
 
 sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *protocol,
@@ -42,11 +49,11 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
         return SMS_REFUSE("maps", "ESPIRiT needs calibration data; give the acquisition "
                                   "'calibration: {source: separate}'");
     const double factor = fov_factor(protocol);
-    if (protocol->calibration.source != SMS_SEPARATE && sms_encoding_overlaps(&protocol->encoding))
+    if (!sms_calibrates_slices(protocol) && sms_encoding_overlaps(&protocol->encoding))
         sms_warn("slices overlap in the extended FOV, and maps from the scan's own lines leave the "
                  "sum of both in the nearer one%s; a separate calibration scan parts them",
                  settings->sets == 1 ? " (sense needs 'maps_sets: 2' there)" : "");
-    const sms_size region = {protocol->shape.matrix.readout,
+    const sms_size region = {whole_readout(protocol),
                              sms_kernel_extend(protocol->calibration.lines, factor)};
     const sms_kernel_request request = {
         .key = "maps_kernel",
@@ -57,7 +64,7 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
         .least_lines = 1,
         .coils = protocol->shape.coils};
     SMS_TRY(sms_kernel_settle(request, &settings->kernel, &needs->bytes));
-    if (protocol->calibration.source != SMS_SEPARATE)
+    if (!sms_calibrates_slices(protocol))
         sms_kernel_check_extent(protocol, "ESPIRiT", request, settings->kernel, true);
     needs->bytes *= 3; /* the eigensolver's workspace */
     return SMS_OK;
@@ -177,7 +184,7 @@ static sms_status estimate_maps(sms_arena *arena, const sms_espirit_settings *se
                                 cfloat *maps) {
     const sms_mark mark = sms_arena_mark(arena);
     const sms_size matrix = protocol->shape.matrix;
-    const sms_size region = wanted_region(settings->kernel, fov_factor(protocol));
+    const sms_size region = wanted_region(settings->kernel, protocol);
     const bool is_separate = calibration->slices != NULL;
     const long lines = is_separate ? matrix.phase : protocol->encoding.lines;
     estimator self;

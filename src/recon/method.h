@@ -81,7 +81,9 @@ enum sms_method_trait {
     SMS_NEEDS_SEPARATE_SCAN = 16,
     SMS_IS_LINEAR = 32,
     /* It fills in the acquisition's k-space, and so cannot part slices that overlap there. */
-    SMS_COMPLETES_GRID = 64
+    SMS_COMPLETES_GRID = 64,
+    /* It knows the frames' RF phases. The others see them as part of the images. */
+    SMS_MODELS_CYCLING = 128
 };
 
 typedef struct sms_method {

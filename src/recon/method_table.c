@@ -15,7 +15,8 @@
     ROW(sms_mb_spirit_grappa)                                                                      \
     ROW(sms_sms_cookie)                                                                            \
     ROW(sms_sense)                                                                                 \
-    ROW(sms_hicu)
+    ROW(sms_hicu)                                                                                  \
+    ROW(sms_kt_sense)
 
 #define DECLARE(method) extern const sms_method method;
 #define ADDRESS(method) &(method),
@@ -73,7 +74,7 @@ sms_status sms_method_plan(const sms_method *method, void *settings, const sms_p
                           "such as sense",
                           method->name);
     if ((traits & SMS_NEEDS_CALIBRATION && source == SMS_NO_CALIBRATION) ||
-        (traits & SMS_NEEDS_SEPARATE_SCAN && source != SMS_SEPARATE))
+        (traits & SMS_NEEDS_SEPARATE_SCAN && !sms_calibrates_slices(protocol)))
         return SMS_REFUSE("method",
                           "%s needs %s; give the acquisition 'calibration: {source: separate}'",
                           method->name,

@@ -1,4 +1,5 @@
-/* Each coil image is given, in turn, the phase of its symmetric centre and its own known lines. */
+/* Each coil image is given, in turn, the phase of its symmetric centre and its own known samples.
+ */
 #include "recon/pocs.h"
 
 #include "numeric/fft.h"
@@ -10,7 +11,8 @@ enum {
     ROUNDS = 10 /* each halves what is missing from an image of that phase */
 };
 
-/* Lines are in the order of sms_fft_execute. Weights also undo the gain of two transforms. */
+/* For the coils of one row of pixels. Lines are in the order of sms_fft_execute. Weights also undo
+ * the gain of two transforms. */
 typedef struct pocs {
     long coils, lines;
     const sms_fft *fft;
@@ -18,10 +20,8 @@ typedef struct pocs {
     cfloat *image, *spectrum, *kept, *phase;
 } pocs;
 
-static void set_weights(const pocs *self, const sms_protocol *protocol) {
-    const sms_encoding *encoding = &protocol->encoding;
-    const long reach =
-        (encoding->lines / 2 - protocol->omitted_lines) * self->lines / encoding->lines;
+/* Frequencies from -reach up are known. */
+static void set_weights(const pocs *self, long reach) {
     for (long line = 0; line < self->lines; line++) {
         const long frequency = line - self->lines / 2, at = sms_wrap(frequency, self->lines);
         const double hann = pow(cos(SMS_PI / 2 * (double)frequency / (double)(reach + 1)), 2);
@@ -58,22 +58,57 @@ static void fill_column(const pocs *self, cfloat *column) {
     sms_vector_copy(column, self->image, count);
 }
 
+static sms_status create(sms_arena *arena, long coils, long lines, long reach, pocs *self) {
+    *self = (pocs){coils, lines};
+    SMS_NEW(arena, self->window, lines);
+    SMS_NEW(arena, self->known, lines);
+    SMS_NEW(arena, self->missing, lines);
+    SMS_NEW(arena, self->image, coils * lines);
+    SMS_NEW(arena, self->spectrum, coils * lines);
+    SMS_NEW(arena, self->kept, coils * lines);
+    SMS_NEW(arena, self->phase, coils * lines);
+    set_weights(self, reach);
+    return sms_fft_create(arena, lines, coils, &self->fft);
+}
+
+static sms_status fill_lines(sms_arena *arena, const sms_protocol *protocol, long samples,
+                             cfloat *images) {
+    const sms_encoding *encoding = &protocol->encoding;
+    const long reach =
+        (encoding->lines / 2 - protocol->omitted_lines) * encoding->slice_lines / encoding->lines;
+    pocs self;
+    SMS_TRY(create(arena, protocol->shape.coils, encoding->slice_lines, reach, &self));
+    for (long at = 0; at < samples; at += self.coils * self.lines)
+        fill_column(&self, images + at);
+    return SMS_OK;
+}
+
+/* A plane is turned so that readout comes last, and its rows go in bundles of as many as it has
+ * coils. */
+static sms_status fill_echoes(sms_arena *arena, const sms_protocol *protocol, long samples,
+                              cfloat *images) {
+    const sms_shape shape = protocol->shape;
+    const long readout = shape.matrix.readout, rows = shape.coils * shape.matrix.phase;
+    pocs self;
+    cfloat *turned;
+    SMS_NEW(arena, turned, shape.coils * readout);
+    SMS_TRY(create(arena, shape.coils, readout, readout / 2 - protocol->omitted_samples, &self));
+    for (cfloat *plane = images; plane < images + samples; plane += rows * readout)
+        for (long row = 0; row < rows; row += shape.coils) {
+            sms_vector_transpose(turned, readout, plane + row, rows, readout, shape.coils);
+            fill_column(&self, turned);
+            sms_vector_transpose(plane + row, rows, turned, readout, shape.coils, readout);
+        }
+    return SMS_OK;
+}
+
 sms_status sms_pocs_fill(sms_arena *arena, const sms_protocol *protocol, long count,
                          cfloat *images) {
     const sms_mark mark = sms_arena_mark(arena);
-    pocs self = {protocol->shape.coils, protocol->shape.matrix.phase};
-    const long column = self.coils * self.lines;
-    SMS_NEW(arena, self.window, self.lines);
-    SMS_NEW(arena, self.known, self.lines);
-    SMS_NEW(arena, self.missing, self.lines);
-    SMS_NEW(arena, self.image, column);
-    SMS_NEW(arena, self.spectrum, column);
-    SMS_NEW(arena, self.kept, column);
-    SMS_NEW(arena, self.phase, column);
-    SMS_TRY(sms_fft_create(arena, self.lines, self.coils, &self.fft));
-    set_weights(&self, protocol);
-    for (long at = 0; at < count * sms_group_samples(protocol); at += column)
-        fill_column(&self, images + at);
+    if (protocol->omitted_lines > 0)
+        SMS_TRY(fill_lines(arena, protocol, count * sms_group_samples(protocol), images));
+    if (protocol->omitted_samples > 0)
+        SMS_TRY(fill_echoes(arena, protocol, count * sms_group_samples(protocol), images));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -4,7 +4,8 @@
 
 #include "acquire/protocol.h"
 
-/* Replaces the lines that the scan left out, in the coil images of `count` frames of a group. */
+/* Replaces the lines and samples that the scan left out, in the coil images of `count` frames of a
+ * group. */
 sms_status sms_pocs_fill(sms_arena *arena, const sms_protocol *protocol, long count,
                          cfloat *images);
 

@@ -1,5 +1,6 @@
 #include "recon/recipe.h"
 
+#include "acquire/phase_cycling.h"
 #include "core/log.h"
 #include "recon/admm.h"
 #include "recon/pocs.h"
@@ -90,8 +91,9 @@ sms_status sms_recipe_plan(sms_arena *arena, const sms_recipe *written,
     SMS_TRY(sms_method_plan(method, planned->settings, seen, &planned->needs));
     if (seen != protocol)
         planned->needs.inexact = "partial Fourier breaks its lattice";
-    if (written->partial_fourier == SMS_POCS && protocol->omitted_lines == 0)
-        sms_warn("pocs has nothing to fill unless the sampling has 'partial_fourier'");
+    if (written->partial_fourier == SMS_POCS && !sms_omits_kspace(protocol))
+        sms_warn("pocs has nothing to fill unless the sampling has 'partial_fourier' or "
+                 "'asymmetric_echo'");
     planned->needs.blurs &= sms_recipe_is_linear(written) && !planned->needs.inexact;
     return written->regularizer.kind ? plan_regularizer(planned, protocol) : SMS_OK;
 }
@@ -120,7 +122,13 @@ sms_status sms_reconstruct(sms_arena *arena, const sms_reconstructor *self,
     else
         SMS_TRY(recipe->method->apply(arena, self->state, batch));
     sms_arena_release(arena, mark);
-    if (recipe->partial_fourier == SMS_POCS && self->protocol->omitted_lines > 0)
-        return sms_pocs_fill(arena, self->protocol, batch->count, batch->images);
+    const sms_protocol *protocol = self->protocol;
+    for (long item = 0; !(recipe->method->traits & SMS_MODELS_CYCLING) && item < batch->count;
+         item++)
+        sms_cycling_apply(protocol, batch->frames[item], true,
+                          batch->images + item * sms_group_samples(protocol),
+                          protocol->encoding.multiband, sms_plane_samples(protocol->shape));
+    if (recipe->partial_fourier == SMS_POCS)
+        return sms_pocs_fill(arena, protocol, batch->count, batch->images);
     return SMS_OK;
 }

@@ -4,7 +4,6 @@
 #include "numeric/cg.h"
 #include "numeric/vector.h"
 #include "recon/combination.h"
-#include "recon/kernel_size.h"
 #include "recon/sense_descent.h"
 #include "recon/sense_direct.h"
 #include "recon/sense_noise.h"
@@ -31,11 +30,8 @@ const char *const sms_map_sources[] = {"espirit", "given", NULL};
 static const char *const solvers[] = {"auto", "direct", "cg", NULL};
 
 #define PARAMETER(member, kind) SMS_PARAMETER(sms_sense_settings, member, kind)
-#define MAPS_PARAMETER(member, kind)                                                               \
-    .name = "maps_" #member, .type = (kind), .offset = offsetof(sms_sense_settings, espirit.member)
 static const sms_parameter parameters[] = {
-    {PARAMETER(maps, SMS_CHOICE), .choices = sms_map_sources,
-     .help = "given is an oracle: a phantom's own maps, or the dataset's coil_maps"},
+    SMS_MAP_SOURCE_PARAMETER(sms_sense_settings),
     {PARAMETER(tikhonov, SMS_REAL), SMS_DEFAULT(3.5e-3), SMS_RANGE(0, 1e3),
      .help = "lambda, with maps of unit norm"},
     {PARAMETER(solver, SMS_CHOICE), .choices = solvers,
@@ -44,14 +40,8 @@ static const sms_parameter parameters[] = {
      .help = "the most conjugate gradient steps for a column"},
     {PARAMETER(tolerance, SMS_REAL), SMS_DEFAULT(1e-5), SMS_RANGE(0, 1),
      .help = "the relative residual that cg stops at"},
-    {MAPS_PARAMETER(kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),
-     .automatic = "[7, 7], or [7, 7 x fov_factor] on the scan's own lines",
-     .help = "ESPIRiT's kernel"},
-    {MAPS_PARAMETER(threshold, SMS_REAL), SMS_DEFAULT(0.02), SMS_RANGE(0, 1),
-     .help = "the smallest singular value that ESPIRiT keeps, relative to the largest"},
-    {MAPS_PARAMETER(crop, SMS_REAL), SMS_DEFAULT(0.8), SMS_RANGE(0, 1),
-     .help = "maps are zero where ESPIRiT's eigenvalue is below this"},
-    {MAPS_PARAMETER(sets, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(1, 2),
+    SMS_ESPIRIT_PARAMETERS(sms_sense_settings),
+    {SMS_MAPS_PARAMETER(sms_sense_settings, sets, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(1, 2),
      .help = "2 lets a pixel hold two overlapping parts of the body"},
     {0}};
 

@@ -22,16 +22,9 @@ typedef struct sense_descent {
 
 /* The direct solver skips pixels without maps, where the matrix is only its diagonal. */
 static void follow_targets_outside(const sense_descent *self, const sms_descent *descent, long x) {
-    const sms_protocol *protocol = self->encoding.protocol;
-    const long height = protocol->encoding.slice_lines, coils = protocol->shape.coils;
     for (long pixel = 0; pixel < self->pixels; pixel++) {
-        const cfloat *map = self->encoding.maps +
-                            pixel / height * sms_plane_samples(protocol->shape) +
-                            x * coils * height + pixel % height;
-        long coil = 0;
-        while (coil < coils && map[coil * height] == 0)
-            coil++;
-        for (long item = 0; coil == coils && item < descent->batch.count; item++)
+        const bool has_map = sms_sense_has_map(&self->encoding, pixel);
+        for (long item = 0; !has_map && item < descent->batch.count; item++)
             self->solutions[(x * descent->batch.count + item) * self->pixels + pixel] /=
                 self->encoding.tikhonov;
     }

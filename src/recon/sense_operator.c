@@ -28,6 +28,14 @@ static const cfloat *column_maps(const sms_sense_operator *self, long slice) {
            self->x * slice_column(self);
 }
 
+bool sms_sense_has_map(const sms_sense_operator *self, long pixel) {
+    const long height = self->protocol->encoding.slice_lines;
+    for (long at = pixel % height; at < slice_column(self); at += height)
+        if (column_maps(self, pixel / height)[at] != 0)
+            return true;
+    return false;
+}
+
 void sms_sense_put_column(const sms_protocol *protocol, long x, const cfloat *pixels,
                           cfloat *images) {
     const long height = protocol->encoding.slice_lines;

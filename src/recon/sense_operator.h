@@ -20,6 +20,9 @@ sms_status sms_sense_operator_create(sms_arena *arena, const sms_protocol *proto
 
 void sms_sense_operator_set_mask(const sms_sense_operator *self, const uint8_t *acquired);
 
+/* For a pixel of the column in hand. */
+bool sms_sense_has_map(const sms_sense_operator *self, long pixel);
+
 /* Between the pixels of column `x` and images [slice][readout][phase]. */
 void sms_sense_put_column(const sms_protocol *protocol, long x, const cfloat *pixels,
                           cfloat *images);

@@ -70,13 +70,20 @@ static sms_status plan_descent(sms_sense_settings *chosen, const sms_protocol *p
     return SMS_OK;
 }
 
-sms_status sms_sense_plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
-    sms_sense_settings *chosen = settings;
-    if (chosen->maps == SMS_MAPS_ESPIRIT)
-        SMS_TRY(sms_espirit_plan(&chosen->espirit, protocol, needs));
-    else if (!protocol->has_given_maps)
+sms_status sms_sense_plan_maps(int source, sms_espirit_settings *espirit,
+                               const sms_protocol *protocol, sms_needs *needs) {
+    needs->given_maps = source == SMS_MAPS_GIVEN;
+    if (!needs->given_maps)
+        return sms_espirit_plan(espirit, protocol, needs);
+    if (!protocol->has_given_maps)
         return SMS_REFUSE("maps", "the dataset has no coil maps; give it 'coil_maps', or use "
                                   "'maps: espirit'");
+    return SMS_OK;
+}
+
+sms_status sms_sense_plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
+    sms_sense_settings *chosen = settings;
+    SMS_TRY(sms_sense_plan_maps(chosen->maps, &chosen->espirit, protocol, needs));
     SMS_TRY(plan_sets(chosen, protocol, needs));
     const sms_protocol stacked = sms_sense_stack_sets(protocol, chosen->espirit.sets);
     if (chosen->solver == SMS_SOLVER_AUTO && chosen->iterations > 0)
@@ -86,7 +93,7 @@ sms_status sms_sense_plan(void *settings, const sms_protocol *protocol, sms_need
     needs->noise_bytes = sms_sense_noise_bytes(protocol);
     if (chosen->iterations == 0)
         chosen->iterations = SMS_SENSE_ITERATIONS;
-    needs->given_maps = chosen->maps == SMS_MAPS_GIVEN;
+
     needs->bytes += sms_sample_bytes((double)sms_group_samples(&stacked));
     needs->frame_bytes =
         sms_sample_bytes((double)(stacked.shape.matrix.readout * sms_column_pixels(&stacked)));

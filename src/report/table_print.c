@@ -28,12 +28,14 @@ static sms_phrase rounded(const shown *field, const sms_column *column, long row
         sms_phrase_add(&cell, "%.0f", value);
     else if (sms_ends_with(title, "t1"))
         sms_phrase_add(&cell, "%.1f", value);
-    else if (sms_ends_with(title, "_db"))
+    else if (sms_ends_with(title, "_db") || !strcmp(title, "peak_reduction") ||
+             !strcmp(title, "relative_error"))
         sms_phrase_add(&cell, "%.2f", value);
     else if (sms_ends_with(title, "_seconds") || !strcmp(title, "ssim") ||
-             sms_ends_with(title, "nrmse") || sms_ends_with(title, "_error") ||
-             !strncmp(title, "g_", 2) || !strncmp(title, "leakage_", 8) ||
-             !strncmp(title, "amplification_", 14))
+             sms_ends_with(title, "nrmse") || !strcmp(title, "truth_rmse") ||
+             !strcmp(title, "bias") || sms_ends_with(title, "_limit") ||
+             sms_ends_with(title, "_error") || !strncmp(title, "g_", 2) ||
+             !strncmp(title, "leakage_", 8) || !strncmp(title, "amplification_", 14))
         sms_phrase_add(&cell, "%.3f", value);
     else if (!strcmp(title, "rmse")) /* which has the data's own scale */
         sms_phrase_add(&cell, "%#.*g", column == field->deviation ? 2 : 3, value);
@@ -53,7 +55,8 @@ static int width_of(const char *text) {
 static bool says_nothing(const sms_column *column, long rows) {
     for (long row = 0; row < rows; row++)
         if (column->texts ? strcmp(sms_column_text(column, row), "{}") != 0
-                          : !is_mark(column) || column->numbers[row] != 0)
+                          : !(is_mark(column) || !strcmp(column->name, "encoding")) ||
+                                column->numbers[row] != 0)
             return false;
     return rows > 0;
 }

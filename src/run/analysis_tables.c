@@ -25,7 +25,8 @@ enum {
 static bool noise_values(const sms_results *results, const sms_task *task, long slice,
                          double values[NOISE_VALUES]) {
     const sms_gfactor_scores *scores = &results->noise_scores[task->first_noise_score + slice];
-    const long image = slice * task->setup->protocol->shape.frames + task->point->noise->frame;
+    const long image = sms_plane_index(task->setup->protocol->shape,
+                                       (sms_plane_id){slice, task->point->noise->frame});
     values[MEAN] = scores->mean;
     values[P95] = scores->p95;
     values[MAX] = scores->max;
@@ -150,7 +151,7 @@ static sms_status fill_tuning(sms_arena *arena, const void *context, sms_table *
             const sms_task *task = tuning->rivals[rival];
             sms_table_put_text(table, task->subject->dataset->name);
             sms_table_put_point(table, task->point);
-            sms_table_put_text(table, sms_metric_names[task->point->tuning->metric]);
+            sms_table_put_text(table, sms_tuning_metrics[task->point->tuning->metric]);
             sms_table_put_real(table,
                                sms_tuning_score(study, tuning, rival, results->tuning_scores));
             sms_table_put_integer(table, rival == best);

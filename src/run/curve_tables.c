@@ -13,21 +13,9 @@ static const sms_curve_sample *curve_of(const sms_results *results, const sms_ta
            index * task->setup->protocol->shape.frames;
 }
 
-/* NULL if there is none, or if it failed, or if this subject only tuned it. */
-static const sms_task *baseline_of(const sms_results *results, const sms_task *task) {
-    const sms_point *baseline = task->point->baseline;
-    const sms_task *first = results->study->tasks + task->subject->first_task;
-    for (const sms_task *other = first; baseline && other < first + task->subject->task_count;
-         other++)
-        if ((other->point == baseline || other->point->first_rival == baseline) &&
-            sms_task_has_results(results, other))
-            return other;
-    return NULL;
-}
-
 static bool compare(const sms_results *results, const sms_task *task, long index,
                     double errors[SMS_CURVE_ERROR_COUNT]) {
-    const sms_task *baseline = baseline_of(results, task);
+    const sms_task *baseline = sms_baseline_task(results, task, task->point->baseline);
     return sms_curve_compare(curve_of(results, task, index),
                              baseline ? curve_of(results, baseline, index) : NULL,
                              task->setup->protocol->shape.frames, errors) > 0;

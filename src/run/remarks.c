@@ -32,7 +32,7 @@ static bool remark_on_singular(const sms_results *results, const sms_task *task)
     long infinite = 0, singular_images = 0;
     for (long slice = 0; slice < shape.slices; slice++)
         infinite += results->noise_scores[task->first_noise_score + slice].infinite_pixels;
-    for (long i = 0; i < shape.slices * shape.frames; i++)
+    for (long i = 0; i < sms_plane_count(shape); i++)
         singular_images += results->scores[task->first_score + i].convergence.singular;
     if (infinite > 0 || singular_images > 0)
         sms_warn("%s: the mask leaves SENSE singular, and g is infinite at %ld pixels%s; acquire "
@@ -74,7 +74,7 @@ static bool remark_on_empty_scores(const sms_results *results, const sms_task *t
     long scored = 0, pixels = 0;
     if (!sms_task_has_results(results, task))
         return false;
-    for (long i = 0; i < images; i++)
+    for (long i = 0; i < sms_plane_count(shape); i++)
         scored += results->scores[task->first_score + i].scored;
     for (long i = 0; curves && i < curves->count * images; i++)
         pixels += results->curve_samples[task->first_curve_sample + i].pixels;
@@ -84,13 +84,27 @@ static bool remark_on_empty_scores(const sms_results *results, const sms_task *t
     return scored == 0 || (curves && pixels == 0);
 }
 
+/* In its thinnest frame. */
+static long wall_pixels(const sms_results *results, const sms_task *task, long slice) {
+    const long frames = task->setup->protocol->shape.frames;
+    const sms_dataset *dataset = task->subject->dataset;
+    long pixels = task->point->maps_t1
+                      ? results->t1_scores[task->first_t1_score + slice].segments[0].pixels
+                      : FEWEST_WALL_PIXELS;
+    const bool has_motion = task->point->velocity && (!dataset->files || dataset->myocardium_files);
+    for (long frame = 0; has_motion && frame < frames; frame++)
+        pixels = sms_min(
+            pixels,
+            results->wall_frames[task->first_wall_frame + slice * frames + frame].parts[0].pixels);
+    return pixels;
+}
+
 static bool remark_on_thin_wall(const sms_results *results, const sms_task *task) {
     const sms_protocol *protocol = task->setup->protocol;
-    if (!task->point->maps_t1 || !sms_task_has_results(results, task))
+    if (!sms_task_has_results(results, task))
         return false;
     for (long i = 0; i < protocol->group_count * protocol->encoding.multiband; i++) {
-        const long slice = protocol->groups[i];
-        const long pixels = results->t1_scores[task->first_t1_score + slice].segments[0].pixels;
+        const long slice = protocol->groups[i], pixels = wall_pixels(results, task, slice);
         if (pixels < FEWEST_WALL_PIXELS) {
             sms_warn("%s: the myocardium of slice %ld has only %ld pixels, too few for its "
                      "segments; use a larger matrix or mask",
@@ -107,7 +121,7 @@ static bool remark_on_convergence(const sms_results *results, const sms_task *ta
     const sms_scores *scores = results->scores + task->first_score;
     double residual = 0;
     const bool has_failed = results->outcomes[task - results->study->tasks].failed;
-    for (long i = 0; !has_failed && i < shape.slices * shape.frames; i++)
+    for (long i = 0; !has_failed && i < sms_plane_count(shape); i++)
         if (scores[i].convergence.hit_limit)
             residual = fmax(residual, scores[i].convergence.residual);
     /* Leakage, and replicas of noise alone, take the method to be linear. */

@@ -136,7 +136,8 @@ static sms_status write_arrays(sms_arena *arena, const sms_output_file *output,
                            {H5T_NATIVE_UINT8, H5T_NATIVE_FLOAT, sms_hdf5_complex(arena, "r", "i")},
                            .slab_bytes = SLAB_BYTES};
     for (long index = 0; index < study->task_count; index++) {
-        const long frame = sms_grid_samples(study->tasks[index].setup->protocol);
+        const sms_protocol *protocol = study->tasks[index].setup->protocol;
+        const long frame = protocol->shape.encodings * sms_grid_samples(protocol);
         writer.slab_bytes = sms_max(writer.slab_bytes, frame * (long)sizeof(cfloat));
     }
     writer.slab = sms_arena_allocate(arena, writer.slab_bytes, 1);
@@ -182,8 +183,8 @@ static sms_status create_file(sms_arena *arena, const char *path, sms_output_fil
 static sms_status write_contents(sms_arena *arena, const sms_output_file *output,
                                  const sms_results *results) {
     SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
-    const sms_table_spec *const lists[] = {sms_tables, sms_analysis_tables, sms_t1_tables,
-                                           sms_curve_tables, NULL};
+    const sms_table_spec *const lists[] = {sms_tables,       sms_analysis_tables, sms_t1_tables,
+                                           sms_curve_tables, sms_velocity_tables, NULL};
     for (const sms_table_spec *const *list = lists; *list; list++)
         for (const sms_table_spec *spec = *list; spec->name; spec++)
             SMS_TRY(sms_table_write(arena, output, spec, results));
@@ -206,11 +207,13 @@ static sms_status write_file(sms_arena *arena, const sms_results *results, const
 static sms_status check_room(const sms_results *results, const char *path) {
     const sms_study *study = results->study;
     const long bytes_per_task = 4096, bytes_per_score = 256, bytes_per_node = 32;
-    long bytes = (1 << 16) + study->task_count * bytes_per_task +
-                 (study->score_count + study->noise_score_count + study->leak_count +
-                  8 * study->t1_score_count + study->curve_sample_count + study->generation_count) *
-                     bytes_per_score +
-                 (long)study->root->weight * bytes_per_node;
+    long bytes =
+        (1 << 16) + study->task_count * bytes_per_task +
+        (study->score_count + study->noise_score_count + study->leak_count +
+         8 * study->t1_score_count + study->wall_frame_count * SMS_WALL_PARTS * SMS_COMPONENTS +
+         study->curve_sample_count + study->generation_count) *
+            bytes_per_score +
+        (long)study->root->weight * bytes_per_node;
     for (long index = 0; index < study->task_count; index++) {
         sms_saved_array arrays[SMS_OUTPUT_COUNT];
         if (sms_task_has_results(results, &study->tasks[index]))

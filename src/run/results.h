@@ -4,7 +4,7 @@
 
 #include "analyse/curves.h"
 #include "analyse/gfactor.h"
-#include "analyse/segments.h"
+#include "analyse/wall_motion.h"
 #include "run/spool.h"
 
 enum {
@@ -56,6 +56,7 @@ typedef struct sms_results {
     sms_leak *leaks;
     sms_t1_scores *t1_scores;
     sms_curve_sample *curve_samples;
+    sms_wall_frame *wall_frames;
     sms_search_outcome *searches;
     sms_generation *generations;
     sms_spool *spool;
@@ -65,6 +66,19 @@ typedef struct sms_results {
 static inline bool sms_task_has_results(const sms_results *results, const sms_task *task) {
     const sms_outcome *outcome = &results->outcomes[task - results->study->tasks];
     return !outcome->failed && !outcome->rejected && !sms_task_is_tryout(task);
+}
+
+/* The same subject's task for a baseline. NULL if there is none, or if it failed, or if this
+ * subject only tuned it. */
+static inline const sms_task *sms_baseline_task(const sms_results *results, const sms_task *task,
+                                                const sms_point *baseline) {
+    const sms_task *first = results->study->tasks + task->subject->first_task;
+    for (const sms_task *other = first; baseline && other < first + task->subject->task_count;
+         other++)
+        if ((other->point == baseline || other->point->first_rival == baseline) &&
+            sms_task_has_results(results, other))
+            return other;
+    return NULL;
 }
 
 /* The shift that a task used, which a search may have chosen. */

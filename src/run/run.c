@@ -36,6 +36,7 @@ static sms_status set_up(sms_arena *arena, const char *directory, sms_results *r
     SMS_NEW(arena, results->t1_scores, study->t1_score_count);
     SMS_NEW(arena, results->curve_samples, study->curve_sample_count);
     SMS_NEW(arena, results->searches, study->search_count);
+    SMS_NEW(arena, results->wall_frames, study->wall_frame_count);
     SMS_NEW(arena, results->generations, study->generation_count);
     for (long i = sms_world_rank(); i < study->input_count; i += sms_world_size())
         SMS_TRY(sms_file_checksum(arena, study->inputs[i], &results->checksums[i]));
@@ -57,6 +58,7 @@ static sms_status share_outcomes(sms_arena *arena, sms_results *results, long *f
     MERGE(results->leaks, study->leak_count);
     MERGE(results->t1_scores, study->t1_score_count);
     MERGE(results->curve_samples, study->curve_sample_count);
+    MERGE(results->wall_frames, study->wall_frame_count);
     MERGE(results->searches, study->search_count);
     MERGE(results->generations, study->generation_count);
     for (long index = 0; index < study->task_count; index++)

@@ -6,7 +6,7 @@
 #include "study/study.h"
 
 enum {
-    SMS_SAVED_RANK = 5
+    SMS_SAVED_RANK = 6
 };
 
 typedef enum sms_saved_type {
@@ -17,7 +17,7 @@ typedef enum sms_saved_type {
 
 /* One of a task's arrays. */
 typedef struct sms_saved_array {
-    const char *axes;
+    char axes[64];
     sms_saved_type type;
     long rank, shape[SMS_SAVED_RANK];
     long offset, bytes; /* within the task's part of the spool; 0 bytes if it is not saved */

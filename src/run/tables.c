@@ -11,12 +11,12 @@ void sms_table_put_task(sms_table *table, const sms_task *task) {
     sms_table_put_point(table, task->point);
 }
 
-/* The task's scores, [slice][frame]; none if it has none to show. */
+/* The task's scores, [slice][frame][encoding]; none if it has none to show. */
 static long find_scores(const sms_results *results, long index, const sms_scores **scores) {
     const sms_task *task = &results->study->tasks[index];
     const sms_shape shape = task->setup->protocol->shape;
     *scores = results->scores + task->first_score;
-    return task->is_scored && sms_task_has_results(results, task) ? shape.slices * shape.frames : 0;
+    return task->is_scored && sms_task_has_results(results, task) ? sms_plane_count(shape) : 0;
 }
 
 /* A row for each scored image, or for each one that an iterative solver made. */
@@ -29,18 +29,20 @@ static void put_images(const sms_results *results, bool convergence, sms_table *
             if (convergence ? scores[i].convergence.iterations == 0 : !scores[i].scored)
                 continue;
             sms_table_put_task(table, task);
-            sms_table_put_integer(table, i / task->setup->protocol->shape.frames);
-            sms_table_put_integer(table, i % task->setup->protocol->shape.frames);
+            const sms_plane_id id = sms_plane_at(task->setup->protocol->shape, i);
+            sms_table_put_integer(table, id.slice);
+            sms_table_put_integer(table, id.frame);
             if (convergence) {
                 sms_table_put_integer(table, scores[i].convergence.iterations);
                 sms_table_put_integer(table, !scores[i].convergence.hit_limit);
                 sms_table_put_integer(table, scores[i].convergence.rank);
                 sms_table_put_real(table, scores[i].convergence.residual);
-                continue;
+            } else {
+                for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
+                    sms_table_put_real(table, scores[i].values[metric]);
+                sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
             }
-            for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
-                sms_table_put_real(table, scores[i].values[metric]);
-            sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
+            sms_table_put_integer(table, id.encoding);
         }
     }
 }
@@ -123,7 +125,7 @@ static void add_parameters(sms_text *json, const sms_parameter *parameters, cons
 static void add_recipe(sms_text *json, const sms_recipe *recipe, const sms_protocol *protocol) {
     const sms_regularizer *regularizer = recipe->regularizer.kind;
     add_parameters(json, recipe->method->parameters, recipe->settings);
-    if (protocol->omitted_lines > 0)
+    if (sms_omits_kspace(protocol))
         add_parameters(json, sms_recipe_parameters, recipe);
     if (!regularizer)
         return;
@@ -202,7 +204,8 @@ static sms_status fill_failures(sms_arena *arena, const void *context, sms_table
 
 const sms_table_spec sms_tables[] = {
     {"metrics",
-     SMS_TASK_COLUMNS "slice:i frame:i ser_db:f ssim:f rmse:f nrmse:f psnr_db:f oracle:i",
+     SMS_TASK_COLUMNS
+     "slice:i frame:i ser_db:f ssim:f rmse:f nrmse:f psnr_db:f oracle:i encoding:i",
      fill_metrics},
     {"summary",
      "dataset:s " SMS_POINT_COLUMNS
@@ -214,7 +217,7 @@ const sms_table_spec sms_tables[] = {
     {"settings", SMS_TASK_COLUMNS SAMPLING "calibration_lines:i shifts:s settings:s",
      fill_settings},
     {"convergence",
-     SMS_TASK_COLUMNS "slice:i frame:i iterations:i converged:i model_rank:i residual:f",
+     SMS_TASK_COLUMNS "slice:i frame:i iterations:i converged:i model_rank:i residual:f encoding:i",
      fill_convergence},
     {"timing",
      SMS_TASK_COLUMNS

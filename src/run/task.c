@@ -1,10 +1,12 @@
 #include "run/task.h"
 
+#include "analyse/phase_difference.h"
 #include "analyse/point_spread.h"
 #include "core/log.h"
 #include "numeric/fft.h"
 #include "numeric/vector.h"
 #include "run/task_analyses.h"
+#include "run/task_velocities.h"
 
 sms_status sms_execution_save(const sms_execution *self, sms_output output, long index, long parts,
                               const void *data) {
@@ -37,93 +39,151 @@ static sms_status save_columns(const sms_execution *self, sms_output output, lon
     return SMS_OK;
 }
 
-static sms_status score_plane(const sms_execution *self, long band, long frame,
-                              const cfloat *result, sms_convergence convergence) {
+/* One slice of a reconstruction. */
+typedef struct result_plane {
+    long band, frame, encoding;
+    const cfloat *coils;
+    const cfloat *first_encoding; /* the same of that, if the task measures velocities */
+    sms_convergence convergence;
+} result_plane;
+
+static void measure_curves(const sms_execution *self, sms_plane_id id, const float *image,
+                           const float *reference, uint8_t *inside) {
+    const sms_task *task = self->station->task;
+    const sms_shape shape = self->station->protocol->shape;
+    for (long curve = 0; curve < task->point->curves->count; curve++) {
+        sms_subject_mark_region(self->station->scanner.subject,
+                                &task->point->curves->regions[curve], id.slice, id.frame, inside);
+        self->results->curve_samples[task->first_curve_sample +
+                                     (curve * shape.slices + id.slice) * shape.frames + id.frame] =
+            sms_curve_measure(image, reference, inside, sms_pixels(shape));
+    }
+}
+
+static sms_status compare_phases(const sms_execution *self, result_plane result,
+                                 const cfloat *reference, long index) {
+    const sms_shape shape = self->station->protocol->shape;
+    float *error;
+    SMS_NEW(self->arena, error, sms_pixels(shape));
+    SMS_TRY(sms_relative_error(self->arena, reference, result.coils, shape, error));
+    if (self->motion)
+        SMS_TRY(sms_motion_add(
+            self, result.band, result.frame, result.encoding,
+            (sms_encoded_planes){result.first_encoding, result.coils, reference, error}));
+    return sms_execution_save(self, SMS_SAVE_RELATIVE_ERROR, index, sms_plane_count(shape), error);
+}
+
+static sms_status score_plane(const sms_execution *self, result_plane result) {
     const sms_station *station = self->station;
     const sms_point *point = station->task->point;
     /* With a g-factor to report, that is the answer, and the image is the best there is. */
-    if (convergence.singular && (!point->noise || sms_task_is_tryout(station->task)))
+    if (result.convergence.singular && (!point->noise || sms_task_is_tryout(station->task)))
         return SMS_FAIL(SMS_NUMERIC_ERROR,
                         "the system is singular; raise tikhonov, or acquire more lines");
     const sms_mark mark = sms_arena_mark(self->arena);
     const sms_shape shape = station->protocol->shape;
-    const long slice = station->scanner.slices[band], pixels = sms_pixels(shape);
-    const long index = slice * shape.frames + frame, planes = shape.slices * shape.frames;
+    const sms_plane_id id = {station->scanner.slices[result.band], result.frame, result.encoding};
+    const long index = sms_plane_index(shape, id), planes = sms_plane_count(shape),
+               pixels = sms_pixels(shape);
     sms_scores *scores = self->results->scores + station->task->first_score + index;
     cfloat *reference;
     float *reference_image, *image;
     uint8_t *inside;
     SMS_NEW(self->arena, reference, sms_plane_samples(shape));
     SMS_NEW(self->arena, inside, pixels);
-    if (self->series) {
-        image = sms_execution_series(self, band) + frame * pixels;
+    if (self->series && id.encoding == 0) {
+        image = sms_execution_series(self, result.band) + id.frame * pixels;
         reference_image = image + shape.frames * pixels;
     } else {
         SMS_NEW(self->arena, reference_image, pixels);
         SMS_NEW(self->arena, image, pixels);
     }
-    SMS_TRY(sms_scanner_reference(self->arena, &station->scanner, band, frame, reference));
+    const sms_scanner scanner = sms_scanner_for_encoding(&station->scanner, id.encoding);
+    SMS_TRY(sms_scanner_reference(self->arena, &scanner, result.band, id.frame, reference));
     SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, reference_image));
-    SMS_TRY(sms_root_sum_of_squares(self->arena, result, shape, image));
-    scores->convergence = convergence;
-    scores->scored =
-        !point->region ||
-        sms_subject_mark_region(station->scanner.subject, point->region, slice, frame, inside) > 0;
+    SMS_TRY(sms_root_sum_of_squares(self->arena, result.coils, shape, image));
+    scores->convergence = result.convergence;
+    scores->scored = !point->region || sms_subject_mark_region(scanner.subject, point->region,
+                                                               id.slice, id.frame, inside) > 0;
     if (scores->scored)
         SMS_TRY(sms_score(self->arena, shape, (sms_scored_plane){reference, reference_image},
-                          (sms_scored_plane){result, image}, point->region ? inside : NULL,
+                          (sms_scored_plane){result.coils, image}, point->region ? inside : NULL,
                           scores->values));
-    for (long curve = 0; point->curves && curve < point->curves->count; curve++) {
-        sms_subject_mark_region(station->scanner.subject, &point->curves->regions[curve], slice,
-                                frame, inside);
-        self->results->curve_samples[station->task->first_curve_sample + curve * planes + index] =
-            sms_curve_measure(image, reference_image, inside, pixels);
-    }
+    if (point->curves && id.encoding == 0)
+        measure_curves(self, id, image, reference_image, inside);
+    if (self->motion || self->arrays[SMS_SAVE_RELATIVE_ERROR].bytes > 0)
+        SMS_TRY(compare_phases(self, result, reference, index));
     SMS_TRY(sms_execution_save(self, SMS_SAVE_IMAGE, index, planes, image));
     SMS_TRY(sms_execution_save(self, SMS_SAVE_REFERENCE, index, planes, reference_image));
-    SMS_TRY(save_columns(self, SMS_SAVE_KSPACE, index, planes, result));
+    SMS_TRY(save_columns(self, SMS_SAVE_KSPACE, index, planes, result.coils));
     sms_arena_release(self->arena, mark);
     return SMS_OK;
 }
 
-/* Its items are [station][frame]. */
-static sms_status run_batch(sms_execution *self, const sms_workshop *workshop, long first_frame,
-                            long length) {
+/* The batch's items are [station][frame], and it has their frames and room for their images. */
+static sms_status run_encoding(sms_execution *self, const sms_workshop *workshop, long encoding,
+                               sms_batch batch, const cfloat *first_encoding) {
     sms_arena *arena = self->arena;
     const sms_mark mark = sms_arena_mark(arena);
     const sms_protocol *protocol = workshop->stations->protocol;
     const long multiband = protocol->encoding.multiband, plane = sms_plane_samples(protocol->shape);
-    const long all_frames = protocol->shape.frames, count = workshop->station_count * length;
-    cfloat *acquired, *images;
-    long *frames;
-    sms_convergence *convergence;
-    SMS_NEW(arena, convergence, count);
-    SMS_NEW(arena, images, count * multiband * plane);
-    SMS_NEW(arena, acquired, count * sms_grid_samples(protocol));
-    SMS_NEW(arena, frames, count);
-    for (long item = 0; item < count; item++) {
+    const long length = batch.count / workshop->station_count;
+    sms_shape scans = protocol->shape;
+    scans.slices = protocol->group_count;
+    cfloat *acquired;
+    SMS_NEW(arena, batch.convergence, batch.count);
+    SMS_NEW(arena, acquired, batch.count * sms_grid_samples(protocol));
+    for (long item = 0; item < batch.count; item++) {
         cfloat *lines = acquired + item * sms_grid_samples(protocol);
         self->station = &workshop->stations[item / length];
-        frames[item] = first_frame + item % length;
-        SMS_TRY(sms_scanner_acquire(arena, &self->station->scanner, frames[item], images, lines));
-        SMS_TRY(save_columns(self, SMS_SAVE_ACQUIRED,
-                             self->station->group * all_frames + frames[item],
-                             protocol->group_count * all_frames, lines));
+        const sms_scanner scanner = sms_scanner_for_encoding(&self->station->scanner, encoding);
+        const sms_plane_id id = {self->station->group, batch.frames[item], encoding};
+        SMS_TRY(sms_scanner_acquire(arena, &scanner, id.frame, batch.images, lines));
+        SMS_TRY(save_columns(self, SMS_SAVE_ACQUIRED, sms_plane_index(scans, id),
+                             sms_plane_count(scans), lines));
     }
-    sms_vector_zero(images, multiband * plane); /* the scanner borrowed them for the reference */
+    sms_vector_zero(batch.images,
+                    multiband * plane); /* the scanner borrowed them for the reference */
     const double start = sms_clock();
-    const bool is_queried = self->query && self->query->frame >= first_frame &&
-                            self->query->frame < first_frame + length;
-    const sms_batch batch = {count,  frames,      acquired,
-                             images, convergence, is_queried ? self->query : NULL};
+    if (self->query && encoding == 0 && self->query->frame >= batch.frames[0] &&
+        self->query->frame < batch.frames[0] + length)
+        batch.query = self->query;
+    batch.acquired = acquired;
     SMS_TRY(sms_reconstruct(arena, workshop->stations->reconstructor, &batch));
     self->outcome->apply_seconds += sms_clock() - start;
-    for (long i = 0; i < count * multiband; i++) {
-        self->station = &workshop->stations[i / multiband / length];
-        SMS_TRY(score_plane(self, i % multiband, frames[i / multiband], images + i * plane,
-                            convergence[i / multiband]));
+    for (long i = 0; i < batch.count * multiband; i++) {
+        const long item = i / multiband;
+        self->station = &workshop->stations[item / length];
+        SMS_TRY(score_plane(self, (result_plane){i % multiband, batch.frames[item], encoding,
+                                                 batch.images + i * plane,
+                                                 first_encoding ? first_encoding + i * plane : NULL,
+                                                 batch.convergence[item]}));
     }
     sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+static sms_status run_batch(sms_execution *self, const sms_workshop *workshop, long first_frame,
+                            long length) {
+    const sms_mark mark = sms_arena_mark(self->arena);
+    const sms_protocol *protocol = workshop->stations->protocol;
+    const long count = workshop->station_count * length;
+    const cfloat *first_encoding = NULL;
+    long *frames;
+    SMS_NEW(self->arena, frames, count);
+    for (long item = 0; item < count; item++)
+        frames[item] = first_frame + item % length;
+    for (long encoding = 0; encoding < protocol->shape.encodings; encoding++) {
+        const sms_mark before_images = sms_arena_mark(self->arena);
+        sms_batch batch = {count, frames};
+        SMS_NEW(self->arena, batch.images, count * sms_group_samples(protocol));
+        SMS_TRY(run_encoding(self, workshop, encoding, batch, first_encoding));
+        if (self->motion && encoding == 0)
+            first_encoding = batch.images;
+        else
+            sms_arena_release(self->arena, before_images);
+    }
+    sms_arena_release(self->arena, mark);
     return SMS_OK;
 }
 
@@ -148,9 +208,12 @@ static sms_status analyse_group(sms_execution *self, const float *variance) {
         SMS_TRY(save_columns(self, SMS_SAVE_MAPS, station->scanner.slices[band],
                              protocol->shape.slices,
                              station->maps + band * sms_plane_samples(protocol->shape)));
-    if (sms_task_is_tryout(station->task) || (!point->noise && !point->leakage && !point->maps_t1))
-        return SMS_OK;
     const double start = sms_clock();
+    if (point->velocity)
+        SMS_TRY(sms_motion_map(self));
+    if (sms_task_is_tryout(station->task) ||
+        (!point->noise && !point->leakage && !point->maps_t1 && !point->velocity))
+        return SMS_OK;
     const long pixels = protocol->shape.matrix.readout * sms_column_pixels(protocol);
     if (point->noise && !self->query)
         SMS_TRY(sms_pose_noise_query(self, variance != NULL));
@@ -171,6 +234,8 @@ static sms_status run_stations(sms_execution *self, const sms_workshop *workshop
     const sms_recipe *recipe = &task->setup->recipe;
     const long batch = task->setup->batch_frames, frames = task->setup->protocol->shape.frames;
     self->station = workshop->stations;
+    if (task->point->velocity)
+        SMS_TRY(sms_motion_start(self, workshop->station_count));
     if (task->point->noise && !sms_task_is_tryout(task) && sms_recipe_is_linear(recipe) &&
         !recipe->needs.inexact)
         SMS_TRY(sms_pose_noise_query(self, variance != NULL));

@@ -17,6 +17,7 @@ typedef struct sms_execution {
     sms_outcome *outcome;
     sms_noise_query *query; /* if the task maps its noise */
     float *series; /* for a T1 map: [station][band][result, reference][frame][phase][readout] */
+    struct sms_band_motion *motion; /* for velocities: [station][band] */
     sms_saved_array arrays[SMS_OUTPUT_COUNT];
 } sms_execution;
 

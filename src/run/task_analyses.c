@@ -194,7 +194,7 @@ sms_status sms_map_t1(const sms_execution *self) {
         SMS_TRY(sms_t1_fit(self->arena, subject->dataset->t1_series, images, pixels, t1));
         SMS_TRY(sms_t1_fit(self->arena, subject->dataset->t1_series, images + shape.frames * pixels,
                            pixels, reference));
-        sms_segments_divide(subject, slice, segments);
+        sms_segments_divide(subject, slice, 0, segments);
         for (long i = 0; i < pixels; i++) {
             if (segments[i] || !has_myocardium)
                 add_t1(scores, 0, t1[i], reference[i]);

@@ -3,6 +3,7 @@
 #include "analyse/exchange.h"
 #include "core/log.h"
 #include "recon/sense.h"
+#include "run/tables.h"
 #include "run/task_analyses.h"
 
 #include <stdio.h>
@@ -23,10 +24,12 @@ static const sms_design *design_of(const sms_task *task, const sms_job *order) {
 }
 
 static double mean_score(const sms_results *results, const sms_task *task) {
+    if (task->point->tuning->metric == SMS_VELOCITY_RMSE)
+        return sms_velocity_rmse(results, task);
     const sms_shape shape = task->setup->protocol->shape;
     const sms_scores *scores = results->scores + task->first_score;
     sms_moments moments = {0};
-    for (long i = 0; i < shape.slices * shape.frames; i++)
+    for (long i = 0; i < sms_plane_count(shape); i++)
         if (scores[i].scored)
             sms_moments_add(&moments, scores[i].values[task->point->tuning->metric]);
     return sms_moments_mean(&moments);

@@ -32,7 +32,7 @@ sms_status sms_expect_mapping(const sms_node *node, const char *what) {
 }
 
 static sms_status refuse_key(const sms_node *key, const char *what, const char *const *known) {
-    static const char *const planned[] = {"ranks_per_task", "phase_cycling", NULL};
+    static const char *const planned[] = {"ranks_per_task", NULL};
     if (sms_find_word(key->text, planned) >= 0)
         return SMS_FAIL_AT(key->place, "smslab %s does not have '%s'; remove it", sms_version(),
                            key->text);
@@ -114,6 +114,18 @@ static sms_status read_value(const sms_node *node, const sms_parameter *paramete
     }
 }
 
+static sms_status read_integers(const sms_node *node, const sms_parameter *parameter,
+                                sms_integers *list) {
+    if (sms_item_count(node) < 1 || sms_item_count(node) > SMS_COUNT(list->values))
+        return refuse_value(node, parameter);
+    for (list->count = 0; list->count < sms_item_count(node); list->count++) {
+        double value;
+        SMS_TRY(read_bounded(sms_item(node, list->count), parameter, &value));
+        list->values[list->count] = (long)value;
+    }
+    return SMS_OK;
+}
+
 sms_status sms_read_parameters(const sms_node *mapping, const sms_parameter *parameters,
                                void *owner) {
     sms_parameters_set_defaults(parameters, owner);
@@ -122,6 +134,10 @@ sms_status sms_read_parameters(const sms_node *mapping, const sms_parameter *par
         double value[2] = {0};
         if (!node || (parameter->automatic && sms_same_word(node->text, "auto")))
             continue;
+        if (parameter->type == SMS_INTEGERS) {
+            SMS_TRY(read_integers(node, parameter, (void *)((char *)owner + parameter->offset)));
+            continue;
+        }
         SMS_TRY(read_value(node, parameter, value));
         sms_parameter_store(parameter, value, owner);
     }

@@ -1,4 +1,5 @@
 /* Crosses subjects with points, and refuses any pair that cannot run. */
+#include "analyse/wall_motion.h"
 #include "data/subject.h"
 #include "study/sections.h"
 
@@ -71,8 +72,10 @@ static sms_status set_up_point(sms_study *study, const sms_point *point,
     if (sms_recipe_plan(&study->arena, &point->recipe, protocol, &setup->recipe) != SMS_OK ||
         sms_plan_analyses(study, point, subject->dataset, setup) != SMS_OK)
         return blame_point(point, point->node, subject);
-    if (point->saves[SMS_SAVE_LABELS] && subject->dataset->files) {
-        sms_error_set("save", "only a phantom has labels; remove them from 'save'");
+    if ((point->saves[SMS_SAVE_LABELS] || point->saves[SMS_SAVE_TRUE_VELOCITY]) &&
+        subject->dataset->files) {
+        sms_error_set("save",
+                      "only a phantom has labels and a true_velocity; remove them from 'save'");
         return blame_point(point, point->node, subject);
     }
     setup->batch_frames =
@@ -141,9 +144,11 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
                                                        study->leak_count,
                                                        study->t1_score_count,
                                                        study->curve_sample_count,
+                                                       study->wall_frame_count,
                                                        .is_scored = true};
         const long slices = self->shape.slices, images = slices * self->shape.frames;
-        study->score_count += images;
+        study->score_count += sms_plane_count(self->shape);
+        study->wall_frame_count += point->velocity ? images : 0;
         study->noise_score_count += point->noise ? slices : 0;
         study->t1_score_count += point->maps_t1 ? slices : 0;
         study->leak_count += point->leakage ? slices * setup->protocol->encoding.multiband : 0;
@@ -188,7 +193,8 @@ sms_status sms_plan_tasks(sms_study *study) {
                                              .index = index};
             SMS_TRY(add_subject(&self, subject));
         }
-    return sms_max(study->score_count, study->curve_sample_count) > MOST_SCORES
+    return sms_max(study->score_count + SMS_WALL_PARTS * study->wall_frame_count,
+                   study->curve_sample_count) > MOST_SCORES
                ? refuse_size(section)
                : SMS_OK;
 }

@@ -1,5 +1,7 @@
-/* Fits a point's g-factor, leakage, T1 map, curves and optimisation to one shape of data. */
+/* Fits a point's g-factor, leakage, T1 map, curves, velocities and optimisation to one shape of
+ * data. */
 #include "analyse/fitness.h"
+#include "analyse/phase_difference.h"
 #include "analyse/swap_model.h"
 #include "core/log.h"
 #include "data/torso.h"
@@ -124,16 +126,41 @@ static sms_status check_region(const char *key, const sms_image_region *region,
     return SMS_OK;
 }
 
+static sms_status check_baseline(const char *key, const sms_study *study, const sms_point *baseline,
+                                 const sms_dataset *dataset) {
+    if (baseline && baseline->runs_on && !baseline->runs_on[dataset - study->datasets])
+        return SMS_REFUSE(key, "'%s' does not run on this dataset; add it to its 'datasets'",
+                          baseline->experiment);
+    return SMS_OK;
+}
+
+static sms_status check_velocity(const sms_study *study, const sms_point *point,
+                                 const sms_dataset *dataset, const sms_protocol *protocol) {
+    if (dataset->velocity.count == 0)
+        return SMS_REFUSE("velocity", "the dataset encodes no velocity; give a file an 'encoding' "
+                                      "axis and 'velocity_encoding', or use a phantom of 'kind: "
+                                      "phase-contrast' with 1 or 3 directions");
+    if (protocol->shape.frames < 2 && point->velocity->eddy_correction != SMS_EDDY_NONE)
+        return SMS_REFUSE("velocity", "one frame does not show which tissue is static; use more, "
+                                      "or 'velocity: {eddy_correction: none}'");
+    if (dataset->files && !dataset->myocardium_files && point->tuning &&
+        point->tuning->metric == SMS_VELOCITY_RMSE)
+        return SMS_REFUSE(
+            "tuning.metric",
+            "velocities are averaged over the myocardium; give the dataset 'myocardium'");
+    if (dataset->files && !dataset->myocardium_files)
+        sms_warn("dataset '%s' has no 'myocardium', so its velocities are maps with no tables",
+                 dataset->name);
+    SMS_TRY(check_frame("velocity.peak_frame", point->velocity->peak_frame, protocol));
+    return check_baseline("velocity.against", study, point->velocity_baseline, dataset);
+}
+
 static sms_status check_curves(const sms_study *study, const sms_point *point,
                                const sms_dataset *dataset, sms_shape shape) {
-    const bool *baseline_runs_on = point->baseline ? point->baseline->runs_on : NULL;
     if (shape.frames < 2)
         return SMS_REFUSE("curves",
                           "a curve needs a series, and the dataset has one frame; give it more");
-    if (baseline_runs_on && !baseline_runs_on[dataset - study->datasets])
-        return SMS_REFUSE("curves.against",
-                          "'%s' does not run on this dataset; add it to its 'datasets'",
-                          point->baseline->experiment);
+    SMS_TRY(check_baseline("curves.against", study, point->baseline, dataset));
     for (long i = 0; i < point->curves->count; i++)
         SMS_TRY(check_region_fits("curves.regions", &point->curves->regions[i], dataset, shape));
     return SMS_OK;
@@ -159,6 +186,8 @@ sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms
         SMS_TRY(check_region("region", point->region, dataset, setup->protocol->shape));
     if (point->curves)
         SMS_TRY(check_curves(study, point, dataset, setup->protocol->shape));
+    if (point->velocity)
+        SMS_TRY(check_velocity(study, point, dataset, setup->protocol));
     if (point->maps_t1)
         SMS_TRY(check_t1_series(dataset->t1_series));
     if (point->leakage)
@@ -168,6 +197,10 @@ sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms
             "a single-band scan has no other slice to leak into, so its leakage table is empty");
     if (!noise)
         return SMS_OK;
+    if (setup->protocol->omitted_samples > 0)
+        return SMS_REFUSE(point->optimization ? "acquisition" : "gfactor",
+                          "noise maps take every sample of a line as acquired; remove the "
+                          "sampling's asymmetric_echo");
     SMS_TRY(check_frame("gfactor.frame", noise->frame, setup->protocol));
     SMS_TRY(check_region(point->optimization ? "region" : "gfactor.region", &noise->region, dataset,
                          setup->protocol->shape));
@@ -200,6 +233,13 @@ double sms_analyses_bytes(const sms_task *task) {
             maps *
             (double)(sms_recipe_groups(&task->setup->recipe, protocol) * protocol->shape.frames) /
             (double)protocol->shape.coils;
+    if (point
+            ->velocity) { /* two sources' products and maps, and the first encoding's coil images */
+        const sms_shape shape = protocol->shape;
+        bytes += maps * (double)sms_recipe_groups(&task->setup->recipe, protocol) *
+                 (3.0 * (double)(shape.frames * shape.encodings) / (double)shape.coils +
+                  (double)sms_min(task->setup->batch_frames, shape.frames));
+    }
     if (point->siblings > 1)
         bytes += fmin(SMS_SHARED_WORK_BYTES,
                       (double)point->siblings * (task->setup->recipe.needs.bytes + maps));

@@ -24,6 +24,12 @@ typedef enum sms_output {
     SMS_SAVE_T1,
     SMS_SAVE_REFERENCE_T1,
     SMS_SAVE_SEGMENTS,
+    SMS_SAVE_RELATIVE_ERROR,
+    SMS_SAVE_VELOCITY,
+    SMS_SAVE_REFERENCE_VELOCITY,
+    SMS_SAVE_TRUE_VELOCITY,
+    SMS_SAVE_WALL_SEGMENTS,
+    SMS_SAVE_STATIC_TISSUE,
     SMS_OUTPUT_COUNT
 } sms_output;
 
@@ -64,10 +70,21 @@ typedef struct sms_curve_request {
     const sms_node *against; /* the name of an experiment to compare them with; or NULL */
 } sms_curve_request;
 
+typedef struct sms_velocity_request {
+    int eddy_correction;     /* an sms_eddy_model */
+    long peak_frame;         /* or -1 */
+    const sms_node *against; /* as for curves */
+} sms_velocity_request;
+
+/* Tuning can go by this as well as by an sms_metric. */
+enum {
+    SMS_VELOCITY_RMSE = SMS_METRIC_COUNT
+};
+
 typedef struct sms_tuning_request {
     const sms_node *node;
     sms_selection subjects;
-    sms_metric metric;
+    long metric;
 } sms_tuning_request;
 
 typedef struct sms_optimization {
@@ -102,6 +119,10 @@ typedef struct sms_point {
     const sms_leakage_request *leakage;
     const sms_curve_request *curves;
     const struct sms_point *baseline; /* that they are compared with, or its first rival */
+    const sms_velocity_request *velocity;
+    const struct sms_point *velocity_baseline; /* likewise */
+    const struct sms_point *next_combination;  /* that differs only in its groups of slices */
+    const char *shared_parameters;             /* of those, in the first of them; otherwise NULL */
     const sms_optimization *optimization;
     const sms_tuning_request *tuning;
     /* Tuning picks one of the points that differ only in tuned values. */

@@ -65,6 +65,9 @@ static sms_status read_sampling(sms_study *study, const sms_node *node, sms_samp
     if (pattern == SMS_FILE)
         return read_mask_file(study, node, &sampling->given);
     SMS_TRY(sms_read_parameters(node, sms_pattern_parameters[pattern], sampling));
+    const sms_node *required;
+    if (pattern == SMS_KT_LATTICE)
+        SMS_TRY(sms_require(node, "inplane_acceleration", "5", &required));
     const int amounts = (sampling->net_acceleration > 0) + (sampling->inplane_acceleration > 0) +
                         (sampling->lines > 0);
     if (amounts > 1 || (amounts == 0 && pattern != SMS_UNIFORM))

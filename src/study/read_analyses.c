@@ -1,5 +1,6 @@
-/* The keys that ask for more than a reconstruction: gfactor, leakage, t1, region, and an
+/* The keys that ask for more than a reconstruction: gfactor, leakage, t1, velocity, region, and an
  * optimisation's own. */
+#include "analyse/phase_difference.h"
 #include "core/log.h"
 #include "study/fields.h"
 #include "study/sections.h"
@@ -17,6 +18,14 @@ static const sms_parameter noise_parameters[] = {
     {0}};
 static const sms_parameter leakage_parameters[] = {
     {SMS_PARAMETER(sms_leakage_request, frame, SMS_INTEGER), SMS_RANGE(0, SMS_MAX_FRAMES)}, {0}};
+
+static const char *const eddy_models[] = {"none", "constant", "linear", "quadratic", NULL};
+static const sms_parameter velocity_parameters[] = {
+    {SMS_PARAMETER(sms_velocity_request, eddy_correction, SMS_CHOICE), SMS_DEFAULT(SMS_EDDY_LINEAR),
+     .choices = eddy_models},
+    {SMS_PARAMETER(sms_velocity_request, peak_frame, SMS_INTEGER), SMS_DEFAULT(-1),
+     SMS_RANGE(0, SMS_MAX_FRAMES), .automatic = "the reference's"},
+    {0}};
 
 static bool has_exact_noise(const sms_method *method) {
     return method->exact_noise != NULL;
@@ -92,6 +101,22 @@ static sms_status read_leakage(sms_arena *arena, const sms_node *owner, sms_poin
     return sms_read_section(section, "leakage", leakage_parameters, request);
 }
 
+static sms_status read_velocity(sms_arena *arena, const sms_node *owner, sms_point *point) {
+    static const char *const keys[] = {"against", NULL};
+    const sms_node *section;
+    bool is_wanted;
+    SMS_TRY(sms_read_switch(owner, "velocity", &is_wanted, &section));
+    if (!is_wanted)
+        return SMS_OK;
+    sms_velocity_request *request;
+    SMS_NEW(arena, request, 1);
+    request->against = sms_node_find(section, "against");
+    point->velocity = request;
+    if (section)
+        SMS_TRY(sms_check_keys(section, "velocity", keys, velocity_parameters, NULL));
+    return sms_read_parameters(section, velocity_parameters, request);
+}
+
 sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *point) {
     static const sms_parameter t1_flag[] = {{.name = "t1", .type = SMS_FLAG}, {0}};
     SMS_TRY(sms_read_parameters(node, t1_flag, &point->maps_t1));
@@ -104,6 +129,7 @@ sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *
     }
     SMS_TRY(read_noise(study, node, point));
     SMS_TRY(sms_read_curves(study, node, point));
+    SMS_TRY(read_velocity(&study->arena, node, point));
     if (optimization && optimization->settings.algorithm == SMS_EXCHANGE && point->noise->replicas)
         return SMS_FAIL_AT(sms_node_nearest(node, "gfactor")->place,
                            "exchanges update the exact g-factor; use 'gfactor: exact', or "

@@ -10,8 +10,10 @@ static const sms_parameter shared_parameters[] = {
 
 /* Files take all but the first. */
 static const char *const dataset_keys[] = {
-    "phantom",          "file",      "variable",   "axes", "slices", "frames", "coil_maps",
-    "noise_covariance", "t1_series", "myocardium", NULL};
+    "phantom",   "file",       "variable",  "axes",
+    "slices",    "frames",     "coil_maps", "noise_covariance",
+    "t1_series", "myocardium", "encodings", "velocity_encoding",
+    NULL};
 
 static sms_status read_axes(const sms_node *node, sms_axes *axes) {
     bool seen[SMS_AXIS_COUNT] = {0};
@@ -90,13 +92,47 @@ static sms_status read_companions(sms_arena *arena, const sms_node *dataset, con
     return SMS_OK;
 }
 
+static sms_status read_velocity_encoding(const sms_node *node, sms_velocity_encoding *encoding) {
+    static const char *const keys[] = {"directions", "venc", NULL};
+    static const char *const names[] = {"readout", "phase", "slice", NULL};
+    const sms_node *directions, *venc;
+    bool seen[SMS_FLOW_DIRECTIONS] = {0};
+    if (!node)
+        return SMS_OK;
+    SMS_TRY(sms_check_keys(node, "velocity_encoding", keys, NULL, NULL));
+    SMS_TRY(sms_require(node, "directions", "[readout, phase, slice]", &directions));
+    SMS_TRY(sms_require(node, "venc", "[30, 30, 50]", &venc));
+    const long count = sms_item_count(directions);
+    if (count == 0 || (sms_item_count(venc) != count && venc->kind != SMS_SCALAR))
+        return SMS_FAIL_AT(venc->place,
+                           "venc has %ld entries for %ld directions; give one for each encoding "
+                           "after the reference",
+                           sms_item_count(venc), count);
+    for (long i = 0, direction; i < count; i++) {
+        const sms_node *value = venc->kind == SMS_SCALAR ? venc : sms_item(venc, i);
+        SMS_TRY(sms_read_word(sms_item(directions, i), "a direction", names, &direction));
+        if (seen[direction])
+            return SMS_FAIL_AT(sms_item(directions, i)->place,
+                               "directions lists %s twice; name each once", names[direction]);
+        seen[direction] = true;
+        encoding->directions[i] = (sms_flow_direction)direction;
+        SMS_TRY(sms_read_number(value, "venc", -1e4, 1e4, &encoding->venc[i]));
+        if (fabs(encoding->venc[i]) < 1)
+            return SMS_FAIL_AT(value->place, "venc is %s; give it in cm/s, as 1 or more",
+                               value->text);
+    }
+    encoding->count = count;
+    return SMS_OK;
+}
+
 static sms_status read_scans(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
-    static const char *const myocardium_keys[] = {"file",   "variable", "insertion_points",
-                                                  "levels", "mirrored", NULL};
+    static const char *const myocardium_keys[] = {
+        "file", "variable", "insertion_points", "levels", "mirrored", "pixel_aspect", NULL};
     static const char *const map_keys[] = {"file", "variable", "axes", NULL};
     static const char *const noise_keys[] = {"file", "variable", NULL};
     SMS_TRY(sms_check_keys(node, "a dataset of files", dataset_keys + 1, shared_parameters, NULL));
     SMS_TRY(read_files(arena, node, &dataset->files, &dataset->subjects));
+    SMS_TRY(read_velocity_encoding(sms_node_find(node, "velocity_encoding"), &dataset->velocity));
     SMS_TRY(read_companions(arena, node, "coil_maps", map_keys, false, dataset->subjects,
                             &dataset->map_files));
     SMS_TRY(read_companions(arena, node, "myocardium", myocardium_keys, false, dataset->subjects,
@@ -111,10 +147,18 @@ static sms_status read_phantom(const sms_node *node, sms_dataset *dataset) {
     SMS_TRY(sms_check_keys(node, "a phantom dataset", keys, subject_parameters, shared_parameters));
     SMS_TRY(sms_read_parameters(node, subject_parameters, dataset));
     const sms_node *phantom = sms_node_find(node, "phantom");
-    SMS_TRY(sms_read_section(phantom, "phantom", sms_phantom_parameters, &dataset->phantom));
+    SMS_TRY(sms_expect_mapping(phantom, "phantom"));
+    SMS_TRY(sms_read_parameters(phantom, sms_phantom_parameters, &dataset->phantom));
+    const sms_parameter *own = sms_phantom_kind_parameters[dataset->phantom.kind];
+    SMS_TRY(sms_check_keys(phantom, "phantom", NULL, sms_phantom_parameters, own));
+    SMS_TRY(sms_read_parameters(phantom, own, &dataset->phantom));
     if (sms_phantom_settle(&dataset->phantom) != SMS_OK)
         return SMS_FAIL_AT(sms_node_nearest(phantom, sms_error_key())->place, "%s",
                            sms_error_message());
+    const sms_size fov = sms_phantom_fov(&dataset->phantom), matrix = dataset->phantom.matrix;
+    dataset->landmarks.pixel_aspect =
+        (double)(fov.phase * matrix.readout) / (double)(fov.readout * matrix.phase);
+    dataset->velocity = sms_phantom_velocity_encoding(&dataset->phantom);
     return SMS_OK;
 }
 
@@ -141,5 +185,6 @@ sms_status sms_read_dataset(sms_study *study, sms_entry entry, sms_dataset *data
     SMS_TRY(sms_read_parameters(node, shared_parameters, dataset));
     SMS_TRY(read_selection(arena, node, "slices", SMS_MAX_SLICES, &dataset->slices));
     SMS_TRY(read_selection(arena, node, "frames", SMS_MAX_FRAMES, &dataset->frames));
+    SMS_TRY(read_selection(arena, node, "encodings", SMS_MAX_ENCODINGS, &dataset->encodings));
     return sms_read_t1_series(arena, node, dataset);
 }

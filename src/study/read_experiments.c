@@ -3,10 +3,27 @@
 #include "study/sections.h"
 #include "study/sweep.h"
 
-const char *const sms_output_names[] = {
-    "image",   "reference", "kspace",       "acquired", "mask",
-    "psf",     "maps",      "labels",       "gfactor",  "noise_amplification",
-    "leakage", "t1",        "reference_t1", "segments", NULL};
+const char *const sms_output_names[] = {"image",
+                                        "reference",
+                                        "kspace",
+                                        "acquired",
+                                        "mask",
+                                        "psf",
+                                        "maps",
+                                        "labels",
+                                        "gfactor",
+                                        "noise_amplification",
+                                        "leakage",
+                                        "t1",
+                                        "reference_t1",
+                                        "segments",
+                                        "relative_error",
+                                        "velocity",
+                                        "reference_velocity",
+                                        "true_velocity",
+                                        "wall_segments",
+                                        "static_tissue",
+                                        NULL};
 
 /* Lower than an experiment's, so that little of a mask's noise is hidden as blur. */
 static const double optimization_tikhonov = 1e-4;
@@ -31,6 +48,7 @@ static sms_status read_saves(const sms_node *node, sms_point *point) {
     saves[SMS_SAVE_IMAGE] = !node;
     saves[SMS_SAVE_MASK] = !node || point->optimization;
     saves[SMS_SAVE_PSF] = !node && point->optimization;
+    saves[SMS_SAVE_VELOCITY] = saves[SMS_SAVE_RELATIVE_ERROR] = !node && point->velocity;
     for (long i = 0; node && i < sms_item_count(node); i++) {
         long output;
         SMS_TRY(sms_read_word(sms_item(node, i), "an array to save", sms_output_names, &output));
@@ -46,6 +64,10 @@ static sms_status read_saves(const sms_node *node, sms_point *point) {
             return SMS_FAIL_AT(node->place, "there is no T1 map to save; add 't1: true'");
         saves[output] = point->maps_t1;
     }
+    for (long output = SMS_SAVE_VELOCITY; output <= SMS_SAVE_STATIC_TISSUE; output++)
+        if (saves[output] && !point->velocity && node)
+            return SMS_FAIL_AT(node->place, "there is no %s to save; add 'velocity: true'",
+                               sms_output_names[output]);
     saves[SMS_SAVE_GFACTOR] = point->noise && is_linear;
     saves[SMS_SAVE_AMPLIFICATION] = point->noise && !is_linear;
     saves[SMS_SAVE_LEAKAGE] = point->leakage;
@@ -71,9 +93,9 @@ static sms_status read_dataset_names(sms_study *study, const sms_node *node, sms
 }
 
 static sms_status read_method(const sms_node *node, sms_point *point) {
-    static const char *const keys[] = {"acquisition", "method",  "datasets", "save",
-                                       "gfactor",     "leakage", "t1",       "tuning",
-                                       "regularizer", "region",  "curves",   NULL};
+    static const char *const keys[] = {
+        "acquisition", "method",      "datasets", "save",   "gfactor",  "leakage", "t1",
+        "tuning",      "regularizer", "region",   "curves", "velocity", NULL};
     const sms_node *method;
     const char *name;
     SMS_TRY(sms_require(node, "method", "sense", &method));
@@ -132,15 +154,6 @@ static sms_status pair_up(sms_study *study, sms_entry entry, const sms_variant_l
     return sms_sweep_check_size(node, *points);
 }
 
-static sms_status describe_choices(sms_arena *arena, sms_point *point) {
-    sms_text text = {.arena = arena};
-    sms_text_add(&text, "{");
-    for (long i = 0; i < SMS_CHOICE_LISTS; i++)
-        sms_json_add_choices(&text, point->choices[i]);
-    sms_text_add(&text, "}");
-    return sms_text_finish(&text, &point->parameters);
-}
-
 /* The acquisition's sweeps vary more slowly than the experiment's own. */
 static sms_status add_points(sms_study *study, const experiment *self) {
     sms_variant *variants;
@@ -160,11 +173,12 @@ static sms_status add_points(sms_study *study, const experiment *self) {
             point->choices[0] = pair->choices;
             point->choices[1] = point->acquisition->choices;
             point->choices[2] = variants[i % count].choices;
-            SMS_TRY(describe_choices(&study->arena, point));
+            SMS_TRY(sms_describe_point(&study->arena, point, NULL, &point->parameters));
         }
     sms_point *points = study->points + study->point_count - index;
     for (long i = 0; i < index; i++)
         points[i].siblings = index;
+    SMS_TRY(sms_link_combinations(&study->arena, points, index));
     return sms_read_tuning(study, sms_node_find(self->rest, "tuning"), points, index);
 }
 

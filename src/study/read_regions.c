@@ -51,9 +51,9 @@ static sms_status read_drawn(sms_study *study, const sms_node *node, sms_image_r
     sms_arena scratch = {0};
     const sms_status status = sms_region_read(&scratch, path, variable, region);
     if (status == SMS_OK)
-        region->drawn =
-            sms_arena_copy(&study->arena, region->drawn,
-                           region->drawn_shape.slices * sms_pixels(region->drawn_shape), 1);
+        region->drawn = sms_arena_copy(
+            &study->arena, region->drawn,
+            sms_plane_count(region->drawn_shape) * sms_pixels(region->drawn_shape), 1);
     sms_arena_free(&scratch);
     if (status != SMS_OK)
         return SMS_FAIL_AT(sms_node_find(node, "file")->place, "%s", sms_error_message());
@@ -125,57 +125,5 @@ sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *po
         request->names[i] = tissue_names[usual_curves[i]];
         request->regions[i].tissues = tissue_sets[usual_curves[i]];
     }
-    return SMS_OK;
-}
-
-static bool has_same_regions(const sms_curve_request *a, const sms_curve_request *b) {
-    bool is_same = b && a->count == b->count;
-    for (long i = 0; is_same && i < a->count; i++)
-        is_same = sms_region_equals(&a->regions[i], &b->regions[i]);
-    return is_same;
-}
-
-/* Rivals count as one, since tuning leaves one of them. */
-static long find_baseline(sms_point *point, const sms_point *first, bool same_acquisition) {
-    long found = 0;
-    for (const sms_point *other = first; found < 2 && other < first + first->siblings; other++)
-        if ((!other->first_rival || other->first_rival == other) &&
-            (!same_acquisition || other->acquisition == point->acquisition)) {
-            point->baseline = other;
-            found++;
-        }
-    return found;
-}
-
-static sms_status link_baseline(sms_study *study, sms_point *point) {
-    const sms_node *against = point->curves->against;
-    const sms_point *first = study->points;
-    long index;
-    SMS_TRY(sms_read_reference(&study->arena, against, "the experiment",
-                               sms_node_find(study->root, "experiments"), &index));
-    for (; index > 0; index--)
-        first += first->siblings;
-    if (first == point - point->index)
-        return SMS_FAIL_AT(
-            against->place,
-            "an experiment cannot be its own baseline; name another, or remove 'against'");
-    if (find_baseline(point, first, false) != 1 && find_baseline(point, first, true) != 1)
-        return SMS_FAIL_AT(against->place,
-                           "'%s' has several points to compare with; tune it, or sweep only an "
-                           "acquisition that both experiments use",
-                           first->experiment);
-    for (const sms_point *rival = point->baseline; rival; rival = rival->next_rival)
-        if (!has_same_regions(point->curves, rival->curves))
-            return SMS_FAIL_AT(against->place,
-                               "'%s' does not measure these curves; give it 'curves' with the same "
-                               "regions, in the same order",
-                               first->experiment);
-    return SMS_OK;
-}
-
-sms_status sms_link_baselines(sms_study *study) {
-    for (sms_point *point = study->points; point < study->points + study->point_count; point++)
-        if (point->curves && point->curves->against)
-            SMS_TRY(link_baseline(study, point));
     return SMS_OK;
 }

@@ -13,7 +13,9 @@ static const sms_parameter series_parameters[] = {
     {SMS_PARAMETER(sms_t1_series, saturation_time, SMS_REAL), SMS_RANGE(10, LONGEST_TIME)},
     {0}};
 static const sms_parameter landmark_parameters[] = {
-    {SMS_PARAMETER(sms_landmarks, mirrored, SMS_FLAG)}, {0}};
+    {SMS_PARAMETER(sms_landmarks, mirrored, SMS_FLAG)},
+    {SMS_PARAMETER(sms_landmarks, pixel_aspect, SMS_REAL), SMS_DEFAULT(1), SMS_RANGE(0.1, 10)},
+    {0}};
 
 static sms_status read_times(const sms_node *node, sms_t1_series *series) {
     const double latest = series->model == SMS_SAPPHIRE ? series->saturation_time : LONGEST_TIME;

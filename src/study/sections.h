@@ -28,7 +28,21 @@ sms_status sms_read_optimization(sms_study *study, const sms_node *node, sms_poi
 /* Leaves the region as it is if there is no node. */
 sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region);
 
-/* Once all points are read: those that their curves are compared with. */
+/* Picks some of a point's swept values, by their list and path. */
+typedef bool sms_choice_test(const sms_point *point, long list, const char *path);
+
+/* Those that are not left out, as JSON. The test may be NULL. */
+sms_status sms_describe_point(sms_arena *arena, const sms_point *point,
+                              sms_choice_test *is_left_out, const char **json);
+
+/* For each of an experiment's points, the next that differs only where it may; or 0. */
+sms_status sms_find_alike(sms_arena *arena, const sms_point *points, long count,
+                          sms_choice_test *may_differ, long **next);
+
+/* Those whose velocities are pooled over a sweep of `groups`. */
+sms_status sms_link_combinations(sms_arena *arena, sms_point *points, long count);
+
+/* Once all points are read: those that their curves and velocities are compared with. */
 sms_status sms_link_baselines(sms_study *study);
 
 /* For all the points of one experiment. */

@@ -33,9 +33,10 @@ typedef struct sms_task {
     const sms_planned_subject *subject;
     const sms_point *point;
     const sms_setup *setup;
-    /* In lists of all tasks' [slice][frame], and if it has them, [slice], [slice][band], [slice]
-     * and [region][slice][frame]. */
-    long first_score, first_noise_score, first_leak, first_t1_score, first_curve_sample;
+    /* In lists of all tasks' [slice][frame][encoding], and if it has them, [slice], [slice][band],
+     * [slice], [region][slice][frame] and [slice][frame]. */
+    long first_score, first_noise_score, first_leak, first_t1_score, first_curve_sample,
+        first_wall_frame;
     long decision;  /* the tuning or search that it belongs to, if its point has one */
     bool decides;   /* the decision is made on its subject */
     bool is_scored; /* false where that would flatter the result, and other subjects are scored */
@@ -82,7 +83,8 @@ struct sms_study {
     sms_planned_subject *subjects;
     long subject_count;
     sms_task *tasks; /* by subject, then by point */
-    long task_count, score_count, noise_score_count, leak_count, t1_score_count, curve_sample_count;
+    long task_count, score_count, noise_score_count, leak_count, t1_score_count, curve_sample_count,
+        wall_frame_count;
     long tasks_to_run; /* which leaves out the points that tuning will reject */
     sms_tuning *tunings;
     sms_planned_search *searches;

@@ -1,11 +1,11 @@
 #include "study/tuning.h"
 
-#include "core/memo.h"
 #include "study/fields.h"
 #include "study/sections.h"
 
-#include <stdlib.h>
 #include <string.h>
+
+const char *const sms_tuning_metrics[] = {SMS_METRIC_NAMES, "velocity_rmse", NULL};
 
 static bool lies_under(const char *path, const char *key) {
     const size_t length = strlen(key);
@@ -20,7 +20,8 @@ static bool is_tuned(const sms_point *point, long list, const char *path) {
             return true;
     return !over && list == SMS_CHOICE_LISTS - 1 && !lies_under(path, "method") &&
            !lies_under(path, "gfactor") && !lies_under(path, "leakage") &&
-           !lies_under(path, "t1") && !lies_under(path, "region") && !lies_under(path, "curves");
+           !lies_under(path, "t1") && !lies_under(path, "region") && !lies_under(path, "curves") &&
+           !lies_under(path, "velocity");
 }
 
 static const sms_choice *find_choice(const sms_point *point, const char *key) {
@@ -31,46 +32,20 @@ static const sms_choice *find_choice(const sms_point *point, const char *key) {
     return NULL;
 }
 
-typedef struct keyed_point {
-    sms_key key;
-    sms_point *point;
-} keyed_point;
-
-static int compare_points(const void *first, const void *second) {
-    const keyed_point *a = first, *b = second;
-    const int by_key = memcmp(&a->key, &b->key, sizeof a->key);
-    return by_key ? by_key : (a->point > b->point) - (a->point < b->point);
-}
-
-static sms_status key_untuned(sms_arena *arena, sms_point *point, keyed_point *keyed) {
-    const sms_mark mark = sms_arena_mark(arena);
-    sms_text text = {.arena = arena};
-    const char *untuned;
-    for (long list = 0; list < SMS_CHOICE_LISTS; list++)
-        for (const sms_choice *choice = point->choices[list]; choice; choice = choice->earlier)
-            if (!is_tuned(point, list, choice->path))
-                sms_json_add_choices(&text, &(sms_choice){choice->path, choice->value, NULL});
-    SMS_TRY(sms_text_finish(&text, &untuned));
-    *keyed = (keyed_point){sms_key_named(untuned), point};
-    sms_arena_release(arena, mark);
-    return SMS_OK;
-}
-
 static sms_status link_rivals(sms_arena *arena, const sms_node *node, sms_point *points,
                               long count) {
     const sms_mark mark = sms_arena_mark(arena);
-    keyed_point *keyed;
+    long *next;
     bool has_rivals = false;
-    SMS_NEW(arena, keyed, count);
-    for (long i = 0; i < count; i++)
-        SMS_TRY(key_untuned(arena, &points[i], &keyed[i]));
-    qsort(keyed, (size_t)count, sizeof *keyed, compare_points);
+    SMS_TRY(sms_find_alike(arena, points, count, is_tuned, &next));
     for (long i = 0; i < count; i++) {
-        const bool follows = i > 0 && sms_same_key(keyed[i].key, keyed[i - 1].key);
-        keyed[i].point->first_rival = follows ? keyed[i - 1].point->first_rival : keyed[i].point;
-        if (follows)
-            keyed[i - 1].point->next_rival = keyed[i].point;
-        has_rivals |= follows;
+        if (!points[i].first_rival)
+            points[i].first_rival = &points[i];
+        if (!next[i])
+            continue;
+        points[i].next_rival = &points[next[i]];
+        points[next[i]].first_rival = points[i].first_rival;
+        has_rivals = true;
     }
     sms_arena_release(arena, mark);
     if (!has_rivals)
@@ -111,9 +86,14 @@ sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *po
         return SMS_FAIL_AT(subjects->place,
                            "subjects selects by index; write a list, as in [0, 1]");
     if (metric)
-        SMS_TRY(sms_read_word(metric, "metric", sms_metric_names, &index));
+        SMS_TRY(sms_read_word(metric, "metric", sms_tuning_metrics, &index));
+    for (long i = 0; metric && index == SMS_VELOCITY_RMSE && i < count; i++)
+        if (!points[i].velocity)
+            return SMS_FAIL_AT(
+                metric->place,
+                "the experiment does not measure velocities; give it 'velocity: true'");
     SMS_NEW(&study->arena, request, 1);
-    *request = (sms_tuning_request){node, .metric = (sms_metric)index};
+    *request = (sms_tuning_request){node, .metric = index};
     SMS_TRY(sms_read_indices(&study->arena, subjects, "subjects", SMS_MAX_SUBJECTS,
                              &request->subjects));
     SMS_TRY(check_over(sms_node_find(node, "over"), points, count));
@@ -134,8 +114,9 @@ double sms_tuning_score(const sms_study *study, const sms_tuning *tuning, long r
 
 long sms_tuning_choose(const sms_study *study, const sms_tuning *tuning,
                        const double *task_scores) {
-    const sms_metric metric = tuning->rivals[0]->point->tuning->metric;
-    const double sign = metric == SMS_RMSE || metric == SMS_NRMSE ? -1 : 1;
+    const long metric = tuning->rivals[0]->point->tuning->metric;
+    const double sign =
+        metric == SMS_RMSE || metric == SMS_NRMSE || metric == SMS_VELOCITY_RMSE ? -1 : 1;
     long best = -1;
     double best_merit = 0;
     for (long rival = 0; rival < tuning->rival_count; rival++) {

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import noise
+import phase_contrast
 import reconstruction
 import regularized
 from timing import REPEATS
@@ -12,7 +13,8 @@ from timing import REPEATS
 PARTS = {"reconstruction": reconstruction.compare_speeds, "memory": reconstruction.measure_memory,
          "gfactor": noise.measure_gfactors, "sweep": noise.measure_sweep,
          "search": noise.measure_searches, "series": regularized.compare_with_bart,
-         "t1": regularized.measure_t1_series, "hicu": regularized.measure_hicu_series}
+         "t1": regularized.measure_t1_series, "hicu": regularized.measure_hicu_series,
+         "kt": phase_contrast.compare_with_bart}
 
 
 def main() -> int:

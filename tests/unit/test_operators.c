@@ -3,6 +3,7 @@
 
 #include "numeric/pixel_kernel.h"
 #include "numeric/vector.h"
+#include "recon/kt_level.h"
 #include "recon/line_solver.h"
 #include "recon/sense_direct.h"
 #include "recon/sense_operator.h"
@@ -53,6 +54,56 @@ TEST(encoder_follows_the_formula_and_has_its_adjoint) {
         sms_encoder_adjoint(encoder, other, back, column);
         assert_true(relative_error(out, expected, out_count) < 1e-5);
         assert_adjoint(slices, back, count, out, other, out_count);
+    }
+}
+
+/* A frame's lines by the formula: its RF phases, and then the slices' encoding. */
+static void acquire_frame(const sms_sense_operator *sense, long frame, const cfloat *image,
+                          cfloat *lines) {
+    const sms_protocol *protocol = sense->protocol;
+    const long pixels = sms_column_pixels(protocol);
+    cfloat *phased = noise(pixels);
+    for (long i = 0; i < pixels; i++) {
+        const long turns = protocol->cycles_phases * (i / protocol->encoding.slice_lines) * frame;
+        phased[i] = (cfloat)(image[i] * cexp(-2 * SMS_PI * I * (double)turns /
+                                             (double)protocol->encoding.multiband));
+    }
+    sms_sense_operator_set_mask(sense, sms_mask_row(&protocol->mask, frame));
+    sms_sense_forward(sense, phased, lines);
+}
+
+TEST(a_kt_level_has_its_adjoint_and_its_normal_operator) {
+    for (long trial = 0; trial < 60; trial++) {
+        sms_protocol protocol = draw_protocol();
+        const long frames = draw(1, 13), lines = protocol.encoding.lines;
+        protocol.cycles_phases = draw(0, 1);
+        protocol.mask = (sms_mask){frames, lines, zeros(frames * lines, 1)};
+        for (long i = 0; i < frames * lines; i++)
+            protocol.mask.acquired[i] = i % lines == 0 || draw(0, 2) == 0;
+        sms_sense_operator sense;
+        sms_kt_level level;
+        OK(sms_sense_operator_create(arena, &protocol, noise(sms_group_samples(&protocol)), 0,
+                                     &sense));
+        OK(sms_kt_level_create(arena, &sense, draw(1, 6), &level));
+        const long pixels = level.pixels, count = level.bins * pixels,
+                   column = sms_grid_column(&protocol);
+        const cfloat *spectra[] = {noise(count), noise(count)};
+        cfloat *series = noise(frames * pixels), *back = noise(count), *scans[2];
+        for (long i = 0; i < 2; i++) {
+            scans[i] = noise(frames * column);
+            sms_kt_synthesise(&level, spectra[i], series);
+            for (long frame = 0; frame < frames; frame++)
+                acquire_frame(&sense, frame, series + frame * pixels, scans[i] + frame * column);
+        }
+        cfloat *adjoints = noise(frames * pixels);
+        for (long frame = 0; frame < frames; frame++)
+            sms_kt_adjoint(&sense, frame, scans[0] + frame * column, adjoints + frame * pixels);
+        assert_adjoint(series, adjoints, frames * pixels, scans[1], scans[0], frames * column);
+        sms_kt_normal(&level, spectra[0], back);
+        assert_adjoint(spectra[1], back, count, scans[1], scans[0], frames * column);
+        sms_kt_analyse(&level, series, back);
+        assert_true(sms_vector_squared_distance(back, spectra[1], count) <
+                    1e-10 * sms_vector_dot(back, back, count));
     }
 }
 
@@ -123,6 +174,7 @@ TEST(line_solver_keeps_the_acquired_sum_and_zeroes_the_free_gradient) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         CASE(encoder_follows_the_formula_and_has_its_adjoint),
+        CASE(a_kt_level_has_its_adjoint_and_its_normal_operator),
         CASE(sense_has_its_adjoint_and_the_direct_solver_inverts_it),
         CASE(line_solver_keeps_the_acquired_sum_and_zeroes_the_free_gradient)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,194 @@
+/* The tables of the myocardium's velocities, and of their errors. */
+#include "run/tables.h"
+
+enum {
+    SLICE_COURSES = SMS_WALL_PARTS * SMS_COMPONENTS
+};
+
+/* Bland and Altman's limits hold 95 % of normal differences. */
+static const double limit_in_sds = 1.96;
+
+static long course_count(const sms_results *results, const sms_task *task) {
+    const bool has_courses = task->point->velocity && sms_task_has_results(results, task);
+    return has_courses ? task->setup->protocol->shape.slices * SLICE_COURSES : 0;
+}
+
+/* `index` counts [slice][part][component]. It has no frames if the component is not measured. */
+static sms_wall_course course_of(const sms_results *results, const sms_task *task,
+                                 const sms_task *baseline, long index) {
+    const long frames = task->setup->protocol->shape.frames, first = index / SLICE_COURSES * frames;
+    const sms_component component = (sms_component)(index % SMS_COMPONENTS);
+    const bool is_measured =
+        sms_component_is_measured(&task->subject->dataset->velocity, component);
+    return (sms_wall_course){results->wall_frames + task->first_wall_frame + first,
+                             baseline ? results->wall_frames + baseline->first_wall_frame + first
+                                      : NULL,
+                             is_measured ? frames : 0,
+                             index / SMS_COMPONENTS % SMS_WALL_PARTS,
+                             component,
+                             task->point->velocity->peak_frame};
+}
+
+/* A baseline that was asked for and has no results gives no differences. */
+static bool compare(const sms_results *results, const sms_task *task, const sms_task *baseline,
+                    long index, sms_wall_errors *errors, sms_moments *differences) {
+    sms_moments unused = {0};
+    return sms_wall_compare(course_of(results, task, baseline, index), errors,
+                            task->point->velocity_baseline && !baseline ? &unused : differences);
+}
+
+double sms_velocity_rmse(const sms_results *results, const sms_task *task) {
+    sms_moments rmse = {0}, differences = {0};
+    sms_wall_errors errors;
+    for (long index = 0; index < task->setup->protocol->shape.slices * SLICE_COURSES; index++)
+        if (compare(results, task, NULL, index, &errors, &differences) && errors.segment == 0)
+            sms_moments_add(&rmse, errors.rmse);
+    return sms_moments_mean(&rmse);
+}
+
+static void put_course(sms_table *table, const sms_task *task, long index, long segment) {
+    sms_table_put_task(table, task);
+    sms_table_put_integer(table, index / SLICE_COURSES);
+    sms_table_put_integer(table, segment);
+    sms_table_put_text(table, sms_component_names[index % SMS_COMPONENTS]);
+}
+
+static sms_status fill_courses(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_results *results = context;
+    const sms_study *study = results->study;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
+        for (long index = 0; index < course_count(results, task); index++) {
+            const sms_wall_course course = course_of(results, task, NULL, index);
+            for (long frame = 0; frame < course.frame_count; frame++) {
+                const sms_wall_sample *sample = &course.frames[frame].parts[course.part];
+                if (sample->pixels == 0)
+                    continue;
+                put_course(table, task, index, sample->segment);
+                sms_table_put_integer(table, frame);
+                sms_table_put_integer(table, sample->pixels);
+                for (long source = 0; source < SMS_VELOCITY_SOURCES; source++)
+                    sms_table_put_real(table, sample->velocities[source][course.component]);
+                sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
+            }
+        }
+    return SMS_OK;
+}
+
+static void put_agreement(sms_table *table, const sms_task *task, const sms_moments *differences) {
+    const double bias = sms_moments_mean(differences),
+                 reach = limit_in_sds * sms_moments_sd(differences);
+    sms_table_put_real(table, bias);
+    sms_table_put_real(table, bias - reach);
+    sms_table_put_real(table, bias + reach);
+    sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
+}
+
+static sms_status fill_errors(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_results *results = context;
+    const sms_study *study = results->study;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+        const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
+        for (long index = 0; index < course_count(results, task); index++) {
+            sms_moments differences = {0};
+            sms_wall_errors errors;
+            if (!compare(results, task, baseline, index, &errors, &differences))
+                continue;
+            put_course(table, task, index, errors.segment);
+            sms_table_put_real(table, errors.rmse);
+            sms_table_put_integer(table, errors.peak_frame);
+            sms_table_put_real(table, errors.peak_reduction);
+            sms_table_put_real(table, errors.truth_rmse);
+            sms_table_put_real(table, errors.relative_error);
+            put_agreement(table, task, &differences);
+        }
+    }
+    return SMS_OK;
+}
+
+/* Of one component, over whole slices. */
+typedef struct pool {
+    sms_moments rmse, peak_reduction, truth_rmse, relative_error, differences;
+} pool;
+
+static void add_point(const sms_results *results, const sms_task *first, long component,
+                      pool *sums) {
+    for (long subject = 0; subject < first->subject->dataset->subjects; subject++) {
+        const sms_task *task = sms_task_for_subject(first, subject);
+        const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
+        sms_wall_errors errors;
+        for (long index = component; index < course_count(results, task); index += SLICE_COURSES) {
+            if (!compare(results, task, baseline, index, &errors, &sums->differences))
+                continue;
+            sms_moments_add(&sums->rmse, errors.rmse);
+            sms_moments_add(&sums->truth_rmse, errors.truth_rmse);
+            sms_moments_add(&sums->relative_error, errors.relative_error);
+            if (!isnan(errors.peak_reduction))
+                sms_moments_add(&sums->peak_reduction, errors.peak_reduction);
+        }
+    }
+}
+
+static void summarise(const sms_results *results, const sms_task *task, bool over_combinations,
+                      long component, sms_table *table) {
+    const sms_point *first = task->point;
+    pool sums = {{0}};
+    for (const sms_point *point = first; point;
+         point = over_combinations ? point->next_combination : NULL) {
+        while (task->point != point)
+            task++;
+        add_point(results, task, component, &sums);
+    }
+    if (sums.rmse.count == 0)
+        return;
+    sms_table_put_text(table, task->subject->dataset->name);
+    sms_table_put_point(table, first);
+    sms_table_put_text(table, sms_component_names[component]);
+    sms_table_put_integer(table, sums.rmse.count);
+    sms_table_put_real(table, sms_moments_mean(&sums.rmse));
+    sms_table_put_real(table, sms_moments_sd(&sums.rmse));
+    sms_table_put_real(table, sms_moments_mean(&sums.peak_reduction));
+    sms_table_put_real(table, sms_moments_sd(&sums.peak_reduction));
+    sms_table_put_real(table, sms_moments_mean(&sums.truth_rmse));
+    sms_table_put_real(table, sms_moments_mean(&sums.relative_error));
+    put_agreement(table, task, &sums.differences);
+    sms_table_put_text(table, over_combinations ? first->shared_parameters : first->parameters);
+}
+
+static void put_summaries(const sms_results *results, bool over_combinations, sms_table *table) {
+    const sms_study *study = results->study;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
+        if (task->subject->index == 0 && task->point->velocity &&
+            (!over_combinations || task->point->shared_parameters))
+            for (long component = 0; component < SMS_COMPONENTS; component++)
+                summarise(results, task, over_combinations, component, table);
+}
+
+static sms_status fill_summary(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    put_summaries(context, false, table);
+    return SMS_OK;
+}
+
+static sms_status fill_pooled(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    put_summaries(context, true, table);
+    return SMS_OK;
+}
+
+#define COURSE_COLUMNS SMS_TASK_COLUMNS "slice:i segment:i component:s "
+#define AGREEMENT_COLUMNS                                                                          \
+    "truth_rmse:f relative_error:f bias:f lower_limit:f upper_limit:f oracle:i"
+#define SUMMARY_COLUMNS                                                                            \
+    "dataset:s " SMS_POINT_COLUMNS "component:s count:i rmse_mean:f rmse_sd:f "                    \
+    "peak_reduction_mean:f peak_reduction_sd:f " AGREEMENT_COLUMNS " parameters:s"
+
+const sms_table_spec sms_velocity_tables[] = {
+    {"velocity", COURSE_COLUMNS "frame:i pixels:i velocity:f reference:f truth:f oracle:i",
+     fill_courses},
+    {"velocity_errors", COURSE_COLUMNS "rmse:f peak_frame:i peak_reduction:f " AGREEMENT_COLUMNS,
+     fill_errors},
+    {"velocity_summary", SUMMARY_COLUMNS, fill_summary},
+    {"velocity_pooled", SUMMARY_COLUMNS, fill_pooled},
+    {0}};
