@@ -1,5 +1,6 @@
 /* Hierarchical k-t SENSE (Ferrazzi et al. 2020). Each level resolves time more finely than the
  * last, whose smoothed spectrum tells it how much signal to expect at each pixel and frequency. */
+#include "core/log.h"
 #include "numeric/fft.h"
 #include "numeric/quantile.h"
 #include "numeric/vector.h"
@@ -24,7 +25,7 @@ typedef struct kt_settings {
 
 #define PARAMETER(member, kind) SMS_PARAMETER(kt_settings, member, kind)
 static const sms_parameter parameters[] = {
-    {PARAMETER(lambda, SMS_REAL), SMS_DEFAULT(0.005), SMS_RANGE(1e-6, 1e6),
+    {PARAMETER(lambda, SMS_REAL), SMS_DEFAULT(3e-3), SMS_RANGE(1e-6, 1e6),
      .help = "the weight of the expected powers, for data of unit noise"},
     {PARAMETER(sigma, SMS_REAL), SMS_DEFAULT(10), SMS_RANGE(0, WIDEST_FILTER),
      .help = "the full width, in pixels, of the Hann filter that smooths them"},
@@ -61,6 +62,9 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         return SMS_REFUSE(
             "method",
             "kt-sense needs a series, and the dataset has one frame; give it more, or use sense");
+    if (chosen->lambda >= 1)
+        sms_warn("kt-sense scales its data to unit noise, where a lambda of 1 or more smooths away "
+                 "faint motion; compare with the default");
     if (chosen->plan.count == 0)
         chosen->plan = (sms_integers){6, {5, 4, 3, 2, 1, 1}};
     chosen->espirit.sets = 1;
