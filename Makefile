@@ -13,7 +13,7 @@ PKG_CONFIG ?= pkg-config
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 # Each library's pkg-config names, best first.
-PACKAGES := MPI HDF5 FFTW LAPACKE BLAS YAML PNG XXHASH RANDOM123
+PACKAGES := MPI HDF5 FFTW LAPACKE BLAS YAML PNG XXHASH RANDOM123 ZLIB XML MATIO
 MPI_NAMES := ompi-c mpi-c mpich
 HDF5_NAMES := hdf5-openmpi hdf5-mpi hdf5
 FFTW_NAMES := fftw3f
@@ -22,9 +22,16 @@ BLAS_NAMES := openblas blas
 YAML_NAMES := yaml-0.1
 PNG_NAMES := libpng
 XXHASH_NAMES := libxxhash
+ZLIB_NAMES := zlib
+XML_NAMES := libxml-2.0
+MATIO_NAMES := matio
 CMOCKA_NAMES := cmocka
 
-query = $(shell for name in $($1_NAMES); do $(PKG_CONFIG) $2 $$name 2>/dev/null && break; done)
+# libmatio may name the serial HDF5 that it uses, which must not take the place of the parallel one.
+MATIO_IGNORED := hdf5
+
+flags = $(shell for name in $($1_NAMES); do $(PKG_CONFIG) $2 $$name 2>/dev/null && break; done)
+query = $(strip $(foreach flag,$(call flags,$1,$2),$(if $(findstring $($1_IGNORED),$(flag)),,$(flag))))
 define find_package
 $1_CFLAGS ?= $(patsubst -I%,-isystem %,$(call query,$1,--cflags))
 $1_LIBS ?= $(call query,$1,--libs)
@@ -35,6 +42,7 @@ $(foreach package,$(PACKAGES) CMOCKA,$(eval $(call find_package,$(package))))
 
 # The last three flags let complex loops vectorise; none of them reorders a sum.
 LANGUAGE := -std=c11 -D_DEFAULT_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Isrc \
+	$(if $(MATIO_LIBS),-DSMS_HAS_MATIO) \
 	$(foreach package,$(PACKAGES),$($(package)_CFLAGS))
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
 	-Wno-missing-field-initializers -Wno-psabi
@@ -124,5 +132,11 @@ $(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/sup
 $(BUILD)/%.o: %.c Makefile $(wildcard config.mk) | libraries
 	@mkdir -p $(@D)
 	$(COMPILE) $(if $(filter tests/%,$<),$(CMOCKA_CFLAGS)) -MMD -MP -c $< -o $@
+
+# libmatio is optional, so the file that uses it is built again when it comes or goes.
+MATIO_STAMP := $(BUILD)/matio-$(if $(MATIO_LIBS),present,absent)
+$(BUILD)/src/data/matlab.o: $(MATIO_STAMP)
+$(MATIO_STAMP):
+	@mkdir -p $(@D) && rm -f $(BUILD)/matio-* && touch $@
 
 -include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d)

@@ -47,17 +47,23 @@ for group in "$@"; do
         need_library PNG png.h png_image_free libpng-dev 'libpng'
         need_library XXHASH xxhash.h XXH64 libxxhash-dev 'xxHash'
         need_library RANDOM123 Random123/philox.h 'sizeof(philox4x32_ctr_t)' librandom123-dev 'Random123'
+        need_library ZLIB zlib.h gzfwrite zlib1g-dev 'zlib'
+        need_library XML libxml/parser.h xmlReadMemory libxml2-dev 'libxml2'
+        [ "$mode" = verify ] || ! command -v apt-get >/dev/null 2>&1 ||
+            need_library MATIO matio.h Mat_Open libmatio-dev 'libmatio'
         [ -z "$packages" ] || need_command pkg-config pkg-config
         [ "$mode" = verify ] || need_command "${SMSLAB_MPIRUN:-mpirun}" openmpi-bin
         ;;
     test)
         need_library CMOCKA cmocka.h _assert_true libcmocka-dev 'cmocka'
         need_command bart bart
+        need_command ismrmrd_generate_cartesian_shepp_logan ismrmrd-tools
         need_module pytest python3-pytest
         need_module numpy python3-numpy
         need_module scipy python3-scipy
         need_module h5py python3-h5py
         need_module skimage python3-skimage
+        need_module nibabel python3-nibabel
         ;;
     lint)
         need_command clang-format clang-format

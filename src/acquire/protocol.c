@@ -111,6 +111,11 @@ static sms_status size_own_calibration(sms_protocol *protocol) {
         calibration->lines =
             sms_max(1, is_centre ? available : sms_min(available, USUAL_CALIBRATION_LINES));
     const long needed = lround((double)calibration->lines * factor);
+    if (needed > run && protocol->is_prospective)
+        return SMS_REFUSE("calibration",
+                          "the scan has only %ld central lines to calibrate on, and %ld are asked "
+                          "for; ask for fewer, or name a calibration 'file'",
+                          run, needed);
     if (needed > run)
         return SMS_REFUSE("calibration.lines",
                           "%ld calibration lines are %ld on this grid, and %s only the central "
@@ -180,9 +185,8 @@ static sms_status omit_lines(sms_arena *arena, double share, sms_protocol *proto
     return SMS_OK;
 }
 
-sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisition,
-                               const sms_dataset *dataset, sms_shape shape, uint64_t seed,
-                               sms_protocol *protocol) {
+sms_status sms_protocol_start(const sms_acquisition *acquisition, const sms_dataset *dataset,
+                              sms_shape shape, sms_protocol *protocol) {
     *protocol =
         (sms_protocol){.scheme = (sms_scheme)acquisition->encoding,
                        .noise = (sms_noise_model)acquisition->noise,
@@ -197,33 +201,44 @@ sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisit
         return SMS_REFUSE("phase_cycling", "SMILE's slices lie apart, and its own lines calibrate "
                                            "as they are; remove phase_cycling");
     SMS_TRY(check_contrast(acquisition, dataset));
-    SMS_TRY(form_groups(arena, acquisition, protocol));
-    SMS_TRY(size_grid(acquisition, protocol));
+    return size_grid(acquisition, protocol);
+}
 
-    sms_encoding *encoding = &protocol->encoding;
-    const long unaccelerated_lines =
-        encoding->lines * (protocol->scheme == SMS_CAIPI ? encoding->multiband : 1);
+static long unaccelerated_lines(const sms_protocol *protocol) {
+    return protocol->encoding.lines *
+           (protocol->scheme == SMS_CAIPI ? protocol->encoding.multiband : 1);
+}
+
+sms_status sms_protocol_finish(const sms_acquisition *acquisition, sms_protocol *protocol) {
+    protocol->lines = (double)sms_mask_count(&protocol->mask) / (double)protocol->shape.frames;
+    protocol->net_acceleration = (double)unaccelerated_lines(protocol) / protocol->lines;
+    for (long slice = 0; slice < protocol->encoding.multiband; slice++)
+        protocol->encoding.shifts[slice] =
+            acquisition->shifts ? acquisition->shifts[slice] : usual_shift(protocol, slice);
+    return size_calibration(protocol);
+}
+
+sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisition,
+                               const sms_dataset *dataset, sms_shape shape, uint64_t seed,
+                               sms_protocol *protocol) {
+    const sms_encoding *encoding = &protocol->encoding;
+    SMS_TRY(sms_protocol_start(acquisition, dataset, shape, protocol));
+    SMS_TRY(form_groups(arena, acquisition, protocol));
     protocol->mask = (sms_mask){shape.frames, encoding->lines, NULL};
     SMS_NEW(arena, protocol->mask.acquired, shape.frames * encoding->lines);
     sms_sampling sampling = acquisition->sampling;
     if (sampling.pattern == SMS_KT_LATTICE && sampling.step == 0)
         sampling.step =
             sms_usual_lattice_step(encoding->multiband, lround(sampling.inplane_acceleration));
-    SMS_TRY(sms_sampling_draw(&sampling, unaccelerated_lines, seed, &protocol->mask));
+    SMS_TRY(sms_sampling_draw(&sampling, unaccelerated_lines(protocol), seed, &protocol->mask));
     protocol->lattice_step = sms_mask_lattice_step(&protocol->mask);
     SMS_TRY(omit_lines(arena, sampling.partial_fourier, protocol));
     protocol->omitted_samples = lround(sampling.asymmetric_echo * (double)shape.matrix.readout);
-    protocol->lines = (double)sms_mask_count(&protocol->mask) / (double)shape.frames;
-    protocol->net_acceleration = (double)unaccelerated_lines / protocol->lines;
-
-    for (long slice = 0; slice < encoding->multiband; slice++)
-        encoding->shifts[slice] =
-            acquisition->shifts ? acquisition->shifts[slice] : usual_shift(protocol, slice);
     if (acquisition->suppression) {
         float *profile;
         SMS_NEW(arena, profile, shape.matrix.phase);
         sms_suppression_profile(acquisition->suppression, shape.matrix.phase, profile);
         protocol->suppression = profile;
     }
-    return size_calibration(protocol);
+    return sms_protocol_finish(acquisition, protocol);
 }

@@ -65,6 +65,7 @@ typedef struct sms_protocol {
     long *groups; /* [group][band]: the slices that are excited together */
     sms_mask mask;
     long omitted_lines;       /* the first ones of the grid, by partial Fourier */
+    long omitted_last_lines;  /* which only a prospective scan has */
     long omitted_samples;     /* the first ones of each readout, by an asymmetric echo */
     sms_mask whole_pattern;   /* with the omitted lines */
     long lattice_step;        /* of that; 0 unless it is uniform */
@@ -74,11 +75,18 @@ typedef struct sms_protocol {
     sms_calibration_settings calibration;
     long calibration_grid_lines; /* on the acquisition's grid */
     bool has_given_maps;
+    bool is_prospective; /* it was scanned, and is not simulated */
 } sms_protocol;
 
 sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisition,
                                const sms_dataset *dataset, sms_shape shape, uint64_t seed,
                                sms_protocol *protocol);
+
+/* The steps of that which a prospective scan shares. The first gives the grid, and the second, once
+ * there is a mask, the shifts and the calibration's size. */
+sms_status sms_protocol_start(const sms_acquisition *acquisition, const sms_dataset *dataset,
+                              sms_shape shape, sms_protocol *protocol);
+sms_status sms_protocol_finish(const sms_acquisition *acquisition, sms_protocol *protocol);
 
 /* Whether the calibration data show each slice alone. */
 static inline bool sms_calibrates_slices(const sms_protocol *protocol) {
@@ -86,8 +94,12 @@ static inline bool sms_calibrates_slices(const sms_protocol *protocol) {
     return source == SMS_SEPARATE || (source != SMS_NO_CALIBRATION && protocol->cycles_phases);
 }
 
+static inline bool sms_omits_lines(const sms_protocol *protocol) {
+    return protocol->omitted_lines > 0 || protocol->omitted_last_lines > 0;
+}
+
 static inline bool sms_omits_kspace(const sms_protocol *protocol) {
-    return protocol->omitted_lines > 0 || protocol->omitted_samples > 0;
+    return sms_omits_lines(protocol) || protocol->omitted_samples > 0;
 }
 
 static inline sms_size sms_grid_size(const sms_protocol *protocol) {

@@ -1,12 +1,13 @@
 #include "acquire/scanner.h"
 
+#include "acquire/calibration_match.h"
 #include "acquire/phase_cycling.h"
 #include "numeric/fft.h"
 #include "numeric/vector.h"
 
 sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
                               const sms_protocol *protocol, long group, sms_scanner *scanner) {
-    *scanner = (sms_scanner){subject, protocol,
+    *scanner = (sms_scanner){subject, protocol, group,
                              protocol->groups + group * protocol->encoding.multiband, NULL};
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &scanner->encoder);
 }
@@ -32,6 +33,30 @@ static sms_status scan_separately(sms_arena *arena, const sms_scanner *scanner, 
                                  settings->suppressed ? protocol->suppression : NULL,
                                  planes + band * sms_plane_samples(protocol->shape)));
     sms_encoder_encode(scanner->encoder, planes, protocol->shape.matrix.readout, encoded);
+    return SMS_OK;
+}
+
+static sms_status replay_separate_scan(sms_arena *arena, const sms_scanner *scanner, cfloat *planes,
+                                       cfloat *encoded) {
+    const sms_protocol *protocol = scanner->protocol;
+    const sms_subject *subject = scanner->subject;
+    const long samples = sms_plane_samples(protocol->shape),
+               readout = protocol->shape.matrix.readout;
+    if (subject->calibrates_on_grid) {
+        sms_vector_copy(encoded,
+                        subject->calibration_scan + scanner->group * sms_grid_samples(protocol),
+                        sms_grid_samples(protocol));
+        sms_encoder_decode(scanner->encoder, encoded, readout, planes);
+        return SMS_OK;
+    }
+    for (long band = 0; band < protocol->encoding.multiband; band++) {
+        const double shift =
+            subject->dataset->prospective->shifted ? protocol->encoding.shifts[band] : 0;
+        sms_vector_copy(planes + band * samples,
+                        subject->calibration_scan + scanner->slices[band] * samples, samples);
+        SMS_TRY(sms_calibration_to_images(arena, protocol->shape, shift, planes + band * samples));
+    }
+    sms_encoder_encode(scanner->encoder, planes, readout, encoded);
     return SMS_OK;
 }
 
@@ -62,6 +87,13 @@ sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, lon
     const sms_protocol *protocol = scanner->protocol;
     const sms_subject *subject = scanner->subject;
     const long lines = protocol->encoding.lines;
+    if (protocol->is_prospective) {
+        const long index = sms_plane_index(
+            protocol->shape, (sms_plane_id){scanner->group, frame, scanner->encoding});
+        sms_vector_copy(acquired, subject->acquired + index * sms_grid_samples(protocol),
+                        sms_grid_samples(protocol));
+        return SMS_OK;
+    }
     for (long band = 0; band < protocol->encoding.multiband; band++)
         SMS_TRY(sms_scanner_reference(arena, scanner, band, frame,
                                       reference + band * sms_plane_samples(protocol->shape)));
@@ -150,7 +182,8 @@ static sms_status fill_blocks(sms_arena *arena, const sms_scanner *scanner,
     SMS_NEW(arena, planes, sms_group_samples(protocol));
     SMS_NEW(arena, encoded, sms_grid_samples(protocol));
     if (protocol->calibration.source == SMS_SEPARATE)
-        SMS_TRY(scan_separately(arena, scanner, planes, encoded));
+        SMS_TRY((protocol->is_prospective ? replay_separate_scan
+                                          : scan_separately)(arena, scanner, planes, encoded));
     else if (calibration->slices)
         SMS_TRY(decode_frames(arena, scanner, planes, encoded));
     else

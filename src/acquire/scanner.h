@@ -1,5 +1,5 @@
-/* Simulates a protocol on one group of a subject's slices. Methods never see this: it is the only
- * way from the reference data to acquired samples. */
+/* Simulates a protocol on one group of a subject's slices, or replays a prospective scan. Methods
+ * never see this: it is the only way from the reference data to acquired samples. */
 #ifndef SMS_ACQUIRE_SCANNER_H
 #define SMS_ACQUIRE_SCANNER_H
 
@@ -10,6 +10,7 @@
 typedef struct sms_scanner {
     const sms_subject *subject;
     const sms_protocol *protocol;
+    long group;
     const long *slices; /* of the group */
     const sms_encoder *encoder;
     long encoding; /* of velocity; it starts as 0, which is the one that calibrates */
@@ -29,7 +30,8 @@ sms_status sms_scanner_reference(sms_arena *arena, const sms_scanner *scanner, l
                                  long frame, cfloat *plane);
 
 /* Gives that plane for each slice, with the frame's RF phase, and the acquired
- * [readout][coil][line]: zero where not sampled, and transformed to image space along readout. */
+ * [readout][coil][line]: zero where not sampled, and transformed to image space along readout.
+ * A prospective scan leaves `reference` as it is. */
 sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, long frame,
                                cfloat *reference, cfloat *acquired);
 

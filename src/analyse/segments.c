@@ -14,7 +14,7 @@ typedef struct wheel {
 
 cdouble sms_segments_place(const sms_subject *subject, long pixel) {
     const long width = subject->shape.matrix.readout, row = pixel / width;
-    return (double)(pixel % width) - subject->dataset->landmarks.pixel_aspect * (double)row * I;
+    return (double)(pixel % width) - subject->pixel_aspect * (double)row * I;
 }
 
 /* NaN if there is no such pixel. */
@@ -51,7 +51,7 @@ static wheel find_in_phantom(const sms_subject *subject, long slice, long frame,
         segments[pixel] = in_wall ? SMS_UNDIVIDED : 0;
     }
     /* The septum is two segments wide, and faces the right ventricle. */
-    const long stored = sms_selected(subject->dataset->slices, slice);
+    const long stored = subject->stored_slices[slice];
     return (wheel){centre, turns(centroid(labels, SMS_RIGHT_BLOOD, subject) - centre) - 1.0 / 6,
                    (sms_heart_level)(3 * (2 * stored + 1) / (2 * subject->dataset->phantom.slices)),
                    false};
@@ -71,7 +71,7 @@ static wheel find_in_file(const sms_subject *subject, long slice, long frame, ui
     const double *point =
         landmarks->insertion_points +
         2 * (subject->index % landmarks->subjects * landmarks->slices + slice % landmarks->slices);
-    return (wheel){centre, turns(point[0] - landmarks->pixel_aspect * point[1] * I - centre),
+    return (wheel){centre, turns(point[0] - subject->pixel_aspect * point[1] * I - centre),
                    (sms_heart_level)landmarks->levels[slice], landmarks->mirrored};
 }
 

@@ -12,9 +12,11 @@ typedef struct option {
 } option;
 
 static const option options[] = {
-    {"--output", "-o", SMS_OPTION_OUTPUT, true},    {"--set", NULL, SMS_OPTION_SET, true},
-    {"--ranks", "-n", SMS_OPTION_RANKS, true},      {"--memory", NULL, SMS_OPTION_MEMORY, true},
-    {"--dry-run", NULL, SMS_OPTION_DRY_RUN, false}, {"--csv", NULL, SMS_OPTION_CSV, false}};
+    {"--output", "-o", SMS_OPTION_OUTPUT, true},     {"--set", NULL, SMS_OPTION_SET, true},
+    {"--ranks", "-n", SMS_OPTION_RANKS, true},       {"--memory", NULL, SMS_OPTION_MEMORY, true},
+    {"--dry-run", NULL, SMS_OPTION_DRY_RUN, false},  {"--csv", NULL, SMS_OPTION_CSV, false},
+    {"--variable", NULL, SMS_OPTION_VARIABLE, true}, {"--axes", NULL, SMS_OPTION_AXES, true},
+    {"--preview", NULL, SMS_OPTION_PREVIEW, true}};
 
 /* Also finds a value that is joined to its option, as in -n4 and --ranks=4. */
 static const option *find_option(const sms_command *command, const char *word, const char **value) {
@@ -40,6 +42,15 @@ static sms_status store(unsigned id, const char *value, sms_arguments *arguments
     switch (id) {
     case SMS_OPTION_OUTPUT:
         arguments->output = value;
+        break;
+    case SMS_OPTION_VARIABLE:
+        arguments->variable = value;
+        break;
+    case SMS_OPTION_AXES:
+        arguments->axes = value;
+        break;
+    case SMS_OPTION_PREVIEW:
+        arguments->preview = value;
         break;
     case SMS_OPTION_SET:
         arguments->overrides[arguments->override_count++] = value;

@@ -10,13 +10,16 @@ enum sms_option {
     SMS_OPTION_RANKS = 4,
     SMS_OPTION_DRY_RUN = 8,
     SMS_OPTION_CSV = 16,
-    SMS_OPTION_MEMORY = 32
+    SMS_OPTION_MEMORY = 32,
+    SMS_OPTION_VARIABLE = 64,
+    SMS_OPTION_AXES = 128,
+    SMS_OPTION_PREVIEW = 256
 };
 
 typedef struct sms_arguments {
     const char *operands[3];
     long operand_count;
-    const char *output;
+    const char *output, *variable, *axes, *preview;
     const char **overrides;
     long override_count;
     long ranks;    /* 0 if not given */
@@ -33,7 +36,7 @@ typedef struct sms_command {
 } sms_command;
 
 extern const sms_command sms_run_command, sms_check_command, sms_table_command, sms_export_command,
-    sms_methods_command;
+    sms_info_command, sms_methods_command;
 
 /* Parses the words after the command's name. */
 sms_status sms_parse_arguments(sms_arena *arena, const sms_command *command, char *const *words,

@@ -9,9 +9,12 @@ static sms_status export_array(sms_arena *arena, const sms_arguments *arguments)
 const sms_command sms_export_command = {
     .name = "export",
     .usage = "DIR ARRAY OUT",
-    .summary = "Writes an array of a run's results as .npy or .png.",
-    .details = "  ARRAY  dataset/subject/experiment/point/array, such as heart/0/sense/0/image\n"
-               "  OUT    its extension gives the format; a .png has slices across, frames down\n",
+    .summary = "Writes arrays of a run's results as .npy, .cfl, .mat, .nii, .nii.gz or .png.",
+    .details =
+        "  ARRAY  dataset/subject/experiment/point/array, such as heart/0/sense/0/image.\n"
+        "         Without the last part, all of the point's arrays; and with 'acquisition',\n"
+        "         all that its method was given. Those go into one .mat, or into OUT_NAME.\n"
+        "  OUT    its extension gives the format; a .png has slices across, frames down\n",
     .least_operands = 3,
     .most_operands = 3,
     .run = export_array};

@@ -14,9 +14,9 @@ enum {
     EXIT_BAD_INPUT = 2
 };
 
-static const sms_command *const commands[] = {&sms_run_command, &sms_check_command,
-                                              &sms_table_command, &sms_export_command,
-                                              &sms_methods_command};
+static const sms_command *const commands[] = {&sms_run_command,    &sms_check_command,
+                                              &sms_info_command,   &sms_table_command,
+                                              &sms_export_command, &sms_methods_command};
 
 static void print_help(FILE *out) {
     fputs("smslab runs simulation studies of simultaneous multi-slice MRI.\n\n", out);

@@ -22,12 +22,12 @@ static sms_status print_summary(sms_arena *arena, const char *directory) {
     static const char *const names[] = {"summary",       "gfactor_summary",  "t1_summary",
                                         "curve_summary", "velocity_summary", "velocity_pooled"};
     sms_log("wrote %s/results.h5", directory);
-    for (long i = 0; i < SMS_COUNT(names); i++) {
+    for (long i = 0, printed = 0; i < SMS_COUNT(names); i++) {
         sms_stored_table summary;
         SMS_TRY(sms_table_read(arena, directory, names[i], &summary));
         if (summary.rows == 0)
             continue;
-        if (i > 0)
+        if (printed++ > 0)
             putchar('\n');
         SMS_TRY(sms_table_print(arena, &summary, stdout));
     }

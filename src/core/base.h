@@ -44,6 +44,12 @@ static inline long sms_centred_start(long whole, long part) {
     return whole / 2 - part / 2;
 }
 
+/* A length with room for `before` samples below its centre, and `after` from it on. It is even,
+ * unless they fill an odd one. */
+static inline long sms_centred_length(long before, long after) {
+    return after == before + 1 ? before + after : 2 * sms_max(before, after);
+}
+
 /* A pixel's distance from the centre, as a fraction of the field of view. */
 static inline double sms_position(long index, long length) {
     const long offset = index - length / 2;

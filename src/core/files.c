@@ -156,7 +156,8 @@ static long tidy_text(char *text) {
     return line;
 }
 
-sms_status sms_file_read_text(sms_arena *arena, const char *path, size_t size_limit, char **text) {
+static sms_status read_text(sms_arena *arena, const char *path, size_t size_limit, bool is_lenient,
+                            char **text) {
     sms_bytes bytes;
     SMS_TRY(sms_file_map(arena, path, &bytes));
     if (bytes.size > size_limit)
@@ -168,7 +169,13 @@ sms_status sms_file_read_text(sms_arena *arena, const char *path, size_t size_li
     if ((intptr_t)converter == -1)
         return SMS_FAIL_SYSTEM(path, "decode");
     char *in = (char *)bytes.data, *out = *text;
-    iconv(converter, &in, &unread, &out, &room);
+    while (iconv(converter, &in, &unread, &out, &room) == (size_t)-1 && errno != E2BIG &&
+           is_lenient && strcmp(detect_encoding(bytes), "UTF-8") == 0) {
+        *out++ = '?';
+        in++;
+        unread--;
+        room--;
+    }
     iconv_close(converter);
     const bool is_text = unread == 0 && strlen(*text) == (size_t)(out - *text);
     const long last_line = tidy_text(*text);
@@ -176,6 +183,14 @@ sms_status sms_file_read_text(sms_arena *arena, const char *path, size_t size_li
         return SMS_FAIL(SMS_BAD_INPUT, "%s:%ld: not UTF-8 or UTF-16 text; save the file as UTF-8",
                         path, last_line);
     return SMS_OK;
+}
+
+sms_status sms_file_read_text(sms_arena *arena, const char *path, size_t size_limit, char **text) {
+    return read_text(arena, path, size_limit, false, text);
+}
+
+sms_status sms_file_read_table(sms_arena *arena, const char *path, size_t size_limit, char **text) {
+    return read_text(arena, path, size_limit, true, text);
 }
 
 static void free_hash(void *state) {

@@ -37,6 +37,10 @@ bool sms_bytes_start_with(sms_bytes bytes, const char *prefix);
 /* Reads UTF-8 or UTF-16, with or without a byte-order mark, as UTF-8 with "\n" line ends. */
 sms_status sms_file_read_text(sms_arena *arena, const char *path, size_t size_limit, char **text);
 
+/* The same for a table of numbers, whose labels a spreadsheet may have saved in any code page.
+ * Bytes that are not UTF-8 become '?'. */
+sms_status sms_file_read_table(sms_arena *arena, const char *path, size_t size_limit, char **text);
+
 /* XXH64 of the contents, as `xxhsum` prints it. */
 sms_status sms_file_checksum(sms_arena *arena, const char *path, uint64_t *checksum);
 

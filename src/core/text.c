@@ -85,6 +85,31 @@ void sms_sort_strings(const char **strings, long count) {
     qsort(strings, (size_t)count, sizeof *strings, compare_strings);
 }
 
+static int compare_numbered(const void *first, const void *second) {
+    const char *digits = "0123456789";
+    const char *a = *(const char *const *)first, *b = *(const char *const *)second;
+    while (*a || *b) {
+        if (!strspn(a, digits) || !strspn(b, digits)) {
+            if (*a != *b)
+                return (unsigned char)*a - (unsigned char)*b;
+            a++, b++;
+            continue;
+        }
+        a += strspn(a, "0");
+        b += strspn(b, "0");
+        const size_t length = strspn(a, digits), other = strspn(b, digits);
+        if (length != other || strncmp(a, b, length) != 0)
+            return length != other ? (length > other) - (length < other) : strncmp(a, b, length);
+        a += length;
+        b += length;
+    }
+    return compare_strings(first, second);
+}
+
+void sms_sort_numbered(const char **strings, long count) {
+    qsort(strings, (size_t)count, sizeof *strings, compare_numbered);
+}
+
 static int folded(char letter) {
     return letter == '_' ? '-' : tolower((unsigned char)letter);
 }

@@ -35,6 +35,9 @@ sms_phrase sms_phrase_bytes(double bytes);
 /* In byte order, whatever the locale. */
 void sms_sort_strings(const char **strings, long count);
 
+/* The same, but for runs of digits, which go by their value: 2 comes before 10. */
+void sms_sort_numbered(const char **strings, long count);
+
 /* Word lists end with NULL. Matching ignores letter case, and takes '_' for '-'. */
 bool sms_same_word(const char *a, const char *b);
 bool sms_ends_with(const char *text, const char *ending);

@@ -2,12 +2,13 @@
 
 #include "data/bart.h"
 #include "data/hdf5_array.h"
+#include "data/matlab.h"
 #include "data/npy.h"
 
 #include <string.h>
 
 bool sms_array_recognise(sms_bytes bytes) {
-    return sms_npy_recognise(bytes) || sms_hdf5_recognise(bytes);
+    return sms_npy_recognise(bytes) || sms_hdf5_recognise(bytes) || sms_matlab_recognise(bytes);
 }
 
 static sms_status open_format(sms_arena *arena, const char *variable, sms_array *array) {
@@ -17,14 +18,42 @@ static sms_status open_format(sms_arena *arena, const char *variable, sms_array 
             return sms_npy_open(arena, array);
         if (sms_hdf5_recognise(array->mapping))
             return sms_hdf5_open(arena, variable, array);
+        if (sms_matlab_recognise(array->mapping))
+            return sms_matlab_open(arena, variable, array);
     }
     if (sms_bart_recognise(arena, array->path))
         return sms_bart_open(arena, array);
     if (sms_bytes_start_with(array->mapping, "MATLAB"))
-        return SMS_FAIL(SMS_BAD_INPUT, "%s: an old MATLAB format; save it again with -v7.3",
+        return SMS_FAIL(SMS_BAD_INPUT, "%s: a MATLAB file that is cut short; copy it again",
                         array->path);
-    return SMS_FAIL(SMS_BAD_INPUT, "%s: not a .npy, HDF5 or BART file; convert it to one of those",
-                    array->path);
+    return SMS_FAIL(
+        SMS_BAD_INPUT, "%s: not an ISMRMRD, HDF5, MATLAB, .npy or BART file; %s", array->path,
+        sms_bytes_start_with(array->mapping, "PK")
+            ? "it is an archive, such as .zip or .npz, so unpack it"
+            : "convert it to one of those, as siemens_to_ismrmrd does for a scanner's raw data");
+}
+
+sms_status sms_array_choose(const char *path, const char *const *names, const char **variable) {
+    if (!names[0])
+        return SMS_FAIL(
+            SMS_BAD_INPUT,
+            "%s: holds no plain numeric array; save the k-space as a complex array of its own",
+            path);
+    if (names[1]) {
+        sms_phrase list = {{0}};
+        for (long i = 0; names[i] && i < 12; i++)
+            sms_phrase_add(&list, "%s%s", i ? ", " : "", names[i]);
+        return SMS_REFUSE("variable",
+                          "%s: holds several arrays (%s); name one, as in 'variable: %s'", path,
+                          list.text, names[0]);
+    }
+    *variable = names[0];
+    return SMS_OK;
+}
+
+sms_status sms_array_refuse_name(const char *path, const char *const *names, const char *variable) {
+    return SMS_REFUSE("variable", "%s: has no numeric array '%s'; %s", path, variable,
+                      names[0] ? sms_suggest(variable, names).text : "it holds none at all");
 }
 
 sms_status sms_array_open(sms_arena *arena, const char *path, const char *variable,
@@ -85,7 +114,11 @@ static void read_run(const unsigned char *in, long byte_stride, sms_element elem
                      long stride, long count) {
     const bool is_complex = element.kind == 'c';
     const long part = is_complex ? element.bytes / 2 : element.bytes;
-    if (is_complex && part == sizeof(float) && !element.swapped) {
+    if (is_complex && part == sizeof(float) && !element.swapped && !element.imaginary_offset) {
+        if (stride == 1 && byte_stride == sizeof *out) {
+            memcpy(out, in, (size_t)count * sizeof *out);
+            return;
+        }
         for (long i = 0; i < count; i++)
             memcpy(out + i * stride, in + i * byte_stride, sizeof *out);
         return;
@@ -93,7 +126,11 @@ static void read_run(const unsigned char *in, long byte_stride, sms_element elem
     for (long i = 0; i < count; i++, in += byte_stride) {
         float *parts = (float *)(out + i * stride);
         parts[0] = read_real(in, part, element);
-        parts[1] = is_complex ? read_real(in + part, part, element) : 0;
+        parts[1] =
+            is_complex
+                ? read_real(in + (element.imaginary_offset ? element.imaginary_offset : part), part,
+                            element)
+                : 0;
     }
 }
 

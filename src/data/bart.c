@@ -49,6 +49,7 @@ sms_status sms_bart_open(sms_arena *arena, sms_array *array) {
                         "%s: not a BART header; it needs '# Dimensions' and then a line of sizes",
                         array->header_path);
     array->is_bart = true;
+    array->format = "BART";
     array->element = (sms_element){'c', sizeof(cfloat), false};
     SMS_TRY(sms_file_map(arena, array->path, &array->mapping));
     SMS_TRY(sms_array_attach(array, 0, true));

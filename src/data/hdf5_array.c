@@ -43,6 +43,12 @@ static hid_t choose_type(sms_arena *arena, hid_t dataset, sms_element *element) 
     return -1;
 }
 
+static bool is_matlab_text(sms_arena *arena, hid_t dataset) {
+    const char *kind;
+    return sms_hdf5_read_text(arena, dataset, "MATLAB_class", &kind) == SMS_OK && kind &&
+           strcmp(kind, "char") == 0;
+}
+
 static herr_t note_array(hid_t group, const char *name, const H5L_info_t *link, void *context) {
     listing *list = context;
     if (link->type != H5L_TYPE_HARD || name[0] == '#') /* MATLAB's own bookkeeping */
@@ -51,7 +57,8 @@ static herr_t note_array(hid_t group, const char *name, const H5L_info_t *link, 
     const hid_t dataset = sms_hdf5_own(list->arena, H5Dopen2(group, name, H5P_DEFAULT));
     sms_element element;
     const bool is_array =
-        dataset >= 0 && choose_type(list->arena, dataset, &element) >= 0 &&
+        dataset >= 0 && !is_matlab_text(list->arena, dataset) &&
+        choose_type(list->arena, dataset, &element) >= 0 &&
         H5Sget_simple_extent_npoints(sms_hdf5_own(list->arena, H5Dget_space(dataset))) > 1;
     sms_arena_release(list->arena, mark);
     if (is_array && sms_format(list->arena, &list->names[list->count++], "%s", name) != SMS_OK)
@@ -110,45 +117,40 @@ static sms_status read_region(sms_arena *arena, const sms_array *array, const sm
     return SMS_OK;
 }
 
-static sms_status refuse_variable(sms_arena *arena, const char *path, const char *variable) {
-    const char *const *names;
-    SMS_TRY(sms_hdf5_list(arena, path, &names));
-    return SMS_REFUSE("variable", "%s: has no numeric array '%s'; %s", path, variable,
-                      names[0] ? sms_suggest(variable, names).text : "it holds none at all");
-}
-
-static sms_status find_only_array(sms_arena *arena, const char *path, const char **variable) {
-    const char *const *names;
-    SMS_TRY(sms_hdf5_list(arena, path, &names));
-    if (!names[0])
-        return SMS_FAIL(SMS_BAD_INPUT,
-                        "%s: holds no plain numeric array; save the k-space as a complex array",
-                        path);
-    if (names[1]) {
-        sms_phrase list = {{0}};
-        for (long i = 0; names[i] && i < 12; i++)
-            sms_phrase_add(&list, "%s%s", i ? ", " : "", names[i]);
-        return SMS_FAIL(SMS_BAD_INPUT,
-                        "%s: holds several arrays (%s); name one, as in 'variable: %s'", path,
-                        list.text, names[0]);
-    }
-    *variable = names[0];
-    return SMS_OK;
+/* HDF5 reads what was never written as zeros, however much a small file claims. */
+static sms_status check_storage(sms_arena *arena, const sms_array *array, hid_t dataset) {
+    const double best_compression = 2000, harmless_bytes = 1 << 30;
+    double claimed = (double)array->element.bytes;
+    for (long axis = 0; axis < array->rank; axis++)
+        claimed *= (double)array->shape[axis];
+    if (claimed < harmless_bytes || claimed < best_compression * (double)array->mapping.size)
+        return SMS_OK;
+    const hid_t creation = sms_hdf5_own(arena, H5Dget_create_plist(dataset));
+    if (H5Pget_layout(creation) == H5D_VIRTUAL || H5Pget_external_count(creation) > 0)
+        return SMS_OK;
+    return SMS_FAIL(SMS_BAD_INPUT,
+                    "%s: claims an array of %s, which its %zu bytes cannot hold; write it again",
+                    array->path, sms_array_describe(array).text, array->mapping.size);
 }
 
 sms_status sms_hdf5_open(sms_arena *arena, const char *variable, sms_array *array) {
     hid_t file;
     handle *stored;
+    const char *const *names;
     SMS_NEW(arena, stored, 1);
     SMS_TRY(sms_hdf5_open_file(arena, array->path, &file));
-    if (!variable)
-        SMS_TRY(find_only_array(arena, array->path, &variable));
+    if (!variable) {
+        SMS_TRY(sms_hdf5_list(arena, array->path, &names));
+        SMS_TRY(sms_array_choose(array->path, names, &variable));
+    }
     stored->dataset = sms_hdf5_own(arena, H5Dopen2(file, variable, H5P_DEFAULT));
     stored->memory_type = choose_type(arena, stored->dataset, &array->element);
     const hid_t space = sms_hdf5_own(arena, H5Dget_space(stored->dataset));
     array->rank = H5Sget_simple_extent_ndims(space);
-    if (stored->memory_type < 0 || array->rank < 1 || array->rank > SMS_MAX_RANK)
-        return refuse_variable(arena, array->path, variable);
+    if (stored->memory_type < 0 || array->rank < 1 || array->rank > SMS_MAX_RANK) {
+        SMS_TRY(sms_hdf5_list(arena, array->path, &names));
+        return sms_array_refuse_name(array->path, names, variable);
+    }
 
     hsize_t extent[SMS_MAX_RANK];
     H5Sget_simple_extent_dims(space, extent, NULL);
@@ -156,6 +158,9 @@ sms_status sms_hdf5_open(sms_arena *arena, const char *variable, sms_array *arra
                        sms_bytes_start_with(array->mapping, "MATLAB");
     for (long axis = 0; axis < array->rank; axis++)
         array->shape[axis] = (long)extent[stored_axis(array, axis)];
+    SMS_TRY(check_storage(arena, array, stored->dataset));
+    array->format = array->is_matlab ? "MATLAB v7.3" : "HDF5";
+    array->variable = variable;
     array->handle = stored;
     array->read = read_region;
     return sms_hdf5_read_text(arena, stored->dataset, "axes", &array->axes);

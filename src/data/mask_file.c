@@ -77,7 +77,7 @@ static sms_status parse_row(const char *row, uint8_t *entries, long *count) {
 
 static sms_status read_text(sms_arena *arena, const char *path, sms_mask *mask) {
     char *text;
-    SMS_TRY(sms_file_read_text(arena, path, MOST_ENTRIES, &text));
+    SMS_TRY(sms_file_read_table(arena, path, MOST_ENTRIES, &text));
     SMS_NEW(arena, mask->acquired, (long)strlen(text));
     for (long number = 1; text; number++) {
         char *row = strsep(&text, "\n");

@@ -62,6 +62,7 @@ sms_status sms_npy_open(sms_arena *arena, sms_array *array) {
         return SMS_FAIL(SMS_BAD_INPUT,
                         "%s: its elements are not plain numbers; save the array as complex64",
                         array->path);
+    array->format = "NumPy";
     return sms_array_attach(array, start + length, *order == 'T');
 }
 

@@ -22,15 +22,29 @@ bool sms_axes_parse(const char *text, sms_axes *axes) {
     return true;
 }
 
+sms_phrase sms_axes_describe(sms_axes axes) {
+    sms_phrase phrase = {"["};
+    for (long i = 0; i < axes.count; i++)
+        sms_phrase_add(&phrase, "%s%s", i ? ", " : "", sms_axis_names[axes.order[i]]);
+    sms_phrase_add(&phrase, "]");
+    return phrase;
+}
+
+sms_axes sms_axes_usual(long rank) {
+    static const long least_ranks[] = {4, 5, 6, 3, 0, 0};
+    sms_axes axes = {0};
+    for (long axis = 0; axis < SMS_AXIS_COUNT; axis++)
+        if (rank >= least_ranks[axis])
+            axes.order[axes.count++] = (sms_axis)axis;
+    return axes;
+}
+
 static sms_status ask_for_axes(const sms_array *array, long rank) {
-    static const char *const examples[] = {
-        "phase, readout", "coil, phase, readout", "slice, coil, phase, readout",
-        "slice, frame, coil, phase, readout", "slice, frame, encoding, coil, phase, readout"};
     return SMS_REFUSE("axes",
                       "%s: the array is %s; name each of its %ld axes, in that order, with a line "
-                      "such as 'axes: [%s]'",
+                      "such as 'axes: %s'",
                       array->path, sms_array_describe(array).text, rank,
-                      examples[sms_min(sms_max(rank, 2), 6) - 2]);
+                      sms_axes_describe(sms_axes_usual(rank)).text);
 }
 
 static sms_status place_bart_axes(sms_scan_file *file) {
@@ -91,17 +105,25 @@ static sms_status measure(sms_scan_file *file) {
                               length[SMS_AXIS_COIL],
                               {length[SMS_AXIS_READOUT], length[SMS_AXIS_PHASE]},
                               length[SMS_AXIS_ENCODING]};
+    if (sms_plane_check(file->shape) != SMS_OK)
+        return SMS_REFUSE("axes", "%s: %s", file->array.path, sms_error_message());
     return SMS_OK;
 }
 
 sms_status sms_scan_file_open(sms_arena *arena, const sms_file_spec *spec, sms_scan_file *file) {
-    const sms_array *array = &file->array;
     SMS_TRY(sms_array_open(arena, spec->path, spec->variable, &file->array));
+    return sms_scan_file_name_axes(spec, file);
+}
+
+sms_status sms_scan_file_name_axes(const sms_file_spec *spec, sms_scan_file *file) {
+    const sms_array *array = &file->array;
     for (long axis = 0; axis < SMS_AXIS_COUNT; axis++)
         file->place[axis] = -1;
     sms_axes axes = spec->axes;
     if (axes.count == 0 && array->axes && !sms_axes_parse(array->axes, &axes))
         axes.count = 0;
+    if (axes.count == 0 && !array->is_bart)
+        axes = spec->usual_axes;
     file->has_part_axis = array->element.kind != 'c' && array->rank > axes.count &&
                           array->shape[array->rank - 1] == 2;
     if (axes.count == 0 && array->is_bart)
@@ -112,12 +134,13 @@ sms_status sms_scan_file_open(sms_arena *arena, const sms_file_spec *spec, sms_s
 }
 
 sms_status sms_scan_file_read(sms_arena *arena, const sms_scan_file *file, sms_plane_id id,
-                              cfloat *plane) {
+                              sms_plane_order order, cfloat *plane) {
     const sms_shape shape = file->shape;
     const long lines = shape.matrix.phase, samples = sms_plane_samples(shape);
     const long start[] = {id.slice, id.frame, id.encoding, 0, 0, 0};
     const long count[] = {1, 1, 1, shape.coils, lines, shape.matrix.readout};
-    const long stride[] = {0, 0, 0, lines, 1, shape.coils * lines};
+    const long strides[][SMS_AXIS_COUNT] = {{0, 0, 0, lines, 1, shape.coils * lines},
+                                            {0, 0, 0, sms_pixels(shape), shape.matrix.readout, 1}};
     sms_region region = sms_array_whole(&file->array);
     for (long axis = 0; axis < SMS_AXIS_COUNT; axis++) {
         const long at = file->place[axis];
@@ -125,7 +148,7 @@ sms_status sms_scan_file_read(sms_arena *arena, const sms_scan_file *file, sms_p
             continue;
         region.start[at] = start[axis];
         region.count[at] = count[axis];
-        region.stride[at] = stride[axis];
+        region.stride[at] = strides[order][axis];
     }
     if (!file->has_part_axis)
         return sms_array_read(arena, &file->array, &region, plane);

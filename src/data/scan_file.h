@@ -3,7 +3,7 @@
 #define SMS_DATA_SCAN_FILE_H
 
 #include "data/array.h"
-#include "data/shape.h"
+#include "data/mrd_layout.h"
 
 typedef enum sms_axis {
     SMS_AXIS_SLICE,
@@ -31,7 +31,21 @@ bool sms_axes_parse(const char *text, sms_axes *axes);
 typedef struct sms_file_spec {
     const char *path, *variable;
     sms_axes axes;
+    sms_axes usual_axes; /* for a file that names none */
+
+    /* For a scan. */
+    const char *const *stack; /* the files whose slices it joins, from `path` on; or NULL */
+    long stack_count;
+    bool is_listed;              /* so that their order is the user's */
+    double readout_oversampling; /* 0: what a header says */
+    int frames_from;             /* an sms_frame_counter */
 } sms_file_spec;
+
+/* "[slice, coil, phase, readout]" */
+sms_phrase sms_axes_describe(sms_axes axes);
+
+/* The order that NumPy users give so many axes. */
+sms_axes sms_axes_usual(long rank);
 
 typedef struct sms_scan_file {
     sms_array array;
@@ -42,7 +56,15 @@ typedef struct sms_scan_file {
 
 sms_status sms_scan_file_open(sms_arena *arena, const sms_file_spec *spec, sms_scan_file *file);
 
+/* The same for a file whose array is open. */
+sms_status sms_scan_file_name_axes(const sms_file_spec *spec, sms_scan_file *file);
+
+typedef enum sms_plane_order {
+    SMS_BY_COLUMNS, /* [readout][coil][phase] */
+    SMS_BY_ROWS     /* [coil][phase][readout] */
+} sms_plane_order;
+
 sms_status sms_scan_file_read(sms_arena *arena, const sms_scan_file *file, sms_plane_id id,
-                              cfloat *plane);
+                              sms_plane_order order, cfloat *plane);
 
 #endif

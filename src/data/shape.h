@@ -5,7 +5,7 @@
 #ifndef SMS_DATA_SHAPE_H
 #define SMS_DATA_SHAPE_H
 
-#include "core/base.h"
+#include "core/error.h"
 
 enum {
     SMS_MAX_MATRIX = 4096,
@@ -13,7 +13,8 @@ enum {
     SMS_MAX_SLICES = 1024,
     SMS_MAX_FRAMES = 100000,
     SMS_MAX_ENCODINGS = 64,
-    SMS_MAX_SUBJECTS = 100000
+    SMS_MAX_SUBJECTS = 100000,
+    SMS_MAX_PLANE_SAMPLES = 1 << 28
 };
 
 typedef struct sms_shape {
@@ -47,5 +48,8 @@ static inline long sms_pixels(sms_shape shape) {
 static inline long sms_plane_samples(sms_shape shape) {
     return sms_pixels(shape) * shape.coils;
 }
+
+/* Refuses a matrix and a number of coils that are past the limits. */
+sms_status sms_plane_check(sms_shape shape);
 
 #endif

@@ -1,6 +1,6 @@
 #include "data/subject.h"
 
-#include "data/compression.h"
+#include "data/calibration_scan.h"
 #include "numeric/dense.h"
 #include "numeric/fft.h"
 #include "numeric/vector.h"
@@ -11,38 +11,60 @@ typedef struct loader {
     sms_phantom *phantom; /* NULL for a file */
     cdouble *noise;       /* its covariance, where that is known */
     sms_compression compression;
-    cfloat *plane; /* before compression */
+    cfloat *plane, *white; /* before compression: as it is read, and whitened */
 } loader;
 
-double sms_subject_bytes(const sms_dataset *dataset, sms_shape shape) {
+static sms_size calibration_size(const sms_source *source) {
+    return (sms_size){source->stored.matrix.readout, source->calibration.lines};
+}
+
+double sms_subject_bytes(const sms_source *source) {
+    const sms_dataset *dataset = source->dataset;
+    const sms_shape shape = source->selected;
     const double planes =
-        (double)sms_plane_count(shape) +
-        (double)(shape.slices * (sms_dataset_has_maps(dataset) + dataset->has_proton_density));
+        (double)(sms_dataset_has_reference(dataset) * sms_plane_count(shape)) +
+        (double)(shape.slices * (sms_dataset_has_maps(dataset) + dataset->has_proton_density +
+                                 (source->calibration.count > 0)));
     const double truth = dataset->files ? 0 : dataset->velocity.count ? sizeof(float) : 1;
-    return planes *
-           (sms_sample_bytes((double)sms_plane_samples(shape)) + truth * (double)sms_pixels(shape));
+    const double acquired = dataset->prospective ? (double)sms_plane_count(source->scanned) *
+                                                       (double)sms_plane_samples(source->scanned)
+                                                 : 0;
+    return sms_sample_bytes(acquired) +
+           planes * (sms_sample_bytes((double)sms_plane_samples(shape)) +
+                     truth * (double)sms_pixels(shape));
 }
 
 double sms_subject_loading_bytes(const sms_source *source) {
     return sms_sample_bytes(2 * (double)sms_plane_samples(source->stored)) +
-           (source->dataset->files ? 0 : sms_phantom_bytes(&source->dataset->phantom));
+           (source->dataset->files
+                ? sms_scan_bytes(&source->scan) + sms_scan_bytes(&source->calibration.scan)
+                : sms_phantom_bytes(&source->dataset->phantom));
 }
 
-/* A phantom gives images and a file k-space; compression is the same in both. */
+/* A phantom gives images, and a file its lines in image space along readout. Coils mix alike in
+ * both. */
 static sms_status read_plane(const loader *load, sms_plane_id id) {
     id = sms_stored_plane(load->source.dataset, id);
     if (load->phantom)
         return sms_phantom_draw(load->arena, load->phantom, id, load->plane);
-    return sms_scan_file_read(load->arena, &load->source.kspace, id, load->plane);
+    return sms_scan_read(load->arena, &load->source.scan, id, load->plane);
+}
+
+static const cfloat *whiten_plane(const loader *load, sms_size matrix) {
+    if (!load->white)
+        return load->plane;
+    sms_compression_apply(&load->source.noise.whitening, matrix, load->plane, load->white);
+    return load->white;
 }
 
 static sms_status fit_compression(loader *load) {
-    const sms_shape stored = load->source.stored, selected = load->source.selected;
+    const sms_shape stored = load->source.stored, selected = load->source.scanned;
     cdouble *covariance;
     SMS_NEW(load->arena, covariance, stored.coils * stored.coils);
     for (long i = 0; i < sms_plane_count(selected); i++) {
         SMS_TRY(read_plane(load, sms_plane_at(selected, i)));
-        SMS_TRY(sms_covariance_add_plane(load->arena, load->plane, stored, covariance));
+        SMS_TRY(sms_covariance_add_plane(load->arena, whiten_plane(load, stored.matrix), stored,
+                                         covariance));
     }
     /* A real scan's basis sees its noise, so a phantom's does too. */
     const double samples = (double)(sms_plane_count(selected) * sms_pixels(stored));
@@ -55,11 +77,12 @@ static sms_status fit_compression(loader *load) {
     return SMS_OK;
 }
 
-static void store_plane(const loader *load, cfloat *out) {
+static void store_plane(const loader *load, sms_size matrix, cfloat *out) {
+    const cfloat *plane = whiten_plane(load, matrix);
     if (load->compression.basis)
-        sms_compression_apply(&load->compression, load->source.stored.matrix, load->plane, out);
+        sms_compression_apply(&load->compression, matrix, plane, out);
     else
-        sms_vector_copy(out, load->plane, sms_plane_samples(load->source.stored));
+        sms_vector_copy(out, plane, matrix.readout * load->source.stored.coils * matrix.phase);
 }
 
 static sms_status load_maps(const loader *load, long slice, cfloat *maps) {
@@ -68,8 +91,9 @@ static sms_status load_maps(const loader *load, long slice, cfloat *maps) {
         SMS_TRY(sms_phantom_maps(load->arena, load->phantom,
                                  sms_selected(load->source.dataset->slices, slice), load->plane));
     else
-        SMS_TRY(sms_source_read_maps(load->arena, &load->source, slice, load->plane));
-    store_plane(load, maps);
+        SMS_TRY(
+            sms_source_read_maps(load->arena, &load->source, slice, SMS_BY_COLUMNS, load->plane));
+    store_plane(load, shape.matrix, maps);
     float *norms;
     SMS_NEW(load->arena, norms, shape.matrix.phase);
     for (long x = 0; x < shape.matrix.readout; x++)
@@ -91,14 +115,15 @@ static sms_status load_slice(const loader *load, long slice, const sms_subject *
     const sms_dataset *dataset = subject->dataset;
     const sms_shape shape = subject->shape;
     const long planes = shape.frames * shape.encodings;
-    for (long index = slice * planes; index < (slice + 1) * planes; index++) {
+    for (long index = slice * planes; !dataset->prospective && index < (slice + 1) * planes;
+         index++) {
         const sms_plane_id id = sms_plane_at(shape, index);
         cfloat *images = subject->images + index * sms_plane_samples(shape);
         SMS_TRY(read_plane(load, id));
-        store_plane(load, images);
+        store_plane(load, shape.matrix, images);
         if (!load->phantom)
-            SMS_TRY(
-                sms_fft_centred_2d(load->arena, SMS_TO_IMAGE, images, shape.matrix, shape.coils));
+            SMS_TRY(sms_fft_centred(load->arena, SMS_TO_IMAGE, images,
+                                    shape.matrix.readout * shape.coils, shape.matrix.phase, 1));
         else if (id.encoding == 0)
             load_truth(load, id, subject);
     }
@@ -107,10 +132,26 @@ static sms_status load_slice(const loader *load, long slice, const sms_subject *
             load->arena, load->phantom,
             (sms_plane_id){sms_selected(dataset->slices, slice), SMS_PROTON_DENSITY_FRAME},
             load->plane));
-        store_plane(load, subject->proton_density + slice * sms_plane_samples(shape));
+        store_plane(load, shape.matrix, subject->proton_density + slice * sms_plane_samples(shape));
     }
     if (subject->maps)
         SMS_TRY(load_maps(load, slice, subject->maps + slice * sms_plane_samples(shape)));
+    return SMS_OK;
+}
+
+static sms_status load_acquired(const loader *load, const sms_subject *subject) {
+    const sms_source *source = &load->source;
+    const sms_shape shape = source->scanned;
+    const sms_size size = calibration_size(source);
+    for (long i = 0; i < sms_plane_count(shape); i++) {
+        SMS_TRY(read_plane(load, sms_plane_at(shape, i)));
+        store_plane(load, shape.matrix, subject->acquired + i * sms_plane_samples(shape));
+    }
+    for (long i = 0; i < source->calibration.count; i++) {
+        SMS_TRY(sms_calibration_scan_read(load->arena, source, i, load->plane));
+        store_plane(load, size,
+                    subject->calibration_scan + i * size.readout * shape.coils * size.phase);
+    }
     return SMS_OK;
 }
 
@@ -120,14 +161,24 @@ static sms_random subject_stream(const sms_dataset *dataset, long index, uint64_
     return sms_random_branch(phantoms, dataset->phantom.seed ? "" : dataset->name, index);
 }
 
-sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long index, uint64_t seed,
-                            sms_subject *subject) {
-    loader load = {.arena = arena};
-    SMS_TRY(sms_source_open(arena, dataset, index, &load.source));
-    const sms_shape shape = load.source.selected, stored = load.source.stored;
-    *subject = (sms_subject){dataset, shape, .myocardium = load.source.myocardium, .index = index,
-                             .stream = subject_stream(dataset, index, seed)};
-    SMS_NEW(arena, subject->images, sms_plane_count(shape) * sms_plane_samples(shape));
+static double pixel_aspect(const sms_source *source) {
+    const double stated = source->dataset->landmarks.pixel_aspect;
+    const bool is_known = source->pixel[0] > 0 && source->pixel[1] > 0;
+    return stated > 0 ? stated : is_known ? source->pixel[1] / source->pixel[0] : 1;
+}
+
+static sms_status allocate(sms_arena *arena, const sms_source *source, sms_subject *subject) {
+    const sms_dataset *dataset = source->dataset;
+    const sms_shape shape = subject->shape;
+    const sms_size size = calibration_size(source);
+    if (sms_dataset_has_reference(dataset))
+        SMS_NEW(arena, subject->images, sms_plane_count(shape) * sms_plane_samples(shape));
+    if (dataset->prospective)
+        SMS_NEW(arena, subject->acquired,
+                sms_plane_count(source->scanned) * sms_plane_samples(source->scanned));
+    if (source->calibration.count > 0)
+        SMS_NEW(arena, subject->calibration_scan,
+                source->calibration.count * size.readout * shape.coils * size.phase);
     if (sms_dataset_has_maps(dataset))
         SMS_NEW(arena, subject->maps, shape.slices * sms_plane_samples(shape));
     if (dataset->has_proton_density)
@@ -137,12 +188,33 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
     if (!dataset->files && dataset->velocity.count)
         SMS_NEW(arena, subject->velocities,
                 shape.slices * shape.frames * dataset->velocity.count * sms_pixels(shape));
-    load.noise = load.source.noise_covariance;
+    return SMS_OK;
+}
+
+sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long index, uint64_t seed,
+                            sms_subject *subject) {
+    loader load = {.arena = arena};
+    const sms_source *source = &load.source;
+    SMS_TRY(sms_source_open(arena, dataset, index, NULL, &load.source));
+    const sms_shape shape = source->selected, stored = source->stored;
+    *subject = (sms_subject){dataset,
+                             shape,
+                             .myocardium = source->myocardium,
+                             .index = index,
+                             .stream = subject_stream(dataset, index, seed),
+                             .stored_slices = source->stored_slices,
+                             .t1_series = source->t1_series,
+                             .pixel_aspect = pixel_aspect(source),
+                             .calibrates_on_grid = source->calibration.is_on_grid};
+    SMS_TRY(allocate(arena, source, subject));
+    load.noise = source->noise.covariance;
     if (!dataset->files)
         SMS_NEW(arena, load.noise, stored.coils * stored.coils);
 
     const sms_mark mark = sms_arena_mark(arena);
     SMS_NEW(arena, load.plane, sms_plane_samples(stored));
+    if (source->noise.whitening.mixing)
+        SMS_NEW(arena, load.white, sms_plane_samples(stored));
     if (!dataset->files) {
         SMS_TRY(sms_phantom_create(arena, &dataset->phantom, subject->stream, &load.phantom));
         sms_phantom_noise(load.phantom, load.noise);
@@ -151,7 +223,10 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
         SMS_TRY(fit_compression(&load));
     for (long slice = 0; slice < shape.slices; slice++)
         SMS_TRY(load_slice(&load, slice, subject));
+    if (dataset->prospective)
+        SMS_TRY(load_acquired(&load, subject));
     sms_arena_release(arena, mark);
+    sms_source_close(source);
     return sms_coil_noise_create(arena, load.noise, shape.coils, &subject->noise);
 }
 

@@ -1,9 +1,9 @@
-/* One subject's fully sampled data in memory: selected, compressed, and in image space. */
+/* One subject's data in memory: selected, whitened and compressed. */
 #ifndef SMS_DATA_SUBJECT_H
 #define SMS_DATA_SUBJECT_H
 
 #include "data/coil_noise.h"
-#include "data/dataset.h"
+#include "data/source.h"
 
 typedef struct sms_subject {
     const sms_dataset *dataset;
@@ -17,10 +17,19 @@ typedef struct sms_subject {
     sms_image_region myocardium; /* drawn, if a file gives it */
     long index;                  /* within the dataset */
     sms_random stream;
+    const long *stored_slices;      /* of each selected one */
+    const sms_t1_series *t1_series; /* likewise, or NULL */
+    double pixel_aspect;
+
+    /* A prospective scan has these, in image space along readout only. Its `images` are NULL, or
+     * wait for the reconstruction that makes it a reference. */
+    cfloat *acquired;         /* [group][frame][encoding] planes of the acquisition's grid */
+    cfloat *calibration_scan; /* a plane for each slice, or for each group on the grid; or NULL */
+    bool calibrates_on_grid;
 } sms_subject;
 
 /* The memory that a loaded subject keeps, and what loading it takes on top. */
-double sms_subject_bytes(const sms_dataset *dataset, sms_shape shape);
+double sms_subject_bytes(const sms_source *source);
 double sms_subject_loading_bytes(const sms_source *source);
 
 sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long index, uint64_t seed,

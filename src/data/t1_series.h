@@ -7,7 +7,9 @@
 
 enum {
     SMS_LEAST_T1_FRAMES = 4,
-    SMS_MAX_T1_FRAMES = 256
+    SMS_MAX_T1_FRAMES = 256,
+    SMS_LONGEST_TIME = 100000,
+    SMS_LEAST_LONGEST_TIME = 20 /* below it, a series must be in seconds */
 };
 
 typedef enum sms_t1_model {
@@ -21,6 +23,12 @@ typedef struct sms_t1_series {
     long frames;
     double inversion_times[SMS_MAX_T1_FRAMES]; /* infinite for an image with no preparation */
 } sms_t1_series;
+
+static inline double sms_t1_latest_time(const sms_t1_series *series) {
+    return series->model == SMS_SAPPHIRE ? series->saturation_time : SMS_LONGEST_TIME;
+}
+
+long sms_t1_distinct_times(const sms_t1_series *series);
 
 /* Both models are a sum of two terms with free weights: M0 and M0 times the inversion's efficiency,
  * or MOLLI's A and B. For MOLLI, `t1` is the apparent one. */
@@ -39,7 +47,7 @@ typedef struct sms_landmarks {
     const int *levels;              /* of each selected slice, or NULL */
     long level_count;
     bool mirrored;
-    double pixel_aspect; /* a pixel's size along phase, over that along readout */
+    double pixel_aspect; /* a pixel's size along phase, over that along readout; 0 if not stated */
 } sms_landmarks;
 
 #endif

@@ -32,8 +32,9 @@ static double fov_factor(const sms_protocol *protocol) {
 
 /* The central samples of a calibration line that were all acquired. */
 static long whole_readout(const sms_protocol *protocol) {
-    const long omitted =
-        protocol->calibration.source == SMS_SEPARATE ? 0 : protocol->omitted_samples;
+    const long omitted = protocol->calibration.source == SMS_SEPARATE && !protocol->is_prospective
+                             ? 0
+                             : protocol->omitted_samples;
     return sms_max(1, protocol->shape.matrix.readout - 2 * omitted);
 }
 

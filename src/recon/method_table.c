@@ -16,7 +16,8 @@
     ROW(sms_sms_cookie)                                                                            \
     ROW(sms_sense)                                                                                 \
     ROW(sms_hicu)                                                                                  \
-    ROW(sms_kt_sense)
+    ROW(sms_kt_sense)                                                                              \
+    ROW(sms_external)
 
 #define DECLARE(method) extern const sms_method method;
 #define ADDRESS(method) &(method),
@@ -67,6 +68,11 @@ sms_status sms_method_plan(const sms_method *method, void *settings, const sms_p
     const unsigned traits = method->traits;
     const int source = protocol->calibration.source;
     SMS_TRY(check_encoding(method, protocol));
+    if (traits & SMS_NEEDS_UNIFORM && protocol->lattice_step == 0 && protocol->is_prospective)
+        return SMS_REFUSE("method",
+                          "%s needs evenly spaced lines, which the scan does not have; use a "
+                          "method for any mask, such as sense",
+                          method->name);
     if (traits & SMS_NEEDS_UNIFORM && protocol->lattice_step == 0)
         return SMS_REFUSE("method",
                           "%s needs evenly spaced lines; give the acquisition 'pattern: uniform' "
@@ -75,11 +81,12 @@ sms_status sms_method_plan(const sms_method *method, void *settings, const sms_p
                           method->name);
     if ((traits & SMS_NEEDS_CALIBRATION && source == SMS_NO_CALIBRATION) ||
         (traits & SMS_NEEDS_SEPARATE_SCAN && !sms_calibrates_slices(protocol)))
-        return SMS_REFUSE("method",
-                          "%s needs %s; give the acquisition 'calibration: {source: separate}'",
-                          method->name,
+        return SMS_REFUSE("method", "%s needs %s; give %s", method->name,
                           traits & SMS_NEEDS_SEPARATE_SCAN ? "a single-band calibration scan"
-                                                           : "calibration data");
+                                                           : "calibration data",
+                          protocol->is_prospective
+                              ? "the dataset's 'prospective' a 'calibration: {file: ...}'"
+                              : "the acquisition 'calibration: {source: separate}'");
     if (traits & SMS_COMPLETES_GRID && sms_encoding_overlaps(&protocol->encoding))
         sms_warn("slices overlap in the extended FOV, and %s leaves the sum of both where they do; "
                  "sense with a separate calibration scan parts them",

@@ -20,13 +20,14 @@ typedef struct pocs {
     cfloat *image, *spectrum, *kept, *phase;
 } pocs;
 
-/* Frequencies from -reach up are known. */
-static void set_weights(const pocs *self, long reach) {
+/* Frequencies from -below to above are known. */
+static void set_weights(const pocs *self, long below, long above) {
+    const long reach = sms_min(below, above);
     for (long line = 0; line < self->lines; line++) {
         const long frequency = line - self->lines / 2, at = sms_wrap(frequency, self->lines);
         const double hann = pow(cos(SMS_PI / 2 * (double)frequency / (double)(reach + 1)), 2);
         self->window[at] = labs(frequency) <= reach ? (float)hann : 0;
-        self->known[at] = frequency >= -reach ? 1 / (float)self->lines : 0;
+        self->known[at] = frequency >= -below && frequency <= above ? 1 / (float)self->lines : 0;
         self->missing[at] = 1 / (float)self->lines - self->known[at];
     }
 }
@@ -58,7 +59,8 @@ static void fill_column(const pocs *self, cfloat *column) {
     sms_vector_copy(column, self->image, count);
 }
 
-static sms_status create(sms_arena *arena, long coils, long lines, long reach, pocs *self) {
+static sms_status create(sms_arena *arena, long coils, long lines, long below, long above,
+                         pocs *self) {
     *self = (pocs){coils, lines};
     SMS_NEW(arena, self->window, lines);
     SMS_NEW(arena, self->known, lines);
@@ -67,17 +69,20 @@ static sms_status create(sms_arena *arena, long coils, long lines, long reach, p
     SMS_NEW(arena, self->spectrum, coils * lines);
     SMS_NEW(arena, self->kept, coils * lines);
     SMS_NEW(arena, self->phase, coils * lines);
-    set_weights(self, reach);
+    set_weights(self, below, above);
     return sms_fft_create(arena, lines, coils, &self->fft);
 }
 
 static sms_status fill_lines(sms_arena *arena, const sms_protocol *protocol, long samples,
                              cfloat *images) {
     const sms_encoding *encoding = &protocol->encoding;
-    const long reach =
-        (encoding->lines / 2 - protocol->omitted_lines) * encoding->slice_lines / encoding->lines;
+    const long height = encoding->slice_lines, lines = encoding->lines;
+    const long below = (lines / 2 - protocol->omitted_lines) * height / lines;
+    const long above = protocol->omitted_last_lines
+                           ? ((lines - 1) / 2 - protocol->omitted_last_lines) * height / lines
+                           : height;
     pocs self;
-    SMS_TRY(create(arena, protocol->shape.coils, encoding->slice_lines, reach, &self));
+    SMS_TRY(create(arena, protocol->shape.coils, height, below, above, &self));
     for (long at = 0; at < samples; at += self.coils * self.lines)
         fill_column(&self, images + at);
     return SMS_OK;
@@ -92,7 +97,8 @@ static sms_status fill_echoes(sms_arena *arena, const sms_protocol *protocol, lo
     pocs self;
     cfloat *turned;
     SMS_NEW(arena, turned, shape.coils * readout);
-    SMS_TRY(create(arena, shape.coils, readout, readout / 2 - protocol->omitted_samples, &self));
+    SMS_TRY(create(arena, shape.coils, readout, readout / 2 - protocol->omitted_samples, readout,
+                   &self));
     for (cfloat *plane = images; plane < images + samples; plane += rows * readout)
         for (long row = 0; row < rows; row += shape.coils) {
             sms_vector_transpose(turned, readout, plane + row, rows, readout, shape.coils);
@@ -105,7 +111,7 @@ static sms_status fill_echoes(sms_arena *arena, const sms_protocol *protocol, lo
 sms_status sms_pocs_fill(sms_arena *arena, const sms_protocol *protocol, long count,
                          cfloat *images) {
     const sms_mark mark = sms_arena_mark(arena);
-    if (protocol->omitted_lines > 0)
+    if (sms_omits_lines(protocol))
         SMS_TRY(fill_lines(arena, protocol, count * sms_group_samples(protocol), images));
     if (protocol->omitted_samples > 0)
         SMS_TRY(fill_echoes(arena, protocol, count * sms_group_samples(protocol), images));

@@ -38,7 +38,7 @@ long sms_recipe_frames(const sms_recipe *recipe, const sms_protocol *protocol) {
 static sms_status protocol_for_method(sms_arena *arena, const sms_method *method,
                                       const sms_protocol *protocol, const sms_protocol **seen) {
     *seen = protocol;
-    if (protocol->omitted_lines == 0 || !(method->traits & SMS_NEEDS_UNIFORM))
+    if (!sms_omits_lines(protocol) || !(method->traits & SMS_NEEDS_UNIFORM))
         return SMS_OK;
     sms_protocol *whole;
     SMS_NEW(arena, whole, 1);

@@ -36,7 +36,7 @@ static bool splits_finely(const sms_protocol *protocol) {
     const sms_encoding *encoding = &protocol->encoding;
     const long step = protocol->lattice_step;
     bool splits =
-        step > 0 && 8 * step <= encoding->slice_lines && protocol->omitted_lines == 0 &&
+        step > 0 && 8 * step <= encoding->slice_lines && !sms_omits_lines(protocol) &&
         encoding->lines % step == 0 &&
         sms_mask_count(&protocol->mask) == protocol->mask.frames * (encoding->lines / step);
     for (long slice = 1; slice < encoding->multiband; slice++) {

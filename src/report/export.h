@@ -6,7 +6,8 @@
 
 #include <stdio.h>
 
-/* `name` is a path such as heart/0/sense/0/image. The extension of `out` gives the format. */
+/* `name` is a path such as heart/0/sense/0/image, or a point's folder or its `acquisition`. The
+ * extension of `out` gives the format. */
 sms_status sms_export(sms_arena *arena, const char *location, const char *name, const char *out);
 
 /* A PNG of the last two axes, tiled over the others: the first axis across, the next down. Coils

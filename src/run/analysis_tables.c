@@ -135,7 +135,7 @@ static sms_status fill_leakage(sms_arena *arena, const void *context, sms_table 
     const sms_results *results = context;
     const sms_study *study = results->study;
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
-        if (task->point->leakage && sms_task_has_results(results, task))
+        if (sms_task_maps_leakage(task) && sms_task_has_results(results, task))
             put_leaks(results, task, table);
     return SMS_OK;
 }

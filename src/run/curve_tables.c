@@ -16,7 +16,8 @@ static const sms_curve_sample *curve_of(const sms_results *results, const sms_ta
 static bool compare(const sms_results *results, const sms_task *task, long index,
                     double errors[SMS_CURVE_ERROR_COUNT]) {
     const sms_task *baseline = sms_baseline_task(results, task, task->point->baseline);
-    return sms_curve_compare(curve_of(results, task, index),
+    return (baseline || sms_task_has_reference(task)) &&
+           sms_curve_compare(curve_of(results, task, index),
                              baseline ? curve_of(results, baseline, index) : NULL,
                              task->setup->protocol->shape.frames, errors) > 0;
 }

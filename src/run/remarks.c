@@ -5,11 +5,15 @@
 
 enum {
     MOST_SHOWN = 10, /* of each kind; the tables have all */
+    SUBJECTS_SHOWN = 3,
     FEWEST_WALL_PIXELS = 24
 };
 
 /* Beyond this share of the signal, a low g says more about the blur than about the scan. */
 static const double notable_blur = 0.1;
+
+/* A reconstruction that is this far off more likely has another convention. */
+static const double unlikely_nrmse = 0.4;
 
 static sms_phrase name_of(const sms_task *task) {
     sms_phrase name = {{0}};
@@ -71,7 +75,7 @@ static bool remark_on_empty_scores(const sms_results *results, const sms_task *t
     const sms_shape shape = task->setup->protocol->shape;
     const sms_curve_request *curves = task->point->curves;
     const long images = shape.slices * shape.frames;
-    long scored = 0, pixels = 0;
+    long scored = !sms_task_has_reference(task), pixels = 0;
     if (!sms_task_has_results(results, task))
         return false;
     for (long i = 0; i < sms_plane_count(shape); i++)
@@ -82,6 +86,22 @@ static bool remark_on_empty_scores(const sms_results *results, const sms_task *t
         sms_warn("%s: %s no pixel, so there is nothing to score; move or widen it",
                  name_of(task).text, scored ? "each curve's region holds" : "the region holds");
     return scored == 0 || (curves && pixels == 0);
+}
+
+static bool remark_on_external(const sms_results *results, const sms_task *task) {
+    const sms_scores *scores = results->scores + task->first_score;
+    sms_moments error = {0};
+    if (!task->point->external || !sms_task_has_results(results, task))
+        return false;
+    for (long i = 0; i < sms_plane_count(task->setup->protocol->shape); i++)
+        if (scores[i].scored)
+            sms_moments_add(&error, scores[i].values[SMS_NRMSE]);
+    if (sms_moments_mean(&error) > unlikely_nrmse)
+        sms_warn("%s: its NRMSE is %.2g, and nothing is rescaled; check 'holds', the order of axes "
+                 "and slices, "
+                 "and that transforms are centred and orthonormal",
+                 name_of(task).text, sms_moments_mean(&error));
+    return sms_moments_mean(&error) > unlikely_nrmse;
 }
 
 /* In its thinnest frame. */
@@ -170,10 +190,26 @@ static void remark_on_tuning(const sms_results *results, const sms_tuning *tunin
                  task->subject->dataset->name, task->point->experiment, edge, task->point->index);
 }
 
+void sms_log_steps(const sms_study *study) {
+    for (const sms_planned_subject *subject = study->subjects;
+         subject < study->subjects + study->subject_count; subject++) {
+        if (subject->step_count > 0 && subject->index == SUBJECTS_SHOWN)
+            sms_log("(a run's 'preprocessing' table has the other subjects of '%s')",
+                    subject->dataset->name);
+        if (subject->step_count == 0 || subject->index >= SUBJECTS_SHOWN)
+            continue;
+        sms_log("%s/%ld: %s", subject->dataset->name, subject->index,
+                subject->dataset->files[subject->index].path);
+        for (long i = 0; i < subject->step_count; i++)
+            sms_log("  %s: %s", subject->steps[i].name, subject->steps[i].detail);
+    }
+}
+
 void sms_log_remarks(const sms_results *results) {
     static bool (*const remarks[])(const sms_results *, const sms_task *) = {
-        remark_on_search,      remark_on_region, remark_on_empty_scores, remark_on_thin_wall,
-        remark_on_convergence, remark_on_blur,   remark_on_singular,     remark_on_failure};
+        remark_on_search,    remark_on_region,   remark_on_empty_scores,
+        remark_on_thin_wall, remark_on_external, remark_on_convergence,
+        remark_on_blur,      remark_on_singular, remark_on_failure};
     const sms_study *study = results->study;
     for (long i = 0; i < study->tuning_count; i++)
         remark_on_tuning(results, &study->tunings[i]);

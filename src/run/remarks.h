@@ -6,4 +6,7 @@
 
 void sms_log_remarks(const sms_results *results);
 
+/* What it takes to read each dataset's first few subjects. */
+void sms_log_steps(const sms_study *study);
+
 #endif

@@ -66,7 +66,7 @@ static sms_status write_provenance(sms_arena *arena, hid_t file, const sms_resul
 typedef struct array_writer {
     const sms_output_file *output;
     const sms_spool *spool;
-    hid_t types[3]; /* by sms_saved_type */
+    hid_t types[4]; /* by sms_saved_type */
     char *slab;
     long slab_bytes;
 } array_writer;
@@ -123,6 +123,10 @@ static sms_status write_array(sms_arena *arena, const array_writer *writer, cons
                                        output->links, output->creation, H5P_DEFAULT));
     SMS_TRY(sms_hdf5_check(dataset, "create an array"));
     SMS_TRY(write_text(arena, dataset, "axes", array->axes));
+    const double *pixel = task->subject->pixel;
+    if (strstr(array->axes, "phase,readout") && !strstr(array->axes, "coil") &&
+        pixel[0] * pixel[1] > 0)
+        SMS_TRY(write_attribute(arena, dataset, "pixel_mm", H5T_NATIVE_DOUBLE, 2, pixel));
     if (task->setup->recipe.needs.given_maps)
         SMS_TRY(write_integer(arena, dataset, "oracle", 1));
     return copy_array(arena, writer, dataset, array, outcome);
@@ -131,10 +135,11 @@ static sms_status write_array(sms_arena *arena, const array_writer *writer, cons
 static sms_status write_arrays(sms_arena *arena, const sms_output_file *output,
                                const sms_results *results) {
     const sms_study *study = results->study;
-    array_writer writer = {output,
-                           results->spool,
-                           {H5T_NATIVE_UINT8, H5T_NATIVE_FLOAT, sms_hdf5_complex(arena, "r", "i")},
-                           .slab_bytes = SLAB_BYTES};
+    array_writer writer = {
+        output,
+        results->spool,
+        {H5T_NATIVE_UINT8, H5T_NATIVE_FLOAT, sms_hdf5_complex(arena, "r", "i"), H5T_NATIVE_INT32},
+        .slab_bytes = SLAB_BYTES};
     for (long index = 0; index < study->task_count; index++) {
         const sms_protocol *protocol = study->tasks[index].setup->protocol;
         const long frame = protocol->shape.encodings * sms_grid_samples(protocol);
@@ -214,6 +219,8 @@ static sms_status check_room(const sms_results *results, const char *path) {
          study->curve_sample_count + study->generation_count) *
             bytes_per_score +
         (long)study->root->weight * bytes_per_node;
+    for (long subject = 0; subject < study->subject_count; subject++)
+        bytes += study->subjects[subject].step_count * (long)sizeof(sms_phrase) * 2;
     for (long index = 0; index < study->task_count; index++) {
         sms_saved_array arrays[SMS_OUTPUT_COUNT];
         if (sms_task_has_results(results, &study->tasks[index]))

@@ -17,6 +17,8 @@ enum {
 
 sms_status sms_study_verify(const sms_study *study) {
     sms_status status = SMS_OK;
+    if (sms_world_rank() == 0)
+        sms_log_steps(study);
     for (long subject = sms_world_rank(); subject < study->subject_count && status == SMS_OK;
          subject += sms_world_size())
         status = sms_study_inspect(study, subject);

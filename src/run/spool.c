@@ -19,8 +19,27 @@ static void add_encoding_axis(sms_saved_array *array, long encodings) {
         array->shape[axis] = plain.shape[axis - 1];
 }
 
+static bool can_give(const sms_task *task, sms_output output) {
+    if (sms_task_is_tryout(task))
+        return false;
+    switch (output) {
+    case SMS_SAVE_REFERENCE:
+    case SMS_SAVE_REFERENCE_T1:
+    case SMS_SAVE_REFERENCE_VELOCITY:
+    case SMS_SAVE_RELATIVE_ERROR:
+    case SMS_SAVE_LEAKAGE:
+        return sms_task_has_reference(task);
+    case SMS_SAVE_CALIBRATION:
+        return sms_calibrates_slices(task->setup->protocol);
+    case SMS_SAVE_GRID_CALIBRATION:
+        return task->setup->protocol->calibration.source != SMS_NO_CALIBRATION;
+    default:
+        return true;
+    }
+}
+
 long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_COUNT]) {
-    static const long element_bytes[] = {1, sizeof(float), sizeof(cfloat)};
+    static const long element_bytes[] = {1, sizeof(float), sizeof(cfloat), sizeof(int32_t)};
     const sms_protocol *protocol = task->setup->protocol;
     const long slices = protocol->shape.slices, frames = protocol->shape.frames;
     const long coils = protocol->shape.coils, lines = protocol->encoding.lines;
@@ -54,6 +73,15 @@ long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_
             .shape = {slices, frames, protocol->shape.encodings - 1, phase, readout}};
     arrays[SMS_SAVE_WALL_SEGMENTS] = arrays[SMS_SAVE_LABELS];
     arrays[SMS_SAVE_STATIC_TISSUE] = arrays[SMS_SAVE_SEGMENTS];
+    arrays[SMS_SAVE_CALIBRATION] =
+        (sms_saved_array){"slice,coil,phase,readout", SMS_COMPLEX_FLOATS,
+                          .shape = {slices, coils, protocol->calibration.lines, readout}};
+    arrays[SMS_SAVE_GRID_CALIBRATION] = (sms_saved_array){
+        "group,coil,line,readout", SMS_COMPLEX_FLOATS,
+        .shape = {protocol->group_count, coils, protocol->calibration_grid_lines, readout}};
+    arrays[SMS_SAVE_SHIFTS] = arrays[SMS_SAVE_GROUPS] = (sms_saved_array){
+        "group,band", SMS_FLOATS, .shape = {protocol->group_count, protocol->encoding.multiband}};
+    arrays[SMS_SAVE_GROUPS].type = SMS_WHOLE_NUMBERS;
     const sms_output encoded[] = {SMS_SAVE_IMAGE, SMS_SAVE_REFERENCE, SMS_SAVE_KSPACE,
                                   SMS_SAVE_ACQUIRED, SMS_SAVE_RELATIVE_ERROR};
     for (long i = 0; protocol->shape.encodings > 1 && i < SMS_COUNT(encoded); i++)
@@ -62,7 +90,7 @@ long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_
     for (long output = 0; output < SMS_OUTPUT_COUNT; output++) {
         sms_saved_array *array = &arrays[output];
         array->offset = total;
-        array->bytes = task->point->saves[output] && !sms_task_is_tryout(task)
+        array->bytes = task->point->saves[output] && can_give(task, (sms_output)output)
                            ? element_bytes[array->type]
                            : 0;
         while (array->rank < SMS_SAVED_RANK && array->shape[array->rank])

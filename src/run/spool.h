@@ -12,7 +12,8 @@ enum {
 typedef enum sms_saved_type {
     SMS_BYTES,
     SMS_FLOATS,
-    SMS_COMPLEX_FLOATS
+    SMS_COMPLEX_FLOATS,
+    SMS_WHOLE_NUMBERS
 } sms_saved_type;
 
 /* One of a task's arrays. */

@@ -88,7 +88,8 @@ static sms_status fill_summary(sms_arena *arena, const void *context, sms_table 
     (void)arena;
     const sms_results *results = context;
     for (long index = 0; index < results->study->task_count; index++)
-        if (results->study->tasks[index].subject->index == 0)
+        if (results->study->tasks[index].subject->index == 0 &&
+            sms_task_has_reference(&results->study->tasks[index]))
             summarise(results, index, table);
     return SMS_OK;
 }
@@ -200,6 +201,20 @@ static sms_status fill_failures(sms_arena *arena, const void *context, sms_table
     return SMS_OK;
 }
 
+static sms_status fill_preprocessing(sms_arena *arena, const void *context, sms_table *table) {
+    (void)arena;
+    const sms_study *study = ((const sms_results *)context)->study;
+    for (const sms_planned_subject *subject = study->subjects;
+         subject < study->subjects + study->subject_count; subject++)
+        for (long i = 0; i < subject->step_count; i++) {
+            sms_table_put_text(table, subject->dataset->name);
+            sms_table_put_integer(table, subject->index);
+            sms_table_put_text(table, subject->steps[i].name);
+            sms_table_put_text(table, subject->steps[i].detail);
+        }
+    return SMS_OK;
+}
+
 #define SAMPLING "lines:f net_acceleration:f "
 
 const sms_table_spec sms_tables[] = {
@@ -224,4 +239,5 @@ const sms_table_spec sms_tables[] = {
      "rank:i prepare_seconds:f apply_seconds:f load_seconds:f total_seconds:f analysis_seconds:f",
      fill_timing},
     {"failures", SMS_TASK_COLUMNS "error:s", fill_failures},
+    {"preprocessing", "dataset:s subject:i step:s detail:s", fill_preprocessing},
     {0}};

@@ -1,43 +1,11 @@
 #include "run/task.h"
 
 #include "analyse/phase_difference.h"
-#include "analyse/point_spread.h"
 #include "core/log.h"
-#include "numeric/fft.h"
 #include "numeric/vector.h"
 #include "run/task_analyses.h"
+#include "run/task_arrays.h"
 #include "run/task_velocities.h"
-
-sms_status sms_execution_save(const sms_execution *self, sms_output output, long index, long parts,
-                              const void *data) {
-    const sms_saved_array *array = &self->arrays[output];
-    const long bytes = array->bytes / parts;
-    return sms_spool_write(self->results->spool,
-                           self->outcome->spool_offset + array->offset + index * bytes, data,
-                           bytes);
-}
-
-/* The same for columns [readout][coil][line], which are saved with readout last. */
-static sms_status save_columns(const sms_execution *self, sms_output output, long index, long parts,
-                               const cfloat *columns) {
-    const sms_saved_array *array = &self->arrays[output];
-    if (array->bytes == 0)
-        return SMS_OK;
-    const sms_mark mark = sms_arena_mark(self->arena);
-    const long coils = self->station->protocol->shape.coils,
-               readout = array->shape[array->rank - 1];
-    const long lines = array->shape[array->rank - 2], rows = coils * lines;
-    cfloat *samples;
-    SMS_NEW(self->arena, samples, rows * readout);
-    sms_vector_transpose(samples, readout, columns, rows, readout, rows);
-    if (output != SMS_SAVE_MAPS)
-        SMS_TRY(sms_fft_centred(self->arena, SMS_TO_KSPACE, samples, rows, readout, 1));
-    if (output == SMS_SAVE_KSPACE)
-        SMS_TRY(sms_fft_centred(self->arena, SMS_TO_KSPACE, samples, coils, lines, readout));
-    SMS_TRY(sms_execution_save(self, output, index, parts, samples));
-    sms_arena_release(self->arena, mark);
-    return SMS_OK;
-}
 
 /* One slice of a reconstruction. */
 typedef struct result_plane {
@@ -65,7 +33,10 @@ static sms_status compare_phases(const sms_execution *self, result_plane result,
     const sms_shape shape = self->station->protocol->shape;
     float *error;
     SMS_NEW(self->arena, error, sms_pixels(shape));
-    SMS_TRY(sms_relative_error(self->arena, reference, result.coils, shape, error));
+    for (long i = 0; i < sms_pixels(shape); i++)
+        error[i] = NAN;
+    if (sms_execution_compares_coils(self))
+        SMS_TRY(sms_relative_error(self->arena, reference, result.coils, shape, error));
     if (self->motion)
         SMS_TRY(sms_motion_add(
             self, result.band, result.frame, result.encoding,
@@ -99,24 +70,45 @@ static sms_status score_plane(const sms_execution *self, result_plane result) {
         SMS_NEW(self->arena, image, pixels);
     }
     const sms_scanner scanner = sms_scanner_for_encoding(&station->scanner, id.encoding);
-    SMS_TRY(sms_scanner_reference(self->arena, &scanner, result.band, id.frame, reference));
-    SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, reference_image));
+    const bool has_reference = sms_task_has_reference(station->task);
+    for (long i = 0; !has_reference && i < pixels; i++)
+        reference_image[i] = NAN;
+    if (has_reference) {
+        SMS_TRY(sms_scanner_reference(self->arena, &scanner, result.band, id.frame, reference));
+        SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, reference_image));
+    }
     SMS_TRY(sms_root_sum_of_squares(self->arena, result.coils, shape, image));
     scores->convergence = result.convergence;
-    scores->scored = !point->region || sms_subject_mark_region(scanner.subject, point->region,
-                                                               id.slice, id.frame, inside) > 0;
+    scores->scored = has_reference &&
+                     (!point->region || sms_subject_mark_region(scanner.subject, point->region,
+                                                                id.slice, id.frame, inside) > 0);
     if (scores->scored)
         SMS_TRY(sms_score(self->arena, shape, (sms_scored_plane){reference, reference_image},
                           (sms_scored_plane){result.coils, image}, point->region ? inside : NULL,
                           scores->values));
+    if (!sms_execution_compares_coils(self))
+        scores->values[SMS_SER_DB] = NAN;
     if (point->curves && id.encoding == 0)
         measure_curves(self, id, image, reference_image, inside);
     if (self->motion || self->arrays[SMS_SAVE_RELATIVE_ERROR].bytes > 0)
         SMS_TRY(compare_phases(self, result, reference, index));
     SMS_TRY(sms_execution_save(self, SMS_SAVE_IMAGE, index, planes, image));
     SMS_TRY(sms_execution_save(self, SMS_SAVE_REFERENCE, index, planes, reference_image));
-    SMS_TRY(save_columns(self, SMS_SAVE_KSPACE, index, planes, result.coils));
+    SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_KSPACE, index, planes, result.coils));
     sms_arena_release(self->arena, mark);
+    return SMS_OK;
+}
+
+/* Such a method has one station. */
+static sms_status read_external(const sms_execution *self, long encoding, const sms_batch *batch) {
+    const sms_protocol *protocol = self->station->protocol;
+    const long multiband = protocol->encoding.multiband;
+    for (long i = 0; i < batch->count * multiband; i++) {
+        const sms_plane_id id = {self->station->scanner.slices[i % multiband],
+                                 batch->frames[i / multiband], encoding};
+        SMS_TRY(sms_external_read(self->arena, &self->external, id,
+                                  batch->images + i * sms_plane_samples(protocol->shape)));
+    }
     return SMS_OK;
 }
 
@@ -139,8 +131,8 @@ static sms_status run_encoding(sms_execution *self, const sms_workshop *workshop
         const sms_scanner scanner = sms_scanner_for_encoding(&self->station->scanner, encoding);
         const sms_plane_id id = {self->station->group, batch.frames[item], encoding};
         SMS_TRY(sms_scanner_acquire(arena, &scanner, id.frame, batch.images, lines));
-        SMS_TRY(save_columns(self, SMS_SAVE_ACQUIRED, sms_plane_index(scans, id),
-                             sms_plane_count(scans), lines));
+        SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_ACQUIRED, sms_plane_index(scans, id),
+                                           sms_plane_count(scans), lines));
     }
     sms_vector_zero(batch.images,
                     multiband * plane); /* the scanner borrowed them for the reference */
@@ -149,7 +141,9 @@ static sms_status run_encoding(sms_execution *self, const sms_workshop *workshop
         self->query->frame < batch.frames[0] + length)
         batch.query = self->query;
     batch.acquired = acquired;
-    SMS_TRY(sms_reconstruct(arena, workshop->stations->reconstructor, &batch));
+    SMS_TRY(self->external.task
+                ? read_external(self, encoding, &batch)
+                : sms_reconstruct(arena, workshop->stations->reconstructor, &batch));
     self->outcome->apply_seconds += sms_clock() - start;
     for (long i = 0; i < batch.count * multiband; i++) {
         const long item = i / multiband;
@@ -187,27 +181,11 @@ static sms_status run_batch(sms_execution *self, const sms_workshop *workshop, l
     return SMS_OK;
 }
 
-/* The arrays that are the same for every group. */
-static sms_status save_common(const sms_execution *self) {
-    const sms_mask *mask = &self->station->protocol->mask;
-    float *spread;
-    SMS_NEW(self->arena, spread, mask->lines);
-    for (long frame = 0; self->arrays[SMS_SAVE_PSF].bytes > 0 && frame < mask->frames; frame++) {
-        SMS_TRY(sms_point_spread(self->arena, mask, frame, spread));
-        SMS_TRY(sms_execution_save(self, SMS_SAVE_PSF, frame, mask->frames, spread));
-    }
-    SMS_TRY(sms_execution_save(self, SMS_SAVE_MASK, 0, 1, mask->acquired));
-    return sms_execution_save(self, SMS_SAVE_LABELS, 0, 1, self->station->scanner.subject->labels);
-}
-
 static sms_status analyse_group(sms_execution *self, const float *variance) {
     const sms_station *station = self->station;
     const sms_point *point = station->task->point;
     const sms_protocol *protocol = station->protocol;
-    for (long band = 0; station->maps && band < protocol->encoding.multiband; band++)
-        SMS_TRY(save_columns(self, SMS_SAVE_MAPS, station->scanner.slices[band],
-                             protocol->shape.slices,
-                             station->maps + band * sms_plane_samples(protocol->shape)));
+    SMS_TRY(sms_execution_save_group(self));
     const double start = sms_clock();
     if (point->velocity)
         SMS_TRY(sms_motion_map(self));
@@ -220,7 +198,7 @@ static sms_status analyse_group(sms_execution *self, const float *variance) {
     if (point->noise)
         SMS_TRY(sms_map_noise(self, variance ? variance + station->group * pixels : NULL));
     self->query = NULL;
-    if (point->leakage)
+    if (sms_task_maps_leakage(station->task))
         SMS_TRY(sms_map_leakage(self));
     if (point->maps_t1)
         SMS_TRY(sms_map_t1(self));
@@ -256,6 +234,8 @@ sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_
                           .outcome = &results->outcomes[task - results->study->tasks]};
     SMS_TRY(sms_spool_reserve(results->spool, sms_lay_out_arrays(task, self.arrays),
                               &self.outcome->spool_offset));
+    if (task->point->external)
+        SMS_TRY(sms_external_open(arena, task, &self.external));
     if (task->point->maps_t1)
         SMS_NEW(arena, self.series,
                 together * protocol->encoding.multiband * 2 * protocol->shape.frames *
@@ -268,5 +248,5 @@ sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_
         sms_arena_release(arena, mark);
     }
     self.station = workshop->station;
-    return save_common(&self);
+    return sms_execution_save_common(&self);
 }

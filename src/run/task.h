@@ -4,6 +4,7 @@
 
 #include "run/results.h"
 #include "run/workshop.h"
+#include "study/external.h"
 
 /* `design` is what its search found, and `variance` what its replicas gave; either may be NULL. */
 sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_results *results,
@@ -18,6 +19,7 @@ typedef struct sms_execution {
     sms_noise_query *query; /* if the task maps its noise */
     float *series; /* for a T1 map: [station][band][result, reference][frame][phase][readout] */
     struct sms_band_motion *motion; /* for velocities: [station][band] */
+    sms_external_files external;    /* if its point has them */
     sms_saved_array arrays[SMS_OUTPUT_COUNT];
 } sms_execution;
 
@@ -27,8 +29,11 @@ static inline float *sms_execution_series(const sms_execution *self, long band) 
                               protocol->shape.frames * sms_pixels(protocol->shape);
 }
 
-/* Saves the `index`th of the array's `parts` equal parts, if the array is wanted. */
-sms_status sms_execution_save(const sms_execution *self, sms_output output, long index, long parts,
-                              const void *data);
+/* Whether its images can be compared with the reference coil by coil. */
+static inline bool sms_execution_compares_coils(const sms_execution *self) {
+    const sms_task *task = self->station->task;
+    return sms_task_has_reference(task) &&
+           (!task->point->external || sms_external_has_coils(task->point));
+}
 
 #endif

@@ -1,10 +1,24 @@
 #include "run/task_analyses.h"
 
 #include "analyse/t1_fit.h"
+#include "numeric/fft.h"
 #include "numeric/vector.h"
+#include "run/task_arrays.h"
 
 /* Of the signal. The spread from any fainter noise would be that of rounding. */
 static const double faintest_noise = 1e-4;
+
+/* A prospective scan shows its noise only in its own lines. */
+static sms_status estimate_from_lines(sms_arena *arena, const sms_protocol *protocol,
+                                      const cfloat *acquired, double *level) {
+    const sms_size grid = sms_grid_size(protocol);
+    cfloat *kspace = sms_arena_copy(arena, acquired, sms_grid_samples(protocol), sizeof *kspace);
+    if (!kspace)
+        return SMS_NO_MEMORY;
+    SMS_TRY(
+        sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, grid.readout, sms_grid_column(protocol)));
+    return sms_noise_level_in_corners(arena, kspace, grid, protocol->shape.coils, level);
+}
 
 static sms_status acquire_to_perturb(sms_arena *arena, const sms_station *station,
                                      sms_replica_run *run) {
@@ -23,6 +37,10 @@ static sms_status acquire_to_perturb(sms_arena *arena, const sms_station *statio
     }
     run->around = acquired;
     run->level = station->geometry.noise.level;
+    if (run->level == 0 && station->protocol->is_prospective)
+        return estimate_from_lines(arena, station->protocol,
+                                   acquired + own * sms_grid_samples(station->protocol),
+                                   &run->level);
     if (run->level == 0)
         SMS_TRY(sms_estimate_noise_level(arena, reference, station->protocol->shape, &run->level));
     const long samples = sms_group_samples(station->protocol);
@@ -191,9 +209,12 @@ sms_status sms_map_t1(const sms_execution *self) {
         const long slice = station->scanner.slices[band];
         const float *images = sms_execution_series(self, band);
         sms_t1_scores *scores = self->results->t1_scores + station->task->first_t1_score + slice;
-        SMS_TRY(sms_t1_fit(self->arena, subject->dataset->t1_series, images, pixels, t1));
-        SMS_TRY(sms_t1_fit(self->arena, subject->dataset->t1_series, images + shape.frames * pixels,
-                           pixels, reference));
+        SMS_TRY(sms_t1_fit(self->arena, &subject->t1_series[slice], images, pixels, t1));
+        for (long i = 0; i < pixels; i++)
+            reference[i] = NAN;
+        if (sms_task_has_reference(station->task))
+            SMS_TRY(sms_t1_fit(self->arena, &subject->t1_series[slice],
+                               images + shape.frames * pixels, pixels, reference));
         sms_segments_divide(subject, slice, 0, segments);
         for (long i = 0; i < pixels; i++) {
             if (segments[i] || !has_myocardium)

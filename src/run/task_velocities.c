@@ -1,6 +1,7 @@
 #include "run/task_velocities.h"
 
 #include "analyse/phase_difference.h"
+#include "run/task_arrays.h"
 
 typedef struct sms_band_motion {
     cfloat *products[2];   /* of the result and the reference: [frame][direction] images */
@@ -35,12 +36,14 @@ sms_status sms_motion_add(const sms_execution *self, long band, long frame, long
             planes.relative_error[i] / (float)shape.encodings;
     if (encoding == 0)
         return SMS_OK;
+    SMS_TRY(sms_coil_product(self->arena, planes.first_result, planes.result, shape,
+                             motion->products[SMS_OF_RESULT] + at));
+    if (!sms_task_has_reference(self->station->task))
+        return SMS_OK;
     cfloat *first_reference;
     SMS_NEW(self->arena, first_reference, sms_plane_samples(shape));
     SMS_TRY(
         sms_scanner_reference(self->arena, &self->station->scanner, band, frame, first_reference));
-    SMS_TRY(sms_coil_product(self->arena, planes.first_result, planes.result, shape,
-                             motion->products[SMS_OF_RESULT] + at));
     return sms_coil_product(self->arena, first_reference, planes.reference, shape,
                             motion->products[SMS_OF_REFERENCE] + at);
 }
@@ -60,7 +63,8 @@ static sms_status map_band(const sms_execution *self, long band) {
     SMS_NEW(self->arena, centres, shape.frames);
     for (long frame = 0; frame < shape.frames; frame++)
         centres[frame] = sms_segments_divide(subject, slice, frame, segments + frame * pixels);
-    for (long source = SMS_OF_REFERENCE; source >= SMS_OF_RESULT; source--) {
+    for (long source = sms_task_has_reference(task) ? SMS_OF_REFERENCE : SMS_OF_RESULT;
+         source >= SMS_OF_RESULT; source--) {
         const sms_phase_series series = {shape, &subject->dataset->velocity,
                                          motion->products[source], segments};
         SMS_NEW(self->arena, maps[source], shape.frames * frame_values);

@@ -33,7 +33,8 @@ static sms_wall_course course_of(const sms_results *results, const sms_task *tas
 static bool compare(const sms_results *results, const sms_task *task, const sms_task *baseline,
                     long index, sms_wall_errors *errors, sms_moments *differences) {
     sms_moments unused = {0};
-    return sms_wall_compare(course_of(results, task, baseline, index), errors,
+    return (baseline || sms_task_has_reference(task)) &&
+           sms_wall_compare(course_of(results, task, baseline, index), errors,
                             task->point->velocity_baseline && !baseline ? &unused : differences);
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/log.h"
 #include "recon/sense.h"
+#include "run/reference.h"
 
 #include <string.h>
 
@@ -17,6 +18,14 @@ void sms_workshop_clear(sms_workshop *self) {
     sms_arena_free(&self->subject_memory);
 }
 
+static bool has_shape(const sms_subject *subject, const sms_protocol *protocol) {
+    return memcmp(&subject->shape, &protocol->shape, sizeof subject->shape) == 0;
+}
+
+static sms_status refuse_change(void) {
+    return SMS_FAIL(SMS_BAD_INPUT, "the data file changed during the run; run the study again");
+}
+
 static sms_status load_subject(sms_workshop *self, const sms_task *task) {
     const double start = sms_clock();
     if (self->loaded != task->subject) {
@@ -24,13 +33,17 @@ static sms_status load_subject(sms_workshop *self, const sms_task *task) {
         SMS_TRY(sms_subject_load(&self->subject_memory, task->subject->dataset,
                                  task->subject->index, (uint64_t)self->study->seed,
                                  &self->subject));
+        const sms_protocol *scan = task->subject->scan;
+        if (scan && !has_shape(&self->subject, scan))
+            return refuse_change();
+        if (task->subject->reference &&
+            sms_reference_reconstruct(&self->subject_memory, task->subject, &self->subject) !=
+                SMS_OK)
+            return SMS_FAIL(SMS_NUMERIC_ERROR, "the dataset's reference: %s", sms_error_message());
         self->loaded = task->subject;
         self->load_seconds += sms_clock() - start;
     }
-    if (memcmp(&self->subject.shape, &task->setup->protocol->shape, sizeof self->subject.shape) !=
-        0)
-        return SMS_FAIL(SMS_BAD_INPUT, "the data file changed during the run; run the study again");
-    return SMS_OK;
+    return has_shape(&self->subject, task->setup->protocol) ? SMS_OK : refuse_change();
 }
 
 static sms_status find_combining_maps(sms_arena *arena, sms_memo *memo, sms_station *station) {
@@ -54,7 +67,7 @@ static sms_status describe_geometry(sms_arena *arena, sms_station *station) {
     const sms_noise_request *request = station->task->point->noise;
     const sms_shape shape = subject->shape;
     const long pixels = sms_column_pixels(station->protocol), height = shape.matrix.phase;
-    const long first_slice = sms_selected(subject->dataset->slices, station->scanner.slices[0]);
+    const long first_slice = subject->stored_slices[station->scanner.slices[0]];
     uint8_t *in_region, *inside;
     SMS_NEW(arena, inside, sms_pixels(shape));
     SMS_NEW(arena, in_region, shape.matrix.readout * pixels);
@@ -94,6 +107,7 @@ static sms_status set_up_station(sms_workshop *self, const sms_design *design,
                                      reconstructor));
     self->prepare_seconds += sms_clock() - start;
     station->reconstructor = reconstructor;
+    station->calibration = calibration;
     station->maps = reconstructor->maps;
     if (!task->point->noise || sms_task_is_tryout(task))
         return SMS_OK;

@@ -12,6 +12,7 @@ typedef struct sms_station {
     long group;
     const sms_protocol *protocol;
     sms_scanner scanner;
+    const sms_calibration *calibration;
     long place;                             /* among the stations */
     const sms_reconstructor *reconstructor; /* in a list of theirs */
     const cfloat *maps;    /* the method's, or those that combine coils for its noise or its

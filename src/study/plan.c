@@ -1,6 +1,8 @@
 /* Crosses subjects with points, and refuses any pair that cannot run. */
 #include "analyse/wall_motion.h"
+#include "core/log.h"
 #include "data/subject.h"
+#include "study/external.h"
 #include "study/sections.h"
 
 #include <string.h>
@@ -17,18 +19,11 @@ typedef struct planner {
     sms_study *study;
     sms_setup *setups; /* for each point, on the shape in hand */
     sms_shape shape;
+    sms_arena scratch; /* holds the files of the subject in hand */
 } planner;
 
 static bool runs_on(const sms_study *study, const sms_point *point, const sms_dataset *dataset) {
     return !point->runs_on || point->runs_on[dataset - study->datasets];
-}
-
-static sms_status blame_dataset(const sms_planned_subject *subject) {
-    const char *key = sms_error_key();
-    if (!key || !sms_node_find(subject->node, key))
-        key = "file";
-    sms_locate(sms_node_nearest(subject->node, key)->place);
-    return SMS_BAD_INPUT;
 }
 
 static sms_status blame_point(const sms_point *point, const sms_node *node,
@@ -55,7 +50,7 @@ static double working_bytes(const sms_task *task) {
     const sms_setup *setup = task->setup;
     const sms_protocol *protocol = setup->protocol;
     const long replicas = setup->replicas.by_columns ? 0 : setup->replicas.replicas_each;
-    const long sources = task->point->leakage ? protocol->encoding.multiband : 0;
+    const long sources = sms_task_maps_leakage(task) ? protocol->encoding.multiband : 0;
     const long batch =
         sms_min(setup->batch_frames, sms_max(protocol->shape.frames, sms_max(replicas, sources)));
     const long items = batch * sms_recipe_groups(&setup->recipe, protocol);
@@ -94,37 +89,66 @@ static sms_status set_up_points(planner *self, const sms_planned_subject *subjec
         const sms_point *point = &study->points[i];
         if (!runs_on(study, point, subject->dataset))
             continue;
-        if (!protocol || point->acquisition != acquisition) {
+        if (sms_dataset_has_reference(subject->dataset) &&
+            (!protocol || point->acquisition != acquisition)) {
             acquisition = point->acquisition;
             SMS_NEW(&study->arena, protocol, 1);
             if (sms_protocol_create(&study->arena, &acquisition->acquisition, subject->dataset,
                                     self->shape, (uint64_t)study->seed, protocol) != SMS_OK)
                 return blame_point(point, acquisition->node, subject);
         }
-        self->setups[i].protocol = protocol;
+        self->setups[i].protocol = protocol ? protocol : subject->scan;
         SMS_TRY(set_up_point(study, point, subject, &self->setups[i]));
     }
     return SMS_OK;
 }
 
+static sms_status note_external(planner *self, const sms_task *task) {
+    const sms_mark mark = sms_arena_mark(&self->scratch);
+    sms_external_files files;
+    if (sms_external_open(&self->scratch, task, &files) != SMS_OK)
+        return blame_point(task->point, sms_node_nearest(task->point->node, "file"), task->subject);
+    for (long i = 0; i <= files.has_maps; i++) {
+        const char *path;
+        SMS_TRY(sms_format(&self->study->arena, &path, "%s",
+                           (i ? files.maps : files.result).array.path));
+        SMS_TRY(sms_note_input(self->study, path));
+    }
+    sms_arena_release(&self->scratch, mark);
+    return SMS_OK;
+}
+
+static sms_status check_times(const sms_task *task, const sms_source *source) {
+    for (long slice = 0; slice < source->selected.slices; slice++) {
+        const long distinct = sms_t1_distinct_times(&source->t1_series[slice]);
+        if (distinct < SMS_LEAST_T1_FRAMES) {
+            sms_error_set("t1",
+                          "three parameters and a sign need %d different inversion times, and the "
+                          "dataset has %ld; select more frames",
+                          SMS_LEAST_T1_FRAMES, distinct);
+            return blame_point(task->point, task->point->node, task->subject);
+        }
+    }
+    return SMS_OK;
+}
+
+static double reference_bytes(const sms_planned_subject *subject) {
+    if (!subject->reference)
+        return 0;
+    const sms_setup setup = {subject->scan, *subject->reference};
+    const long items = sms_recipe_frames(subject->reference, subject->scan) *
+                       sms_recipe_groups(subject->reference, subject->scan);
+    return setup.recipe.needs.bytes + (double)(items + 2) * frame_bytes(&setup);
+}
+
 static sms_status add_subject(planner *self, sms_planned_subject *subject) {
     sms_study *study = self->study;
     const sms_dataset *dataset = subject->dataset;
-    sms_arena scratch = {0};
     sms_source source;
-    const sms_status status = sms_source_open(&scratch, dataset, subject->index, &source);
-    sms_arena_free(&scratch);
-    if (status != SMS_OK)
-        return blame_dataset(subject);
-    if (dataset->files)
-        SMS_TRY(sms_note_input(study, dataset->files[subject->index].path));
-    if (dataset->map_files)
-        SMS_TRY(sms_note_input(study, dataset->map_files[subject->index].path));
-    if (dataset->myocardium_files)
-        SMS_TRY(sms_note_input(study, dataset->myocardium_files[subject->index].path));
-    if (dataset->noise_files)
-        SMS_TRY(sms_note_input(study, dataset->noise_files[subject->index].path));
-    if (subject->index == 0 || memcmp(&self->shape, &source.selected, sizeof self->shape) != 0) {
+    SMS_TRY(sms_plan_subject(study, &self->scratch, subject, &source));
+    const double loading_bytes = fmax(sms_subject_loading_bytes(&source), reference_bytes(subject));
+    if (subject->index == 0 || !sms_dataset_has_reference(dataset) ||
+        memcmp(&self->shape, &source.selected, sizeof self->shape) != 0) {
         self->shape = source.selected;
         SMS_TRY(set_up_points(self, subject));
     }
@@ -146,22 +170,31 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
                                                        study->curve_sample_count,
                                                        study->wall_frame_count,
                                                        .is_scored = true};
+        if (point->external)
+            SMS_TRY(note_external(self, task));
+        if (point->maps_t1)
+            SMS_TRY(check_times(task, &source));
         const long slices = self->shape.slices, images = slices * self->shape.frames;
         study->score_count += sms_plane_count(self->shape);
         study->wall_frame_count += point->velocity ? images : 0;
         study->noise_score_count += point->noise ? slices : 0;
         study->t1_score_count += point->maps_t1 ? slices : 0;
-        study->leak_count += point->leakage ? slices * setup->protocol->encoding.multiband : 0;
+        study->leak_count +=
+            sms_task_maps_leakage(task) ? slices * setup->protocol->encoding.multiband : 0;
         study->curve_sample_count += point->curves ? point->curves->count * images : 0;
 
-        const double bytes = PROGRAM_BYTES + sms_subject_bytes(dataset, self->shape) +
-                             fmax(working_bytes(task), sms_subject_loading_bytes(&source));
+        const double bytes =
+            PROGRAM_BYTES + sms_subject_bytes(&source) + fmax(working_bytes(task), loading_bytes);
         if (bytes > study->task_bytes) {
             study->task_bytes = bytes;
             study->largest_task = task;
         }
     }
     subject->task_count = study->task_count - subject->first_task;
+    if (subject->task_count == 0 && !sms_dataset_has_reference(dataset))
+        sms_warn("no experiment runs on dataset '%s': it is prospective, and takes those without "
+                 "an 'acquisition'",
+                 dataset->name);
     return SMS_OK;
 }
 
@@ -191,21 +224,12 @@ sms_status sms_plan_tasks(sms_study *study) {
             sms_planned_subject *subject = &study->subjects[study->subject_count++];
             *subject = (sms_planned_subject){&study->datasets[i], section->entries[i].value,
                                              .index = index};
-            SMS_TRY(add_subject(&self, subject));
+            const sms_status status = add_subject(&self, subject);
+            sms_arena_free(&self.scratch);
+            SMS_TRY(status);
         }
     return sms_max(study->score_count + SMS_WALL_PARTS * study->wall_frame_count,
                    study->curve_sample_count) > MOST_SCORES
                ? refuse_size(section)
                : SMS_OK;
-}
-
-sms_status sms_study_inspect(const sms_study *study, long subject) {
-    const sms_planned_subject *planned = &study->subjects[subject];
-    sms_arena scratch = {0};
-    sms_source source;
-    sms_status status = sms_source_open(&scratch, planned->dataset, planned->index, &source);
-    if (status == SMS_OK)
-        status = sms_source_inspect(&scratch, &source);
-    sms_arena_free(&scratch);
-    return status == SMS_OK ? SMS_OK : blame_dataset(planned);
 }

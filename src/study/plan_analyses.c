@@ -6,6 +6,7 @@
 #include "core/log.h"
 #include "data/torso.h"
 #include "recon/sense.h"
+#include "study/external.h"
 #include "study/sections.h"
 
 enum {
@@ -29,16 +30,23 @@ static sms_status plan_combining_maps(sms_study *study, const sms_point *point,
                           "'maps: espirit'");
     if (source == SMS_COMBINE_GIVEN || (source == SMS_COMBINE_AUTO && dataset->map_files))
         return SMS_OK;
+    sms_needs needs = {0};
+    setup->espirit = sms_usual_espirit();
+    setup->maps_protocol = setup->protocol;
+    if (setup->protocol->is_prospective &&
+        setup->protocol->calibration.source == SMS_NO_CALIBRATION)
+        return SMS_REFUSE("gfactor", "a g-factor needs coil maps, and the scan has no calibration "
+                                     "data; give the dataset those, or 'coil_maps'");
+    if (setup->protocol->is_prospective)
+        return sms_espirit_plan(&setup->espirit, setup->protocol, &needs);
     sms_acquisition separate = point->acquisition->acquisition;
     if (separate.calibration.source != SMS_SEPARATE)
         separate.calibration = (sms_calibration_settings){.source = SMS_SEPARATE};
     sms_protocol *protocol;
-    sms_needs needs = {0};
     SMS_NEW(&study->arena, protocol, 1);
     SMS_TRY(sms_protocol_create(&study->arena, &separate, dataset, setup->protocol->shape,
                                 (uint64_t)study->seed, protocol));
     setup->maps_protocol = protocol;
-    setup->espirit = sms_usual_espirit();
     return sms_espirit_plan(&setup->espirit, protocol, &needs);
 }
 
@@ -88,25 +96,6 @@ static sms_status plan_replicas(sms_study *study, const sms_point *point, sms_se
         return SMS_REFUSE("gfactor", "the maps are past the limit of %s; select fewer slices",
                           sms_phrase_bytes(MOST_MESSAGE_BYTES).text);
     study->message_bytes = sms_max(study->message_bytes, (long)bytes);
-    return SMS_OK;
-}
-
-static sms_status check_t1_series(const sms_t1_series *series) {
-    if (!series)
-        return SMS_REFUSE("t1", "the dataset has no inversion times; give it 't1_series', or use a "
-                                "phantom of 'kind: t1'");
-    long distinct = 0;
-    for (long frame = 0; frame < series->frames; frame++) {
-        long first = 0;
-        while (series->inversion_times[first] != series->inversion_times[frame])
-            first++;
-        distinct += first == frame;
-    }
-    if (distinct < SMS_LEAST_T1_FRAMES)
-        return SMS_REFUSE("t1",
-                          "three parameters and a sign need %d different inversion times, and the "
-                          "dataset has %ld; select more frames",
-                          SMS_LEAST_T1_FRAMES, distinct);
     return SMS_OK;
 }
 
@@ -188,8 +177,18 @@ sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms
         SMS_TRY(check_curves(study, point, dataset, setup->protocol->shape));
     if (point->velocity)
         SMS_TRY(check_velocity(study, point, dataset, setup->protocol));
-    if (point->maps_t1)
-        SMS_TRY(check_t1_series(dataset->t1_series));
+    if (point->maps_t1 && !dataset->t1_series)
+        return SMS_REFUSE("t1", "the dataset has no inversion times; give it 't1_series', or use a "
+                                "phantom of 'kind: t1'");
+    if (point->tuning && setup->protocol->is_prospective)
+        return SMS_REFUSE("tuning", "a prospective scan has no reference to tune by; tune on fully "
+                                    "sampled data, or remove this");
+    if (point->tuning && point->tuning->metric == SMS_SER_DB && point->external &&
+        !sms_external_has_coils(point))
+        return SMS_REFUSE(
+            "tuning", "a combined image has no SER; tune by another 'metric', or give 'coil_maps'");
+    if (point->leakage && setup->protocol->is_prospective)
+        sms_warn("leakage needs each slice alone, and so is left out on prospective scans");
     if (point->leakage)
         SMS_TRY(check_frame("leakage.frame", point->leakage->frame, setup->protocol));
     if (point->leakage && setup->protocol->encoding.multiband == 1)
@@ -197,10 +196,14 @@ sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms
             "a single-band scan has no other slice to leak into, so its leakage table is empty");
     if (!noise)
         return SMS_OK;
-    if (setup->protocol->omitted_samples > 0)
+    if (setup->protocol->omitted_samples > 0 &&
+        (point->optimization || point->recipe.partial_fourier == SMS_POCS))
         return SMS_REFUSE(point->optimization ? "acquisition" : "gfactor",
-                          "noise maps take every sample of a line as acquired; remove the "
-                          "sampling's asymmetric_echo");
+                          "noise maps take every sample of a line as acquired, and so cannot "
+                          "follow an asymmetric_echo through POCS or a search; remove one of them");
+    if (setup->protocol->omitted_samples > 0)
+        sms_warn("noise maps take every sample of a line as acquired, and so leave out what the "
+                 "asymmetric echo does");
     SMS_TRY(check_frame("gfactor.frame", noise->frame, setup->protocol));
     SMS_TRY(check_region(point->optimization ? "region" : "gfactor.region", &noise->region, dataset,
                          setup->protocol->shape));

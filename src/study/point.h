@@ -30,10 +30,19 @@ typedef enum sms_output {
     SMS_SAVE_TRUE_VELOCITY,
     SMS_SAVE_WALL_SEGMENTS,
     SMS_SAVE_STATIC_TISSUE,
+    SMS_SAVE_CALIBRATION,
+    SMS_SAVE_GRID_CALIBRATION,
+    SMS_SAVE_SHIFTS,
+    SMS_SAVE_GROUPS,
     SMS_OUTPUT_COUNT
 } sms_output;
 
-extern const char *const sms_output_names[SMS_OUTPUT_COUNT + 1];
+/* The last name is of no array: it stands for all that a method is given. */
+extern const char *const sms_output_names[SMS_OUTPUT_COUNT + 2];
+
+static inline bool sms_is_part_of_acquisition(sms_output output) {
+    return output == SMS_SAVE_ACQUIRED || output == SMS_SAVE_MASK || output >= SMS_SAVE_CALIBRATION;
+}
 
 /* One combination of an acquisition's swept values. */
 typedef struct sms_acquisition_variant {
@@ -76,6 +85,11 @@ typedef struct sms_velocity_request {
     const sms_node *against; /* as for curves */
 } sms_velocity_request;
 
+/* Paths hold placeholders, such as {subject}. */
+typedef struct sms_external_request {
+    sms_file_spec result, maps; /* the latter's path may be NULL */
+} sms_external_request;
+
 /* Tuning can go by this as well as by an sms_metric. */
 enum {
     SMS_VELOCITY_RMSE = SMS_METRIC_COUNT
@@ -115,6 +129,7 @@ typedef struct sms_point {
     bool maps_t1;
 
     /* Each is NULL unless it is asked for. */
+    const sms_external_request *external;
     const sms_noise_request *noise;
     const sms_leakage_request *leakage;
     const sms_curve_request *curves;

@@ -141,21 +141,27 @@ static sms_status read_suppression(sms_arena *arena, const sms_node *owner,
     return sms_read_section(section, "suppression", sms_suppression_parameters, settings);
 }
 
-static sms_status read_variant(sms_study *study, const sms_node *node,
-                               sms_acquisition *acquisition) {
-    static const char *const keys[] = {"sampling", "calibration", "shifts",
-                                       "groups",   "suppression", NULL};
+sms_status sms_read_slice_encoding(sms_arena *arena, const sms_node *node,
+                                   sms_acquisition *acquisition) {
     const sms_node *shifts = sms_node_find(node, "shifts"), *groups = sms_node_find(node, "groups");
     const sms_node *required;
-    SMS_TRY(sms_check_keys(node, "an acquisition", keys, sms_acquisition_parameters, NULL));
-    SMS_TRY(sms_require(node, "multiband", "3", &required));
+
     SMS_TRY(sms_read_parameters(node, sms_acquisition_parameters, acquisition));
     if (acquisition->multiband > 1)
         SMS_TRY(sms_require(node, "encoding", "caipi", &required));
     if (shifts)
-        SMS_TRY(read_shifts(&study->arena, shifts, acquisition));
-    if (groups)
-        SMS_TRY(read_groups(&study->arena, groups, acquisition));
+        SMS_TRY(read_shifts(arena, shifts, acquisition));
+    return groups ? read_groups(arena, groups, acquisition) : SMS_OK;
+}
+
+static sms_status read_variant(sms_study *study, const sms_node *node,
+                               sms_acquisition *acquisition) {
+    static const char *const keys[] = {"sampling", "calibration", "shifts",
+                                       "groups",   "suppression", NULL};
+    const sms_node *required;
+    SMS_TRY(sms_check_keys(node, "an acquisition", keys, sms_acquisition_parameters, NULL));
+    SMS_TRY(sms_require(node, "multiband", "3", &required));
+    SMS_TRY(sms_read_slice_encoding(&study->arena, node, acquisition));
     SMS_TRY(read_sampling(study, sms_node_find(node, "sampling"), &acquisition->sampling));
     SMS_TRY(read_suppression(&study->arena, node, acquisition));
     SMS_TRY(sms_read_section(sms_node_find(node, "calibration"), "calibration",

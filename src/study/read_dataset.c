@@ -1,4 +1,6 @@
+#include "data/whitening.h"
 #include "study/fields.h"
+#include "study/read_files.h"
 #include "study/sections.h"
 
 static const sms_parameter subject_parameters[] = {
@@ -10,87 +12,10 @@ static const sms_parameter shared_parameters[] = {
 
 /* Files take all but the first. */
 static const char *const dataset_keys[] = {
-    "phantom",   "file",       "variable",  "axes",
-    "slices",    "frames",     "coil_maps", "noise_covariance",
-    "t1_series", "myocardium", "encodings", "velocity_encoding",
-    NULL};
-
-static sms_status read_axes(const sms_node *node, sms_axes *axes) {
-    bool seen[SMS_AXIS_COUNT] = {0};
-    for (long i = 0; i < sms_item_count(node); i++) {
-        long axis;
-        SMS_TRY(sms_read_word(sms_item(node, i), "an axis", sms_axis_names, &axis));
-        if (seen[axis])
-            return SMS_FAIL_AT(sms_item(node, i)->place, "axes lists %s twice; name each once",
-                               sms_axis_names[axis]);
-        seen[axis] = true;
-        axes->order[axes->count++] = (sms_axis)axis;
-    }
-    return SMS_OK;
-}
-
-/* Reads `file`, `variable` and `axes`. Each file, and each match of a pattern, is one subject. */
-static sms_status read_files(sms_arena *arena, const sms_node *mapping, const sms_file_spec **specs,
-                             long *count) {
-    const sms_node *files, *variable = sms_node_find(mapping, "variable");
-    const sms_node *axes = sms_node_find(mapping, "axes");
-    sms_file_spec shared = {0};
-    SMS_TRY(sms_require(mapping, "file", "scan.h5", &files));
-    if (variable)
-        SMS_TRY(sms_read_text(variable, "variable", &shared.variable));
-    if (axes)
-        SMS_TRY(read_axes(axes, &shared.axes));
-
-    struct {
-        const char **paths;
-        long count;
-    } * matches;
-    SMS_NEW(arena, matches, sms_item_count(files));
-    *count = 0;
-    for (long i = 0; i < sms_item_count(files) && *count <= SMS_MAX_SUBJECTS; i++) {
-        const sms_node *item = sms_item(files, i);
-        const char *pattern;
-        SMS_TRY(sms_read_text(item, "file", &pattern));
-        SMS_TRY(sms_path_expand(arena, sms_naming_file(item), pattern, &matches[i].paths,
-                                &matches[i].count));
-        *count += matches[i].count;
-    }
-    if (*count < 1 || *count > SMS_MAX_SUBJECTS)
-        return SMS_FAIL_AT(files->place, "this names %ld files; give 1 to %d", *count,
-                           SMS_MAX_SUBJECTS);
-    sms_file_spec *spec;
-    SMS_NEW(arena, spec, *count);
-    *specs = spec;
-    for (long i = 0; i < sms_item_count(files); i++)
-        for (long j = 0; j < matches[i].count; j++)
-            *spec++ = (sms_file_spec){matches[i].paths[j], shared.variable, shared.axes};
-    return SMS_OK;
-}
-
-/* Files that go with the scans, one for each. */
-static sms_status read_companions(sms_arena *arena, const sms_node *dataset, const char *key,
-                                  const char *const *keys, bool may_be_shared, long subjects,
-                                  const sms_file_spec **specs) {
-    const sms_node *node = sms_node_find(dataset, key);
-    long count;
-    if (!node)
-        return SMS_OK;
-    SMS_TRY(sms_check_keys(node, key, keys, NULL, NULL));
-    SMS_TRY(read_files(arena, node, specs, &count));
-    if (count == 1 && may_be_shared) {
-        sms_file_spec *copies;
-        SMS_NEW(arena, copies, subjects);
-        for (count = 0; count < subjects; count++)
-            copies[count] = **specs;
-        *specs = copies;
-    }
-    if (count != subjects)
-        return SMS_FAIL_AT(
-            node->place,
-            "%s names %ld file%s for %ld subjects; give one for each, in the same order", key,
-            count, count == 1 ? "" : "s", subjects);
-    return SMS_OK;
-}
+    "phantom",           SMS_SCAN_KEYS, "whiten",     "prospective",
+    "reference",         "slices",      "frames",     "coil_maps",
+    "noise_covariance",  "t1_series",   "myocardium", "encodings",
+    "velocity_encoding", NULL};
 
 static sms_status read_velocity_encoding(const sms_node *node, sms_velocity_encoding *encoding) {
     static const char *const keys[] = {"directions", "venc", NULL};
@@ -125,21 +50,42 @@ static sms_status read_velocity_encoding(const sms_node *node, sms_velocity_enco
     return SMS_OK;
 }
 
+static sms_status read_companions(sms_arena *arena, const sms_node *dataset, const char *key,
+                                  const char *const *keys, sms_companion_kind kind, long subjects,
+                                  const sms_file_spec **specs) {
+    const sms_node *node = sms_node_find(dataset, key);
+    if (!node)
+        return SMS_OK;
+    SMS_TRY(sms_check_keys(node, key, keys, NULL, NULL));
+    return sms_read_companions(arena, node, key, kind, subjects, specs);
+}
+
+static sms_status read_whitening(const sms_node *node, sms_dataset *dataset) {
+    static const sms_parameter flag[] = {{.name = "whiten", .type = SMS_FLAG}, {0}};
+    bool whitens;
+    SMS_TRY(sms_read_parameters(node, flag, &whitens));
+    if (sms_node_find(node, "whiten"))
+        dataset->whitening = whitens ? SMS_WHITEN_ALWAYS : SMS_WHITEN_NEVER;
+    return SMS_OK;
+}
+
 static sms_status read_scans(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
     static const char *const myocardium_keys[] = {
         "file", "variable", "insertion_points", "levels", "mirrored", "pixel_aspect", NULL};
     static const char *const map_keys[] = {"file", "variable", "axes", NULL};
     static const char *const noise_keys[] = {"file", "variable", NULL};
     SMS_TRY(sms_check_keys(node, "a dataset of files", dataset_keys + 1, shared_parameters, NULL));
-    SMS_TRY(read_files(arena, node, &dataset->files, &dataset->subjects));
+    SMS_TRY(sms_read_files(arena, node, &dataset->files, &dataset->subjects));
+    SMS_TRY(read_whitening(node, dataset));
+    SMS_TRY(sms_read_prospective(arena, node, dataset));
     SMS_TRY(read_velocity_encoding(sms_node_find(node, "velocity_encoding"), &dataset->velocity));
-    SMS_TRY(read_companions(arena, node, "coil_maps", map_keys, false, dataset->subjects,
+    SMS_TRY(read_companions(arena, node, "coil_maps", map_keys, SMS_ONE_EACH, dataset->subjects,
                             &dataset->map_files));
-    SMS_TRY(read_companions(arena, node, "myocardium", myocardium_keys, false, dataset->subjects,
-                            &dataset->myocardium_files));
+    SMS_TRY(read_companions(arena, node, "myocardium", myocardium_keys, SMS_ONE_EACH,
+                            dataset->subjects, &dataset->myocardium_files));
     SMS_TRY(sms_read_landmarks(arena, sms_node_find(node, "myocardium"), dataset));
-    return read_companions(arena, node, "noise_covariance", noise_keys, true, dataset->subjects,
-                           &dataset->noise_files);
+    return read_companions(arena, node, "noise_covariance", noise_keys, SMS_ONE_EACH_OR_SHARED,
+                           dataset->subjects, &dataset->noise_files);
 }
 
 static sms_status read_phantom(const sms_node *node, sms_dataset *dataset) {
@@ -155,9 +101,6 @@ static sms_status read_phantom(const sms_node *node, sms_dataset *dataset) {
     if (sms_phantom_settle(&dataset->phantom) != SMS_OK)
         return SMS_FAIL_AT(sms_node_nearest(phantom, sms_error_key())->place, "%s",
                            sms_error_message());
-    const sms_size fov = sms_phantom_fov(&dataset->phantom), matrix = dataset->phantom.matrix;
-    dataset->landmarks.pixel_aspect =
-        (double)(fov.phase * matrix.readout) / (double)(fov.readout * matrix.phase);
     dataset->velocity = sms_phantom_velocity_encoding(&dataset->phantom);
     return SMS_OK;
 }

@@ -1,4 +1,6 @@
+#include "recon/external.h"
 #include "recon/sense.h"
+#include "study/external.h"
 #include "study/fields.h"
 #include "study/sections.h"
 #include "study/sweep.h"
@@ -23,6 +25,11 @@ const char *const sms_output_names[] = {"image",
                                         "true_velocity",
                                         "wall_segments",
                                         "static_tissue",
+                                        "calibration",
+                                        "grid_calibration",
+                                        "shifts",
+                                        "groups",
+                                        "acquisition",
                                         NULL};
 
 /* Lower than an experiment's, so that little of a mask's noise is hidden as blur. */
@@ -52,7 +59,9 @@ static sms_status read_saves(const sms_node *node, sms_point *point) {
     for (long i = 0; node && i < sms_item_count(node); i++) {
         long output;
         SMS_TRY(sms_read_word(sms_item(node, i), "an array to save", sms_output_names, &output));
-        saves[output] = true;
+        for (sms_output each = 0; each < SMS_OUTPUT_COUNT; each++)
+            saves[each] |=
+                output == SMS_OUTPUT_COUNT ? sms_is_part_of_acquisition(each) : each == output;
     }
     if ((saves[SMS_SAVE_GFACTOR] || saves[SMS_SAVE_AMPLIFICATION]) && !point->noise && node)
         return SMS_FAIL_AT(node->place,
@@ -77,31 +86,62 @@ static sms_status read_saves(const sms_node *node, sms_point *point) {
     return SMS_OK;
 }
 
-static sms_status read_dataset_names(sms_study *study, const sms_node *node, sms_point *point) {
+/* An experiment simulates its acquisition, or without one takes prospective scans as they are. */
+static bool suits(const sms_node *node, const sms_dataset *dataset) {
+    return (sms_node_find(node, "acquisition") != NULL) == sms_dataset_has_reference(dataset);
+}
+
+static sms_status refuse_pairing(sms_place place, const sms_dataset *dataset) {
+    if (sms_dataset_has_reference(dataset))
+        return SMS_FAIL_AT(
+            place, "dataset '%s' is fully sampled; name an 'acquisition' to simulate from it",
+            dataset->name);
+    return SMS_FAIL_AT(
+        place,
+        "dataset '%s' is already undersampled; remove 'acquisition' to reconstruct it as it is, "
+        "or give the dataset a 'reference' to simulate from",
+        dataset->name);
+}
+
+static sms_status choose_datasets(sms_study *study, const sms_node *node, sms_point *point) {
+    const sms_node *names = sms_node_find(node, "datasets");
     bool *runs_on;
+    long suited = 0;
+    for (long i = 0; i < study->dataset_count; i++)
+        suited += suits(node, &study->datasets[i]);
+    if (!names && suited == study->dataset_count)
+        return SMS_OK;
     SMS_NEW(&study->arena, runs_on, study->dataset_count);
-    if (sms_item_count(node) == 0)
-        return SMS_FAIL_AT(node->place, "datasets is empty; name some, or remove it to run on all");
-    for (long i = 0; i < sms_item_count(node); i++) {
+    point->runs_on = runs_on;
+    for (long i = 0; !names && i < study->dataset_count; i++)
+        runs_on[i] = suits(node, &study->datasets[i]);
+    if (!names)
+        return suited > 0 ? SMS_OK : refuse_pairing(node->place, study->datasets);
+    if (sms_item_count(names) == 0)
+        return SMS_FAIL_AT(names->place,
+                           "datasets is empty; name some, or remove it to run on all");
+    for (long i = 0; i < sms_item_count(names); i++) {
         long index;
-        SMS_TRY(sms_read_reference(&study->arena, sms_item(node, i), "the dataset",
+        SMS_TRY(sms_read_reference(&study->arena, sms_item(names, i), "the dataset",
                                    sms_node_find(study->root, "datasets"), &index));
+        if (!suits(node, &study->datasets[index]))
+            return refuse_pairing(sms_item(names, i)->place, &study->datasets[index]);
         runs_on[index] = true;
     }
-    point->runs_on = runs_on;
     return SMS_OK;
 }
 
+#define EXPERIMENT_KEYS                                                                            \
+    "acquisition", "method", "datasets", "save", "t1", "tuning", "region", "curves", "velocity"
+
 static sms_status read_method(const sms_node *node, sms_point *point) {
-    static const char *const keys[] = {
-        "acquisition", "method",      "datasets", "save",   "gfactor",  "leakage", "t1",
-        "tuning",      "regularizer", "region",   "curves", "velocity", NULL};
-    const sms_node *method;
-    const char *name;
-    SMS_TRY(sms_require(node, "method", "sense", &method));
-    SMS_TRY(sms_read_text(method, "method", &name));
-    if (sms_method_find(name, &point->recipe.method) != SMS_OK)
-        return SMS_FAIL_AT(method->place, "%s", sms_error_message());
+    static const char *const keys[] = {EXPERIMENT_KEYS, "gfactor", "leakage", "regularizer", NULL};
+    static const char *const external_keys[] = {EXPERIMENT_KEYS, "file",      "variable",
+                                                "axes",          "coil_maps", NULL};
+    SMS_TRY(sms_read_method_name(node, &point->recipe));
+    if (point->recipe.method == &sms_external)
+        return sms_check_keys(node, "an external experiment", external_keys,
+                              sms_external.parameters, NULL);
     sms_phrase what = {{0}};
     sms_phrase_add(&what, "a %s experiment", point->recipe.method->name);
     return sms_check_keys(node, what.text, keys, point->recipe.method->parameters,
@@ -119,16 +159,30 @@ static sms_status read_search(sms_study *study, const sms_node *node, sms_point 
 
 static sms_status read_point(sms_study *study, const sms_node *node, bool is_optimization,
                              sms_point *point) {
-    const sms_node *datasets = sms_node_find(node, "datasets");
+
     SMS_TRY(is_optimization ? read_search(study, node, point) : read_method(node, point));
     SMS_TRY(sms_read_recipe(&study->arena, node, &point->recipe));
     if (is_optimization && !sms_node_find(node, "tikhonov"))
         ((sms_sense_settings *)point->recipe.settings)->tikhonov = optimization_tikhonov;
     point->node = node;
-    if (datasets)
-        SMS_TRY(read_dataset_names(study, datasets, point));
+    if (point->recipe.method == &sms_external)
+        SMS_TRY(sms_read_external(&study->arena, node, point));
+    SMS_TRY(choose_datasets(study, node, point));
     SMS_TRY(sms_read_analyses(study, node, point));
     return read_saves(sms_node_find(node, "save"), point);
+}
+
+/* Its dataset describes a prospective scan, and so this holds nothing but a name. */
+static sms_status take_as_scanned(sms_study *study, const sms_node *node, experiment *self,
+                                  double *points) {
+    static sms_acquisition_variant as_scanned = {"prospective"};
+    static const sms_variant_list list = {&as_scanned, 1};
+    SMS_NEW(&study->arena, self->pairings, 1);
+    *self->pairings = (pairing){NULL, &list};
+    self->pairing_count = 1;
+    self->rest = node;
+    *points += node->variants;
+    return sms_sweep_check_size(node, *points);
 }
 
 static sms_status pair_up(sms_study *study, sms_entry entry, const sms_variant_list *acquisitions,
@@ -138,7 +192,14 @@ static sms_status pair_up(sms_study *study, sms_entry entry, const sms_variant_l
     sms_variant *names;
     self->name = entry.key->text;
     SMS_TRY(sms_expect_mapping(node, self->is_optimization ? "an optimization" : "an experiment"));
+    if (!self->is_optimization && !sms_node_find(node, "acquisition") &&
+        sms_study_has_prospective(study))
+        return take_as_scanned(study, node, self, points);
     SMS_TRY(sms_require(node, "acquisition", "NAME", &acquisition));
+    if (!sms_node_find(study->root, "acquisitions"))
+        return SMS_FAIL_AT(acquisition->place,
+                           "the study has no 'acquisitions'; add them, or remove this to "
+                           "reconstruct prospective scans as they are");
     SMS_TRY(sms_sweep_expand(arena, acquisition, "acquisition", &names, &self->pairing_count));
     const sms_node *key =
         node->entries[sms_entries_find(node->entries, node->count, "acquisition")].key;

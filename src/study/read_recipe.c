@@ -46,6 +46,16 @@ static sms_status read_regularizer(const sms_node *experiment, sms_recipe *recip
     return hand_over(experiment, "tolerance", recipe);
 }
 
+sms_status sms_read_method_name(const sms_node *node, sms_recipe *recipe) {
+    const sms_node *method;
+    const char *name;
+    SMS_TRY(sms_require(node, "method", "sense", &method));
+    SMS_TRY(sms_read_text(method, "method", &name));
+    if (sms_method_find(name, &recipe->method) != SMS_OK)
+        return SMS_FAIL_AT(method->place, "%s", sms_error_message());
+    return SMS_OK;
+}
+
 sms_status sms_read_recipe(sms_arena *arena, const sms_node *node, sms_recipe *recipe) {
     recipe->settings = sms_arena_allocate(arena, (long)recipe->method->settings_size, 1);
     if (!recipe->settings)

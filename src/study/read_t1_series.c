@@ -1,24 +1,24 @@
 /* A dataset's keys for T1 mapping: how its frames were prepared, and its landmarks. */
 #include "study/fields.h"
+#include "study/read_files.h"
 #include "study/sections.h"
 
-enum {
-    LONGEST_TIME = 100000
-};
+#include <string.h>
 
 static const char *const models[] = {"sapphire", "molli", NULL};
 
 static const sms_parameter series_parameters[] = {
     {SMS_PARAMETER(sms_t1_series, model, SMS_CHOICE), .choices = models},
-    {SMS_PARAMETER(sms_t1_series, saturation_time, SMS_REAL), SMS_RANGE(10, LONGEST_TIME)},
+    {SMS_PARAMETER(sms_t1_series, saturation_time, SMS_REAL), SMS_RANGE(10, SMS_LONGEST_TIME)},
     {0}};
 static const sms_parameter landmark_parameters[] = {
     {SMS_PARAMETER(sms_landmarks, mirrored, SMS_FLAG)},
-    {SMS_PARAMETER(sms_landmarks, pixel_aspect, SMS_REAL), SMS_DEFAULT(1), SMS_RANGE(0.1, 10)},
+    {SMS_PARAMETER(sms_landmarks, pixel_aspect, SMS_REAL), SMS_RANGE(0.1, 10),
+     .automatic = "the header's, or 1"},
     {0}};
 
 static sms_status read_times(const sms_node *node, sms_t1_series *series) {
-    const double latest = series->model == SMS_SAPPHIRE ? series->saturation_time : LONGEST_TIME;
+    const double latest = sms_t1_latest_time(series);
     double longest = 0;
     series->frames = sms_item_count(node);
     if (series->frames > SMS_MAX_T1_FRAMES)
@@ -33,14 +33,34 @@ static sms_status read_times(const sms_node *node, sms_t1_series *series) {
         SMS_TRY(sms_read_number(sms_item(node, frame), "an inversion time", 0, latest, time));
         longest = fmax(longest, *time);
     }
-    if (longest < 20)
+    if (longest < SMS_LEAST_LONGEST_TIME)
         return SMS_FAIL_AT(node->place,
                            "the longest inversion time is %g; give them in milliseconds", longest);
     return SMS_OK;
 }
 
-static sms_status read_stated_series(const sms_node *node, sms_t1_series *series) {
-    static const char *const keys[] = {"inversion_times", NULL};
+/* Each scan's name, with .csv for its extension. */
+static sms_status name_files_beside(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
+    sms_file_spec *specs;
+    SMS_NEW(arena, specs, dataset->subjects);
+    dataset->time_files = specs;
+    for (long i = 0; i < dataset->subjects; i++) {
+        const char *path = dataset->files[i].path, *dot = strrchr(path, '.');
+        SMS_TRY(sms_format(arena, &specs[i].path, "%.*s.csv",
+                           dot && !strchr(dot, '/') ? (int)(dot - path) : -1, path));
+        if (!sms_path_exists(specs[i].path))
+            return SMS_FAIL_AT(
+                node->place,
+                "'inversion_times' is missing, and so is %s; list the times, as in "
+                "'inversion_times: [100, 180, 1100, 1180, 2100]', or name their 'file'",
+                specs[i].path);
+    }
+    return SMS_OK;
+}
+
+static sms_status read_stated_series(sms_arena *arena, const sms_node *node, sms_dataset *dataset,
+                                     sms_t1_series *series) {
+    static const char *const keys[] = {"inversion_times", "file", NULL};
     const sms_node *value;
     SMS_TRY(sms_check_keys(node, "t1_series", keys, series_parameters, NULL));
     SMS_TRY(sms_require(node, "model", "molli", &value));
@@ -49,15 +69,24 @@ static sms_status read_stated_series(const sms_node *node, sms_t1_series *series
         SMS_TRY(sms_require(node, "saturation_time", "760", &value));
     else if (series->saturation_time > 0)
         return SMS_FAIL_AT(node->place, "MOLLI has no saturation; remove saturation_time");
-    SMS_TRY(sms_require(node, "inversion_times", "[100, 180, 1100, 1180, 2100]", &value));
-    return read_times(value, series);
+    value = sms_node_find(node, "inversion_times");
+    if (value && sms_node_find(node, "file"))
+        return SMS_FAIL_AT(node->place,
+                           "t1_series has both 'inversion_times' and 'file'; remove one");
+    if (value && value->kind == SMS_SCALAR && sms_ends_with(value->text, ".csv"))
+        return SMS_FAIL_AT(value->place, "inversion_times is a list; write 'file: %s'",
+                           value->text);
+    if (sms_node_find(node, "file"))
+        return sms_read_companions(arena, node, "t1_series", SMS_ONE_EACH_OR_SHARED,
+                                   dataset->subjects, &dataset->time_files);
+    return value ? read_times(value, series) : name_files_beside(arena, node, dataset);
 }
 
 sms_status sms_read_t1_series(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
     const sms_node *stated = sms_node_find(node, "t1_series");
     sms_t1_series stored = {0}, *selected;
     if (stated)
-        SMS_TRY(read_stated_series(stated, &stored));
+        SMS_TRY(read_stated_series(arena, stated, dataset, &stored));
     else if (!dataset->files && dataset->phantom.kind == SMS_T1_PHANTOM)
         stored = sms_phantom_t1_series(&dataset->phantom);
     else
@@ -65,7 +94,7 @@ sms_status sms_read_t1_series(sms_arena *arena, const sms_node *node, sms_datase
     SMS_NEW(arena, selected, 1);
     *selected = stored;
     dataset->t1_series = selected;
-    for (long i = 0; i < dataset->frames.count; i++) {
+    for (long i = 0; !dataset->time_files && i < dataset->frames.count; i++) {
         if (dataset->frames.indices[i] >= stored.frames)
             return SMS_FAIL_AT(sms_node_nearest(node, "frames")->place,
                                "frame %ld has no inversion time; count from 0 to %ld, with a time "

@@ -2,6 +2,7 @@
 #ifndef SMS_STUDY_SECTIONS_H
 #define SMS_STUDY_SECTIONS_H
 
+#include "data/source.h"
 #include "study/study.h"
 
 typedef struct sms_variant_list {
@@ -10,14 +11,23 @@ typedef struct sms_variant_list {
 } sms_variant_list;
 
 sms_status sms_read_dataset(sms_study *study, sms_entry entry, sms_dataset *dataset);
-/* Parts of that. The first needs the selection of frames, and the second the number of subjects. */
+/* Parts of that. They need its files, and the first its selection of frames too. */
 sms_status sms_read_t1_series(sms_arena *arena, const sms_node *node, sms_dataset *dataset);
 sms_status sms_read_landmarks(sms_arena *arena, const sms_node *myocardium, sms_dataset *dataset);
+sms_status sms_read_prospective(sms_arena *arena, const sms_node *node, sms_dataset *dataset);
+
+/* Whether any dataset is only reconstructed as it was scanned. */
+bool sms_study_has_prospective(const sms_study *study);
 
 sms_status sms_read_acquisition(sms_study *study, sms_entry entry, sms_variant_list *list);
+/* The part of that which a prospective dataset has too. The node may be NULL. */
+sms_status sms_read_slice_encoding(sms_arena *arena, const sms_node *node,
+                                   sms_acquisition *acquisition);
 
 /* And the optimisations. `acquisitions` has a list for each entry of the study's section. */
 sms_status sms_read_experiments(sms_study *study, const sms_variant_list *acquisitions);
+
+sms_status sms_read_method_name(const sms_node *node, sms_recipe *recipe);
 
 /* Each reads its keys of an experiment or optimisation, for a point whose method is known. */
 sms_status sms_read_recipe(sms_arena *arena, const sms_node *node, sms_recipe *recipe);
@@ -49,6 +59,10 @@ sms_status sms_link_baselines(sms_study *study);
 sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *points, long count);
 
 sms_status sms_plan_tasks(sms_study *study);
+
+/* Opens a subject's data, notes its inputs and steps, and plans a prospective scan. */
+sms_status sms_plan_subject(sms_study *study, sms_arena *scratch, sms_planned_subject *subject,
+                            sms_source *source);
 
 /* Completes a setup whose method has been planned. A refusal names a key of the point. */
 sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms_dataset *dataset,

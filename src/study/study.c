@@ -76,21 +76,44 @@ static sms_status find_section(const sms_study *study, const char *key, const ch
     return SMS_OK;
 }
 
+bool sms_study_has_prospective(const sms_study *study) {
+    for (long i = 0; i < study->dataset_count; i++)
+        if (!sms_dataset_has_reference(&study->datasets[i]))
+            return true;
+    return false;
+}
+
+static sms_status read_acquisitions(sms_study *study, sms_variant_list **variants) {
+    const sms_node *section = sms_node_find(study->root, "acquisitions");
+    double count = 0;
+    *variants = NULL;
+    if (!section && sms_study_has_prospective(study))
+        return SMS_OK;
+    SMS_TRY(
+        find_section(study, "acquisitions", "{caipi: {encoding: caipi, multiband: 3}}", &section));
+    SMS_NEW(&study->arena, *variants, section->count);
+    for (long i = 0; i < section->count; i++) {
+        count += section->entries[i].value->variants;
+        SMS_TRY(sms_sweep_check_size(section->entries[i].value, count));
+        SMS_TRY(sms_read_acquisition(study, section->entries[i], &(*variants)[i]));
+    }
+    return SMS_OK;
+}
+
 static sms_status read_study(sms_study *study, const char *path, const char *const *overrides,
                              long override_count) {
     static const char *const keys[] = {"name",        "description",   "include",
                                        "templates",   "datasets",      "acquisitions",
                                        "experiments", "optimizations", NULL};
     sms_arena *arena = &study->arena;
-    const sms_node *datasets, *acquisitions, *section;
+    const sms_node *datasets, *section;
     SMS_TRY(sms_format(arena, &path, "%s", path));
     SMS_TRY(sms_compose(arena, path, overrides, override_count, &study->root));
     SMS_TRY(sms_check_keys(study->root, "the study", keys, parameters, NULL));
     SMS_TRY(sms_read_parameters(study->root, parameters, study));
     SMS_TRY(read_name(study, path));
     SMS_TRY(find_section(study, "datasets", "{heart: {phantom: {kind: perfusion}}}", &datasets));
-    SMS_TRY(find_section(study, "acquisitions", "{caipi: {encoding: caipi, multiband: 3}}",
-                         &acquisitions));
+
     const bool optimizes = sms_node_find(study->root, "optimizations") != NULL;
     if (optimizes)
         SMS_TRY(find_section(study, "optimizations", "{best: {acquisition: caipi}}", &section));
@@ -98,20 +121,13 @@ static sms_status read_study(sms_study *study, const char *path, const char *con
         SMS_TRY(find_section(study, "experiments", "{sense: {acquisition: caipi, method: sense}}",
                              &section));
     SMS_TRY(sms_ranges_expand(arena, study->root, &study->root));
-    acquisitions = sms_node_find(study->root, "acquisitions");
 
     study->dataset_count = datasets->count;
     SMS_NEW(arena, study->datasets, datasets->count);
     for (long i = 0; i < datasets->count; i++)
         SMS_TRY(sms_read_dataset(study, datasets->entries[i], &study->datasets[i]));
     sms_variant_list *variants;
-    double variant_count = 0;
-    SMS_NEW(arena, variants, acquisitions->count);
-    for (long i = 0; i < acquisitions->count; i++) {
-        variant_count += acquisitions->entries[i].value->variants;
-        SMS_TRY(sms_sweep_check_size(acquisitions->entries[i].value, variant_count));
-        SMS_TRY(sms_read_acquisition(study, acquisitions->entries[i], &variants[i]));
-    }
+    SMS_TRY(read_acquisitions(study, &variants));
     SMS_TRY(sms_read_experiments(study, variants));
     SMS_TRY(sms_plan_tasks(study));
     SMS_TRY(sms_plan_decisions(study));

@@ -22,11 +22,20 @@ typedef struct sms_setup {
     sms_espirit_settings espirit;
 } sms_setup;
 
+typedef struct sms_step {
+    const char *name, *detail;
+} sms_step;
+
 typedef struct sms_planned_subject {
     const sms_dataset *dataset;
     const sms_node *node; /* of the dataset */
     long index;           /* within the dataset */
     long first_task, task_count;
+    double pixel[2];       /* as in its source */
+    const sms_step *steps; /* that reading its files takes */
+    long step_count;
+    const sms_protocol *scan;    /* if it is prospective */
+    const sms_recipe *reference; /* planned for that, if it has one */
 } sms_planned_subject;
 
 typedef struct sms_task {
@@ -45,6 +54,15 @@ typedef struct sms_task {
 /* A task that only tells tuning how its point does. */
 static inline bool sms_task_is_tryout(const sms_task *task) {
     return task->point->tuning && task->decides;
+}
+
+/* A task on a scan as it was acquired has nothing to be scored against. */
+static inline bool sms_task_has_reference(const sms_task *task) {
+    return !task->setup->protocol->is_prospective;
+}
+
+static inline bool sms_task_maps_leakage(const sms_task *task) {
+    return task->point->leakage && sms_task_has_reference(task);
 }
 
 /* The same point's task for a later subject of the dataset. */

@@ -114,7 +114,7 @@ def test_a_refused_export_leaves_the_file_alone(results, tmp_path):
     (tmp_path / "a.png").write_text("mine")
     done = smslab("export", results.folder, "d/0/e/0/imge", tmp_path / "a.png", status=2)
     assert "such as 'd/0/e/0/image'" in done.stderr and (tmp_path / "a.png").read_text() == "mine"
-    assert ".png or .npy" in smslab("export", results.folder, "d/0/e/0/image", "a", status=2).stderr
+    assert ".png, .npy" in smslab("export", results.folder, "d/0/e/0/image", "a", status=2).stderr
 
 
 def test_stored_results_of_format_1_still_open(tmp_path):

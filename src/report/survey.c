@@ -1,0 +1,127 @@
+#include "report/survey.h"
+
+#include "acquire/prospective.h"
+#include "analyse/metrics.h"
+#include "core/draft.h"
+#include "data/coil_noise.h"
+#include "numeric/fft.h"
+#include "report/export.h"
+
+#include <string.h>
+
+enum {
+    MOST_PREVIEW_SLICES = 64,
+    PREVIEW_COLUMNS = 8
+};
+
+/* The two longest axes in a row at either end are likely k-space. */
+static sms_status guess_axes(sms_arena *arena, sms_survey *self) {
+    sms_array array;
+    SMS_TRY(sms_array_open(arena, self->spec.path, self->spec.variable, &array));
+    long lengths[SMS_MAX_RANK] = {0}, rank = 0;
+    for (long axis = 0; axis < array.rank; axis++)
+        if (array.shape[axis] > 1 || !array.is_bart)
+            lengths[rank++] = array.shape[axis];
+    rank -= array.element.kind != 'c' && rank > 0 && lengths[rank - 1] == 2;
+    const sms_axes usual = sms_axes_usual(rank);
+    const bool is_reversed =
+        rank > 2 && lengths[0] * lengths[1] > lengths[rank - 1] * lengths[rank - 2];
+    self->spec.axes.count = usual.count;
+    for (long i = 0; i < usual.count; i++)
+        self->spec.axes.order[i] = usual.order[is_reversed ? usual.count - 1 - i : i];
+    self->guessed_axes = true;
+    return SMS_OK;
+}
+
+static sms_status open_scan(sms_arena *arena, sms_scan_role role, sms_survey *self) {
+    self->steps.count = 0;
+    const sms_status status = sms_scan_open(arena, &self->spec, role, &self->steps, &self->scan);
+    const char *key = sms_error_key();
+    if (status == SMS_OK || self->spec.axes.count > 0 || !key || strcmp(key, "axes") != 0)
+        return status;
+    SMS_TRY(guess_axes(arena, self));
+    return open_scan(arena, role, self);
+}
+
+static bool has_gaps(const uint8_t *row, long lines) {
+    long runs = 0;
+    for (long line = 0; line < lines; line++)
+        runs += row[line] && (line == 0 || !row[line - 1]);
+    return runs > 1 || !row[lines / 2];
+}
+
+static sms_status inspect(sms_arena *arena, sms_survey *self) {
+    const sms_shape shape = self->scan.shape;
+    sms_mask mask = {shape.frames, shape.matrix.phase};
+    uint8_t acquired[SMS_MAX_MATRIX];
+    SMS_NEW(arena, mask.acquired, mask.frames * mask.lines);
+    for (long i = 0; i < sms_plane_count(shape); i++) {
+        const sms_plane_id id = sms_plane_at(shape, i);
+        uint8_t *first = mask.acquired + id.frame * mask.lines;
+        SMS_TRY(sms_scan_inspect(arena, &self->scan, id, acquired));
+        if (id.slice == 0 && id.encoding == 0)
+            memcpy(first, acquired, (size_t)mask.lines);
+        self->masks_differ |= memcmp(first, acquired, (size_t)mask.lines) != 0;
+        self->is_undersampled |= has_gaps(acquired, mask.lines);
+    }
+    self->sampling = sms_mask_describe(arena, &mask);
+    return SMS_OK;
+}
+
+static sms_status estimate_noise(sms_arena *arena, sms_survey *self) {
+    const sms_shape shape = self->scan.shape;
+    cfloat *plane;
+    SMS_NEW(arena, plane, sms_plane_samples(shape));
+    SMS_TRY(sms_scan_read(arena, &self->scan, (sms_plane_id){shape.slices / 2, shape.frames / 2},
+                          plane));
+    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, plane, 1, shape.matrix.readout,
+                            shape.coils * shape.matrix.phase));
+    return sms_noise_level_in_corners(arena, plane, shape.matrix, shape.coils, &self->corner_noise);
+}
+
+sms_status sms_survey_take(sms_arena *arena, const sms_file_spec *spec, sms_survey *self) {
+    *self = (sms_survey){*spec};
+    SMS_TRY(open_scan(arena, SMS_UNDERSAMPLED_SCAN, self));
+    SMS_TRY(inspect(arena, self));
+    if (!self->is_undersampled)
+        SMS_TRY(open_scan(arena, SMS_FULL_SCAN, self));
+    if (self->scan.shape.matrix.phase < self->scan.raw.matrix.phase)
+        SMS_TRY(inspect(arena, self));
+    const sms_mrd_scan *mrd = self->scan.files->mrd;
+    self->calibration_slices = mrd ? mrd->calibration_slices : 0;
+    if (sms_scan_noise_find(arena, &self->scan, NULL, SMS_WHITEN_NOISE_SCANS, &self->steps,
+                            &self->noise) != SMS_OK) {
+        self->needs_unwhitened = true;
+        SMS_TRY(sms_scan_noise_find(arena, &self->scan, NULL, SMS_WHITEN_NEVER, &self->steps,
+                                    &self->noise));
+    }
+    return self->noise.covariance ? SMS_OK : estimate_noise(arena, self);
+}
+
+sms_status sms_survey_preview(sms_arena *arena, const sms_survey *self, const char *path) {
+    const sms_shape shape = self->scan.shape;
+    const long count = sms_min(shape.slices, MOST_PREVIEW_SLICES), pixels = sms_pixels(shape);
+    const long down = (count + PREVIEW_COLUMNS - 1) / PREVIEW_COLUMNS,
+               across = (count + down - 1) / down;
+    cfloat *plane;
+    float *images;
+    SMS_NEW(arena, plane, sms_plane_samples(shape));
+    SMS_NEW(arena, images, across * down * pixels);
+    for (long i = 0; i < count; i++) {
+        const sms_plane_id id = {i * shape.slices / count, shape.frames / 2};
+        SMS_TRY(sms_scan_read(arena, &self->scan, id, plane));
+        SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, plane, shape.matrix.readout * shape.coils,
+                                shape.matrix.phase, 1));
+        SMS_TRY(sms_root_sum_of_squares(arena, plane, shape, images + i * pixels));
+    }
+    const long bytes = sizeof *images;
+    const sms_array tiles = {.element = {'f', bytes},
+                             .rank = 4,
+                             .shape = {across, down, shape.matrix.phase, shape.matrix.readout},
+                             .samples = (const unsigned char *)images,
+                             .byte_stride = {pixels * bytes, across * pixels * bytes,
+                                             shape.matrix.readout * bytes, bytes}};
+    sms_draft draft;
+    SMS_TRY(sms_draft_open(arena, path, &draft));
+    return sms_draft_close(&draft, sms_montage_write(arena, &tiles, "the preview", draft.file));
+}
