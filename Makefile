@@ -1,6 +1,6 @@
 # make        builds build/smslab
 # make demo   installs what is missing, builds, and runs a small study on all cores
-# make test   the same for the tests; make lint and make bench likewise
+# make test   the same for the tests; make lint, make bench and make fuzz likewise
 #
 # Libraries are found with pkg-config. To point at others, set NAME_CFLAGS and NAME_LIBS, for any
 # NAME in PACKAGES, on the command line or in config.mk. See docs/building.md.
@@ -11,6 +11,7 @@ CFLAGS ?= -O3 -g
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 PKG_CONFIG ?= pkg-config
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+FUZZ_SECONDS ?= 60
 
 # Each library's pkg-config names, best first.
 PACKAGES := MPI HDF5 FFTW LAPACKE BLAS YAML PNG XXHASH RANDOM123 ZLIB XML MATIO
@@ -56,6 +57,7 @@ SOURCES := $(wildcard src/*/*.c)
 PROGRAM_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 LIBRARY_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*/*.[ch])
 SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh)
 
@@ -63,7 +65,7 @@ SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh)
 SET_UP = @CC='$(CC)' PYTHON='$(PYTHON)' sh configs/set-up.sh
 AGAIN = $(MAKE) --no-print-directory -s -j$(JOBS)
 
-.PHONY: all demo test test-unit test-e2e lint bench format clean libraries unit-programs run-lint
+.PHONY: all demo test test-unit test-e2e lint bench fuzz format clean libraries unit-programs fuzzers run-lint
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -92,6 +94,11 @@ bench:
 	@$(AGAIN) all
 	SMSLAB=$(abspath $(BUILD)/smslab) PYTHONPATH=tests/e2e $(PYTHON) -B tests/bench/bench.py $(BUILD)/bench $(BENCH)
 
+fuzz:
+	$(SET_UP) install build test fuzz
+	@$(AGAIN) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' fuzzers
+	PYTHONPATH=tests/e2e $(PYTHON) -B tests/fuzz/fuzz.py $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ)
+
 lint:
 	$(SET_UP) install build test lint
 	@$(AGAIN) run-lint
@@ -118,6 +125,7 @@ libraries:
 	$(SET_UP) verify build
 
 unit-programs: $(UNIT_TESTS)
+fuzzers: $(FUZZERS)
 
 $(BUILD)/smslab: $(PROGRAM_OBJECTS) $(BUILD)/libsmslab.a
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
@@ -128,6 +136,9 @@ $(BUILD)/libsmslab.a: $(LIBRARY_OBJECTS)
 
 $(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/support.o $(BUILD)/libsmslab.a
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(CMOCKA_LIBS) $(LIBS) -o $@
+
+$(BUILD)/tests/fuzz/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/support.o $(BUILD)/libsmslab.a
+	$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $^ $(LIBS) -o $@
 
 $(BUILD)/%.o: %.c Makefile $(wildcard config.mk) | libraries
 	@mkdir -p $(@D)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Finds what the Makefile's targets need, and on Debian or Ubuntu installs what is missing.
-# usage: set-up.sh install|verify GROUP...    where a group is build, test or lint
+# usage: set-up.sh install|verify GROUP...    where a group is build, test, lint or fuzz
 # The Makefile passes CC, PYTHON, and each library's flags as NAME_CFLAGS_FOUND and NAME_LIBS_FOUND.
 set -eu
 
@@ -64,6 +64,11 @@ for group in "$@"; do
         need_module h5py python3-h5py
         need_module skimage python3-skimage
         need_module nibabel python3-nibabel
+        ;;
+    fuzz)
+        echo 'int LLVMFuzzerTestOneInput(void) { return 0; }' |
+            clang -fsanitize=fuzzer,address -x c - -o /dev/null 2>/dev/null ||
+            missing 'clang libclang-rt-dev' 'clang with libFuzzer' 'put it on the PATH'
         ;;
     lint)
         need_command clang-format clang-format

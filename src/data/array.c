@@ -56,6 +56,11 @@ sms_status sms_array_refuse_name(const char *path, const char *const *names, con
                       names[0] ? sms_suggest(variable, names).text : "it holds none at all");
 }
 
+static sms_status refuse_size(const sms_array *array, const char *fault) {
+    return SMS_FAIL(SMS_BAD_INPUT, "%s: the array is %s, which is %s; write the file again",
+                    array->path, sms_array_describe(array).text, fault);
+}
+
 sms_status sms_array_open(sms_arena *arena, const char *path, const char *variable,
                           sms_array *array) {
     *array = (sms_array){.path = path};
@@ -66,9 +71,7 @@ sms_status sms_array_open(sms_arena *arena, const char *path, const char *variab
     for (long axis = 0; axis < array->rank; axis++)
         count *= (double)array->shape[axis];
     if (count < 1 || count > 1e13)
-        return SMS_FAIL(SMS_BAD_INPUT, "%s: the array is %s, which is %s; write the file again",
-                        path, sms_array_describe(array).text,
-                        count < 1 ? "empty" : "past the limit of 1e13 samples");
+        return refuse_size(array, count < 1 ? "empty" : "past the limit of 1e13 samples");
     return SMS_OK;
 }
 
@@ -79,6 +82,8 @@ sms_status sms_array_attach(sms_array *array, size_t offset, bool first_axis_fas
         array->byte_stride[axis] = (long)fmin(needed, 1e18);
         needed *= (double)array->shape[axis];
     }
+    if (needed == 0)
+        return refuse_size(array, "empty");
     if (needed + (double)offset > (double)array->mapping.size)
         return SMS_FAIL(SMS_BAD_INPUT,
                         "%s: cut short: an array of %s needs %.0f bytes, and the file has %zu; "

@@ -52,14 +52,14 @@ sms_status sms_source_inspect(sms_arena *arena, const sms_source *source, const 
     for (long i = 0; dataset->files && i < sms_plane_count(source->scanned); i++) {
         const sms_plane_id position = sms_plane_at(source->scanned, i);
         const sms_plane_id id = sms_stored_plane(dataset, position);
-        SMS_TRY(sms_scan_inspect(arena, &source->scan, id, acquired));
+        SMS_TRY(sms_scan_inspect(arena, &source->scan, id, i == 0, acquired));
         if ((mask ? check_as_first(mask, position.frame, acquired)
                   : check_full(source, acquired)) != SMS_OK)
             return sms_scan_blame(&source->scan, id);
     }
     for (long i = 0; i < source->calibration.count; i++)
         if (sms_scan_inspect(arena, &source->calibration.scan, sms_calibration_plane(source, i),
-                             acquired) != SMS_OK)
+                             i == 0, acquired) != SMS_OK)
             return SMS_REFUSE("prospective.calibration", "%s", sms_error_message());
     return dataset->map_files ? inspect_maps(arena, source) : SMS_OK;
 }

@@ -134,6 +134,13 @@ sms_status sms_mrd_file_open(sms_arena *arena, hid_t file, const char *group, sm
     if (self->count > SMS_MRD_MOST_ACQUISITIONS)
         return SMS_FAIL(SMS_BAD_INPUT, "%ld acquisitions are past the limit of %d; split the scan",
                         self->count, SMS_MRD_MOST_ACQUISITIONS);
+    hsize_t file_bytes = 0;
+    H5Fget_filesize(file, &file_bytes);
+    if ((hsize_t)self->count > file_bytes / sizeof(hvl_t)) /* samples are never compressed */
+        return SMS_FAIL(
+            SMS_BAD_INPUT,
+            "it claims %ld acquisitions, which its size cannot hold; convert the scan again",
+            self->count);
     SMS_NEW(arena, self->heads, self->count);
     const hid_t type = wrap(arena, "head", head_type(arena));
     const sms_mark mark = sms_arena_mark(arena);

@@ -44,7 +44,7 @@ static bool fits(reach extent, long length) {
 /* A header's readout that is far from the lines' own is that of another stage of reconstruction. */
 static long choose_readout(reach all, reach valid, long stated) {
     const long own = sms_centred_length(all.before, all.after);
-    return fits(valid, stated) && stated <= own + own / 8 && stated >= own - own / 8 ? stated : own;
+    return fits(valid, stated) && stated <= own + own / 8 ? stated : own;
 }
 
 static sms_status fit_readout(const sms_mrd_layout *layout, const sms_mrd_head *heads,
@@ -93,6 +93,12 @@ static void fit_phase(const sms_mrd_layout *layout, sms_steps *steps, sms_mrd_gr
         centre = (low + high + 1) / 2;
         sms_steps_add(steps, "centre line", "%ld, the middle one, as the header's is not inside",
                       centre);
+    }
+    /* Philips's converter rounds the middle down. Partial Fourier would end where the matrix does.
+     */
+    if (low == 0 && high == 2 * centre + 1 && stated != high + 3) {
+        centre++;
+        sms_steps_add(steps, "centre line", "%ld, where the header rounds the middle down", centre);
     }
     const reach extent = {centre - low, high + 1 - centre};
     const long lines =

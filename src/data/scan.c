@@ -1,5 +1,6 @@
 #include "data/scan.h"
 
+#include "core/log.h"
 #include "numeric/fft.h"
 #include "numeric/vector.h"
 
@@ -185,7 +186,29 @@ sms_status sms_scan_blame(const sms_scan *self, sms_plane_id id) {
                     sms_error_message());
 }
 
-sms_status sms_scan_inspect(sms_arena *arena, const sms_scan *self, sms_plane_id id,
+/* Images, and k-space with its centre elsewhere, would be read without any other fault. */
+static void check_centre(const char *path, const cfloat *rows, sms_shape shape) {
+    const long least_matrix = 32;
+    const double least_share = 0.4;
+    const sms_size all = shape.matrix, box = {all.readout / 4, all.phase / 4};
+    if (sms_min(all.readout, all.phase) < least_matrix)
+        return;
+    double central = 0;
+    for (long row = 0; row < shape.coils * box.phase; row++) {
+        const long line = sms_centred_start(all.phase, box.phase) + row % box.phase;
+        const cfloat *run = rows + (row / box.phase * all.phase + line) * all.readout +
+                            sms_centred_start(all.readout, box.readout);
+        central += sms_vector_dot(run, run, box.readout);
+    }
+    const double share = central / sms_vector_dot(rows, rows, sms_plane_samples(shape));
+    if (share < least_share)
+        sms_warn(
+            "%s: its middle holds only %.0f %% of the energy, so it may not be centred k-space; "
+            "look at it with 'smslab info --preview'",
+            path, 100 * share);
+}
+
+sms_status sms_scan_inspect(sms_arena *arena, const sms_scan *self, sms_plane_id id, bool is_first,
                             uint8_t *acquired) {
     const sms_mark mark = sms_arena_mark(arena);
     const long lines = self->raw.matrix.phase, kept = self->shape.matrix.phase;
@@ -195,6 +218,8 @@ sms_status sms_scan_inspect(sms_arena *arena, const sms_scan *self, sms_plane_id
     SMS_TRY(read_rows(arena, self, id, &rows));
     if (sms_rows_check(rows, self->raw) != SMS_OK)
         return sms_scan_blame(self, id);
+    if (is_first)
+        check_centre(self->files->path, rows, self->raw);
     sms_find_lines(rows, self->raw, sampled);
     for (long line = 0; line < lines; line++)
         if (sampled[line] && (line < first || line >= first + kept)) {
@@ -212,8 +237,8 @@ sms_status sms_scan_inspect(sms_arena *arena, const sms_scan *self, sms_plane_id
 double sms_scan_bytes(const sms_scan *self) {
     const double bytes_per_acquisition = sizeof(sms_mrd_head) + 3 * sizeof(sms_mrd_line);
     double bytes = sms_sample_bytes(2 * (double)sms_plane_samples(self->raw));
-    for (const sms_raw_file *file = self->files; file < self->files + self->file_count; file++)
-        bytes += file->mrd ? bytes_per_acquisition * (double)file->mrd->file.count
-                           : file->named.array.kept_bytes;
+    for (long i = 0; i < self->file_count; i++)
+        bytes += self->files[i].mrd ? bytes_per_acquisition * (double)self->files[i].mrd->file.count
+                                    : self->files[i].named.array.kept_bytes;
     return bytes;
 }

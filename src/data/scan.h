@@ -27,8 +27,9 @@ const sms_raw_file *sms_scan_locate(const sms_scan *self, sms_plane_id *id);
 /* Gives a plane, in image space along readout. */
 sms_status sms_scan_read(sms_arena *arena, const sms_scan *self, sms_plane_id id, cfloat *plane);
 
-/* Reads a plane, refuses values that cannot be worked with, and marks the lines that hold data. */
-sms_status sms_scan_inspect(sms_arena *arena, const sms_scan *self, sms_plane_id id,
+/* Reads a plane, refuses values that cannot be worked with, and marks the lines that hold data.
+ * The first that is read must also look like centred k-space, or there is a warning. */
+sms_status sms_scan_inspect(sms_arena *arena, const sms_scan *self, sms_plane_id id, bool is_first,
                             uint8_t *acquired);
 
 /* Puts a plane's file and place before the recorded error. */

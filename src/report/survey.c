@@ -58,7 +58,7 @@ static sms_status inspect(sms_arena *arena, sms_survey *self) {
     for (long i = 0; i < sms_plane_count(shape); i++) {
         const sms_plane_id id = sms_plane_at(shape, i);
         uint8_t *first = mask.acquired + id.frame * mask.lines;
-        SMS_TRY(sms_scan_inspect(arena, &self->scan, id, acquired));
+        SMS_TRY(sms_scan_inspect(arena, &self->scan, id, i == 0, acquired));
         if (id.slice == 0 && id.encoding == 0)
             memcpy(first, acquired, (size_t)mask.lines);
         self->masks_differ |= memcmp(first, acquired, (size_t)mask.lines) != 0;

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import noise
 import phase_contrast
+import reading
 import reconstruction
 import regularized
 from timing import REPEATS
@@ -14,7 +15,7 @@ PARTS = {"reconstruction": reconstruction.compare_speeds, "memory": reconstructi
          "gfactor": noise.measure_gfactors, "sweep": noise.measure_sweep,
          "search": noise.measure_searches, "series": regularized.compare_with_bart,
          "t1": regularized.measure_t1_series, "hicu": regularized.measure_hicu_series,
-         "kt": phase_contrast.compare_with_bart}
+         "kt": phase_contrast.compare_with_bart, "reading": reading.compare_with_h5py}
 
 
 def main() -> int:

@@ -56,6 +56,10 @@ class Results:
             rows = rows[rows[column] == (value.encode() if isinstance(value, str) else value)]
         return rows
 
+    def steps(self, **where):
+        return {row["step"].decode(): row["detail"].decode()
+                for row in self.table("preprocessing", **where)}
+
     def ser(self, experiment="e", **where):
         return self.table("metrics", experiment=experiment, **where)["ser_db"].mean()
 
@@ -70,6 +74,18 @@ def one_experiment(dataset, acquisition, **experiment):
                 "save": ["image", "reference", "kspace", "acquired", "mask", "maps"]}
     return {"datasets": {"d": dataset}, "acquisitions": {"a": acquisition},
             "experiments": {"e": {**defaults, **experiment}}}
+
+
+def read(folder, dataset):
+    """A study that gives the dataset's k-space back."""
+    return run(folder, one_experiment(dataset, {"multiband": 1}))
+
+
+def refusal(folder, dataset):
+    study = write_study(folder, one_experiment(dataset, {"multiband": 1}))
+    message = smslab("run", study, "-o", folder / "none", status=2).stderr
+    assert "study.yaml:1:" in message and not (folder / "none").exists()
+    return message
 
 
 def file_dataset(folder, kspace, name="k.npy", **keys):

@@ -4,21 +4,10 @@ import numpy as np
 import pytest
 
 import plain
-from harness import (AXES, bart, distance, file_dataset, one_experiment, run, smslab, write_bart,
-                     write_study)
+from harness import (AXES, bart, distance, file_dataset, one_experiment, read, refusal, run,
+                     write_bart)
 
 KSPACE, MAPS = plain.small_scan(1, slices=3, frames=2, coils=4, lines=7, readout=5)
-
-
-def read(folder, dataset):
-    return run(folder, one_experiment(dataset, {"multiband": 1}))
-
-
-def refusal(folder, dataset):
-    study = write_study(folder, one_experiment(dataset, {"multiband": 1}))
-    message = smslab("run", study, "-o", folder / "none", status=2).stderr
-    assert "study.yaml:1:" in message and not (folder / "none").exists()
-    return message
 
 
 def as_pairs(array):

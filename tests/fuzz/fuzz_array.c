@@ -1,0 +1,24 @@
+/* A .npy file, the variables' lengths in a MATLAB file, or else a BART header. */
+#include "data/matlab.h"
+#include "data/npy.h"
+#include "data/scan.h"
+#include "support.h"
+
+sms_status fuzz_parse(sms_arena *arena, const uint8_t *data, size_t size) {
+    static const cfloat samples[24] = {1};
+    const sms_bytes bytes = {data, size};
+    if (sms_matlab_recognise(bytes))
+        return sms_matlab_check_length("a.mat", bytes);
+    sms_file_spec spec = {"a.cfl", .usual_axes = sms_axes_usual(3)};
+    if (sms_npy_recognise(bytes)) {
+        spec.path = fuzz_file("b.npy", data, size);
+    } else {
+        fuzz_file("a.hdr", data, size);
+        fuzz_file("a.cfl", samples, sizeof samples);
+    }
+    sms_scan scan;
+    uint8_t acquired[SMS_MAX_MATRIX];
+    SMS_TRY(sms_scan_open(arena, &spec, SMS_FULL_SCAN, NULL, &scan));
+    return sms_scan_inspect(arena, &scan, sms_plane_at(scan.shape, sms_plane_count(scan.shape) - 1),
+                            true, acquired);
+}
