@@ -1,3 +1,6 @@
+/* Central k-space is fitted by the calibration scan's slices, each times a smooth function of its
+ * own, which absorbs another contrast or echo time. Wrong shifts or slices leave much unexplained.
+ */
 #include "acquire/calibration_match.h"
 
 #include "core/log.h"
@@ -6,9 +9,14 @@
 #include "numeric/fft.h"
 #include "numeric/vector.h"
 
-/* Another contrast explains less than all, but the same anatomy and coils explain more than this.
- */
-static const double least_share = 0.3;
+enum {
+    MOST_SAMPLES = 16, /* along readout */
+    HARMONICS = 3,     /* along each axis */
+    MOST_GROUPS_CROSSED = 16
+};
+
+/* Shares of the energy that a fit explains. */
+static const double poor_fit = 0.6, good_fit = 0.8;
 
 sms_status sms_calibration_to_images(sms_arena *arena, sms_shape shape, double shift,
                                      cfloat *plane) {
@@ -17,118 +25,243 @@ sms_status sms_calibration_to_images(sms_arena *arena, sms_shape shape, double s
     return sms_fft_centred(arena, SMS_TO_IMAGE, plane, rows, shape.matrix.phase, 1);
 }
 
-/* The first frame of the first group, and its slices' calibration data. */
+/* The first frame of each group, and the calibration scan, at a low resolution along readout. */
 typedef struct match {
+    const sms_protocol *protocol;
     sms_shape shape; /* of a slice, with the stored coils */
-    cfloat *acquired, *slices;
-    float *weights; /* give each acquired calibration line the same norm, and other lines none */
+    bool shifted;
+    long rows, line_count, *lines; /* that both scans have */
+    cfloat *slices;
+    cfloat *acquired; /* [group][row][line], with each line of unit norm */
+    float *weights;   /* [group][line], which gave them that */
 } match;
 
-static sms_status encode_alone(sms_arena *arena, const match *self, const sms_encoding *encoding,
-                               long band, bool shifted, cfloat *lines) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const long samples = sms_plane_samples(self->shape), readout = self->shape.matrix.readout;
-    const sms_encoding alone = {
-        1, encoding->slice_lines, encoding->lines, {encoding->shifts[band]}};
-    const sms_encoder *encoder;
-    cfloat *plane = sms_arena_copy(arena, self->slices + band * samples, samples, sizeof *plane);
-    if (!plane)
-        return SMS_NO_MEMORY;
-    SMS_TRY(sms_calibration_to_images(arena, self->shape, shifted ? alone.shifts[0] : 0, plane));
-    SMS_TRY(sms_encoder_create(arena, &alone, self->shape.coils, &encoder));
-    sms_encoder_encode(encoder, plane, readout, lines);
-    sms_vector_weight_rows(lines, self->weights, readout * self->shape.coils, encoding->lines);
-    sms_arena_release(arena, mark);
-    return SMS_OK;
+typedef struct hypothesis {
+    sms_encoding encoding;
+    bool shifted;
+} hypothesis;
+
+static sms_status keep_low_resolution(sms_arena *arena, const match *self, cfloat *plane,
+                                      long lines, cfloat *kept) {
+    const long readout = self->protocol->shape.matrix.readout, column = self->shape.coils * lines;
+    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, plane, 1, readout, column));
+    sms_vector_copy(kept, plane + sms_centred_start(readout, self->shape.matrix.readout) * column,
+                    self->rows * lines);
+    return sms_fft_centred(arena, SMS_TO_IMAGE, kept, 1, self->shape.matrix.readout, column);
 }
 
-/* The share of the scan's energy that the slices explain, each with a free gain and phase. */
-static sms_status explain(sms_arena *arena, const match *self, const sms_encoding *encoding,
-                          bool shifted, double *share) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const long bands = encoding->multiband;
-    const long samples = self->shape.matrix.readout * self->shape.coils * encoding->lines;
-    cfloat *basis, *parts;
-    SMS_NEW(arena, basis, bands * samples);
-    SMS_NEW(arena, parts, bands);
-    for (long band = 0; band < bands; band++)
-        SMS_TRY(encode_alone(arena, self, encoding, band, shifted, basis + band * samples));
-    SMS_TRY(sms_dense_orthonormalise(arena, basis, samples, bands));
-    sms_dense_product(bands, 1, samples, 1, sms_adjoint(basis, samples),
-                      sms_plain(self->acquired, samples), 0, parts, bands);
-    *share = sms_vector_dot(parts, parts, bands) /
-             sms_vector_dot(self->acquired, self->acquired, samples);
-    sms_arena_release(arena, mark);
-    return SMS_OK;
+static void gather_lines(const match *self, const cfloat *grid, cfloat *out) {
+    for (long row = 0; row < self->rows; row++)
+        for (long i = 0; i < self->line_count; i++)
+            *out++ = grid[row * self->protocol->encoding.lines + self->lines[i]];
 }
 
-static sms_status load(sms_arena *arena, const sms_source *source, const sms_protocol *protocol,
-                       match *self) {
-    const long lines = protocol->encoding.lines, rows = sms_plane_samples(source->stored) / lines;
-    const long count = protocol->calibration_grid_lines, first = sms_centred_start(lines, count);
+static sms_status load(sms_arena *arena, const sms_source *source, match *self) {
+    const sms_protocol *protocol = self->protocol;
+    const long lines = protocol->encoding.lines, count = protocol->calibration_grid_lines;
+    cfloat *plane, *grid;
     self->shape = source->selected;
     self->shape.coils = source->stored.coils;
+    self->shape.matrix.readout = sms_min(MOST_SAMPLES, self->shape.matrix.readout);
+    self->rows = self->shape.matrix.readout * self->shape.coils;
+    SMS_NEW(arena, self->lines, count);
+    for (long line = sms_centred_start(lines, count), i = 0; i < count; line++, i++)
+        if (protocol->mask.acquired[line])
+            self->lines[self->line_count++] = line;
+    SMS_NEW(arena, plane, sms_plane_samples(source->stored));
+    SMS_NEW(arena, grid, self->rows * lines);
+    SMS_NEW(arena, self->slices, self->shape.slices * sms_plane_samples(self->shape));
+    SMS_NEW(arena, self->acquired, protocol->group_count * self->rows * self->line_count);
+    SMS_NEW(arena, self->weights, protocol->group_count * self->line_count);
+    for (long slice = 0; slice < self->shape.slices; slice++) {
+        SMS_TRY(sms_calibration_scan_read(arena, source, slice, plane));
+        SMS_TRY(keep_low_resolution(arena, self, plane, self->shape.matrix.phase,
+                                    self->slices + slice * sms_plane_samples(self->shape)));
+    }
+    for (long group = 0; group < protocol->group_count; group++) {
+        cfloat *acquired = self->acquired + group * self->rows * self->line_count;
+        float *weights = self->weights + group * self->line_count;
+        SMS_TRY(sms_scan_read(arena, &source->scan,
+                              sms_stored_plane(source->dataset, (sms_plane_id){group}), plane));
+        SMS_TRY(keep_low_resolution(arena, self, plane, lines, grid));
+        gather_lines(self, grid, acquired);
+        for (long row = 0; row < self->rows; row++)
+            sms_vector_add_power(weights, acquired + row * self->line_count, self->line_count);
+        for (long i = 0; i < self->line_count; i++)
+            weights[i] = weights[i] > 0 ? 1 / sqrtf(weights[i]) : 0;
+        sms_vector_weight_rows(acquired, weights, self->rows, self->line_count);
+    }
+    return SMS_OK;
+}
+
+/* What one slice gives on the shared lines, times each harmonic. */
+static sms_status encode_harmonics(sms_arena *arena, const match *self, const hypothesis *guess,
+                                   long band, long slice, cfloat *basis) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_size size = self->shape.matrix;
     const long samples = sms_plane_samples(self->shape);
-    SMS_NEW(arena, self->acquired, rows * lines);
-    SMS_NEW(arena, self->slices, protocol->encoding.multiband * samples);
-    SMS_NEW(arena, self->weights, lines);
-    SMS_TRY(sms_scan_read(arena, &source->scan,
-                          sms_stored_plane(source->dataset, (sms_plane_id){0}), self->acquired));
-    for (long band = 0; band < protocol->encoding.multiband; band++)
-        SMS_TRY(sms_calibration_scan_read(arena, source, protocol->groups[band],
-                                          self->slices + band * samples));
-    for (long row = 0; row < rows; row++)
-        sms_vector_add_power(self->weights + first, self->acquired + row * lines + first, count);
-    for (long line = 0; line < lines; line++)
-        self->weights[line] = self->weights[line] > 0 ? 1 / sqrtf(self->weights[line]) : 0;
-    sms_vector_weight_rows(self->acquired, self->weights, rows, lines);
+    const sms_encoding alone = {
+        1, size.phase, guess->encoding.lines, {guess->encoding.shifts[band]}};
+    const sms_encoder *encoder;
+    cfloat *plane = sms_arena_copy(arena, self->slices + slice * samples, samples, sizeof *plane),
+           *grid;
+    if (!plane)
+        return SMS_NO_MEMORY;
+    SMS_NEW(arena, grid, self->rows * alone.lines);
+    SMS_TRY(
+        sms_calibration_to_images(arena, self->shape, guess->shifted ? alone.shifts[0] : 0, plane));
+    SMS_TRY(sms_encoder_create(arena, &alone, self->shape.coils, &encoder));
+    /* The ramp that shifts lines is a harmonic of images. */
+    sms_shift_lines(plane, self->rows, size.phase, (HARMONICS - 1) / (2.0 * (double)size.phase));
+    for (long along_phase = 0; along_phase < HARMONICS; along_phase++) {
+        sms_encoder_encode(encoder, plane, size.readout, grid);
+        sms_shift_lines(plane, self->rows, size.phase, -1 / (double)size.phase);
+        for (long harmonic = -HARMONICS / 2; harmonic <= HARMONICS / 2; harmonic++) {
+            gather_lines(self, grid, basis);
+            for (long x = 0; x < size.readout; x++, basis += self->shape.coils * self->line_count)
+                sms_vector_rotate(
+                    basis, (cfloat)sms_phasor((double)harmonic * sms_position(x, size.readout)),
+                    self->shape.coils * self->line_count);
+        }
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+/* The share of a group's energy that the calibration slices of a group explain. */
+static sms_status explain(sms_arena *arena, const match *self, const hypothesis *guess, long group,
+                          long calibration_group, double *share) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long bands = guess->encoding.multiband, each = (long)HARMONICS * HARMONICS;
+    const long samples = self->rows * self->line_count, count = bands * each;
+    const cfloat *acquired = self->acquired + group * samples;
+    cfloat *basis, *parts;
+    SMS_NEW(arena, basis, count * samples);
+    SMS_NEW(arena, parts, count);
+    for (long band = 0; band < bands; band++)
+        SMS_TRY(encode_harmonics(arena, self, guess, band,
+                                 self->protocol->groups[calibration_group * bands + band],
+                                 basis + band * each * samples));
+    sms_vector_weight_rows(basis, self->weights + group * self->line_count, count * self->rows,
+                           self->line_count);
+    SMS_TRY(sms_dense_orthonormalise(arena, basis, samples, count));
+    sms_dense_product(count, 1, samples, 1, sms_adjoint(basis, samples),
+                      sms_plain(acquired, samples), 0, parts, count);
+    *share = sms_vector_dot(parts, parts, count) / sms_vector_dot(acquired, acquired, samples);
+    sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
 static bool is_clearly_better(double share, double than) {
-    return share > than + 0.1 || (share > than + 0.01 && 1 - share < (1 - than) / 2);
+    return share > good_fit && share > than + 0.01 && 1 - share < (1 - than) / 2;
+}
+
+/* The ways that sequences shift: by steps of a part of the FOV, either way, about any slice. */
+static sms_status try_usual_shifts(sms_arena *arena, const match *self, hypothesis *best,
+                                   double *best_share) {
+    const long bands = best->encoding.multiband;
+    const double factor = sms_fov_factor(&best->encoding);
+    const double steps[] = {factor / (double)bands, 1.0 / 2, 1.0 / 3, 1.0 / 4,
+                            1 / (double)(bands * sms_max(1, self->protocol->lattice_step))};
+    const double pivots[] = {0, (double)(bands - 1) / 2, (double)(bands - 1),
+                             floor((double)bands / 2)};
+
+    for (long i = 0; i < 2 * SMS_COUNT(steps) * SMS_COUNT(pivots); i++) {
+        const double step = steps[i / 2 / SMS_COUNT(pivots)] * (i % 2 ? -1 : 1);
+        hypothesis guess = {best->encoding, false};
+        double share;
+        for (long band = 0; band < bands; band++)
+            guess.encoding.shifts[band] =
+                step * ((double)band - pivots[i / 2 % SMS_COUNT(pivots)]) + 0.0;
+        SMS_TRY(explain(arena, self, &guess, 0, 0, &share));
+        if (share > *best_share + 1e-3) {
+            *best = guess;
+            *best_share = share;
+        }
+    }
+    return SMS_OK;
+}
+
+static sms_status check_shifts(sms_arena *arena, const match *self, const sms_source *source,
+                               bool *has_warned) {
+    const sms_prospective *stated = source->dataset->prospective;
+    const hypothesis given = {self->protocol->encoding, stated->shifted};
+    hypothesis best = {given.encoding, !given.shifted};
+    double share, best_share;
+    SMS_TRY(explain(arena, self, &given, 0, 0, &share));
+    if (!is_clearly_better(1, share))
+        return SMS_OK;
+    SMS_TRY(explain(arena, self, &best, 0, 0, &best_share));
+    SMS_TRY(try_usual_shifts(arena, self, &best, &best_share));
+    if (!is_clearly_better(best_share, share))
+        return SMS_OK;
+    const bool flips = best.shifted != given.shifted;
+    sms_phrase finding = {{0}};
+    sms_phrase_add(&finding,
+                   "the calibration scan explains %.0f %% of the scan's central lines, and would "
+                   "explain %.0f %% with ",
+                   100 * share, 100 * best_share);
+    if (flips)
+        sms_phrase_add(&finding, "'shifted: %s' under 'calibration'",
+                       best.shifted ? "true" : "false");
+    bool moves = false;
+    for (long band = 0; band < best.encoding.multiband; band++)
+        moves |= best.encoding.shifts[band] != given.encoding.shifts[band];
+    for (long band = 0; moves && band < best.encoding.multiband; band++)
+        sms_phrase_add(&finding, "%s%.9g%s",
+                       band    ? ", "
+                       : flips ? " and 'shifts: ["
+                               : "'shifts: [",
+                       best.encoding.shifts[band], band + 1 == best.encoding.multiband ? "]'" : "");
+    if (flips ? !stated->states_shifted : !stated->acquisition->shifts)
+        return SMS_REFUSE(flips ? "prospective.calibration" : "prospective",
+                          "%s: %s; write that, or state the default to keep it",
+                          source->scan.files->path, finding.text);
+    sms_warn("%s: %s", source->scan.files->path, finding.text);
+    *has_warned = true;
+    return SMS_OK;
+}
+
+static sms_status check_groups(sms_arena *arena, const match *self, const sms_source *source) {
+    const hypothesis given = {self->protocol->encoding, self->shifted};
+    const long groups = self->protocol->group_count;
+    double shares[SMS_MAX_SLICES], best = 0, other_share;
+    for (long group = 0; group < groups; group++) {
+        SMS_TRY(explain(arena, self, &given, group, group, &shares[group]));
+        best = fmax(best, shares[group]);
+    }
+    for (long group = 0; group < groups; group++) {
+        bool is_poor = shares[group] < poor_fit || 1 - shares[group] > 3 * (1 - best) + 0.1;
+        for (long other = 0; !is_poor && other < groups && groups <= MOST_GROUPS_CROSSED &&
+                             is_clearly_better(1, shares[group]);
+             other++) {
+            SMS_TRY(explain(arena, self, &given, group, other, &other_share));
+            is_poor = is_clearly_better(other_share, shares[group]);
+        }
+        if (is_poor) {
+            sms_warn("%s: the calibration scan explains only %.0f %% of the central lines of its "
+                     "slice %ld; check that "
+                     "they go together, with slices in one order and one FOV, and check any "
+                     "'shifts' and 'groups'",
+                     source->scan.files->path, 100 * shares[group],
+                     sms_selected(source->dataset->slices, group));
+            break;
+        }
+    }
+    return SMS_OK;
 }
 
 sms_status sms_calibration_check_match(sms_arena *arena, const sms_source *source,
                                        const sms_protocol *protocol) {
-    const sms_prospective *stated = source->dataset->prospective;
+    const long multiband = protocol->encoding.multiband;
     if (source->calibration.count == 0 || source->calibration.is_on_grid)
         return SMS_OK;
-    match self;
-    sms_encoding negated = protocol->encoding;
-    for (long band = 0; band < negated.multiband; band++)
-        negated.shifts[band] *= -1;
-    double as_stated, if_flipped, if_negated;
-    SMS_TRY(load(arena, source, protocol, &self));
-    SMS_TRY(explain(arena, &self, &protocol->encoding, stated->shifted, &as_stated));
-    SMS_TRY(explain(arena, &self, &protocol->encoding, !stated->shifted, &if_flipped));
-    SMS_TRY(explain(arena, &self, &negated, stated->shifted, &if_negated));
-
-    const char *path = source->scan.files->path;
-    const bool flips = if_flipped >= if_negated;
-    if (!is_clearly_better(fmax(if_flipped, if_negated), as_stated)) {
-        if (as_stated < least_share)
-            sms_warn("%s: the calibration scan explains only %.0f %% of the scan's central lines; "
-                     "check that they go together, and 'shifts' and 'groups'",
-                     path, 100 * as_stated);
+    match self = {protocol, .shifted = source->dataset->prospective->shifted};
+    bool has_warned = false;
+    SMS_TRY(load(arena, source, &self));
+    if (self.rows * self.line_count < 4 * multiband * HARMONICS * HARMONICS) /* too few to tell */
         return SMS_OK;
-    }
-    sms_phrase cure = {{0}};
-    if (flips)
-        sms_phrase_add(&cure, "'shifted: %s' under 'calibration'",
-                       stated->shifted ? "false" : "true");
-    for (long band = 0; !flips && band < negated.multiband; band++)
-        sms_phrase_add(&cure, "%s%.9g%s", band ? ", " : "'shifts: [", negated.shifts[band] + 0.0,
-                       band + 1 == negated.multiband ? "]'" : "");
-    sms_phrase finding = {{0}};
-    sms_phrase_add(&finding,
-                   "the calibration scan explains %.0f %% of the scan's central lines, and would "
-                   "explain %.0f %% with %s",
-                   100 * as_stated, 100 * fmax(if_flipped, if_negated), cure.text);
-    if (flips ? !stated->states_shifted : !stated->acquisition->shifts)
-        return SMS_REFUSE(flips ? "prospective.calibration" : "prospective",
-                          "%s: %s; write that, or state the default to keep it", path,
-                          finding.text);
-    sms_warn("%s: %s", path, finding.text);
-    return SMS_OK;
+    if (multiband > 1)
+        SMS_TRY(check_shifts(arena, &self, source, &has_warned));
+    return has_warned ? SMS_OK : check_groups(arena, &self, source);
 }

@@ -29,13 +29,14 @@ static void extend_lattice(uint8_t *row, long lines, long step, bool extended[2]
 }
 
 /* The widest gap, as a fully sampled centre only adds narrower ones. */
-static long widest_gap(const uint8_t *row, long lines) {
+static long widest_gap(const sms_mask *mask) {
     long widest = 1;
-    for (long line = 0, last = -1; line < lines; line++)
-        if (row[line]) {
-            widest = sms_max(widest, last < 0 ? 1 : line - last);
-            last = line;
-        }
+    for (long frame = 0; frame < mask->frames; frame++)
+        for (long line = 0, last = -1; line < mask->lines; line++)
+            if (sms_mask_row(mask, frame)[line]) {
+                widest = sms_max(widest, last < 0 ? 1 : line - last);
+                last = line;
+            }
     return widest;
 }
 
@@ -43,7 +44,7 @@ static long widest_gap(const uint8_t *row, long lines) {
 static sms_status find_omissions(sms_arena *arena, sms_protocol *protocol) {
     const sms_mask *mask = &protocol->mask;
     const long empty[] = {empty_lines(mask, false), empty_lines(mask, true)};
-    const long step = widest_gap(mask->acquired, mask->lines);
+    const long step = widest_gap(mask);
     bool omits[2] = {0};
     sms_mask whole = *mask;
     whole.acquired = sms_arena_copy(arena, mask->acquired, mask->frames * mask->lines, 1);
@@ -152,6 +153,17 @@ static void describe(sms_arena *arena, const sms_protocol *protocol, sms_steps *
                       sms_calibration_parameters[0].choices[calibration->source]);
 }
 
+/* Methods take a frame's RF phases from its position. An offset only turns each slice's phase. */
+static sms_status check_cycle(sms_selection frames, long multiband) {
+    for (long i = 1; i < frames.count; i++)
+        if (sms_wrap(frames.indices[i] - frames.indices[i - 1], multiband) != 1)
+            return SMS_REFUSE("phase_cycling",
+                              "'frames' goes from %ld to %ld, which breaks the cycle of RF phases; "
+                              "leave out whole runs of %ld frames",
+                              frames.indices[i - 1], frames.indices[i], multiband);
+    return SMS_OK;
+}
+
 sms_status sms_protocol_of_scan(sms_arena *arena, const sms_source *source, sms_steps *steps,
                                 sms_protocol *protocol) {
     const sms_prospective *stated = source->dataset->prospective;
@@ -160,6 +172,8 @@ sms_status sms_protocol_of_scan(sms_arena *arena, const sms_source *source, sms_
         (double)source->scanned.matrix.phase / (double)source->selected.matrix.phase;
     SMS_TRY(sms_protocol_start(&acquisition, source->dataset, source->selected, protocol));
     protocol->is_prospective = true;
+    if (protocol->cycles_phases)
+        SMS_TRY(check_cycle(source->dataset->frames, stated->multiband));
     protocol->group_count = source->scanned.slices;
     protocol->groups = sms_arena_copy(arena, source->groups, source->selected.slices, sizeof(long));
     if (!protocol->groups)

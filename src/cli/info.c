@@ -33,6 +33,10 @@ static void print_facts(const sms_survey *survey) {
         printf("FOV       %.4g mm along readout, %.4g along phase\n", scan->fov[0], scan->fov[1]);
     printf("sampling  %s%s%s\n", survey->is_undersampled ? "undersampled, " : "full, ",
            survey->sampling.text, survey->masks_differ ? "; slices or encodings differ" : "");
+    if (survey->empty_planes > 0)
+        printf("empty     %ld images, from slice %ld, frame %ld on; leave them out with 'slices' "
+               "or 'frames'\n",
+               survey->empty_planes, survey->first_empty.slice, survey->first_empty.frame);
     if (!survey->noise.covariance)
         printf("noise     an SD of about %.3g for a sample, from the corners of k-space\n",
                survey->corner_noise);

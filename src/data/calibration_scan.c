@@ -45,7 +45,10 @@ sms_status sms_calibration_scan_open(sms_source *source, long subject, sms_steps
                                                                  : NULL;
     if (!spec || !prospective->may_calibrate_separately)
         return SMS_OK;
-    SMS_TRY(sms_scan_open(source->files, &spec[subject], SMS_REFERENCE_SCAN, NULL, &own->scan));
+    sms_file_spec file = spec[subject];
+    if (file.readout_oversampling == 0)
+        file.readout_oversampling = dataset->files[subject].readout_oversampling;
+    SMS_TRY(sms_scan_open(source->files, &file, SMS_REFERENCE_SCAN, NULL, &own->scan));
     own->is_on_grid = prospective->fov_factor > 1 && prospective->multiband > 1 &&
                       own->scan.shape.slices == source->stored.slices;
     const sms_shape shape = own->is_on_grid ? source->scanned : source->selected;

@@ -92,6 +92,12 @@ sms_status sms_inversion_times_read(sms_arena *arena, const char *path, const sm
     for (long row = first_row; row < table.row_count; row++)
         columns = sms_max(columns, table.rows[row].count);
     const long rows = table.row_count - first_row;
+    if (table.separator == ',' && columns == 2 && first_row > 0 &&
+        table.rows[first_row - 1].count == 1 && !is_label_column(&table, first_row, 0))
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "%s:%ld: one heading stands over two columns, so the commas may be decimal "
+                        "ones; write decimal points, or a heading for each column",
+                        path, table.rows[first_row].line);
     while (first_column < sms_min(columns, 8) && is_label_column(&table, first_row, first_column))
         first_column++;
     columns -= first_column;
@@ -105,7 +111,7 @@ sms_status sms_inversion_times_read(sms_arena *arena, const char *path, const sm
     for (long slice = 0; slice < slices; slice++) {
         (*series)[slice] = *model;
         (*series)[slice].frames = frames;
-        SMS_TRY(read_column(path, &table, first_row, first_column + slice % columns,
+        SMS_TRY(read_column(path, &table, first_row, first_column + (columns > 1 ? slice : 0),
                             &(*series)[slice]));
     }
     sms_arena_release(arena, mark);

@@ -97,10 +97,10 @@ static bool describe_element(const matvar_t *variable, sms_element *element) {
     if (kind < MAT_C_DOUBLE || kind > MAT_C_UINT64 || (variable->isComplex && !is_float))
         return false;
     const bool is_signed = (kind - MAT_C_INT8) % 2 == 0;
-    *element = (sms_element){variable->isComplex ? 'c'
-                             : is_float          ? 'f'
-                             : is_signed         ? 'i'
-                                                 : 'u',
+    *element = (sms_element){(char)(variable->isComplex ? 'c'
+                                    : is_float          ? 'f'
+                                    : is_signed         ? 'i'
+                                                        : 'u'),
                              (long)Mat_SizeOfClass(kind) * (variable->isComplex ? 2 : 1)};
     return variable->name && variable->dims && variable->rank > 0 && variable->rank <= SMS_MAX_RANK;
 }

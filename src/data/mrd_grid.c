@@ -89,7 +89,9 @@ static void fit_phase(const sms_mrd_layout *layout, sms_steps *steps, sms_mrd_gr
     const long stated = layout->space->matrix[1];
     long centre = layout->space->centre_line ? layout->space->centre_line : stated / 2;
     /* A calibration scan often counts its own lines from 0. */
-    if (centre <= low || centre > high) {
+    const bool counts_own =
+        layout->may_count_own_lines && low == 0 && high + 1 - centre != stated - stated / 2;
+    if (centre <= low || centre > high || counts_own) {
         centre = (low + high + 1) / 2;
         sms_steps_add(steps, "centre line", "%ld, the middle one, as the header's is not inside",
                       centre);

@@ -6,7 +6,8 @@
 #include <string.h>
 
 enum {
-    COUNTER_VALUES = 1 << 16
+    COUNTER_VALUES = 1 << 16,
+    MOST_DRIFT = 5 /* mm, that a slice may follow the breathing without a warning */
 };
 
 /* From slowest to fastest within a frame or an encoding. */
@@ -70,9 +71,10 @@ static sms_status assign_roles(const sorter *self, sms_steps *steps) {
             return SMS_FAIL(SMS_BAD_INPUT,
                             "acquisition %ld is compressed; convert the scan without compression",
                             i);
-        const bool only_calibrates = sms_mrd_has(head, SMS_MRD_CALIBRATION) &&
-                                     !sms_mrd_has(head, SMS_MRD_CALIBRATION_AND_IMAGING);
-        self->roles[i] = only_calibrates ? CALIBRATING : IMAGING;
+        self->roles[i] = sms_mrd_has(head, SMS_MRD_CALIBRATION) &&
+                                 !sms_mrd_has(head, SMS_MRD_CALIBRATION_AND_IMAGING)
+                             ? CALIBRATING
+                             : IMAGING;
     }
     if (skipped > 0)
         sms_steps_add(steps, "skipped", "%ld navigator, correction or dummy acquisitions", skipped);
@@ -139,11 +141,24 @@ bool sms_mrd_order_by_depth(const sms_mrd_head *const *slices, long count, long 
 
 static void order_slices(const sorter *self, const sms_mrd_layout *layout, sms_steps *steps) {
     const long count = self->lengths[SLICE];
-    const sms_mrd_head *slices[SMS_MAX_SLICES] = {0};
+    const sms_mrd_head *slices[SMS_MAX_SLICES];
     long order[SMS_MAX_SLICES];
+    for (long slice = 0; slice < count; slice++)
+        slices[slice] = self->heads;
     for (long i = layout->line_count - 1; i >= 0; i--) {
         const sms_mrd_head *head = &self->heads[layout->lines[i].acquisition];
         slices[self->ranks[SLICE][head->idx.slice]] = head;
+    }
+    for (long i = 0; steps && i < layout->line_count; i++) {
+        const sms_mrd_head *head = &self->heads[layout->lines[i].acquisition],
+                           *first = slices[self->ranks[SLICE][head->idx.slice]];
+        const double drift = fabs(sms_mrd_depth(head, first) - sms_mrd_depth(first, first));
+        if (drift > MOST_DRIFT) {
+            sms_warn("acquisitions with slice counter %d lie %.0f mm apart; check that the "
+                     "converter kept the slices apart",
+                     head->idx.slice, drift);
+            break;
+        }
     }
     if (count < 2)
         return;
@@ -226,7 +241,7 @@ long sms_mrd_plane_lines(const sms_mrd_layout *layout, sms_plane_id id,
 }
 
 /* A frame of an undersampled series may have a few lines less than the first by design. */
-static bool is_incomplete(const sms_mrd_layout *layout, long frame) {
+static bool is_incomplete(const sorter *self, const sms_mrd_layout *layout, long frame) {
     for (long i = 0; i < layout->shape.slices * layout->shape.encodings; i++) {
         long distinct[2] = {0}, span = 0;
         for (long turn = 0; turn < 2; turn++) {
@@ -235,7 +250,8 @@ static bool is_incomplete(const sms_mrd_layout *layout, long frame) {
                                      i % layout->shape.encodings};
             const long count = sms_mrd_plane_lines(layout, id, &lines);
             for (long j = 0; j < count; j++)
-                distinct[turn] += !repeats_line(lines, j);
+                distinct[turn] +=
+                    !repeats_line(lines, j) && self->roles[lines[j].acquisition] != CALIBRATING;
             span = turn == 0 && count > 0 ? lines[count - 1].line - lines[0].line + 1 : span;
         }
         if (distinct[1] < (span == distinct[0] ? span : distinct[0] * 4 / 5))
@@ -245,10 +261,10 @@ static bool is_incomplete(const sms_mrd_layout *layout, long frame) {
 }
 
 /* Many incomplete frames are no ragged end: they stay, and are refused or taken as undersampled. */
-static void drop_incomplete_frames(sms_mrd_layout *layout, sms_steps *steps) {
+static void drop_incomplete_frames(const sorter *self, sms_mrd_layout *layout, sms_steps *steps) {
     const sms_shape whole = layout->shape;
     long dropped = 0, kept = 0;
-    while (dropped + 1 < whole.frames && is_incomplete(layout, whole.frames - 1 - dropped))
+    while (dropped + 1 < whole.frames && is_incomplete(self, layout, whole.frames - 1 - dropped))
         dropped++;
     if (dropped == 0 || dropped > sms_max(1, whole.frames / 4))
         return;
@@ -268,6 +284,11 @@ static void drop_incomplete_frames(sms_mrd_layout *layout, sms_steps *steps) {
 static void keep_first_calibration(const sorter *self, sms_mrd_layout *layout) {
     const sms_mrd_head *firsts[SMS_MAX_SLICES] = {0};
     long kept = 0;
+    for (long i = layout->line_count - 1; i >= 0; i--) {
+        const long index = layout->lines[i].acquisition;
+        if (self->roles[index] == CALIBRATING)
+            firsts[self->ranks[SLICE][self->heads[index].idx.slice]] = &self->heads[index];
+    }
     for (long i = 0; i < layout->line_count; i++) {
         const sms_mrd_head *head = &self->heads[layout->lines[i].acquisition];
         const long slice = layout->lines[i].plane = self->ranks[SLICE][head->idx.slice];
@@ -332,6 +353,20 @@ static bool calibrates_separately(const sorter *self, const sms_mrd_layout *imag
     return false;
 }
 
+/* Embedded in one encoding alone, they would give it a mask of its own. */
+static bool calibrates_in_one_encoding(const sorter *self, const sms_mrd_layout *imaging) {
+    long encoding = -1;
+    for (long i = 0; i < self->count; i++) {
+        if (self->roles[i] != CALIBRATING)
+            continue;
+        const long own = plane_of(self, imaging, &self->heads[i]) % imaging->shape.encodings;
+        if (encoding >= 0 && own != encoding)
+            return false;
+        encoding = own;
+    }
+    return encoding >= 0 && imaging->shape.encodings > 1;
+}
+
 static void describe_counters(const sorter *self, sms_steps *steps) {
     sms_phrase axes[2] = {{{0}}};
     for (counter which = REPETITION; which < COUNTERS; which++) {
@@ -381,18 +416,20 @@ sms_status sms_mrd_lay_out(sms_arena *arena, const sms_mrd_header *header,
     SMS_TRY(gather(&self, IMAGING, IMAGING, steps, imaging));
     const long imaging_lines = imaging->line_count;
     const bool is_separate = imaging_lines == 0 || calibrates_separately(&self, imaging);
-    if (!is_separate)
+    const bool is_shared = !is_separate && calibrates_in_one_encoding(&self, imaging);
+    if (!is_separate && !is_shared)
         SMS_TRY(gather(&self, IMAGING, CALIBRATING, steps, imaging));
     if (imaging->line_count > imaging_lines)
         sms_steps_add(steps, "calibration lines", "%ld are embedded, and count as acquired",
                       imaging->line_count - imaging_lines);
     if (imaging_lines > 0) {
         describe_counters(&self, steps);
-        drop_incomplete_frames(imaging, steps);
+        drop_incomplete_frames(&self, imaging, steps);
         count_averages(&self, imaging, steps);
     }
-    if (is_separate)
-        SMS_TRY(gather(&self, CALIBRATING, CALIBRATING, NULL, calibration));
+    if (is_separate || is_shared)
+        SMS_TRY(gather(&self, is_shared ? IMAGING : CALIBRATING, CALIBRATING, NULL, calibration));
+    calibration->may_count_own_lines = is_separate;
     if (calibration->line_count > 0)
         sms_steps_add(steps, "calibration lines", "%ld are a separate scan of %ld slice%s",
                       calibration->line_count, calibration->shape.slices,

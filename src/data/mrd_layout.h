@@ -27,7 +27,7 @@ typedef struct sms_mrd_layout {
     sms_mrd_line *lines; /* in the order of their three members */
     long line_count;
     double averages; /* acquisitions for each line */
-    bool is_calibration;
+    bool is_calibration, may_count_own_lines;
 } sms_mrd_layout;
 
 /* Sorts out the scan's images, and its separate calibration scan, which may have no lines. */

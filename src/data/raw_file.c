@@ -1,5 +1,6 @@
 #include "data/raw_file.h"
 
+#include "core/log.h"
 #include "data/hdf5_array.h"
 
 #include <string.h>
@@ -76,7 +77,8 @@ static void recognise_cmrxrecon(sms_file_spec *spec, sms_raw_file *self) {
     long length[SMS_MAX_RANK]; /* fastest first */
     for (long axis = 0; axis < rank; axis++)
         length[axis] = array->shape[array->is_matlab ? axis : rank - 1 - axis];
-    const bool fits = is_named(array, "kspace_full")
+    const bool fits = is_named(array, "kspace_full") ||
+                              (array->variable && strncmp(array->variable, "kspace_sub", 10) == 0)
                           ? rank == 4 || rank == 5
                           : is_named(array, "kspace") && array->is_matlab && rank == 5 &&
                                 sms_min(length[0], length[1]) > sms_max(length[2], length[3]);
@@ -116,7 +118,7 @@ static sms_status open_array(sms_arena *arena, sms_file_spec spec, hid_t file, s
     self->format = array->format;
     if (spec.axes.count == 0 && has_header && is_named(array, "kspace"))
         SMS_TRY(blame_file(self->path, open_fastmri(arena, file, &spec, self)));
-    else if (spec.axes.count == 0 && file >= 0)
+    else if (spec.axes.count == 0)
         recognise_cmrxrecon(&spec, self);
     else if (has_header)
         sms_steps_add(steps, "header", "not used, as 'axes' makes the file a plain array");
@@ -130,6 +132,10 @@ static sms_status open_array(sms_arena *arena, sms_file_spec spec, hid_t file, s
         sms_steps_add(steps, "axes", "took '%s', of %s, as %s's %s", array->variable,
                       sms_array_describe(array).text, self->format,
                       sms_axes_describe(spec.usual_axes).text);
+    if (steps && !self->space && self->format != array->format && is_named(array, "kspace"))
+        sms_warn("%s: read as CMRxRecon's %s by its name and shape alone; state 'axes' to confirm "
+                 "or change that",
+                 self->path, sms_axes_describe(spec.usual_axes).text);
     self->path = array->path;
     self->shape = self->named.shape;
     self->last_line = self->shape.matrix.phase - 1;

@@ -6,6 +6,10 @@
 
 #include <string.h>
 
+enum {
+    WIDE_MARGIN = 8 /* lines, which is more than a lattice leaves at its ends */
+};
+
 static const char *base_name(const char *path) {
     return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
 }
@@ -55,6 +59,12 @@ static sms_status join_files(sms_steps *steps, sms_scan *self) {
                             file->path, own.encodings, own.coils, own.matrix.phase,
                             own.matrix.readout, first->path, raw.encodings, raw.coils,
                             raw.matrix.phase, raw.matrix.readout);
+        for (long axis = 0; file->space && first->space && axis < 2; axis++)
+            if (fabs(file->space->fov[axis] - first->space->fov[axis]) >
+                0.02 * first->space->fov[axis])
+                return SMS_FAIL(SMS_BAD_INPUT,
+                                "%s: has another FOV than %s; stack files of one FOV", file->path,
+                                first->path);
         self->raw.slices += own.slices;
         self->raw.frames = sms_min(raw.frames, own.frames);
         most_frames = sms_max(most_frames, own.frames);
@@ -95,7 +105,7 @@ static sms_status drop_oversampling(double stated, sms_steps *steps, sms_scan *s
 }
 
 /* Padding on both sides goes. What is left on one side is partial Fourier, and keeps the centre. */
-static void drop_padding(sms_steps *steps, sms_scan *self) {
+static void drop_padding(long least_padding, sms_steps *steps, sms_scan *self) {
     const long lines = self->raw.matrix.phase;
     long before = 0, after = 1;
     for (const sms_raw_file *file = self->files; file < self->files + self->file_count; file++) {
@@ -103,6 +113,8 @@ static void drop_padding(sms_steps *steps, sms_scan *self) {
         after = sms_max(after, file->last_line + 1 - lines / 2);
     }
     const long kept = sms_min(lines, sms_max(2, sms_centred_length(before, after)));
+    if (lines - kept < least_padding)
+        return;
     self->shape.matrix.phase = kept;
     if (kept < lines)
         sms_steps_add(steps, "zero padding", "removed: %ld lines to %ld", lines, kept);
@@ -124,8 +136,8 @@ sms_status sms_scan_open(sms_arena *arena, const sms_file_spec *spec, sms_scan_r
         SMS_TRY(order_files(arena, spec->is_listed, steps, self));
     SMS_TRY(join_files(steps, self));
     self->shape = self->raw;
-    if (role == SMS_FULL_SCAN)
-        drop_padding(steps, self);
+    if (role == SMS_FULL_SCAN || role == SMS_SCAN_TO_COMPLETE)
+        drop_padding(role == SMS_FULL_SCAN ? 0 : WIDE_MARGIN, steps, self);
     return drop_oversampling(spec->readout_oversampling, steps, self);
 }
 
@@ -231,6 +243,16 @@ sms_status sms_scan_inspect(sms_arena *arena, const sms_scan *self, sms_plane_id
         }
     memcpy(acquired, sampled + first, (size_t)kept);
     sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+sms_status sms_scan_find_lines(sms_arena *arena, const sms_scan *self, sms_plane_id id,
+                               uint8_t *acquired) {
+    const long kept = self->shape.matrix.phase;
+    uint8_t sampled[SMS_MAX_MATRIX];
+    const sms_raw_file *file = sms_scan_locate(self, &id);
+    SMS_TRY(sms_raw_file_find_lines(arena, file, id, sampled));
+    memcpy(acquired, sampled + sms_centred_start(self->raw.matrix.phase, kept), (size_t)kept);
     return SMS_OK;
 }
 

@@ -7,7 +7,8 @@
 typedef enum sms_scan_role {
     SMS_FULL_SCAN,
     SMS_UNDERSAMPLED_SCAN, /* whose empty outer lines are part of its grid */
-    SMS_REFERENCE_SCAN     /* likewise; of an ISMRMRD file, its separate calibration lines */
+    SMS_SCAN_TO_COMPLETE,  /* undersampled too, but a wide margin of them is padding */
+    SMS_REFERENCE_SCAN /* with its whole grid; of an ISMRMRD file, its separate calibration lines */
 } sms_scan_role;
 
 typedef struct sms_scan {
@@ -31,6 +32,10 @@ sms_status sms_scan_read(sms_arena *arena, const sms_scan *self, sms_plane_id id
  * The first that is read must also look like centred k-space, or there is a warning. */
 sms_status sms_scan_inspect(sms_arena *arena, const sms_scan *self, sms_plane_id id, bool is_first,
                             uint8_t *acquired);
+
+/* The same without a look at the values, and for ISMRMRD without reading them. */
+sms_status sms_scan_find_lines(sms_arena *arena, const sms_scan *self, sms_plane_id id,
+                               uint8_t *acquired);
 
 /* Puts a plane's file and place before the recorded error. */
 sms_status sms_scan_blame(const sms_scan *self, sms_plane_id id);

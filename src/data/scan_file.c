@@ -39,12 +39,47 @@ sms_axes sms_axes_usual(long rank) {
     return axes;
 }
 
+/* A dimension that BART gives another meaning likely holds the slices, or else the frames. */
+static sms_axes guess_for_bart(const sms_array *array) {
+    const bool has_slices = array->rank > sms_bart_dimensions[SMS_AXIS_SLICE];
+    sms_axes axes = {0};
+    for (long at = 0, spare = has_slices; at < array->rank && axes.count < SMS_AXIS_COUNT; at++) {
+        long axis = 0;
+        while (axis < SMS_AXIS_COUNT && sms_bart_dimensions[axis] != at)
+            axis++;
+        if (array->shape[at] > 1)
+            axes.order[axes.count++] =
+                (sms_axis)(axis < SMS_AXIS_COUNT ? axis : sms_min(spare++, SMS_AXIS_ENCODING));
+    }
+    return axes;
+}
+
+/* The longer pair of axes, at either end, is likely k-space. */
+sms_axes sms_axes_guess(const sms_array *array) {
+    if (array->is_bart && array->rank > 2 && (array->shape[2] == 1 || array->rank <= 4))
+        return guess_for_bart(array);
+    const long last = array->rank - (array->element.kind != 'c' && array->rank > 0 &&
+                                     array->shape[array->rank - 1] == 2);
+    long lengths[SMS_MAX_RANK] = {0}, rank = 0;
+    for (long axis = 0; axis < last; axis++)
+        if (array->shape[axis] > 1 || (last <= 5 && !array->is_matlab && !array->is_bart))
+            lengths[rank++] = array->shape[axis];
+    const sms_axes usual = sms_axes_usual(rank);
+    const bool is_reversed =
+        rank > 2 && lengths[0] * lengths[1] > lengths[rank - 1] * lengths[rank - 2];
+    sms_axes axes = usual;
+    for (long i = 0; is_reversed && i < usual.count; i++)
+        axes.order[i] = usual.order[usual.count - 1 - i];
+    return axes;
+}
+
 static sms_status ask_for_axes(const sms_array *array, long rank) {
     return SMS_REFUSE("axes",
-                      "%s: the array is %s; name each of its %ld axes, in that order, with a line "
+                      "%s: the array is %s; name each of its %ld axes, or those longer than 1, in "
+                      "that order, with a line "
                       "such as 'axes: %s'",
                       array->path, sms_array_describe(array).text, rank,
-                      sms_axes_describe(sms_axes_usual(rank)).text);
+                      sms_axes_describe(sms_axes_guess(array)).text);
 }
 
 static sms_status place_bart_axes(sms_scan_file *file) {

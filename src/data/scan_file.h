@@ -47,6 +47,9 @@ sms_phrase sms_axes_describe(sms_axes axes);
 /* The order that NumPy users give so many axes. */
 sms_axes sms_axes_usual(long rank);
 
+/* Likely names, to show to the user. */
+sms_axes sms_axes_guess(const sms_array *array);
+
 typedef struct sms_scan_file {
     sms_array array;
     sms_shape shape;

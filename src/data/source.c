@@ -152,9 +152,12 @@ static sms_status select_data(sms_arena *arena, sms_source *source) {
 
 static sms_status open_files(sms_arena *arena, long subject, sms_steps *steps, sms_source *source) {
     const sms_dataset *dataset = source->dataset;
-    SMS_TRY(sms_scan_open(source->files, &dataset->files[subject],
-                          dataset->prospective ? SMS_UNDERSAMPLED_SCAN : SMS_FULL_SCAN, steps,
-                          &source->scan));
+    const sms_prospective *prospective = dataset->prospective;
+    const sms_scan_role role = !prospective ? SMS_FULL_SCAN
+                               : prospective->reference && prospective->fov_factor == 1
+                                   ? SMS_SCAN_TO_COMPLETE
+                                   : SMS_UNDERSAMPLED_SCAN;
+    SMS_TRY(sms_scan_open(source->files, &dataset->files[subject], role, steps, &source->scan));
     source->stored = source->scan.shape;
     source->pixel[0] = source->scan.fov[0] / (double)source->stored.matrix.readout;
     source->pixel[1] = source->scan.fov[1] / (double)source->stored.matrix.phase;
@@ -205,10 +208,8 @@ sms_status sms_source_read_mask(sms_arena *arena, const sms_source *source, sms_
     SMS_NEW(arena, mask->acquired, mask->frames * mask->lines);
     for (long frame = 0; frame < mask->frames; frame++) {
         const sms_plane_id stored = sms_stored_plane(source->dataset, (sms_plane_id){0, frame});
-        sms_plane_id id = stored;
-        const sms_raw_file *file = sms_scan_locate(&source->scan, &id);
         uint8_t *row = mask->acquired + frame * mask->lines;
-        SMS_TRY(sms_raw_file_find_lines(arena, file, id, row));
+        SMS_TRY(sms_scan_find_lines(arena, &source->scan, stored, row));
         if (sms_mask_count(&(sms_mask){1, mask->lines, row}) == 0) {
             sms_error_set(NULL, "no line was acquired; select other slices or frames");
             return sms_scan_blame(&source->scan, stored);

@@ -25,7 +25,7 @@ double sms_subject_bytes(const sms_source *source) {
         (double)(sms_dataset_has_reference(dataset) * sms_plane_count(shape)) +
         (double)(shape.slices * (sms_dataset_has_maps(dataset) + dataset->has_proton_density +
                                  (source->calibration.count > 0)));
-    const double truth = dataset->files ? 0 : dataset->velocity.count ? sizeof(float) : 1;
+    const double truth = dataset->files ? 0 : dataset->velocity.count ? (double)sizeof(float) : 1;
     const double acquired = dataset->prospective ? (double)sms_plane_count(source->scanned) *
                                                        (double)sms_plane_samples(source->scanned)
                                                  : 0;

@@ -14,21 +14,10 @@ enum {
     PREVIEW_COLUMNS = 8
 };
 
-/* The two longest axes in a row at either end are likely k-space. */
 static sms_status guess_axes(sms_arena *arena, sms_survey *self) {
     sms_array array;
     SMS_TRY(sms_array_open(arena, self->spec.path, self->spec.variable, &array));
-    long lengths[SMS_MAX_RANK] = {0}, rank = 0;
-    for (long axis = 0; axis < array.rank; axis++)
-        if (array.shape[axis] > 1 || !array.is_bart)
-            lengths[rank++] = array.shape[axis];
-    rank -= array.element.kind != 'c' && rank > 0 && lengths[rank - 1] == 2;
-    const sms_axes usual = sms_axes_usual(rank);
-    const bool is_reversed =
-        rank > 2 && lengths[0] * lengths[1] > lengths[rank - 1] * lengths[rank - 2];
-    self->spec.axes.count = usual.count;
-    for (long i = 0; i < usual.count; i++)
-        self->spec.axes.order[i] = usual.order[is_reversed ? usual.count - 1 - i : i];
+    self->spec.axes = sms_axes_guess(&array);
     self->guessed_axes = true;
     return SMS_OK;
 }
@@ -54,14 +43,24 @@ static sms_status inspect(sms_arena *arena, sms_survey *self) {
     const sms_shape shape = self->scan.shape;
     sms_mask mask = {shape.frames, shape.matrix.phase};
     uint8_t acquired[SMS_MAX_MATRIX];
+    self->empty_planes = 0;
     SMS_NEW(arena, mask.acquired, mask.frames * mask.lines);
     for (long i = 0; i < sms_plane_count(shape); i++) {
         const sms_plane_id id = sms_plane_at(shape, i);
         uint8_t *first = mask.acquired + id.frame * mask.lines;
-        SMS_TRY(sms_scan_inspect(arena, &self->scan, id, i == 0, acquired));
+        if (sms_scan_inspect(arena, &self->scan, id, i == 0, acquired) != SMS_OK) {
+            if (i == 0 || sms_scan_find_lines(arena, &self->scan, id, acquired) != SMS_OK ||
+                memchr(acquired, 1, (size_t)mask.lines))
+                return SMS_BAD_INPUT;
+            self->first_empty = self->empty_planes++ ? self->first_empty : id;
+            mask.frames =
+                id.slice == 0 && id.encoding == 0 ? sms_min(mask.frames, id.frame) : mask.frames;
+            continue;
+        }
         if (id.slice == 0 && id.encoding == 0)
             memcpy(first, acquired, (size_t)mask.lines);
-        self->masks_differ |= memcmp(first, acquired, (size_t)mask.lines) != 0;
+        self->masks_differ |=
+            id.frame < mask.frames && memcmp(first, acquired, (size_t)mask.lines) != 0;
         self->is_undersampled |= has_gaps(acquired, mask.lines);
     }
     self->sampling = sms_mask_describe(arena, &mask);
@@ -72,7 +71,9 @@ static sms_status estimate_noise(sms_arena *arena, sms_survey *self) {
     const sms_shape shape = self->scan.shape;
     cfloat *plane;
     SMS_NEW(arena, plane, sms_plane_samples(shape));
-    SMS_TRY(sms_scan_read(arena, &self->scan, (sms_plane_id){shape.slices / 2, shape.frames / 2},
+    SMS_TRY(sms_scan_read(arena, &self->scan,
+                          self->empty_planes ? (sms_plane_id){0}
+                                             : (sms_plane_id){shape.slices / 2, shape.frames / 2},
                           plane));
     SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, plane, 1, shape.matrix.readout,
                             shape.coils * shape.matrix.phase));

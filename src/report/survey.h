@@ -14,6 +14,8 @@ typedef struct sms_survey {
     double corner_noise;   /* estimated from k-space, where there are no noise scans */
     sms_phrase sampling;   /* of the first slice and encoding */
     bool is_undersampled, masks_differ;
+    long empty_planes;
+    sms_plane_id first_empty;
     long calibration_slices; /* of a separate scan in the file */
 } sms_survey;
 

@@ -1,6 +1,7 @@
 /* What a study must know of one subject's data, and what it checks before any work. */
 #include "acquire/calibration_match.h"
 #include "acquire/prospective.h"
+#include "core/log.h"
 #include "study/external.h"
 #include "study/sections.h"
 
@@ -50,6 +51,10 @@ static sms_status plan_scan(sms_arena *arena, const sms_source *source, sms_step
         sms_error_set(sms_error_key(), "%s (the reference of %s)", sms_error_message(), path);
         return blame_dataset(subject, "reference");
     }
+    if (protocol->omitted_lines > 0 && protocol->omitted_last_lines > 0)
+        sms_warn("%s: its outer lines are empty on both sides, and count as lines, so "
+                 "accelerations are those of the padded matrix",
+                 path);
     subject->reference = recipe;
     sms_steps_add(steps, "reference", "reconstructed by %s", sms_recipe_name(recipe).text);
     return SMS_OK;

@@ -45,7 +45,7 @@ def compare_with_bart(folder: Path) -> list[bool]:
     write_bart_inputs(folder, kspace, results.array("mask") > 0, results.array("maps"))
     bart_seconds = seconds_on_cores(
         lambda: bart(folder, "pics -S -l2 -r 0.01 -i 50 series maps images"), repeats=1)
-    return [verdict(f"k-t SENSE at MB 3, with its maps: {seconds:.1f} s and {results.ser():.2f} dB; "
+    return [verdict(f"k-t SENSE at MB 3, with maps: {seconds:.1f} s and {results.ser():.2f} dB; "
                     f"BART {bart_seconds:.1f} s and "
                     f"{bart_ser(folder, kspace, results.array('maps')):.2f} dB: "
                     f"{bart_seconds / seconds:.1f}x (at least 1x)", seconds <= bart_seconds),

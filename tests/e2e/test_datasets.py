@@ -49,7 +49,7 @@ def test_the_formats_own_tools_and_bart_agree(tmp_path):
     subprocess.run("ismrmrd_generate_cartesian_shepp_logan -m 32 -c 6 -o s.h5".split(),
                    cwd=tmp_path, check=True, capture_output=True)
     with h5py.File(tmp_path / "s.h5") as file:
-        lines = np.array([row.view(np.complex64).reshape(6, 64) for row in file["dataset/data"]["data"]])
+        lines = np.stack(file["dataset/data"]["data"]).view(np.complex64).reshape(32, 6, 64)
     write_bart(tmp_path / "a", lines.transpose(2, 0, 1)[:, :, None])
     for command in ("fft -u -i 1 a b", "resize -c 0 32 b c", "fft -u 1 c k"):
         bart(tmp_path, command)
@@ -154,6 +154,7 @@ def test_each_slice_has_its_own_inversion_times_however_they_were_saved(tmp_path
     (table().replace("1140", "nan"), "csv:3: column 3 is 'nan'"),
     (table().replace("TI3,2100,2140,2190\n", ""), "has 5 rows and 3 columns"),
     (table().replace(".", ","), "6 rows and 6 columns"),
+    ("TI\n" + "110,25\n" * 6, "the commas may be decimal"),
     (table(cell="{:g}e-3"), "give them in milliseconds"), ("", "the file is empty")])
 def test_doubtful_times_are_refused(tmp_path, text, expected):
     assert expected in refusal(tmp_path, t1_study(tmp_path, text)[1])
@@ -196,6 +197,17 @@ def test_info_gives_the_sampling_and_the_noise(tmp_path):
     assert "22 of 64 lines: 1 in 3, and the central 9, without the first 17" in text
     assert float(text.split("about ")[1].split()[0]) == pytest.approx(3, rel=0.05)
     assert "prospective:" in text and "guess" not in text
+
+
+@pytest.mark.parametrize("shape, axes", [
+    ((9, 8, 1, 4), "readout, phase, coil"), ((9, 8, 3, 4), "readout, phase, slice, coil")])
+def test_info_guesses_bart_axes_and_tells_of_empty_images(tmp_path, shape, axes):
+    kspace = np.ones(shape)
+    kspace[:, :, 2:] = 0
+    write_bart(tmp_path / "k", kspace)
+    savemat(tmp_path / "k.mat", {"k": kspace + 0j})
+    text = smslab("info", tmp_path / ("k.mat" if shape[2] == 1 else "k.cfl")).stdout
+    assert f"axes: [{axes}]" in text and ("empty     1 images" in text) == (shape[2] == 3)
 
 
 @pytest.mark.parametrize("spoil, warns", [(np.asarray, False), (plain.to_image, True),
@@ -263,7 +275,7 @@ def claim_header(path, xml):
 
 
 LAUGHS = "<!DOCTYPE a [<!ENTITY e0 'ha'>" + "".join(
-    f"<!ENTITY e{i + 1} '{f'&e{i};' * 10}'>" for i in range(12)) + "]><a><encoding>&e12;</encoding></a>"
+    f"<!ENTITY e{i + 1} '{f'&e{i};' * 10}'>" for i in range(12)) + "]><a>&e12;</a>"
 
 
 @pytest.mark.parametrize("write, claim, expected", [
@@ -288,8 +300,9 @@ SWEEP = "{sweep: [" + "1, " * 99 + "1]}"
 @pytest.mark.parametrize("text", [
     "a: " + "x" * (5 << 20), "a: " + "[" * 100000,
     "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}, *a{i}]\n" for i in range(25)),
-    "datasets: {d: {phantom: {}}}\nacquisitions: {a: {multiband: 1}}\nexperiments: {e: {acquisition:"
-    f" a, method: hicu, rank: {SWEEP}, kernel: [{SWEEP}, {SWEEP}], damping: {SWEEP}}}}}"],
+    "datasets: {d: {phantom: {}}}\nacquisitions: {a: {multiband: 1}}\nexperiments: {e: "
+    f"{{acquisition: a, method: hicu, rank: {SWEEP}, kernel: [{SWEEP}, {SWEEP}], "
+    f"damping: {SWEEP}}}}}"],
     ids=["size", "nesting", "aliases", "sweeps"])
 def test_a_study_past_a_limit_is_refused_quickly(tmp_path, text):
     assert "limit" in capped("check", write_study(tmp_path, text))

@@ -52,7 +52,7 @@ def test_each_format_holds_the_same_values(tmp_path, cine, name, bart_order, nif
 def test_exports_say_what_their_axes_are(tmp_path, cine):
     for name, out in (("kspace", "k.cfl"), ("kspace", "k.mat"), ("labels", "a.nii")):
         export(cine, name, tmp_path / out)
-    assert (tmp_path / "k.hdr").read_text().split()[2:] == "40 24 1 5 1 1 1 1 1 1 3 4 1 2 1 1".split()
+    assert (tmp_path / "k.hdr").read_text().splitlines()[1] == "40 24 1 5 1 1 1 1 1 1 3 4 1 2 1 1"
     assert loadmat(tmp_path / "k.mat")["kspace_axes"] == "slice,frame,encoding,coil,phase,readout"
     assert nibabel.load(tmp_path / "a.nii").header.get_zooms()[:2] == (10, 12.5)
 

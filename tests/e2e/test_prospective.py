@@ -55,7 +55,8 @@ def test_a_scan_comes_out_as_its_simulation_does(tmp_path, encoding, sampling, s
     results = run(tmp_path, as_scanned(dataset, **experiment))
     assert (results.array("mask") == simulated.array("mask")).all()
     assert distance(results.array("kspace"), simulated.array("kspace")) < 2e-3
-    assert results.table("points")["net_acceleration"] == simulated.table("points")["net_acceleration"]
+    assert results.table("points")["net_acceleration"] == \
+        simulated.table("points")["net_acceleration"]
     assert len(results.table("metrics")) == len(results.table("summary")) == 0
     assert "arrays/d/0/e/0/reference" not in results.data
     if "gfactor" in experiment:
@@ -170,7 +171,8 @@ def test_maps_and_curves_come_out_without_their_errors(tmp_path):
                                        curves={"regions": {"all": {"readout": [0, 7]}}}, save=None))
     np.testing.assert_allclose(results.array("t1"), 800, rtol=1e-3)
     np.testing.assert_allclose(results.table("velocity")["velocity"], 5, rtol=1e-3)
-    assert len(results.table("curves")) == 5 and np.isnan(results.table("curves")["reference"]).all()
+    assert len(results.table("curves")) == 5
+    assert np.isnan(results.table("curves")["reference"]).all()
     assert len(results.table("curve_errors")) == len(results.table("velocity_errors")) == 0
     assert {name.split("/")[-1] for name in results.data if name.startswith("arrays")} == \
         {"image", "mask", "t1", "segments", "velocity"}
@@ -200,3 +202,55 @@ def test_one_dataset_has_one_mask_and_no_simulated_acquisition(tmp_path):
     dataset = file_dataset(tmp_path, kspace, prospective=True)
     assert "slice 3, frame 1: line 5 is empty, unlike" in refused(tmp_path, as_scanned(dataset))
     assert "is already undersampled" in refused(tmp_path, one_experiment(dataset, CAIPI))
+
+
+def test_other_usual_shifts_are_found_through_a_change_of_phase(tmp_path):
+    dataset = simulate(tmp_path, {**CAIPI, "shifts": [-0.25, 0, 0.25]})[1]
+    other_echo = plain.to_image(KSPACE[:, :1]) * np.exp(3j * plain.offsets(14) / 14)
+    calibration = calibration_file(tmp_path, plain.centre(plain.to_kspace(other_echo), 12))
+    dataset["prospective"] = {**CAIPI, "calibration": calibration}
+    assert "'shifts: [-0.25, 0, 0.25]'" in refused(tmp_path, as_scanned(dataset))
+    dataset["prospective"]["shifts"] = [-0.25, 0, 0.25]
+    assert "warning" not in smslab("check", write_study(tmp_path, as_scanned(dataset))).stderr
+
+
+def test_calibration_slices_in_another_order_are_noticed(tmp_path):
+    dataset = simulate(tmp_path, {"multiband": 1, "sampling": HALF})[1]
+    calibration = calibration_file(tmp_path, plain.centre(KSPACE[[0, 2, 4, 1, 3, 5], :1], 12))
+    study = write_study(tmp_path,
+                        as_scanned({**dataset, "prospective": {"calibration": calibration}}))
+    assert "of its slice 1; check" in smslab("check", study).stderr
+
+
+def test_frames_must_keep_the_cycle_of_phases(tmp_path):
+    cycled = {**CAIPI, "phase_cycling": True}
+    dataset = file_dataset(tmp_path, KSPACE[:2].repeat(4, 1), prospective=cycled)
+    smslab("check", write_study(tmp_path, as_scanned({**dataset, "frames": [1, 2, 6, 7]})))
+    assert "from 2 to 4" in refused(tmp_path, as_scanned({**dataset, "frames": [1, 2, 4]}))
+
+
+def test_a_reference_loses_its_zero_padding(tmp_path):
+    kspace = KSPACE[:, 0] * ((np.arange(24) % 2 == 0) | (abs(plain.offsets(24)) < 6))[:, None]
+    dataset = {**writers.write_fastmri(tmp_path / "k.h5", kspace, 36),
+               "reference": {"method": "grappa"}}
+    assert run(tmp_path, one_experiment(dataset, CAIPI)).array("mask").shape == (1, 24)
+
+
+def test_calibration_lines_of_the_first_set_serve_all(tmp_path):
+    lattice = np.arange(24)[:, None] % 2 == 0
+    items = writers.acquisitions(KSPACE * lattice, set=1)
+    for item in writers.acquisitions(KSPACE):
+        line = item["kspace_encode_step_1"]
+        if line % 2 == 0 or 6 <= line < 18:
+            items.append({**item, "flags": [writers.CALIBRATION] * (line % 2)})
+    dataset = writers.write_ismrmrd(tmp_path / "k.h5", writers.header(14, 24), items)
+    results = run(tmp_path, as_scanned({**dataset, "prospective": True}, method="grappa"))
+    assert distance(results.array("kspace"), np.stack([KSPACE, KSPACE], 2)) < 0.1
+
+
+def test_a_reference_scan_that_counts_its_own_lines_beside_partial_fourier(tmp_path):
+    reference = writers.acquisitions(plain.centre(KSPACE[:, :1], 16), flags=[writers.CALIBRATION])
+    items = reference + writers.acquisitions(KSPACE[..., 6:, :])
+    dataset = writers.write_ismrmrd(tmp_path / "k.h5", writers.header(14, 24, centre=6), items)
+    results = run(tmp_path, as_scanned({**dataset, "prospective": True}))
+    assert distance(results.array("calibration"), plain.centre(KSPACE[:, 0], 16)) < 1e-5
