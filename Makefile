@@ -14,10 +14,11 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 FUZZ_SECONDS ?= 60
 
 # Each library's pkg-config names, best first.
-PACKAGES := MPI HDF5 FFTW LAPACKE BLAS YAML PNG XXHASH RANDOM123 ZLIB XML MATIO
+PACKAGES := MPI HDF5 SCALAPACK FFTW_MPI FFTW LAPACKE BLAS YAML PNG XXHASH RANDOM123 ZLIB XML MATIO
 MPI_NAMES := ompi-c mpi-c mpich
 HDF5_NAMES := hdf5-openmpi hdf5-mpi hdf5
 FFTW_NAMES := fftw3f
+SCALAPACK_NAMES := scalapack-openmpi scalapack
 LAPACKE_NAMES := lapacke
 BLAS_NAMES := openblas blas
 YAML_NAMES := yaml-0.1
@@ -27,6 +28,7 @@ ZLIB_NAMES := zlib
 XML_NAMES := libxml-2.0
 MATIO_NAMES := matio
 CMOCKA_NAMES := cmocka
+FFTW_MPI_LIBS ?= -lfftw3f_mpi $(FFTW_LIBS)
 
 # libmatio may name the serial HDF5 that it uses, which must not take the place of the parallel one.
 MATIO_IGNORED := hdf5
@@ -59,13 +61,13 @@ LIBRARY_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*/*.[ch])
-SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh)
+SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh slurm/*.sh)
 
 # A second make sees the libraries that the first one has just installed.
 SET_UP = @CC='$(CC)' PYTHON='$(PYTHON)' sh configs/set-up.sh
 AGAIN = $(MAKE) --no-print-directory -s -j$(JOBS)
 
-.PHONY: all demo test test-unit test-e2e lint bench fuzz format clean libraries unit-programs fuzzers run-lint
+.PHONY: all demo test test-unit test-e2e test-slurm lint bench fuzz format clean libraries unit-programs fuzzers run-lint
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -88,6 +90,11 @@ test-unit:
 test-e2e: | test-unit
 	@$(AGAIN) all
 	SMSLAB=$(abspath $(BUILD)/smslab) $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/e2e
+
+test-slurm:
+	$(SET_UP) install build test cluster
+	@$(AGAIN) all
+	SMSLAB=$(abspath $(BUILD)/smslab) PYTHONPATH=tests/e2e $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/cluster
 
 bench:
 	$(SET_UP) install build test
@@ -143,6 +150,12 @@ $(BUILD)/tests/fuzz/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/sup
 $(BUILD)/%.o: %.c Makefile $(wildcard config.mk) | libraries
 	@mkdir -p $(@D)
 	$(COMPILE) $(if $(filter tests/%,$<),$(CMOCKA_CFLAGS)) -MMD -MP -c $< -o $@
+
+# A run computes again what another build left in its journal.
+BUILD_INPUTS := $(sort $(wildcard include/*/*.h src/*/*.[ch]))
+$(BUILD)/src/core/version.o: $(BUILD_INPUTS)
+$(BUILD)/src/core/version.o: private CPPFLAGS += -DSMS_BUILD_ID='"$(firstword $(shell \
+	{ $(CC) --version; echo $(ARITHMETIC) $(CFLAGS); cat $(BUILD_INPUTS); } | md5sum))"'
 
 # libmatio is optional, so the file that uses it is built again when it comes or goes.
 MATIO_STAMP := $(BUILD)/matio-$(if $(MATIO_LIBS),present,absent)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Finds what the Makefile's targets need, and on Debian or Ubuntu installs what is missing.
-# usage: set-up.sh install|verify GROUP...    where a group is build, test, lint or fuzz
+# usage: set-up.sh install|verify GROUP...    where a group is build, test, cluster, lint or fuzz
 # The Makefile passes CC, PYTHON, and each library's flags as NAME_CFLAGS_FOUND and NAME_LIBS_FOUND.
 set -eu
 
@@ -43,6 +43,8 @@ for group in "$@"; do
         need_library FFTW fftw3.h fftwf_execute libfftw3-dev 'FFTW in single precision'
         need_library BLAS cblas.h cblas_cgemm libopenblas-dev 'OpenBLAS'
         need_library LAPACKE lapacke.h LAPACKE_cpotrf_work 'liblapacke-dev libopenblas-dev' 'LAPACKE' BLAS
+        need_library FFTW_MPI fftw3-mpi.h fftwf_mpi_init 'libfftw3-mpi-dev libfftw3-dev' "FFTW's MPI library" MPI
+        need_library SCALAPACK stdio.h '({ void pzpotrf_(void); pzpotrf_; })' libscalapack-openmpi-dev 'ScaLAPACK' MPI
         need_library YAML yaml.h yaml_parser_parse libyaml-dev 'libyaml'
         need_library PNG png.h png_image_free libpng-dev 'libpng'
         need_library XXHASH xxhash.h XXH64 libxxhash-dev 'xxHash'
@@ -64,6 +66,14 @@ for group in "$@"; do
         need_module h5py python3-h5py
         need_module skimage python3-skimage
         need_module nibabel python3-nibabel
+        ;;
+    cluster)
+        PATH=$PATH:/usr/sbin
+        need_command munged munge
+        need_command slurmctld slurmctld
+        need_command slurmd 'slurmd libpmix-dev'
+        need_command sbatch slurm-client
+        need_command ip iproute2
         ;;
     fuzz)
         echo 'int LLVMFuzzerTestOneInput(void) { return 0; }' |

@@ -15,7 +15,8 @@ typedef enum sms_status {
     SMS_NO_MEMORY = 2,     /* an allocation failed */
     SMS_IO_ERROR = 3,      /* the system refused a read or a write */
     SMS_NUMERIC_ERROR = 4, /* a singular system, or a result that is not finite */
-    SMS_TASKS_FAILED = 5   /* results were written, and list some tasks as failed */
+    SMS_TASKS_FAILED = 5,  /* results were written, and list some tasks as failed */
+    SMS_STOPPED = 6        /* partial results were written, and the same call goes on from them */
 } sms_status;
 
 /* The release, as "major.minor.patch". */
@@ -33,9 +34,14 @@ sms_status sms_study_open(const char *path, const char *const *overrides, long o
 const char *sms_study_name(const sms_study *study);
 long sms_study_task_count(const sms_study *study);
 
-/* Runs every task and writes results.h5 in the directory. If the caller has initialised MPI, every
- * rank of MPI_COMM_WORLD must make this call, and they share the work. */
+/* Runs every task that the directory's journal lacks, and writes results.h5 there. If the caller
+ * has initialised MPI, every rank of MPI_COMM_WORLD must make this call, and they share the work.
+ */
 sms_status sms_study_run(const sms_study *study, const char *directory);
+
+/* Makes the run in progress, or else the next one, end soon with SMS_STOPPED. Any thread or signal
+ * handler may call it, and should on every rank. */
+void sms_request_stop(void);
 
 /* Accepts NULL. */
 void sms_study_close(sms_study *study);

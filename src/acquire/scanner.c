@@ -3,12 +3,14 @@
 #include "acquire/calibration_match.h"
 #include "acquire/phase_cycling.h"
 #include "numeric/fft.h"
+#include "numeric/team.h"
 #include "numeric/vector.h"
 
 sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
                               const sms_protocol *protocol, long group, sms_scanner *scanner) {
-    *scanner = (sms_scanner){subject, protocol, group,
-                             protocol->groups + group * protocol->encoding.multiband, NULL};
+    *scanner = (sms_scanner){subject, protocol,
+                             group,   protocol->groups + group * protocol->encoding.multiband,
+                             NULL,    {0, protocol->shape.frames}};
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &scanner->encoder);
 }
 
@@ -128,11 +130,15 @@ static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, l
     SMS_NEW(arena, acquired, samples);
     SMS_NEW(arena, weights, mask->lines);
     for (long frame = pulse; frame < mask->frames; frame += sms_pulse_count(scanner->protocol)) {
-        SMS_TRY(sms_scanner_acquire(arena, scanner, frame, planes, acquired));
-        sms_vector_blend(mean, 1, 1, acquired, samples);
+        if (sms_share_has(scanner->frames, frame)) {
+            SMS_TRY(sms_scanner_acquire(arena, scanner, frame, planes, acquired));
+            sms_vector_blend(mean, 1, 1, acquired, samples);
+        }
         for (long line = 0; line < mask->lines; line++)
             weights[line] += (float)sms_mask_row(mask, frame)[line];
     }
+    if (sms_team_is_together())
+        SMS_TRY(sms_team_sum(mean, samples));
     for (long line = 0; line < mask->lines; line++)
         weights[line] = 1 / fmaxf(weights[line], 1);
     sms_vector_weight_rows(mean, weights, samples / mask->lines, mask->lines);

@@ -13,7 +13,8 @@ typedef struct sms_scanner {
     long group;
     const long *slices; /* of the group */
     const sms_encoder *encoder;
-    long encoding; /* of velocity; it starts as 0, which is the one that calibrates */
+    sms_share frames; /* that this rank averages while its team works together */
+    long encoding;    /* of velocity; it starts as 0, which is the one that calibrates */
 } sms_scanner;
 
 sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,

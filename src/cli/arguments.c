@@ -16,7 +16,9 @@ static const option options[] = {
     {"--ranks", "-n", SMS_OPTION_RANKS, true},       {"--memory", NULL, SMS_OPTION_MEMORY, true},
     {"--dry-run", NULL, SMS_OPTION_DRY_RUN, false},  {"--csv", NULL, SMS_OPTION_CSV, false},
     {"--variable", NULL, SMS_OPTION_VARIABLE, true}, {"--axes", NULL, SMS_OPTION_AXES, true},
-    {"--preview", NULL, SMS_OPTION_PREVIEW, true}};
+    {"--preview", NULL, SMS_OPTION_PREVIEW, true},   {"--time-limit", NULL, SMS_OPTION_TIME, true},
+    {"--part", NULL, SMS_OPTION_PART, true},         {"--site", NULL, SMS_OPTION_SITE, true},
+    {"--array", NULL, SMS_OPTION_ARRAY, true}};
 
 /* Also finds a value that is joined to its option, as in -n4 and --ranks=4. */
 static const option *find_option(const sms_command *command, const char *word, const char **value) {
@@ -65,6 +67,27 @@ static sms_status store(unsigned id, const char *value, sms_arguments *arguments
         if (!(arguments->memory > 0) || (*end && !sms_same_word(end, "G") &&
                                          !sms_same_word(end, "GB") && !sms_same_word(end, "GiB")))
             return SMS_FAIL(SMS_BAD_INPUT, "--memory is '%s'; give it in GiB, such as 64", value);
+        break;
+    case SMS_OPTION_SITE:
+        arguments->site = value;
+        break;
+    case SMS_OPTION_TIME:
+        if (!sms_parse_duration(value, &arguments->time_limit))
+            return SMS_FAIL(SMS_BAD_INPUT,
+                            "--time-limit is '%s'; give it as 90s, 45m, 12h or 12:00:00", value);
+        break;
+    case SMS_OPTION_PART:
+        arguments->part = strtol(value, &end, 10) - 1;
+        arguments->parts = *end == '/' ? strtol(end + 1, &end, 10) : 0;
+        if (*end || arguments->part < 0 || arguments->part >= arguments->parts)
+            return SMS_FAIL(SMS_BAD_INPUT, "--part is '%s'; give it as 2/6, counting from 1",
+                            value);
+        break;
+    case SMS_OPTION_ARRAY:
+        arguments->parts = strtol(value, &end, 10);
+        if (*end || arguments->parts < 1 || arguments->parts > 10000)
+            return SMS_FAIL(SMS_BAD_INPUT,
+                            "--array is '%s'; give a number of parts, from 1 to 10000", value);
         break;
     case SMS_OPTION_DRY_RUN:
         arguments->dry_run = true;
@@ -126,4 +149,10 @@ sms_status sms_open_named_study(sms_arena *arena, const sms_arguments *arguments
         status = sms_arena_defer(arena, close_study, opened);
     *study = opened;
     return sms_world_agree(status);
+}
+
+sms_status sms_output_directory(sms_arena *arena, const sms_arguments *arguments,
+                                const sms_study *study, const char **directory) {
+    *directory = arguments->output;
+    return *directory ? SMS_OK : sms_format(arena, directory, "results/%s", study->name);
 }

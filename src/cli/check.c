@@ -27,11 +27,20 @@ static double machine_memory(void) {
     return memory;
 }
 
+static sms_phrase suggest_team(const sms_study *study, double memory) {
+    const double size = ceil(study->team_bytes / (memory - study->fixed_bytes));
+    sms_phrase phrase = {{0}};
+    if (size > 1 && size <= SMS_MAX_TEAM)
+        sms_phrase_add(
+            &phrase, "set 'ranks_per_task: %.0f' and spread those ranks over machines, or ", size);
+    return phrase;
+}
+
 sms_status sms_check_memory(const sms_study *study, const sms_arguments *arguments) {
     const double machine = machine_memory();
     const double memory = arguments->memory > 0 ? arguments->memory : machine;
     const sms_task *task = study->largest_task;
-    const long ranks = sms_min(sms_world_local_size(), study->tasks_to_run);
+    const long ranks = sms_min(sms_world_local_size(), study->tasks_to_run * study->ranks_per_task);
     if (ranks > 1 && study->task_bytes <= memory && (double)ranks * study->task_bytes > machine)
         sms_warn("%ld ranks may need %s each, and this machine has %s in all; if the run is "
                  "killed, use fewer",
@@ -40,11 +49,12 @@ sms_status sms_check_memory(const sms_study *study, const sms_arguments *argumen
         return sms_world_agree(SMS_OK);
     return sms_world_agree(SMS_FAIL_AT(
         task->point->node->place,
-        "experiment '%s' needs about %s on dataset '%s', and %s %s; select fewer frames or slices, "
+        "experiment '%s' needs about %s on dataset '%s', and %s %s; %sselect fewer frames or "
+        "slices, "
         "or lower virtual_coils. For a larger machine, give its --memory",
         task->point->experiment, sms_phrase_bytes(study->task_bytes).text,
         task->subject->dataset->name, arguments->memory > 0 ? "--memory is" : "this machine has",
-        sms_phrase_bytes(memory).text));
+        sms_phrase_bytes(memory).text, suggest_team(study, memory).text));
 }
 
 sms_status sms_check_study(const sms_study *study) {

@@ -4,6 +4,16 @@
 
 #include "study/study.h"
 
+/* Set for the ranks that `run -n` starts. */
+#define SMS_LAUNCHED_VARIABLE "SMSLAB_LAUNCHED"
+
+enum {
+    SMS_EXIT_DONE = 0,
+    SMS_EXIT_TASKS_FAILED = 1,
+    SMS_EXIT_BAD_INPUT = 2,
+    SMS_EXIT_STOPPED = 3
+};
+
 enum sms_option {
     SMS_OPTION_OUTPUT = 1,
     SMS_OPTION_SET = 2,
@@ -13,17 +23,23 @@ enum sms_option {
     SMS_OPTION_MEMORY = 32,
     SMS_OPTION_VARIABLE = 64,
     SMS_OPTION_AXES = 128,
-    SMS_OPTION_PREVIEW = 256
+    SMS_OPTION_PREVIEW = 256,
+    SMS_OPTION_TIME = 512,
+    SMS_OPTION_PART = 1024,
+    SMS_OPTION_SITE = 2048,
+    SMS_OPTION_ARRAY = 4096
 };
 
 typedef struct sms_arguments {
     const char *operands[3];
     long operand_count;
-    const char *output, *variable, *axes, *preview;
+    const char *output, *variable, *axes, *preview, *site;
     const char **overrides;
     long override_count;
-    long ranks;    /* 0 if not given */
-    double memory; /* in bytes, likewise */
+    long ranks;        /* 0 if not given */
+    double memory;     /* in bytes, likewise */
+    double time_limit; /* in seconds, likewise */
+    long part, parts;  /* from 0; of a job array */
     bool dry_run, csv, help;
 } sms_arguments;
 
@@ -36,7 +52,7 @@ typedef struct sms_command {
 } sms_command;
 
 extern const sms_command sms_run_command, sms_check_command, sms_table_command, sms_export_command,
-    sms_info_command, sms_methods_command;
+    sms_info_command, sms_status_command, sms_submit_command, sms_methods_command;
 
 /* Parses the words after the command's name. */
 sms_status sms_parse_arguments(sms_arena *arena, const sms_command *command, char *const *words,
@@ -52,7 +68,15 @@ sms_status sms_check_memory(const sms_study *study, const sms_arguments *argumen
 /* Verifies the study's data, and prints its size. */
 sms_status sms_check_study(const sms_study *study);
 
-/* Replaces this process by mpirun, with the same arguments. Returns only on failure. */
+/* The folder that -o names, or the default. */
+sms_status sms_output_directory(sms_arena *arena, const sms_arguments *arguments,
+                                const sms_study *study, const char **directory);
+
+/* Has the signals that end a run call this. A second Ctrl-C ends the process at once. */
+void sms_catch_stop_signals(void (*handler)(int));
+
+/* Runs mpirun with the same arguments, and ends this process as that ends. Returns only on failure.
+ */
 sms_status sms_launch(sms_arena *arena, const sms_arguments *arguments);
 
 #endif

@@ -1,10 +1,15 @@
 #include "cli/command.h"
+#include "cli/site.h"
+#include "core/interrupt.h"
 #include "core/log.h"
 
 #include <errno.h>
-#include <limits.h>
+#include <fcntl.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 /* mpirun would refuse these with status 1, which means something else here. They are the user's
@@ -35,13 +40,61 @@ static sms_status check_study_first(sms_arena *arena, const sms_arguments *argum
     return status;
 }
 
+void sms_catch_stop_signals(void (*handler)(int)) {
+    static const int signals[] = {SIGTERM, SIGUSR1, SIGINT};
+    for (long i = 0; i < SMS_COUNT(signals); i++) {
+        const struct sigaction action = {
+            .sa_handler = handler,
+            .sa_flags = SA_RESTART | (signals[i] == SIGINT ? (int)SA_RESETHAND : 0)};
+        sigaction(signals[i], &action, NULL);
+    }
+}
+
+static volatile sig_atomic_t launcher;
+
+/* mpirun gives its ranks a second after SIGTERM or Ctrl-C, but passes SIGUSR1 on and waits. */
+static void pass_on(int signal_number) {
+    (void)signal_number;
+    sms_request_stop();
+    if (launcher > 0)
+        kill(launcher, SIGUSR1);
+}
+
+/* In a process group of its own, which the terminal's Ctrl-C does not reach. */
+static void become_launcher(const char *const *words) {
+    const int nothing = open("/dev/null", O_RDONLY);
+    setpgid(0, 0);
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    signal(SIGTTOU, SIG_IGN);
+    dup2(nothing, STDIN_FILENO);
+    execvp(words[0], (char *const *)words);
+    sms_log("smslab: cannot start %s: %s; install Open MPI, or name the launcher in SMSLAB_MPIRUN",
+            words[0], strerror(errno));
+    _exit(SMS_EXIT_BAD_INPUT);
+}
+
+static sms_status wait_for_launcher(const char *const *words) {
+    int ending;
+    sms_catch_stop_signals(pass_on);
+    if (sms_interrupt_is_due())
+        return SMS_FAIL(SMS_STOPPED, "stopped before any work");
+    const pid_t child = fork();
+    if (child == 0)
+        become_launcher(words);
+    launcher = child;
+    if (child < 0 || waitpid(child, &ending, 0) < 0)
+        return SMS_FAIL(SMS_IO_ERROR, "cannot start %s: %s", words[0], strerror(errno));
+    const int code = WIFEXITED(ending) ? WEXITSTATUS(ending) : 128 + WTERMSIG(ending);
+    if (code == 128 + SIGUSR1) /* it came before the ranks were ready for it */
+        return SMS_FAIL(SMS_STOPPED, "stopped before any work");
+    _exit(code);
+}
+
 sms_status sms_launch(sms_arena *arena, const sms_arguments *arguments) {
-    char program[PATH_MAX] = {0};
-    const char **words, *ranks;
+    const char **words, *ranks, *program;
     SMS_TRY(check_study_first(arena, arguments));
     SMS_TRY(check_open_mpi_will_start(arguments->ranks));
-    if (readlink("/proc/self/exe", program, sizeof program - 1) < 0)
-        return SMS_FAIL(SMS_IO_ERROR, "cannot find this program's own file; call mpirun yourself");
+    SMS_TRY(sms_own_path(arena, &program));
     SMS_TRY(sms_format(arena, &ranks, "%ld", arguments->ranks));
     SMS_NEW(arena, words, arguments->override_count + 16);
 
@@ -56,6 +109,11 @@ sms_status sms_launch(sms_arena *arena, const sms_arguments *arguments) {
     if (arguments->memory > 0)
         SMS_TRY(
             sms_format(arena, &words[count++], "--memory=%.17g", arguments->memory / (1 << 30)));
+    if (arguments->time_limit > 0)
+        SMS_TRY(sms_format(arena, &words[count++], "--time-limit=%.3fs", arguments->time_limit));
+    if (arguments->parts > 0)
+        SMS_TRY(sms_format(arena, &words[count++], "--part=%ld/%ld", arguments->part + 1,
+                           arguments->parts));
     for (long i = 0; i < arguments->override_count; i++)
         SMS_TRY(sms_format(arena, &words[count++], "--set=%s", arguments->overrides[i]));
     const char *study = arguments->operands[0];
@@ -67,8 +125,6 @@ sms_status sms_launch(sms_arena *arena, const sms_arguments *arguments) {
     setenv("OMPI_MCA_hwloc_base_binding_policy", "none", 0);
     setenv("OMPI_MCA_orte_execute_quiet", "1", 0);
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
-    execvp(words[0], (char *const *)words);
-    return SMS_FAIL(SMS_BAD_INPUT,
-                    "cannot start %s: %s; install Open MPI, or name the launcher in SMSLAB_MPIRUN",
-                    words[0], strerror(errno));
+    setenv(SMS_LAUNCHED_VARIABLE, "1", 1);
+    return wait_for_launcher(words);
 }

@@ -2,30 +2,26 @@
 #include "core/log.h"
 #include "run/world.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
-enum {
-    EXIT_DONE = 0,
-    EXIT_TASKS_FAILED = 1,
-    EXIT_BAD_INPUT = 2
-};
-
-static const sms_command *const commands[] = {&sms_run_command,    &sms_check_command,
-                                              &sms_info_command,   &sms_table_command,
-                                              &sms_export_command, &sms_methods_command};
+static const sms_command *const commands[] = {
+    &sms_run_command,  &sms_check_command, &sms_status_command, &sms_submit_command,
+    &sms_info_command, &sms_table_command, &sms_export_command, &sms_methods_command};
 
 static void print_help(FILE *out) {
     fputs("smslab runs simulation studies of simultaneous multi-slice MRI.\n\n", out);
     for (long i = 0; i < SMS_COUNT(commands); i++)
         fprintf(out, "  smslab %s %s\n      %s\n", commands[i]->name, commands[i]->usage,
                 commands[i]->summary);
-    fputs("  smslab COMMAND --help\n  smslab --version\n\n"
-          "Exit status: 0 done, 1 some tasks failed, 2 bad study, data or usage.\n",
-          out);
+    fputs(
+        "  smslab COMMAND --help\n  smslab --version\n\n"
+        "Exit status: 0 done, 1 some tasks failed, 2 bad study, data or usage, 3 stopped early.\n",
+        out);
 }
 
 static sms_status run_command(sms_arena *arena, char *const *words, long count) {
@@ -57,9 +53,10 @@ static void keep_freed_memory(void) {
 
 int main(int argc, char **argv) {
     keep_freed_memory();
+    signal(SIGXFSZ, SIG_IGN); /* so that the write fails, and is explained */
     if (argc < 2) {
         print_help(stderr);
-        return EXIT_BAD_INPUT;
+        return SMS_EXIT_BAD_INPUT;
     }
     sms_arena arena = {0};
     sms_status status = SMS_OK;
@@ -75,7 +72,8 @@ int main(int argc, char **argv) {
     if (status != SMS_OK)
         sms_log("smslab: %s", sms_error_message());
     sms_world_stop();
-    return status == SMS_OK             ? EXIT_DONE
-           : status == SMS_TASKS_FAILED ? EXIT_TASKS_FAILED
-                                        : EXIT_BAD_INPUT;
+    return status == SMS_OK             ? SMS_EXIT_DONE
+           : status == SMS_TASKS_FAILED ? SMS_EXIT_TASKS_FAILED
+           : status == SMS_STOPPED      ? SMS_EXIT_STOPPED
+                                        : SMS_EXIT_BAD_INPUT;
 }

@@ -1,19 +1,30 @@
+#include "run/run.h"
 #include "cli/command.h"
+#include "core/interrupt.h"
 #include "core/log.h"
 #include "report/table.h"
 #include "run/world.h"
 
-static sms_status list_tasks(const sms_study *study) {
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+
+static sms_status list_tasks(sms_arena *arena, const sms_study *study, sms_run_request request) {
+    sms_results results;
+    sms_past *past;
     SMS_TRY(sms_check_study(study));
+    SMS_TRY(sms_run_preview(arena, study, request, &results, &past));
     for (long i = 0; sms_world_rank() == 0 && i < study->task_count; i++) {
         const sms_task *task = &study->tasks[i];
-        printf("%s/%ld/%s/%ld  %s on %s  %s%s\n", task->subject->dataset->name,
-               task->subject->index, task->point->experiment, task->point->index,
-               sms_recipe_name(&task->point->recipe).text, task->point->acquisition->name,
-               task->point->parameters,
-               !task->point->tuning ? ""
-               : task->decides      ? "  (tuning)"
-                                    : "  (if chosen)");
+        if (sms_task_is_in_part(&results, task))
+            printf("%s/%ld/%s/%ld  %s on %s  %s%s  [%s]\n", task->subject->dataset->name,
+                   task->subject->index, task->point->experiment, task->point->index,
+                   sms_recipe_name(&task->point->recipe).text, task->point->acquisition->name,
+                   task->point->parameters,
+                   !task->point->tuning ? ""
+                   : task->decides      ? "  (tuning)"
+                                        : "  (if chosen)",
+                   sms_reason_texts[sms_past_reason(past, i)]);
     }
     return SMS_OK;
 }
@@ -34,9 +45,21 @@ static sms_status print_summary(sms_arena *arena, const char *directory) {
     return SMS_OK;
 }
 
+static void request_stop(int signal_number) {
+    (void)signal_number;
+    sms_request_stop();
+}
+
 static sms_status run(sms_arena *arena, const sms_arguments *arguments) {
     const sms_study *study;
+    if (arguments->time_limit > 0)
+        sms_interrupt_set_deadline(sms_clock() + arguments->time_limit);
+    if (!arguments->dry_run)
+        sms_catch_stop_signals(request_stop);
+    if (getenv(SMS_LAUNCHED_VARIABLE)) /* so that killing the command ends its ranks */
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
     sms_world_start();
+    SMS_TRY(sms_world_check_launch());
     sms_log_mute(sms_world_rank() > 0);
     if (arguments->ranks > 1 && !arguments->dry_run && !sms_world_has_mpi())
         return sms_launch(arena, arguments);
@@ -45,29 +68,36 @@ static sms_status run(sms_arena *arena, const sms_arguments *arguments) {
                         arguments->ranks, sms_world_size());
     SMS_TRY(sms_open_named_study(arena, arguments, &study));
     SMS_TRY(sms_check_memory(study, arguments));
+    sms_run_request request = {NULL, arguments->part, arguments->parts};
+    SMS_TRY(sms_output_directory(arena, arguments, study, &request.directory));
     if (arguments->dry_run)
-        return list_tasks(study);
+        return list_tasks(arena, study, request);
 
-    const char *directory = arguments->output;
-    if (!directory)
-        SMS_TRY(sms_format(arena, &directory, "results/%s", study->name));
-    const sms_status status = sms_study_run(study, directory);
+    const char *folder;
+    SMS_TRY(sms_run_folder(arena, request, &folder));
+    const sms_status status = sms_run(study, request);
+    if (status == SMS_STOPPED)
+        sms_log("wrote partial results to %s/results.h5", folder);
     if ((status == SMS_OK || status == SMS_TASKS_FAILED) && sms_world_rank() == 0)
-        SMS_TRY(print_summary(arena, directory));
+        SMS_TRY(print_summary(arena, folder));
     return status;
 }
 
 const sms_command sms_run_command = {
     .name = "run",
-    .usage = "STUDY [-o DIR] [--set key.path=value]... [-n RANKS] [--memory GIB] [--dry-run]",
-    .summary = "Runs a study, writes DIR/results.h5, and prints its summary.",
-    .details = "  -o, --output DIR      where to write; results/<name> by default\n"
-               "  --set key.path=value  overrides a value of the study; null removes it\n"
-               "  -n, --ranks RANKS     starts that many ranks; or use mpirun or srun yourself\n"
-               "  --memory GIB          what a rank may use; by default, all that the machine has\n"
-               "  --dry-run             checks the study and lists its tasks\n",
+    .usage = "STUDY [-o DIR] [--set key.path=value]... [-n RANKS] [--memory GIB] [--dry-run]\n     "
+             "        [--time-limit TIME] [--part I/N]",
+    .summary = "Runs or resumes a study, writes DIR/results.h5, and prints its summary.",
+    .details =
+        "  -o, --output DIR      where to write; results/<name> by default\n"
+        "  --set key.path=value  overrides a value of the study; null removes it\n"
+        "  -n, --ranks RANKS     starts that many ranks; or use mpirun or srun yourself\n"
+        "  --memory GIB          what a rank may use; by default, all that the machine has\n"
+        "  --dry-run             checks the study and lists its tasks, with why each would run\n"
+        "  --time-limit TIME     stops after 90s, 45m, 12h or 12:00:00, with exit status 3\n"
+        "  --part I/N            runs one share, in DIR/parts; a run without it merges them\n",
     .least_operands = 1,
     .most_operands = 1,
     .options = SMS_OPTION_OUTPUT | SMS_OPTION_SET | SMS_OPTION_RANKS | SMS_OPTION_DRY_RUN |
-               SMS_OPTION_MEMORY,
+               SMS_OPTION_MEMORY | SMS_OPTION_TIME | SMS_OPTION_PART,
     .run = run};

@@ -11,14 +11,14 @@ static sms_status table(sms_arena *arena, const sms_arguments *arguments) {
     return SMS_OK;
 }
 
-const sms_command sms_table_command = {
-    .name = "table",
-    .usage = "DIR [TABLE] [--csv]",
-    .summary = "Prints a table of a run's results.",
-    .details = "  TABLE  summary (the default), metrics, points, settings, convergence,\n"
-               "         timing or failures\n"
-               "  --csv  every column and digit, separated by commas\n",
-    .least_operands = 1,
-    .most_operands = 2,
-    .options = SMS_OPTION_CSV,
-    .run = table};
+const sms_command sms_table_command = {.name = "table",
+                                       .usage = "DIR [TABLE] [--csv]",
+                                       .summary = "Prints a table of a run's results.",
+                                       .details =
+                                           "  TABLE  summary (the default), metrics, points, "
+                                           "timing, failures, preprocessing and so on\n"
+                                           "  --csv  every column and digit, separated by commas\n",
+                                       .least_operands = 1,
+                                       .most_operands = 2,
+                                       .options = SMS_OPTION_CSV,
+                                       .run = table};

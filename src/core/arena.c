@@ -1,5 +1,7 @@
 #include "core/arena.h"
 
+#include "core/interrupt.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -37,6 +39,10 @@ static void ask_for_huge_pages(char *start, size_t bytes) {
 void *sms_arena_allocate(sms_arena *arena, long count, size_t size) {
     const size_t overhead = sizeof(struct sms_arena_entry) + ALIGNMENT + OVERREAD_BYTES;
     struct sms_arena_entry *entry = NULL;
+    if (sms_interrupted()) {
+        sms_error_set(NULL, "stopped");
+        return NULL;
+    }
     if (count >= 0 && (size_t)count <= PTRDIFF_MAX / 2 / size)
         entry = calloc(1, (size_t)count * size + overhead);
     if (!entry) {

@@ -20,6 +20,11 @@ typedef struct sms_size {
     long readout, phase;
 } sms_size;
 
+/* A run of frames, columns or the like. */
+typedef struct sms_share {
+    long first, count;
+} sms_share;
+
 static inline long sms_min(long a, long b) {
     return a < b ? a : b;
 }

@@ -2,6 +2,7 @@
 
 #include "core/text.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
@@ -90,6 +91,51 @@ sms_status sms_make_directories(sms_arena *arena, const char *path) {
             return SMS_FAIL_SYSTEM(partial, "create this folder");
     }
     return SMS_OK;
+}
+
+sms_status sms_folder_list(sms_arena *arena, const char *folder, const char *ending,
+                           const char ***paths, long *count) {
+    DIR *stream = opendir(folder);
+    long entries = 0;
+    *count = 0;
+    *paths = NULL;
+    if (!stream)
+        return errno == ENOENT || errno == ENOTDIR ? SMS_OK : SMS_FAIL_SYSTEM(folder, "list");
+    while (readdir(stream))
+        entries++;
+    rewinddir(stream);
+    *paths = sms_arena_allocate(arena, entries, sizeof **paths);
+    sms_status status = *paths ? SMS_OK : SMS_NO_MEMORY;
+    for (const struct dirent *entry;
+         status == SMS_OK && *count < entries && (entry = readdir(stream));)
+        if (entry->d_name[0] != '.' && sms_ends_with(entry->d_name, ending))
+            status = sms_format(arena, &(*paths)[(*count)++], "%s/%s", folder, entry->d_name);
+    closedir(stream);
+    if (status == SMS_OK)
+        sms_sort_numbered(*paths, *count);
+    return status;
+}
+
+static bool transfer(int descriptor, bool writes, long offset, char *data, long bytes) {
+    for (long done = 0; done < bytes;) {
+        const size_t left = (size_t)(bytes - done);
+        const long moved = writes ? pwrite(descriptor, data + done, left, offset + done)
+                                  : pread(descriptor, data + done, left, offset + done);
+        if (moved == 0)
+            errno = ENODATA;
+        if (moved <= 0 && errno != EINTR)
+            return false;
+        done += sms_max(moved, 0);
+    }
+    return true;
+}
+
+bool sms_read_at(int descriptor, long offset, void *data, long bytes) {
+    return transfer(descriptor, false, offset, data, bytes);
+}
+
+bool sms_write_at(int descriptor, long offset, const void *data, long bytes) {
+    return transfer(descriptor, true, offset, (char *)data, bytes);
 }
 
 static void unmap(void *resource) {

@@ -21,6 +21,14 @@ sms_status sms_path_expand(sms_arena *arena, const char *naming_file, const char
 bool sms_path_exists(const char *path);
 sms_status sms_make_directories(sms_arena *arena, const char *path);
 
+/* The paths of a folder's entries whose names end like this, sorted; none if there is no folder. */
+sms_status sms_folder_list(sms_arena *arena, const char *folder, const char *ending,
+                           const char ***paths, long *count);
+
+/* All of so many bytes, or false with errno set. Reading past the end sets ENODATA. */
+bool sms_read_at(int descriptor, long offset, void *data, long bytes);
+bool sms_write_at(int descriptor, long offset, const void *data, long bytes);
+
 typedef struct sms_bytes {
     const unsigned char *data;
     size_t size;

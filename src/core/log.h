@@ -4,6 +4,8 @@
 
 #include "core/base.h"
 
+#include <time.h>
+
 /* Silences this process: every rank reads the study, and one is enough to comment on it. */
 void sms_log_mute(bool muted);
 
@@ -14,5 +16,8 @@ void sms_warn(const char *format, ...) SMS_PRINTF(1, 2);
 
 /* Seconds from an arbitrary start. */
 double sms_clock(void);
+
+/* A deadline for a thread that waits. */
+struct timespec sms_time_after(long nanoseconds);
 
 #endif

@@ -77,6 +77,34 @@ sms_phrase sms_phrase_bytes(double bytes) {
     return phrase;
 }
 
+sms_phrase sms_phrase_duration(double seconds) {
+    const long whole = lround(fmax(seconds, 0));
+    sms_phrase phrase = {{0}};
+    if (whole >= 3600)
+        sms_phrase_add(&phrase, "%ld:%02ld:%02ld", whole / 3600, whole / 60 % 60, whole % 60);
+    else
+        sms_phrase_add(&phrase, "%ld:%02ld", whole / 60, whole % 60);
+    return phrase;
+}
+
+bool sms_parse_duration(const char *text, double *seconds) {
+    static const char *const units[] = {"s", "m", "min", "h", "d", NULL};
+    static const double unit_seconds[] = {1, 60, 60, 3600, 86400};
+    char *end;
+    *seconds = strtod(text, &end);
+    const long unit = sms_find_word(end + strspn(end, " "), units);
+    if (unit >= 0) {
+        *seconds *= unit_seconds[unit];
+        return *seconds > 0 && *seconds < 1e9;
+    }
+    for (const char *mark = *end == '-' ? "-::" : "::"; *mark; mark++) {
+        if (*end != *mark || !isdigit((unsigned char)end[1]))
+            return false;
+        *seconds = *seconds * (*mark == '-' ? 24 : 60) + strtod(end + 1, &end);
+    }
+    return !*end && *seconds > 0 && *seconds < 1e9;
+}
+
 static int compare_strings(const void *a, const void *b) {
     return strcmp(*(const char *const *)a, *(const char *const *)b);
 }

@@ -32,6 +32,12 @@ sms_phrase sms_phrase_number(double value);
 /* "1.5 GiB" */
 sms_phrase sms_phrase_bytes(double bytes);
 
+/* "2:05", or "1:02:05" with hours */
+sms_phrase sms_phrase_duration(double seconds);
+
+/* Reads "90s", "45m", "12h" or "2d", or SLURM's "[days-]hours:minutes:seconds". */
+bool sms_parse_duration(const char *text, double *seconds);
+
 /* In byte order, whatever the locale. */
 void sms_sort_strings(const char **strings, long count);
 

@@ -111,6 +111,21 @@ static void load_truth(const loader *load, sms_plane_id id, const sms_subject *s
                                subject->velocities + start * subject->dataset->velocity.count);
 }
 
+static long held_count(const sms_subject *subject) {
+    return subject->held.run.count + !sms_share_has(subject->held.run, subject->held.extra);
+}
+
+/* NULL if its frame is not held. */
+static cfloat *images_of(const sms_subject *subject, sms_plane_id id) {
+    const sms_share run = subject->held.run;
+    sms_shape shape = subject->shape;
+    if (!sms_share_has(run, id.frame) && id.frame != subject->held.extra)
+        return NULL;
+    shape.frames = held_count(subject);
+    id.frame = sms_share_has(run, id.frame) ? id.frame - run.first : run.count;
+    return subject->images + sms_plane_index(shape, id) * sms_plane_samples(shape);
+}
+
 static sms_status load_slice(const loader *load, long slice, const sms_subject *subject) {
     const sms_dataset *dataset = subject->dataset;
     const sms_shape shape = subject->shape;
@@ -118,14 +133,16 @@ static sms_status load_slice(const loader *load, long slice, const sms_subject *
     for (long index = slice * planes; !dataset->prospective && index < (slice + 1) * planes;
          index++) {
         const sms_plane_id id = sms_plane_at(shape, index);
-        cfloat *images = subject->images + index * sms_plane_samples(shape);
+        cfloat *images = images_of(subject, id);
+        if (load->phantom && id.encoding == 0)
+            load_truth(load, id, subject);
+        if (!images)
+            continue;
         SMS_TRY(read_plane(load, id));
         store_plane(load, shape.matrix, images);
         if (!load->phantom)
             SMS_TRY(sms_fft_centred(load->arena, SMS_TO_IMAGE, images,
                                     shape.matrix.readout * shape.coils, shape.matrix.phase, 1));
-        else if (id.encoding == 0)
-            load_truth(load, id, subject);
     }
     if (subject->proton_density) {
         SMS_TRY(sms_phantom_draw(
@@ -172,7 +189,8 @@ static sms_status allocate(sms_arena *arena, const sms_source *source, sms_subje
     const sms_shape shape = subject->shape;
     const sms_size size = calibration_size(source);
     if (sms_dataset_has_reference(dataset))
-        SMS_NEW(arena, subject->images, sms_plane_count(shape) * sms_plane_samples(shape));
+        SMS_NEW(arena, subject->images,
+                shape.slices * held_count(subject) * shape.encodings * sms_plane_samples(shape));
     if (dataset->prospective)
         SMS_NEW(arena, subject->acquired,
                 sms_plane_count(source->scanned) * sms_plane_samples(source->scanned));
@@ -192,13 +210,14 @@ static sms_status allocate(sms_arena *arena, const sms_source *source, sms_subje
 }
 
 sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long index, uint64_t seed,
-                            sms_subject *subject) {
+                            sms_held_frames held, sms_subject *subject) {
     loader load = {.arena = arena};
     const sms_source *source = &load.source;
     SMS_TRY(sms_source_open(arena, dataset, index, NULL, &load.source));
     const sms_shape shape = source->selected, stored = source->stored;
     *subject = (sms_subject){dataset,
                              shape,
+                             held,
                              .myocardium = source->myocardium,
                              .index = index,
                              .stream = subject_stream(dataset, index, seed),
@@ -206,6 +225,8 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
                              .t1_series = source->t1_series,
                              .pixel_aspect = pixel_aspect(source),
                              .calibrates_on_grid = source->calibration.is_on_grid};
+    if (dataset->prospective)
+        subject->held.run = (sms_share){0, shape.frames};
     SMS_TRY(allocate(arena, source, subject));
     load.noise = source->noise.covariance;
     if (!dataset->files)
@@ -258,7 +279,7 @@ sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, sms_pl
     sms_vector_copy(plane,
                     version == SMS_PROTON_DENSITY_SCAN
                         ? subject->proton_density + id.slice * samples
-                        : subject->images + sms_plane_index(shape, id) * samples,
+                        : images_of(subject, id),
                     samples);
     if (profile)
         sms_vector_weight_rows(plane, profile, samples / shape.matrix.phase, shape.matrix.phase);

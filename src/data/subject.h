@@ -5,15 +5,26 @@
 #include "data/coil_noise.h"
 #include "data/source.h"
 
+/* The frames that a member of a team holds: a run of them, and one more to calibrate on. */
+typedef struct sms_held_frames {
+    sms_share run;
+    long extra;
+} sms_held_frames;
+
+static inline bool sms_share_has(sms_share share, long index) {
+    return index >= share.first && index < share.first + share.count;
+}
+
 typedef struct sms_subject {
     const sms_dataset *dataset;
     sms_shape shape;
-    cfloat *images;              /* [slice][frame][encoding] planes; free of noise for a phantom */
-    cfloat *maps;                /* [slice] planes, of unit norm or zero at each pixel; or NULL */
-    cfloat *proton_density;      /* [slice] planes, if the dataset has them */
-    uint8_t *labels;             /* [slice][frame][phase][readout], for a phantom */
-    float *velocities;           /* [slice][frame][direction][phase][readout]: its true ones */
-    sms_coil_noise noise;        /* which a file's images already hold */
+    sms_held_frames held;
+    cfloat *images;         /* [slice][held frame][encoding] planes; free of noise for a phantom */
+    cfloat *maps;           /* [slice] planes, of unit norm or zero at each pixel; or NULL */
+    cfloat *proton_density; /* [slice] planes, if the dataset has them */
+    uint8_t *labels;        /* [slice][frame][phase][readout], for a phantom */
+    float *velocities;      /* [slice][frame][direction][phase][readout]: its true ones */
+    sms_coil_noise noise;   /* which a file's images already hold */
     sms_image_region myocardium; /* drawn, if a file gives it */
     long index;                  /* within the dataset */
     sms_random stream;
@@ -32,8 +43,9 @@ typedef struct sms_subject {
 double sms_subject_bytes(const sms_source *source);
 double sms_subject_loading_bytes(const sms_source *source);
 
+/* A prospective subject holds all frames, whatever is asked. */
 sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long index, uint64_t seed,
-                            sms_subject *subject);
+                            sms_held_frames held, sms_subject *subject);
 
 /* Marks the pixels of a region, [phase][readout], and counts them. */
 long sms_subject_mark_region(const sms_subject *subject, const sms_image_region *region, long slice,

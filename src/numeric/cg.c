@@ -1,5 +1,6 @@
 #include "numeric/cg.h"
 
+#include "core/interrupt.h"
 #include "numeric/vector.h"
 
 #include <float.h>
@@ -21,7 +22,8 @@ sms_solved sms_cg_solve(const sms_cg *cg, long count, sms_operator *apply, void 
     double energy = first_energy, slope = 0;
     long iteration = 0;
     sms_vector_zero(cg->solution, count);
-    for (; iteration < stopping.iterations && energy > first_energy * tolerance * tolerance;
+    for (; iteration < stopping.iterations && energy > first_energy * tolerance * tolerance &&
+           !sms_interrupted();
          iteration++) {
         const cfloat *downhill = cg->precondition ? cg->product : cg->residual;
         const double previous_slope = slope;

@@ -1,9 +1,11 @@
 #include "numeric/patches.h"
 
 #include "numeric/dense.h"
+#include "numeric/team_patches.h"
 #include "numeric/vector.h"
 
 #include <float.h>
+#include <string.h>
 
 sms_block sms_block_of(const cfloat *data, sms_size size, long coils) {
     return (sms_block){data, size, coils, coils * size.phase, size.phase, 1};
@@ -85,55 +87,107 @@ static sms_status add_first_tap(sms_arena *arena, const cdouble *samples, sms_bl
 }
 
 /* Moving both readout taps on by one gains the patches at the far edge and loses those at the near
- * edge. This adds one edge's share of that difference to the rest of the matrix. */
-static sms_status add_edge(sms_arena *arena, const cdouble *edge, double sign, sms_block block,
-                           sms_size kernel, cdouble *gram) {
-    const long coils = block.coils, stride = block.size.phase * coils;
-    const long order = sms_patch_length(kernel, coils), tap_length = kernel.phase * coils;
-    const long length = order - tap_length, starts = block.size.phase - kernel.phase + 1;
-    if (length == 0)
-        return SMS_OK;
-    cdouble *patches;
-    SMS_NEW(arena, patches, length * starts);
-    for (long start = 0; start < starts; start++)
+ * edge. These are one edge's patches, without their last tap, as columns. */
+static void copy_edge(const cdouble *edge, sms_block block, sms_size kernel, cdouble *patches) {
+    const long coils = block.coils, stride = block.size.phase * coils,
+               tap_length = kernel.phase * coils;
+    for (long start = 0; start + kernel.phase <= block.size.phase; start++)
         for (long tap = 0; tap < kernel.readout - 1; tap++)
             for (long i = 0; i < tap_length; i++)
-                patches[start * length + tap * tap_length + i] =
-                    edge[tap * stride + start * coils + i];
-    sms_dense_outer_double(length, starts, sign, sms_plain(patches, length), 1,
-                           gram + tap_length * (order + 1), order);
+                *patches++ = edge[tap * stride + start * coils + i];
+}
+
+typedef struct edges {
+    long length, count;
+    cdouble *far, *near;
+} edges;
+
+/* Fills the columns of the first readout tap, and gives the edges that the others differ by. */
+static sms_status start_gram(sms_arena *arena, const sms_block *blocks, long block_count,
+                             sms_size kernel, cdouble *columns, edges *self) {
+    *self = (edges){(kernel.readout - 1) * kernel.phase * blocks->coils};
+    for (long i = 0; i < block_count; i++)
+        self->count += sms_max(0, blocks[i].size.phase - kernel.phase + 1);
+    SMS_NEW(arena, self->far, self->length * self->count);
+    SMS_NEW(arena, self->near, self->length * self->count);
+    for (long i = 0, at = 0; i < block_count; i++) {
+        const sms_block block = blocks[i];
+        if (block.size.phase < kernel.phase)
+            continue;
+        const sms_mark mark = sms_arena_mark(arena);
+        const long positions = block.size.readout - kernel.readout + 1;
+        cdouble *samples;
+        SMS_TRY(widen(arena, block, &samples));
+        SMS_TRY(add_first_tap(arena, samples, block, kernel, columns));
+        copy_edge(samples + positions * block.size.phase * block.coils, block, kernel,
+                  self->far + at);
+        copy_edge(samples, block, kernel, self->near + at);
+        at += (block.size.phase - kernel.phase + 1) * self->length;
+        sms_arena_release(arena, mark);
+    }
     return SMS_OK;
+}
+
+sms_status sms_patches_gram_by_taps(sms_arena *arena, const sms_block *blocks, long block_count,
+                                    sms_size kernel, sms_column_taker *take, void *context) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long order = sms_patch_length(kernel, blocks->coils),
+               tap_length = kernel.phase * blocks->coils;
+    cdouble *columns;
+    edges edge;
+    SMS_NEW(arena, columns, order * tap_length);
+    SMS_TRY(start_gram(arena, blocks, block_count, kernel, columns, &edge));
+    for (long first = 0; first < order; first += tap_length) {
+        take(context, first, tap_length, columns);
+        for (long side = 0; side < 2 && first < edge.length; side++) {
+            const cdouble *patches = (side ? edge.near : edge.far) + first;
+            sms_dense_product_double(edge.length - first, tap_length, edge.count, side ? -1 : 1,
+                                     sms_plain(patches, edge.length),
+                                     sms_adjoint(patches, edge.length), 1, columns, order);
+        }
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+typedef struct whole_gram {
+    cdouble *entries;
+    long order;
+} whole_gram;
+
+static void keep_columns(void *context, long first, long count, const cdouble *columns) {
+    const whole_gram *gram = context;
+    for (long column = 0; column < count; column++)
+        memcpy(gram->entries + (first + column) * (gram->order + 1),
+               columns + column * (gram->order + 1),
+               (size_t)(gram->order - first - column) * sizeof *columns);
 }
 
 sms_status sms_patches_gram(sms_arena *arena, const sms_block *blocks, long block_count,
                             sms_size kernel, cdouble *gram) {
-    for (const sms_block *block = blocks; block < blocks + block_count; block++) {
-        if (block->size.phase < kernel.phase)
-            continue;
-        const sms_mark mark = sms_arena_mark(arena);
-        const long positions = block->size.readout - kernel.readout + 1;
-        cdouble *samples;
-        SMS_TRY(widen(arena, *block, &samples));
-        const cdouble *far_edge = samples + positions * block->size.phase * block->coils;
-        SMS_TRY(add_first_tap(arena, samples, *block, kernel, gram));
-        SMS_TRY(add_edge(arena, far_edge, 1, *block, kernel, gram));
-        SMS_TRY(add_edge(arena, samples, -1, *block, kernel, gram));
-        sms_arena_release(arena, mark);
-    }
-    const long order = sms_patch_length(kernel, blocks->coils);
-    const long tap_length = kernel.phase * blocks->coils;
-    for (long column = tap_length; column < order; column++) {
-        cdouble *entries = gram + column * order;
-        const cdouble *one_tap_before = gram + (column - tap_length) * order;
-        for (long row = column; row < order; row++)
-            entries[row] += one_tap_before[row - tap_length];
-    }
-    return SMS_OK;
+    whole_gram whole = {.order = sms_patch_length(kernel, blocks->coils)};
+    whole.entries = gram;
+    return sms_patches_gram_by_taps(arena, blocks, block_count, kernel, keep_columns, &whole);
 }
 
-sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel, cfloat **vectors,
-                             float **values) {
+long sms_count_wanted(sms_wanted_vectors wanted, const float *values, long order) {
+    long count = sms_min(wanted.count, order);
+    while (count < order && values[count] > wanted.share * values[0])
+        count++;
+    return count;
+}
+
+sms_status sms_patches_check_trace(double trace) {
+    return trace > 0
+               ? SMS_OK
+               : SMS_FAIL(SMS_NUMERIC_ERROR, "the calibration data are zero; is k-space centred?");
+}
+
+sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel,
+                             sms_wanted_vectors wanted, cfloat **vectors, float **values) {
     const long order = sms_patch_length(kernel, block.coils);
+    if (sms_team_shares_matrix(order))
+        return sms_team_patches_eigen(arena, block, kernel, wanted, vectors, values);
     SMS_NEW(arena, *vectors, order * order);
     SMS_NEW(arena, *values, order);
     const sms_mark mark = sms_arena_mark(arena);
@@ -143,8 +197,7 @@ sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel,
     double trace = 0;
     for (long i = 0; i < order; i++)
         trace += creal(gram[i * (order + 1)]);
-    if (!(trace > 0))
-        return SMS_FAIL(SMS_NUMERIC_ERROR, "the calibration data are zero; is k-space centred?");
+    SMS_TRY(sms_patches_check_trace(trace));
     /* Scaled so that floats hold it at any signal level. */
     for (long i = 0; i < order * order; i++)
         (*vectors)[i] = (cfloat)(gram[i] / trace);
@@ -175,6 +228,15 @@ sms_status sms_patches_add_targets(sms_arena *arena, sms_block sources, sms_bloc
     return SMS_OK;
 }
 
+sms_status sms_patches_check_pivot(double least_pivot, double mean_diagonal, double tikhonov) {
+    if (least_pivot * least_pivot > 16 * DBL_EPSILON * mean_diagonal)
+        return SMS_OK;
+    return SMS_FAIL(SMS_NUMERIC_ERROR,
+                    "the calibration matrix is singular; raise tikhonov (now %g), or use a "
+                    "smaller kernel or more calibration lines",
+                    tikhonov);
+}
+
 sms_status sms_patches_solve(cdouble *gram, long order, double tikhonov, cdouble *sides,
                              long count) {
     double mean = 0;
@@ -182,16 +244,11 @@ sms_status sms_patches_solve(cdouble *gram, long order, double tikhonov, cdouble
         mean += creal(gram[i * (order + 1)]) / (double)order;
     for (long i = 0; i < order; i++)
         gram[i * (order + 1)] += tikhonov * mean;
-    bool regular = sms_dense_cholesky_double(gram, order);
-    for (long i = 0; regular && i < order; i++) {
-        const double pivot = creal(gram[i * (order + 1)]);
-        regular = pivot * pivot > 16 * DBL_EPSILON * mean;
-    }
-    if (!regular)
-        return SMS_FAIL(SMS_NUMERIC_ERROR,
-                        "the calibration matrix is singular; raise tikhonov (now %g), or use a "
-                        "smaller kernel or more calibration lines",
-                        tikhonov);
+    double least_pivot = sms_dense_cholesky_double(gram, order) ? INFINITY : 0;
+    for (long i = 0; i < order; i++)
+        least_pivot =
+            creal(gram[i * (order + 1)]) > 0 ? fmin(least_pivot, creal(gram[i * (order + 1)])) : 0;
+    SMS_TRY(sms_patches_check_pivot(least_pivot, mean, tikhonov));
     sms_dense_solve_double(gram, order, sides, count);
     return SMS_OK;
 }

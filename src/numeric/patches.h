@@ -41,9 +41,24 @@ static inline long sms_patch_length(sms_size kernel, long coils) {
 sms_status sms_patches_gram(sms_arena *arena, const sms_block *blocks, long block_count,
                             sms_size kernel, cdouble *gram);
 
-/* The eigenvectors of one block's Gram matrix, strongest first, with eigenvalues that sum to 1. */
-sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel, cfloat **vectors,
-                             float **values);
+/* The same without holding it: `take` gets the columns of each readout tap in turn, from row
+ * `first` down. Their stride is the matrix's order. */
+typedef void sms_column_taker(void *context, long first, long count, const cdouble *columns);
+sms_status sms_patches_gram_by_taps(sms_arena *arena, const sms_block *blocks, long block_count,
+                                    sms_size kernel, sms_column_taker *take, void *context);
+
+/* So many, and any further ones whose value is above a share of the first's. */
+typedef struct sms_wanted_vectors {
+    long count;
+    double share;
+} sms_wanted_vectors;
+
+long sms_count_wanted(sms_wanted_vectors wanted, const float *values, long order);
+
+/* The eigenvectors of one block's Gram matrix, strongest first, with eigenvalues that sum to 1.
+ * Only a team leaves out those that are not wanted. */
+sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel,
+                             sms_wanted_vectors wanted, cfloat **vectors, float **values);
 
 /* Adds the sum of p conj(t) to `sides`, a column for each coil of `targets`. The target t of the
  * patch that starts at (x, y) is the sample (x + kernel.readout / 2, y) of `targets`. */
@@ -54,5 +69,9 @@ sms_status sms_patches_add_targets(sms_arena *arena, sms_block sources, sms_bloc
  * which is overwritten. */
 sms_status sms_patches_solve(cdouble *gram, long order, double tikhonov, cdouble *sides,
                              long count);
+
+/* These refuse a Gram matrix that is zero, and one whose factor shows it to be singular. */
+sms_status sms_patches_check_trace(double trace);
+sms_status sms_patches_check_pivot(double least_pivot, double mean_diagonal, double tikhonov);
 
 #endif

@@ -1,7 +1,9 @@
 #include "numeric/periodic_patches.h"
 
+#include "numeric/dense.h"
 #include "numeric/patches.h"
 #include "numeric/pixel_kernel.h"
+#include "numeric/team.h"
 #include "numeric/vector.h"
 
 struct sms_periodic_patches {
@@ -34,15 +36,15 @@ sms_status sms_periodic_patches_create(sms_arena *arena, sms_size size, sms_wind
 }
 
 /* The periodic correlation of each pair of coils, at the lags within a kernel. */
-static void correlate(const sms_periodic_patches *self, const cfloat *columns) {
+static void correlate(const sms_periodic_patches *self, sms_share own, const cfloat *columns) {
     const sms_taps *taps = &self->correlations;
     const long lines = self->size.phase, column = self->windowing.coils * lines;
     const long pairs = sms_coupling_pairs(taps->coupling), per_lag = pairs * taps->size.phase;
     sms_vector_zero(taps->weights, taps->size.readout * per_lag);
-    for (long x = 0; x < self->size.readout; x++) {
+    for (long x = 0; x < own.count; x++) {
         for (long frame = 0; frame < self->windowing.frames; frame++)
             sms_vector_copy(self->column + frame * column,
-                            columns + (frame * self->size.readout + x) * column, column);
+                            columns + (frame * own.count + x) * column, column);
         sms_fft_execute(self->coil_fft, SMS_TO_IMAGE, self->column, self->image);
         sms_frame_windows_correlate(self->windows, self->image, self->products);
         sms_fft_execute(self->pair_fft, SMS_TO_KSPACE, self->products, self->spectra);
@@ -52,37 +54,64 @@ static void correlate(const sms_periodic_patches *self, const cfloat *columns) {
                 self->lags[pair * taps->size.phase + y] = at_lag[pair * lines];
         }
         for (long lag = 0; lag < taps->size.readout; lag++) {
-            const double turns =
-                (double)(taps->origin.readout - lag) * sms_position(x, self->size.readout);
+            const double turns = (double)(taps->origin.readout - lag) *
+                                 sms_position(own.first + x, self->size.readout);
             sms_vector_add(taps->weights + lag * per_lag,
                            (cfloat)(sms_phasor(turns) / (double)lines), self->lags, per_lag);
         }
     }
 }
 
-static void fill_gram(const sms_periodic_patches *self, cfloat *gram) {
+/* The columns of one tap, from the rows of another on. */
+static void fill_columns(const sms_periodic_patches *self, long from, long first_tap,
+                         cfloat *columns) {
     const sms_taps *taps = &self->correlations;
     const long coils = taps->coupling.inputs, order = sms_patch_length(self->kernel, coils);
     const long phase_taps = self->kernel.phase;
     const long lags = taps->size.phase, per_lag = sms_coupling_pairs(taps->coupling) * lags;
-    for (long from = 0; from < order / coils; from++)
-        for (long to = from; to < order / coils; to++) {
-            const long x = to / phase_taps - from / phase_taps,
-                       y = to % phase_taps - from % phase_taps;
-            const cfloat *zero_lag =
-                taps->weights + taps->origin.readout * per_lag + taps->origin.phase;
-            const cfloat *ahead = zero_lag + x * per_lag + y, *behind = zero_lag - x * per_lag - y;
-            cfloat *block = gram + (from * order + to) * coils;
-            for (long first = 0, at = 0; first < coils; first++)
-                for (long second = 0; second <= first; second++, at += lags) {
-                    block[first * order + second] = conjf(behind[at]);
-                    block[second * order + first] = ahead[at];
-                }
-        }
+    for (long to = first_tap; to < order / coils; to++) {
+        const long x = to / phase_taps - from / phase_taps, y = to % phase_taps - from % phase_taps;
+        const cfloat *zero_lag =
+            taps->weights + taps->origin.readout * per_lag + taps->origin.phase;
+        const cfloat *ahead = zero_lag + x * per_lag + y, *behind = zero_lag - x * per_lag - y;
+        cfloat *block = columns + to * coils;
+        for (long first = 0, at = 0; first < coils; first++)
+            for (long second = 0; second <= first; second++, at += lags) {
+                block[first * order + second] = conjf(behind[at]);
+                block[second * order + first] = ahead[at];
+            }
+    }
 }
 
 void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
                                cfloat *gram) {
-    correlate(self, columns);
-    fill_gram(self, gram);
+    const long coils = self->correlations.coupling.inputs,
+               order = sms_patch_length(self->kernel, coils);
+    correlate(self, (sms_share){0, self->size.readout}, columns);
+    for (long tap = 0; tap < order / coils; tap++)
+        fill_columns(self, tap, tap, gram + tap * coils * order);
+}
+
+sms_status sms_periodic_patches_measure(const sms_periodic_patches *self, sms_share own,
+                                        const cfloat *columns) {
+    correlate(self, own, columns);
+    return sms_team_sum(self->correlations.weights, sms_taps_weight_count(&self->correlations));
+}
+
+sms_status sms_periodic_patches_multiply(sms_arena *arena, const sms_periodic_patches *self,
+                                         const cfloat *vectors, long count, cfloat *product) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long coils = self->correlations.coupling.inputs,
+               order = sms_patch_length(self->kernel, coils);
+    const sms_share own = sms_team_share(order / coils);
+    cfloat *columns;
+    SMS_NEW(arena, columns, order * coils);
+    sms_vector_zero(product, order * count);
+    for (long tap = own.first; tap < own.first + own.count; tap++) {
+        fill_columns(self, tap, 0, columns);
+        sms_dense_product(coils, count, order, 1, sms_adjoint(columns, order),
+                          sms_plain(vectors, order), 0, product + tap * coils, order);
+    }
+    sms_arena_release(arena, mark);
+    return sms_team_merge(product, order * count * (long)sizeof *product);
 }

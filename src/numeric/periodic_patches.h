@@ -15,4 +15,13 @@ sms_status sms_periodic_patches_create(sms_arena *arena, sms_size size, sms_wind
 void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
                                cfloat *gram);
 
+/* Collective. The same for a team whose members each have a share of the readout. It keeps only the
+ * correlations that make up the matrix. */
+sms_status sms_periodic_patches_measure(const sms_periodic_patches *self, sms_share own,
+                                        const cfloat *columns);
+
+/* Collective. That matrix times `count` vectors. */
+sms_status sms_periodic_patches_multiply(sms_arena *arena, const sms_periodic_patches *self,
+                                         const cfloat *vectors, long count, cfloat *product);
+
 #endif

@@ -72,14 +72,14 @@ SMS_VECTORISED void sms_coupling_invert(long coils, cfloat *matrices, cfloat *wo
     sms_coupling_scale_and_shift(coils, matrices, -1, 0, pixels);
 }
 
-static long weight_count(const sms_taps *taps) {
+long sms_taps_weight_count(const sms_taps *taps) {
     return taps->size.readout * sms_coupling_pairs(taps->coupling) * taps->size.phase;
 }
 
 sms_status sms_taps_from_filters(sms_arena *arena, const cdouble *filters, long filter_count,
                                  long coils, sms_size kernel, sms_size origin, sms_taps *taps) {
     *taps = (sms_taps){{filter_count, coils, false}, kernel, origin, NULL};
-    SMS_NEW(arena, taps->weights, weight_count(taps));
+    SMS_NEW(arena, taps->weights, sms_taps_weight_count(taps));
     const long order = sms_patch_length(kernel, coils);
     cfloat *weight = taps->weights;
     for (long x = 0; x < kernel.readout; x++)
@@ -95,26 +95,32 @@ sms_status sms_taps_create_lags(sms_arena *arena, sms_size kernel, long coils, s
     *taps = (sms_taps){.coupling = {coils, coils, true},
                        .size = {2 * kernel.readout - 1, 2 * kernel.phase - 1},
                        .origin = {kernel.readout - 1, kernel.phase - 1}};
-    SMS_NEW(arena, taps->weights, weight_count(taps));
+    SMS_NEW(arena, taps->weights, sms_taps_weight_count(taps));
     return SMS_OK;
 }
 
-void sms_taps_average_patches(const sms_taps *taps, const cfloat *matrix) {
+void sms_taps_add_patch_columns(const sms_taps *taps, long from, const cfloat *columns) {
     const sms_size kernel = {taps->origin.readout + 1, taps->origin.phase + 1};
     const long coils = taps->coupling.inputs, pairs = sms_coupling_pairs(taps->coupling);
     const long tap_count = kernel.readout * kernel.phase, order = tap_count * coils;
-    sms_vector_zero(taps->weights, weight_count(taps));
+    for (long to = 0; to < tap_count; to++) {
+        const long x = from / kernel.phase - to / kernel.phase + taps->origin.readout;
+        const long y = from % kernel.phase - to % kernel.phase + taps->origin.phase;
+        const cfloat *block = columns + to * coils;
+        cfloat *weight = taps->weights + x * pairs * taps->size.phase + y;
+        for (long output = 0; output < coils; output++)
+            for (long input = 0; input <= output; input++, weight += taps->size.phase)
+                *weight += block[input * order + output];
+    }
+}
+
+void sms_taps_average_patches(const sms_taps *taps, const cfloat *matrix) {
+    const long coils = taps->coupling.inputs,
+               tap_count = (taps->origin.readout + 1) * (taps->origin.phase + 1);
+    sms_vector_zero(taps->weights, sms_taps_weight_count(taps));
     for (long from = 0; from < tap_count; from++)
-        for (long to = 0; to < tap_count; to++) {
-            const long x = from / kernel.phase - to / kernel.phase + taps->origin.readout;
-            const long y = from % kernel.phase - to % kernel.phase + taps->origin.phase;
-            const cfloat *block = matrix + from * coils * order + to * coils;
-            cfloat *weight = taps->weights + x * pairs * taps->size.phase + y;
-            for (long output = 0; output < coils; output++)
-                for (long input = 0; input <= output; input++, weight += taps->size.phase)
-                    *weight += block[input * order + output];
-        }
-    sms_vector_scale(taps->weights, 1 / (float)tap_count, weight_count(taps));
+        sms_taps_add_patch_columns(taps, from, matrix + from * coils * tap_count * coils);
+    sms_vector_scale(taps->weights, 1 / (float)tap_count, sms_taps_weight_count(taps));
 }
 
 sms_status sms_pixel_kernel_create(sms_arena *arena, const sms_taps *taps, long length,

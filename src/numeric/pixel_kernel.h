@@ -46,6 +46,10 @@ sms_status sms_taps_create_lags(sms_arena *arena, sms_size kernel, long coils, s
  * `matrix`, and average the results back where they came from. */
 void sms_taps_average_patches(const sms_taps *taps, const cfloat *matrix);
 
+/* One term of that sum: from the matrix's columns for one tap. */
+void sms_taps_add_patch_columns(const sms_taps *taps, long from, const cfloat *columns);
+long sms_taps_weight_count(const sms_taps *taps);
+
 typedef struct sms_pixel_kernel {
     const sms_taps *taps;
     long length;      /* of a column */

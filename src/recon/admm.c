@@ -1,6 +1,7 @@
 #include "recon/admm.h"
 
 #include "acquire/phase_cycling.h"
+#include "core/interrupt.h"
 #include "numeric/vector.h"
 #include "recon/combination.h"
 
@@ -164,7 +165,8 @@ sms_status sms_admm_solve(sms_arena *arena, const sms_reconstructor *groups,
 
     const sms_stopping stopping = {settings->iterations, settings->tolerance};
     sms_solved solved = {0, INFINITY};
-    for (; solved.iterations < stopping.iterations && solved.residual > stopping.tolerance;
+    for (; solved.iterations < stopping.iterations && solved.residual > stopping.tolerance &&
+           !sms_interrupted();
          solved.iterations++)
         SMS_TRY(take_round(arena, &self, &solved.residual));
     cycle_estimate(&self, false);

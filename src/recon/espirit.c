@@ -3,6 +3,7 @@
 #include "core/log.h"
 #include "numeric/dense.h"
 #include "numeric/pixel_kernel.h"
+#include "numeric/team_patches.h"
 #include "numeric/vector.h"
 #include "recon/kernel_size.h"
 
@@ -64,9 +65,10 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
         .step = 1,
         .least_lines = 1,
         .coils = protocol->shape.coils};
-    SMS_TRY(sms_kernel_settle(request, &settings->kernel, &needs->bytes));
+    SMS_TRY(sms_kernel_settle(request, &settings->kernel, needs));
     if (!sms_calibrates_slices(protocol))
         sms_kernel_check_extent(protocol, "ESPIRiT", request, settings->kernel, true);
+    needs->team_bytes *= 3;
     needs->bytes *= 3; /* the eigensolver's workspace */
     return SMS_OK;
 }
@@ -77,14 +79,17 @@ static sms_status fit_taps(sms_arena *arena, const sms_espirit_settings *setting
     const long order = sms_patch_length(settings->kernel, block.coils);
     cfloat *vectors, *projector;
     float *values;
-    SMS_TRY(sms_patches_eigen(arena, block, settings->kernel, &vectors, &values));
-    long rank = 1;
-    while (rank < order && values[rank] > settings->threshold * settings->threshold * values[0])
-        rank++;
-    SMS_NEW(arena, projector, order * order);
-    sms_dense_outer(order, rank, 1, sms_plain(vectors, order), 0, projector, order);
-    sms_dense_mirror(projector, order);
-    sms_taps_average_patches(taps, projector);
+    const sms_wanted_vectors wanted = {1, settings->threshold * settings->threshold};
+    SMS_TRY(sms_patches_eigen(arena, block, settings->kernel, wanted, &vectors, &values));
+    const long rank = sms_count_wanted(wanted, values, order);
+    if (sms_team_shares_matrix(order)) {
+        SMS_TRY(sms_team_average_projector(arena, taps, vectors, rank, false));
+    } else {
+        SMS_NEW(arena, projector, order * order);
+        sms_dense_outer(order, rank, 1, sms_plain(vectors, order), 0, projector, order);
+        sms_dense_mirror(projector, order);
+        sms_taps_average_patches(taps, projector);
+    }
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
@@ -96,7 +101,8 @@ static sms_status create_estimator(sms_arena *arena, const sms_espirit_settings 
     *self = (estimator){.coils = coils, .crop = (float)settings->crop};
     SMS_TRY(sms_taps_create_lags(arena, settings->kernel, coils, &self->taps));
     SMS_TRY(fit_taps(arena, settings, block, &self->taps));
-    SMS_TRY(sms_patches_eigen(arena, block, (sms_size){1, 1}, &self->principal, &energies));
+    SMS_TRY(sms_patches_eigen(arena, block, (sms_size){1, 1}, (sms_wanted_vectors){coils, 1},
+                              &self->principal, &energies));
     for (long set = 0; set < settings->sets; set++)
         SMS_NEW(arena, self->sets[set], coils * lines);
     SMS_NEW(arena, self->owned, lines);

@@ -32,7 +32,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .step = protocol->lattice_step,
         .least_lines = 2,
         .coils = protocol->shape.coils};
-    SMS_TRY(sms_kernel_settle(request, kernel, &needs->bytes));
+    SMS_TRY(sms_kernel_settle(request, kernel, needs));
     if (protocol->lattice_step > 1)
         sms_kernel_check_extent(protocol, "grappa", request, *kernel, true);
     needs->noise_bytes = sms_lattice_noise_bytes(protocol, (sms_size){1, 1}, *kernel);

@@ -1,6 +1,7 @@
 /* HICU (Zhao, Potter and Ahmad 2021): completes k-space so that the matrix of its patches has low
  * rank, frame by frame or over a whole series. */
 #include "core/log.h"
+#include "numeric/team_transpose.h"
 #include "numeric/vector.h"
 #include "recon/hicu_series.h"
 #include "recon/kernel_size.h"
@@ -55,6 +56,7 @@ static sms_status plan_series(const sms_hicu_settings *chosen, const sms_protoco
     const double order = (double)sms_patch_length(chosen->kernel, span * coils);
     const double pairs = (double)(span * coils * (span * coils + 1)) / 2;
     needs->scope = SMS_SERIES;
+    needs->team_bytes += needs->is_regularized ? 0 : sms_sample_bytes(order * order);
     needs->bytes +=
         sms_sample_bytes(order * (order + 2 * (double)sms_hicu_series_capacity(chosen, coils)) +
                          4 * pairs * (double)protocol->encoding.lines);
@@ -77,8 +79,8 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .least_lines = 2,
         .coils = chosen->temporal_kernel * coils,
         .cure = "a larger matrix"};
-    double gram_bytes = 0;
-    SMS_TRY(sms_kernel_settle(request, &chosen->kernel, &gram_bytes));
+    sms_needs of_gram = {0};
+    SMS_TRY(sms_kernel_settle(request, &chosen->kernel, &of_gram));
     const long order = sms_patch_length(chosen->kernel, request.coils);
     request.coils = coils;
     if (chosen->rank >= order)
@@ -103,8 +105,10 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
                           chosen->kernel.phase, lines);
     sms_kernel_check_extent(protocol, "hicu", request, chosen->kernel,
                             chosen->start == SMS_START_CALIBRATION);
-    needs->bytes = 3 * gram_bytes / (double)(chosen->temporal_kernel * chosen->temporal_kernel) +
-                   sms_sample_bytes(4 * (double)sms_grid_samples(protocol));
+    const double of_frame =
+        of_gram.bytes / (double)(chosen->temporal_kernel * chosen->temporal_kernel);
+    needs->team_bytes = chosen->start == SMS_START_CALIBRATION ? 2 * of_frame : 0;
+    needs->bytes = 3 * of_frame + sms_sample_bytes(4 * (double)sms_grid_samples(protocol));
     needs->penalty = 0.03;
     if (needs->is_regularized)
         needs->frame_bytes = sms_sample_bytes(
@@ -159,20 +163,55 @@ static sms_status complete_frame(sms_arena *arena, hicu *self, const sms_batch *
     return SMS_OK;
 }
 
+static sms_series_size series_size(const sms_protocol *protocol) {
+    return (sms_series_size){protocol->shape.frames, protocol->shape.matrix.readout,
+                             sms_grid_column(protocol)};
+}
+
+/* Each member brings its frames, and takes its columns of all frames. */
+static sms_status load_shared(const hicu *self, const sms_batch *batch, completion *done) {
+    const sms_low_rank_stage *stage = &done->stage;
+    const long samples = sms_low_rank_samples(stage);
+    sms_vector_copy(stage->previous, batch->acquired,
+                    batch->count * sms_grid_samples(self->protocol));
+    SMS_TRY(sms_team_transpose(series_size(self->protocol), true, stage->previous, stage->columns));
+    double energy = sms_vector_dot(stage->columns, stage->columns, samples);
+    SMS_TRY(sms_low_rank_total(stage, &energy, 1));
+    done->norm = (float)sqrt(energy);
+    sms_vector_scale(stage->columns, done->norm > 0 ? 1 / done->norm : 0, samples);
+    return SMS_OK;
+}
+
 static sms_status complete_series(sms_arena *arena, hicu *self, const sms_batch *batch,
                                   completion *done) {
     const sms_hicu_settings *chosen = self->settings;
-    const long coils = self->protocol->shape.coils, span = chosen->temporal_kernel;
+    const sms_shape shape = self->protocol->shape;
+    const long span = chosen->temporal_kernel;
+    sms_low_rank_stage *stage = &done->stage;
+    sms_convergence convergence = {0};
     SMS_TRY(sms_low_rank_create(arena, sms_grid_size(self->protocol),
-                                (sms_windowing){batch->count, span, coils}, chosen->kernel,
-                                chosen->damping, &done->stage));
-    SMS_TRY(sms_subspace_create(arena, sms_patch_length(chosen->kernel, span * coils),
-                                sms_hicu_series_capacity(chosen, coils), &done->subspace));
-    done->norm = load_scaled(&done->stage, batch->acquired);
+                                (sms_windowing){shape.frames, span, shape.coils}, chosen->kernel,
+                                chosen->damping, stage));
+    SMS_TRY(sms_subspace_create(arena, sms_patch_length(chosen->kernel, span * shape.coils),
+                                sms_hicu_series_capacity(chosen, shape.coils),
+                                stage->is_shared ? stage->periodic : NULL, &done->subspace));
+    if (stage->is_shared)
+        SMS_TRY(load_shared(self, batch, done));
+    else
+        done->norm = load_scaled(stage, batch->acquired);
     if (done->norm > 0)
-        SMS_TRY(sms_hicu_series_complete(arena, chosen, &self->protocol->mask, &self->frame,
-                                         &done->stage, &done->subspace, batch->convergence));
-    write_images(self, done, batch->images);
+        SMS_TRY(sms_hicu_series_complete(arena, chosen, &self->protocol->mask, &self->frame, stage,
+                                         &done->subspace, &convergence));
+    for (long item = 0; item < batch->count; item++)
+        batch->convergence[item] = convergence;
+    completion own = *done;
+    if (stage->is_shared) {
+        SMS_TRY(sms_team_transpose(series_size(self->protocol), false, stage->columns,
+                                   stage->previous));
+        own.stage.columns = stage->previous;
+        own.stage.frames = batch->count;
+    }
+    write_images(self, &own, batch->images);
     return SMS_OK;
 }
 
@@ -241,7 +280,7 @@ static sms_status step(sms_arena *arena, void *state, const sms_descent *descent
 const sms_method sms_hicu = {.name = "hicu",
                              .summary =
                                  "low-rank completion of k-space, frame by frame or over time",
-                             .traits = SMS_ACCEPTS_SMILE | SMS_COMPLETES_GRID,
+                             .traits = SMS_ACCEPTS_SMILE | SMS_COMPLETES_GRID | SMS_SHARES_SERIES,
                              .parameters = parameters,
                              .settings_size = sizeof(sms_hicu_settings),
                              .plan = plan,

@@ -29,9 +29,9 @@ long sms_hicu_usual_rank(sms_size kernel, long coils) {
     return rank_of(usual_rank, kernel, coils);
 }
 
-/* Every direction, so that a sweep of the rank shares them. */
+/* A memo keeps every direction, so that a sweep of the rank shares them. A team has no memo. */
 static sms_status calibrate_basis(sms_arena *arena, const sms_calibration *calibration,
-                                  sms_size kernel, const cfloat **basis) {
+                                  sms_size kernel, long tracked, const cfloat **basis) {
     const long order = sms_patch_length(kernel, calibration->grid.coils);
     const sms_key key =
         sms_key_with_block(sms_key_with_size(sms_key_named("hicu"), kernel), calibration->grid);
@@ -42,7 +42,8 @@ static sms_status calibrate_basis(sms_arena *arena, const sms_calibration *calib
     }
     cfloat *vectors;
     float *values;
-    SMS_TRY(sms_patches_eigen(arena, calibration->grid, kernel, &vectors, &values));
+    SMS_TRY(sms_patches_eigen(arena, calibration->grid, kernel, (sms_wanted_vectors){tracked, 1},
+                              &vectors, &values));
     sms_memo_keep(calibration->memo, key, vectors, (size_t)(order * order) * sizeof *vectors);
     *basis = vectors;
     return SMS_OK;
@@ -55,7 +56,8 @@ sms_status sms_hicu_frame_create(sms_arena *arena, const sms_hicu_settings *chos
     const long coils = protocol->shape.coils;
     *self = (sms_hicu_frame){*chosen};
     if (chosen->start == SMS_START_CALIBRATION) {
-        SMS_TRY(calibrate_basis(arena, calibration, kernel, &self->calibrated_basis));
+        SMS_TRY(calibrate_basis(arena, calibration, kernel, tracked_vectors(chosen, coils),
+                                &self->calibrated_basis));
     } else {
         const sms_size centre = {
             sms_min(grid.readout, sms_max(grid.readout / 4, 5 * kernel.readout)),
@@ -64,7 +66,7 @@ sms_status sms_hicu_frame_create(sms_arena *arena, const sms_hicu_settings *chos
                                     chosen->damping / 10, &self->centre));
     }
     SMS_TRY(sms_subspace_create(arena, sms_patch_length(kernel, coils),
-                                tracked_vectors(chosen, coils), &self->subspace));
+                                tracked_vectors(chosen, coils), NULL, &self->subspace));
     return sms_low_rank_create(arena, grid, sms_one_frame(coils), kernel, chosen->damping,
                                &self->whole);
 }

@@ -2,6 +2,7 @@
  * subspace, come from completing the time average. */
 #include "recon/hicu_series.h"
 
+#include "numeric/team.h"
 #include "numeric/vector.h"
 
 enum {
@@ -19,21 +20,28 @@ long sms_hicu_series_capacity(const sms_hicu_settings *chosen, long coils) {
                         : lround(frames * (double)sms_hicu_usual_rank(chosen->kernel, coils));
 }
 
+static cfloat *own_part(const sms_low_rank_stage *stage, const sms_hicu_frame *frame) {
+    return frame->whole.columns + stage->own.first * stage->coils * stage->size.phase;
+}
+
 /* Leaves the completed time average in the frame's columns. */
 static sms_status complete_average(sms_arena *arena, const sms_mask *mask,
                                    const sms_low_rank_stage *stage, sms_hicu_frame *frame) {
     const long samples = sms_low_rank_samples(&frame->whole), lines = mask->lines;
     sms_convergence convergence = {0};
+    const long own = sms_low_rank_samples(stage) / mask->frames;
     uint8_t *acquired;
     float *weights;
     SMS_NEW(arena, acquired, lines);
     SMS_NEW(arena, weights, lines);
     sms_vector_zero(frame->whole.columns, samples);
     for (long index = 0; index < mask->frames; index++) {
-        sms_vector_blend(frame->whole.columns, 1, 1, stage->columns + index * samples, samples);
+        sms_vector_blend(own_part(stage, frame), 1, 1, stage->columns + index * own, own);
         for (long line = 0; line < lines; line++)
             weights[line] += (float)sms_mask_row(mask, index)[line];
     }
+    if (stage->is_shared)
+        SMS_TRY(sms_team_merge(frame->whole.columns, samples * (long)sizeof(cfloat)));
     const float gain = sqrtf((float)mask->frames); /* which brings the norm near 1 */
     for (long line = 0; line < lines; line++) {
         acquired[line] = weights[line] > 0;
@@ -113,7 +121,12 @@ sms_status sms_hicu_series_complete(sms_arena *arena, const sms_hicu_settings *c
     const sms_stopping stopping = {chosen->iterations, chosen->tolerance};
     sms_solved solved;
     SMS_TRY(complete_average(arena, mask, stage, frame));
-    SMS_TRY(interpolate(arena, mask, stage, frame->whole.columns));
+    SMS_TRY(interpolate(arena, mask, stage, own_part(stage, frame)));
+    if (stage->is_shared) { /* members may round differently, and must start from one basis */
+        const long entries = frame->subspace.order * frame->subspace.capacity;
+        sms_vector_zero(frame->subspace.basis, sms_team_place() > 0 ? entries : 0);
+        SMS_TRY(sms_team_merge(frame->subspace.basis, entries * (long)sizeof(cfloat)));
+    }
     extend_basis(&frame->subspace, stage, sms_hicu_usual_rank(chosen->kernel, stage->coils),
                  subspace);
     sms_low_rank_start(stage, mask->acquired);
@@ -123,9 +136,7 @@ sms_status sms_hicu_series_complete(sms_arena *arena, const sms_hicu_settings *c
     SMS_TRY(sms_low_rank_descend(arena, stage, subspace, rank, FIRST_STEPS));
     sms_low_rank_start(stage, mask->acquired);
     SMS_TRY(sms_low_rank_settle(arena, stage, subspace, rank, stopping, &solved));
-    for (long index = 0; index < mask->frames; index++) {
-        convergence[index].rank = rank;
-        sms_convergence_note(&convergence[index], solved, stopping);
-    }
+    convergence->rank = rank;
+    sms_convergence_note(convergence, solved, stopping);
     return SMS_OK;
 }

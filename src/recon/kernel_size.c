@@ -7,7 +7,7 @@ enum {
     MOST_WEIGHTS = 32000
 };
 
-sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, double *bytes) {
+sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, sms_needs *needs) {
     const sms_size region = request.region;
     const long step = request.step, most_lines = (region.phase - 1) / step + 1;
     const char *cure = request.cure ? request.cure : "more calibration lines";
@@ -39,6 +39,9 @@ sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, doubl
                           "smaller kernel, or fewer virtual_coils",
                           request.key, kernel->readout, kernel->phase, request.coils, order,
                           MOST_WEIGHTS);
-    *bytes = fmax(*bytes, (double)order * (double)order * sizeof(cdouble));
+    const double bytes = (double)order * (double)order * sizeof(cdouble);
+    needs->bytes = fmax(needs->bytes, bytes);
+    /* Each member of a team also holds the columns of one readout tap. */
+    needs->team_bytes = fmax(needs->team_bytes, bytes * (1 - 1 / (double)kernel->readout));
     return SMS_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef SMS_RECON_KERNEL_SIZE_H
 #define SMS_RECON_KERNEL_SIZE_H
 
-#include "acquire/protocol.h"
+#include "recon/method.h"
 
 enum {
     SMS_MAX_KERNEL = 512
@@ -18,9 +18,9 @@ typedef struct sms_kernel_request {
     const char *cure; /* how to get a larger region; NULL if it is calibration data */
 } sms_kernel_request;
 
-/* Sets a kernel that is still zero, and refuses one that does not fit. Raises `bytes` to the size
+/* Sets a kernel that is still zero, and refuses one that does not fit. Raises the needs to the size
  * of its Gram matrix. */
-sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, double *bytes);
+sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, sms_needs *needs);
 
 /* Warns if the kernel, or the calibration data that it `is_fitted` on, are too short to hold the
  * coil maps of an extended FOV. */

@@ -1,5 +1,6 @@
 #include "recon/lattice_filter.h"
 
+#include "numeric/team_patches.h"
 #include "numeric/vector.h"
 
 #include <string.h>
@@ -13,15 +14,18 @@ typedef struct problem {
 } problem;
 
 /* Each of the `step` lattices within the calibration data supplies patches. */
-static sms_status form_equations(sms_arena *arena, problem self, cdouble *gram, cdouble *sides) {
+static sms_status list_lattices(sms_arena *arena, problem self, sms_block **lattices) {
+    const long step = self.fit.step;
+    SMS_NEW(arena, *lattices, self.block_count * step);
+    for (long i = 0; i < self.block_count * step; i++)
+        (*lattices)[i] = sms_block_lines(self.blocks[i / step], i % step, step);
+    return SMS_OK;
+}
+
+static sms_status form_sides(sms_arena *arena, problem self, cdouble *sides) {
     const sms_lattice_fit fit = self.fit;
     const long coils = self.blocks->coils, order = sms_patch_length(fit.kernel, coils);
     const long step = fit.step;
-    sms_block *lattices;
-    SMS_NEW(arena, lattices, self.block_count * step);
-    for (long i = 0; i < self.block_count * step; i++)
-        lattices[i] = sms_block_lines(self.blocks[i / step], i % step, step);
-    SMS_TRY(sms_patches_gram(arena, lattices, self.block_count * step, fit.kernel, gram));
     for (long i = 0; i < self.target_count; i++) {
         const sms_lattice_target *target = &self.targets[i];
         for (long pair = 0; pair < target->count; pair++)
@@ -61,11 +65,20 @@ static sms_status fit_filters(sms_arena *arena, problem self, cdouble *filters) 
     if (sms_memo_recall(self.fit.memo, solution, filters, (size_t)count * column_bytes))
         return SMS_OK;
     const sms_mark mark = sms_arena_mark(arena);
+    const long lattice_count = self.block_count * self.fit.step;
+    sms_block *lattices;
+    SMS_TRY(list_lattices(arena, self, &lattices));
+    if (sms_team_shares_matrix(order)) {
+        SMS_TRY(form_sides(arena, self, filters));
+        return sms_team_patches_solve(arena, lattices, lattice_count, self.fit.kernel,
+                                      self.fit.tikhonov, filters, count);
+    }
     cdouble *gram;
     SMS_NEW(arena, gram, order * (order + count));
     cdouble *sides = gram + order * order;
     if (!sms_memo_recall(self.fit.memo, equations, gram, (size_t)(order + count) * column_bytes)) {
-        SMS_TRY(form_equations(arena, self, gram, sides));
+        SMS_TRY(sms_patches_gram(arena, lattices, lattice_count, self.fit.kernel, gram));
+        SMS_TRY(form_sides(arena, self, sides));
         sms_memo_keep(self.fit.memo, equations, gram, (size_t)(order + count) * column_bytes);
     }
     memcpy(filters, sides, (size_t)count * column_bytes);

@@ -1,6 +1,10 @@
 #include "recon/low_rank.h"
 
+#include "core/interrupt.h"
 #include "numeric/dense.h"
+#include "numeric/team.h"
+#include "numeric/team_patches.h"
+#include "numeric/team_transpose.h"
 #include "numeric/vector.h"
 
 enum {
@@ -10,11 +14,12 @@ enum {
 static const float momentum = 0.7F;
 
 sms_status sms_subspace_create(sms_arena *arena, long order, long capacity,
-                               sms_subspace *subspace) {
-    *subspace = (sms_subspace){.order = order, .capacity = capacity};
+                               const sms_periodic_patches *shared, sms_subspace *subspace) {
+    *subspace = (sms_subspace){.order = order, .capacity = capacity, .shared = shared};
     SMS_NEW(arena, subspace->basis, order * capacity);
     SMS_NEW(arena, subspace->product, order * capacity);
-    SMS_NEW(arena, subspace->matrix, order * order);
+    if (!shared)
+        SMS_NEW(arena, subspace->matrix, order * order);
     return SMS_OK;
 }
 
@@ -44,7 +49,11 @@ long sms_subspace_count_strong(const sms_subspace *subspace, double contrast) {
 }
 
 sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, long tracked) {
-    multiply_basis(subspace, tracked);
+    if (subspace->shared)
+        SMS_TRY(sms_periodic_patches_multiply(arena, subspace->shared, subspace->basis, tracked,
+                                              subspace->product));
+    else
+        multiply_basis(subspace, tracked);
     SMS_TRY(sms_dense_orthonormalise(arena, subspace->product, subspace->order, tracked));
     sms_vector_copy(subspace->basis, subspace->product, subspace->order * tracked);
     return SMS_OK;
@@ -53,11 +62,17 @@ sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, l
 sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing windowing,
                                sms_size kernel, double damping, sms_low_rank_stage *stage) {
     *stage = (sms_low_rank_stage){size, windowing.frames, windowing.span, .coils = windowing.coils};
-    const long samples = sms_low_rank_samples(stage);
+    stage->is_shared = stage->frames > 1 && sms_team_is_together();
+    stage->own = stage->is_shared ? sms_team_share(size.readout) : (sms_share){0, size.readout};
+    const long column = stage->coils * size.phase;
+    const long samples =
+        stage->is_shared
+            ? sms_team_series_capacity((sms_series_size){stage->frames, size.readout, column})
+            : sms_low_rank_samples(stage);
     SMS_NEW(arena, stage->columns, samples);
     SMS_NEW(arena, stage->previous, samples);
-    SMS_NEW(arena, stage->column, samples / size.readout);
-    SMS_NEW(arena, stage->pull, samples / size.readout);
+    SMS_NEW(arena, stage->column, stage->frames * column);
+    SMS_NEW(arena, stage->pull, stage->frames * column);
     if (stage->frames > 1) {
         SMS_TRY(sms_periodic_patches_create(arena, size, windowing, kernel, &stage->periodic));
     } else {
@@ -72,6 +87,10 @@ sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing wi
     return SMS_OK;
 }
 
+sms_status sms_low_rank_total(const sms_low_rank_stage *stage, double *values, long count) {
+    return stage->is_shared ? sms_team_sum_double(values, count) : SMS_OK;
+}
+
 void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired) {
     sms_line_solver_set_mask(&stage->solver, acquired);
     sms_vector_copy(stage->previous, stage->columns, sms_low_rank_samples(stage));
@@ -81,6 +100,8 @@ sms_status sms_low_rank_measure(sms_arena *arena, const sms_low_rank_stage *stag
                                 const sms_subspace *subspace) {
     if (stage->patches)
         return sms_valid_patches_gram(arena, stage->patches, stage->columns, subspace->matrix);
+    if (stage->is_shared)
+        return sms_periodic_patches_measure(stage->periodic, stage->own, stage->columns);
     sms_periodic_patches_gram(stage->periodic, stage->columns, subspace->matrix);
     sms_dense_mirror(subspace->matrix, subspace->order);
     return SMS_OK;
@@ -90,7 +111,7 @@ static void descend_column(sms_low_rank_stage *stage, long x, long steps) {
     const long column = stage->coils * stage->size.phase;
     const bool is_pulled = stage->solver.proximity > 0;
     for (long frame = 0; frame < stage->frames; frame++) {
-        const long at = (frame * stage->size.readout + x) * column;
+        const long at = (frame * stage->own.count + x) * column;
         sms_vector_copy(stage->column + frame * column, stage->columns + at, column);
         if (is_pulled)
             sms_vector_copy(stage->pull + frame * column, stage->previous + at, column);
@@ -98,17 +119,20 @@ static void descend_column(sms_low_rank_stage *stage, long x, long steps) {
     const cfloat *excess = stage->excess ? stage->excess + x * column : NULL;
     if (is_pulled && excess)
         sms_vector_blend(stage->pull, 1, 1, excess, column);
-    sms_pixel_kernel_evaluate(&stage->pixels, sms_position(x, stage->size.readout), 0,
+    sms_pixel_kernel_evaluate(&stage->pixels,
+                              sms_position(stage->own.first + x, stage->size.readout), 0,
                               1 / (float)(stage->size.phase * stage->span));
     sms_line_solver_descend(&stage->solver, is_pulled ? stage->pull : excess,
                             (sms_stopping){steps, 1e-3}, stage->column);
     for (long frame = 0; frame < stage->frames; frame++)
-        sms_vector_copy(stage->columns + (frame * stage->size.readout + x) * column,
+        sms_vector_copy(stage->columns + (frame * stage->own.count + x) * column,
                         stage->column + frame * column, column);
 }
 
-sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
-                                const sms_subspace *subspace, long rank, long steps) {
+static sms_status project(sms_arena *arena, const sms_low_rank_stage *stage,
+                          const sms_subspace *subspace, long rank) {
+    if (stage->is_shared)
+        return sms_team_average_projector(arena, &stage->taps, subspace->basis, rank, true);
     const long order = subspace->order;
     cfloat *null_projector = subspace->matrix;
     sms_dense_outer(order, rank, -1, sms_plain(subspace->basis, order), 0, null_projector, order);
@@ -116,9 +140,15 @@ sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
         null_projector[i * (order + 1)] += 1;
     sms_dense_mirror(null_projector, order);
     sms_taps_average_patches(&stage->taps, null_projector);
-    if (stage->patches)
-        SMS_TRY(sms_valid_patches_excess(arena, stage->patches, null_projector, stage->excess));
-    for (long x = 0; x < stage->size.readout; x++)
+    return stage->patches
+               ? sms_valid_patches_excess(arena, stage->patches, null_projector, stage->excess)
+               : SMS_OK;
+}
+
+sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
+                                const sms_subspace *subspace, long rank, long steps) {
+    SMS_TRY(project(arena, stage, subspace, rank));
+    for (long x = 0; x < stage->own.count && !sms_interrupted(); x++)
         descend_column(stage, x, steps);
     return SMS_OK;
 }
@@ -137,8 +167,10 @@ sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
     SMS_TRY(sms_low_rank_measure(arena, stage, subspace));
     SMS_TRY(sms_subspace_refine(arena, subspace, tracked));
     SMS_TRY(sms_low_rank_descend(arena, stage, subspace, rank, STEPS_PER_ROUND));
-    *change = sqrt(sms_vector_squared_distance(stage->columns, stage->previous, samples) /
-                   sms_vector_dot(stage->columns, stage->columns, samples));
+    double energies[] = {sms_vector_squared_distance(stage->columns, stage->previous, samples),
+                         sms_vector_dot(stage->columns, stage->columns, samples)};
+    SMS_TRY(sms_low_rank_total(stage, energies, SMS_COUNT(energies)));
+    *change = sqrt(energies[0] / energies[1]);
     return SMS_OK;
 }
 

@@ -19,10 +19,13 @@ typedef struct sms_subspace {
     long order, capacity;
     cfloat *basis;   /* order x capacity, orthonormal, strongest first */
     cfloat *product; /* the same size */
-    cfloat *matrix;  /* order x order: a Gram matrix or a projector */
+    cfloat *matrix;  /* order x order: a Gram matrix or a projector; NULL in a team */
+    const sms_periodic_patches *shared; /* which then stand for the first */
 } sms_subspace;
 
-sms_status sms_subspace_create(sms_arena *arena, long order, long capacity, sms_subspace *subspace);
+/* `shared` may be NULL. */
+sms_status sms_subspace_create(sms_arena *arena, long order, long capacity,
+                               const sms_periodic_patches *shared, sms_subspace *subspace);
 
 /* How many basis vectors hold `contrast` times the mean energy that directions outside the basis
  * hold, given the Gram matrix. */
@@ -31,6 +34,8 @@ long sms_subspace_count_strong(const sms_subspace *subspace, double contrast);
 typedef struct sms_low_rank_stage {
     sms_size size;
     long frames, span, coils;
+    bool is_shared;                       /* a series that a team completes together */
+    sms_share own;                        /* of the readout */
     sms_valid_patches *patches;           /* of one frame */
     const sms_periodic_patches *periodic; /* or of a series */
     sms_taps taps;
@@ -45,8 +50,11 @@ sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing wi
                                sms_size kernel, double damping, sms_low_rank_stage *stage);
 
 static inline long sms_low_rank_samples(const sms_low_rank_stage *stage) {
-    return stage->frames * stage->size.readout * stage->coils * stage->size.phase;
+    return stage->frames * stage->own.count * stage->coils * stage->size.phase;
 }
+
+/* The sum over all of a shared stage's members. */
+sms_status sms_low_rank_total(const sms_low_rank_stage *stage, double *values, long count);
 
 /* Starts from the present `columns`. */
 void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired);

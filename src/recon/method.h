@@ -53,6 +53,7 @@ typedef struct sms_batch {
 typedef struct sms_needs {
     bool is_regularized; /* told to the method; the rest is its answer */
     double bytes;        /* working memory */
+    double team_bytes;   /* the part of that which a team divides */
     double frame_bytes;  /* and for each frame of a batch */
     double noise_bytes;  /* and for the exact noise */
     double penalty;      /* of ADMM, that suits its objective */
@@ -83,7 +84,9 @@ enum sms_method_trait {
     /* It fills in the acquisition's k-space, and so cannot part slices that overlap there. */
     SMS_COMPLETES_GRID = 64,
     /* It knows the frames' RF phases. The others see them as part of the images. */
-    SMS_MODELS_CYCLING = 128
+    SMS_MODELS_CYCLING = 128,
+    /* While a team works together, `apply` takes each member's share of a series. */
+    SMS_SHARES_SERIES = 256
 };
 
 typedef struct sms_method {

@@ -35,7 +35,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         .coils = protocol->shape.coils};
     if (request.region.readout < 1)
         return SMS_REFUSE("method", "ro-sense-grappa needs two readout samples; use slice-grappa");
-    return sms_kernel_settle(request, &((wide_grappa_settings *)settings)->kernel, &needs->bytes);
+    return sms_kernel_settle(request, &((wide_grappa_settings *)settings)->kernel, needs);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,

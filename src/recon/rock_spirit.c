@@ -19,7 +19,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     needs->penalty = 0.03;
     needs->frame_bytes =
         sms_sample_bytes(needs->is_regularized * (double)sms_group_samples(protocol));
-    return sms_kernel_settle(request, &chosen->kernel, &needs->bytes);
+    return sms_kernel_settle(request, &chosen->kernel, needs);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,

@@ -1,5 +1,6 @@
 #include "recon/self_consistency.h"
 
+#include "numeric/team_patches.h"
 #include "numeric/vector.h"
 
 static const sms_stopping step_stopping = {10, 0.25};
@@ -18,15 +19,19 @@ static sms_status fit_filters(sms_arena *arena, sms_size kernel, double tikhonov
     const sms_key solution = sms_key_with_number(equations, tikhonov);
     if (sms_memo_recall(memo, solution, filters, (size_t)coils * column_bytes))
         return SMS_OK;
-    cdouble *gram;
-    SMS_NEW(arena, gram, order * order);
-    if (!sms_memo_recall(memo, equations, gram, (size_t)order * column_bytes)) {
-        SMS_TRY(sms_patches_gram(arena, &calibration, 1, kernel, gram));
-        sms_memo_keep(memo, equations, gram, (size_t)order * column_bytes);
-    }
     for (long coil = 0; coil < coils; coil++)
         filters[coil * order + centre + coil] = 1;
-    SMS_TRY(sms_patches_solve(gram, order, tikhonov, filters, coils));
+    if (sms_team_shares_matrix(order)) {
+        SMS_TRY(sms_team_patches_solve(arena, &calibration, 1, kernel, tikhonov, filters, coils));
+    } else {
+        cdouble *gram;
+        SMS_NEW(arena, gram, order * order);
+        if (!sms_memo_recall(memo, equations, gram, (size_t)order * column_bytes)) {
+            SMS_TRY(sms_patches_gram(arena, &calibration, 1, kernel, gram));
+            sms_memo_keep(memo, equations, gram, (size_t)order * column_bytes);
+        }
+        SMS_TRY(sms_patches_solve(gram, order, tikhonov, filters, coils));
+    }
     for (long coil = 0; coil < coils; coil++) {
         const double own_weight = creal(filters[coil * order + centre + coil]);
         for (long i = 0; i < order; i++)

@@ -34,12 +34,12 @@ sms_status sms_slice_grappa_plan(sms_slice_grappa_settings *chosen, const char *
         .step = protocol->lattice_step,
         .least_lines = 1,
         .coils = protocol->shape.coils};
-    SMS_TRY(sms_kernel_settle(request, &chosen->kernel, &needs->bytes));
+    SMS_TRY(sms_kernel_settle(request, &chosen->kernel, needs));
     request.key = "inplane_kernel";
     request.usual.phase = 4;
     request.least_lines = 2;
     if (protocol->lattice_step > 1)
-        SMS_TRY(sms_kernel_settle(request, &chosen->inplane_kernel, &needs->bytes));
+        SMS_TRY(sms_kernel_settle(request, &chosen->inplane_kernel, needs));
     needs->noise_bytes = sms_lattice_noise_bytes(protocol, chosen->kernel,
                                                  protocol->lattice_step > 1 ? chosen->inplane_kernel
                                                                             : (sms_size){1, 1});

@@ -82,7 +82,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     needs->penalty = 0.01 * all->consistency_weight + 2 * all->prior_weight;
     needs->frame_bytes =
         sms_sample_bytes(2 * needs->is_regularized * (double)sms_group_samples(protocol));
-    return sms_kernel_settle(request, &chosen->kernel, &needs->bytes);
+    return sms_kernel_settle(request, &chosen->kernel, needs);
 }
 
 static sms_status plan_with_prior(void *settings, const sms_protocol *protocol, sms_needs *needs) {

@@ -21,7 +21,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     needs->penalty = 0.03;
     needs->frame_bytes =
         sms_sample_bytes((1 + needs->is_regularized) * (double)sms_grid_samples(protocol));
-    SMS_TRY(sms_kernel_settle(request, &chosen->kernel, &needs->bytes));
+    SMS_TRY(sms_kernel_settle(request, &chosen->kernel, needs));
     sms_kernel_check_extent(protocol, "spirit", request, chosen->kernel, true);
     return SMS_OK;
 }

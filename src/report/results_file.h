@@ -7,4 +7,7 @@
 /* `location` is a run's folder, or the file itself. Refuses a format newer than this program's. */
 sms_status sms_results_open(sms_arena *arena, const char *location, const char **path, hid_t *file);
 
+/* The tasks that a stopped run, or a part, has left. */
+sms_status sms_results_remaining(sms_arena *arena, const char *location, long *count);
+
 #endif

@@ -146,6 +146,8 @@ static sms_status fill_tuning(sms_arena *arena, const void *context, sms_table *
     const sms_study *study = results->study;
     for (const sms_tuning *tuning = study->tunings; tuning < study->tunings + study->tuning_count;
          tuning++) {
+        if (!sms_tuning_is_decided(results, tuning))
+            continue;
         const long best = sms_tuning_choose(study, tuning, results->tuning_scores);
         for (long rival = 0; rival < tuning->rival_count; rival++) {
             const sms_task *task = tuning->rivals[rival];

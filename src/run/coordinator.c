@@ -1,15 +1,21 @@
 #include "run/coordinator.h"
 
+#include "core/log.h"
 #include "run/queue.h"
 #include "run/replica_sums.h"
 #include "run/search_board.h"
 #include "study/tuning.h"
 
 #include <string.h>
+#include <unistd.h>
 
 /* Only for the estimate of the time left: a task's replicas count as this many tasks, and a
  * generation of a search as this many. */
 static const double replicas_weight = 20, generation_weight = 2;
+
+/* Replicas are saved when they have so many seconds of work to lose, but for no more than a share
+ * of the time. */
+static const double seconds_to_risk = 0.25, saving_share = 0.02;
 
 struct sms_coordinator {
     sms_results *results;
@@ -18,8 +24,13 @@ struct sms_coordinator {
     sms_queue *queue;
     sms_search_board *searches;
     long ranks;
-    sms_replica_sums **sums_of; /* each rank: those that it last worked on, or NULL */
-    long *tryouts_left;         /* of each tuning */
+    sms_replica_sums **sums_of;  /* each rank: those that it last worked on, or NULL */
+    sms_replica_sums *open_sums; /* a list of all */
+    const char *folder;          /* of the journal, or NULL */
+    double may_save_at;
+    bool is_stopping;
+    const char *fault;
+    long *tryouts_left; /* of each tuning */
     sms_tally tally;
     double work_done, work;
 };
@@ -37,15 +48,35 @@ static void end_task(sms_coordinator *self, bool failed) {
 static void fail_task(sms_coordinator *self, const sms_task *task, const char *error) {
     const long index = task - self->study->tasks;
     self->results->outcomes[index].failed = 1;
+    self->results->outcomes[index].done = 0;
     sms_format(&self->messages, &self->results->errors[index], "%s", error);
     end_task(self, true);
 }
 
+static void note_fault(sms_coordinator *self, const char *fault) {
+    self->is_stopping = true;
+    if (!self->fault && sms_format(&self->messages, &self->fault, "%s", fault) != SMS_OK)
+        self->fault = "out of memory";
+}
+
+static void end_tuning(sms_coordinator *self, const sms_tuning *tuning);
+
+static void end_tryout(sms_coordinator *self, const sms_task *task) {
+    if (sms_task_is_tryout(task) && --self->tryouts_left[task->decision] == 0)
+        end_tuning(self, &self->study->tunings[task->decision]);
+}
+
 static void release_task(sms_coordinator *self, const sms_task *task, const char *error) {
-    if (error)
+    const long index = task - self->study->tasks;
+    if (error) {
         fail_task(self, task, error);
-    else
-        sms_queue_add(self->queue, task - self->study->tasks);
+    } else if (self->results->outcomes[index].restored) {
+        self->tally.done++;
+        self->work -= 1 + (has_replicas(task) ? replicas_weight : 0);
+        end_tryout(self, task);
+    } else {
+        sms_queue_add(self->queue, index);
+    }
 }
 
 static void end_search(void *context, long index, const char *error) {
@@ -66,36 +97,63 @@ static void end_tuning(sms_coordinator *self, const sms_tuning *tuning) {
             if (!task->decides && rival == sms_max(best, 0))
                 release_task(self, task, error);
             else if (!task->decides)
-                self->results->outcomes[task - self->study->tasks].rejected = 1;
+                self->results->outcomes[task - self->study->tasks] = (sms_outcome){.rejected = 1};
         }
 }
 
-static void free_messages(void *self) {
-    sms_arena_free(&((sms_coordinator *)self)->messages);
+static void close_sums(sms_coordinator *self, sms_replica_sums *sums) {
+    sms_replica_sums **link = &self->open_sums;
+    while (*link != sums)
+        link = &(*link)->next;
+    *link = sums->next;
+    sms_replica_sums_free(sums);
 }
 
-sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, long ranks,
-                                  sms_coordinator **coordinator) {
+static void free_coordinator(void *resource) {
+    sms_coordinator *self = resource;
+    while (self->open_sums)
+        close_sums(self, self->open_sums);
+    sms_arena_free(&self->messages);
+}
+
+/* Of a tuning's rivals on a subject that it does not tune on, one runs. */
+static void count_work(sms_coordinator *self) {
+    const sms_study *study = self->study;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+        const sms_point *point = task->point;
+        if (!sms_task_is_in_part(self->results, task) ||
+            (point->tuning && !task->decides && point->first_rival != point))
+            continue;
+        self->tally.total++;
+        self->work += 1 + (has_replicas(task) ? replicas_weight : 0);
+        if (sms_task_is_tryout(task))
+            self->tryouts_left[task->decision]++;
+        if (point->optimization && study->searches[task->decision].task == task &&
+            self->results->searches[task->decision].generations == 0)
+            self->work += generation_weight * (double)point->optimization->settings.generations;
+    }
+}
+
+sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, sms_journal *journal,
+                                  long ranks, sms_coordinator **coordinator) {
     const sms_study *study = results->study;
     sms_coordinator *self;
     SMS_NEW(arena, self, 1);
-    *self = (sms_coordinator){results, study, .ranks = ranks, .tally.total = study->tasks_to_run};
+    *self = (sms_coordinator){results, study, .ranks = ranks,
+                              .folder = journal ? results->journal_folder : NULL};
     *coordinator = self;
-    SMS_TRY(sms_arena_defer(arena, free_messages, self));
+    SMS_TRY(sms_arena_defer(arena, free_coordinator, self));
     SMS_NEW_POINTERS(arena, self->sums_of, ranks);
     SMS_NEW(arena, self->tryouts_left, study->tuning_count);
     SMS_TRY(sms_queue_create(arena, study, ranks, &self->queue));
-    SMS_TRY(sms_search_board_create(arena, results, ranks, end_search, self, &self->searches));
-    self->work = (double)study->tasks_to_run + generation_weight * (double)study->generation_count;
-    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
-        const sms_point *point = task->point;
-        if (sms_task_is_tryout(task))
-            self->tryouts_left[task->decision]++;
-        if (sms_task_is_tryout(task) || (!point->tuning && !point->optimization))
+    SMS_TRY(
+        sms_search_board_create(arena, results, journal, ranks, end_search, self, &self->searches));
+    count_work(self);
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
+        if (sms_task_is_in_part(results, task) &&
+            (sms_task_is_tryout(task) || (!task->point->tuning && !task->point->optimization)))
             release_task(self, task, NULL);
-        if (has_replicas(task) && (!point->tuning || point->first_rival == point))
-            self->work += replicas_weight;
-    }
+    sms_search_board_open(self->searches);
     return SMS_OK;
 }
 
@@ -109,10 +167,10 @@ static void start_order(const sms_coordinator *self, sms_job_kind kind, const sm
     *order = (sms_job){kind, .owner = task - self->study->tasks};
     if (!task->point->optimization)
         return;
-    add_payload(order, sms_search_board_best(self->searches, task->decision),
+    add_payload(order, self->results->designs[task->decision],
                 sms_design_bytes(task->setup->protocol));
     if (self->study->searches[task->decision].task == task)
-        order->seconds = sms_search_board_seconds(self->searches, task->decision);
+        order->seconds = self->results->searches[task->decision].seconds;
 }
 
 static void forget_sums(const sms_coordinator *self, const sms_replica_sums *sums, long but_rank) {
@@ -136,7 +194,7 @@ static bool continue_replicas(sms_coordinator *self, long rank, sms_job *order) 
     start_order(self, SMS_TASK_JOB, sums->task, order);
     add_payload(order, sums->variance, sms_replica_variance_bytes(sums->task));
     order->seconds += sums->seconds;
-    sms_replica_sums_free(sums);
+    close_sums(self, sums);
     return true;
 }
 
@@ -147,73 +205,129 @@ static bool start_task(sms_coordinator *self, long rank, sms_job *order) {
             start_order(self, SMS_TASK_JOB, task, order);
             return true;
         }
-        if (sms_replica_sums_create(task, &self->sums_of[rank]) == SMS_OK)
+        sms_replica_sums *sums;
+        if (sms_replica_sums_create(task, &self->results->keys.tasks[index], self->folder, &sums) ==
+            SMS_OK) {
+            sums->next = self->open_sums;
+            self->open_sums = self->sums_of[rank] = sums;
+            self->work -= replicas_weight * (double)sums->added / (double)sums->parts;
             return continue_replicas(self, rank, order);
+        }
         fail_task(self, task, sms_error_message());
     }
     return false;
 }
 
-static bool join_replicas(sms_coordinator *self, long rank, sms_job *order) {
+static sms_replica_sums *neediest_sums(const sms_coordinator *self) {
+    sms_replica_sums *neediest = NULL;
     long most_left = 0;
-    for (long other = 0; other < self->ranks; other++) {
-        sms_replica_sums *sums = self->sums_of[other];
-        if (sums && sms_replica_sums_dealable(sums, self->ranks) > most_left) {
+    for (sms_replica_sums *sums = self->open_sums; sums; sums = sums->next)
+        if (sms_replica_sums_dealable(sums, self->ranks) > most_left) {
             most_left = sms_replica_sums_dealable(sums, self->ranks);
-            self->sums_of[rank] = sums;
+            neediest = sums;
         }
-    }
+    return neediest;
+}
+
+static bool join_replicas(sms_coordinator *self, long rank, sms_job *order) {
+    self->sums_of[rank] = neediest_sums(self);
     return continue_replicas(self, rank, order);
 }
 
+static bool is_over(const sms_coordinator *self) {
+    return self->is_stopping || self->tally.done == self->tally.total;
+}
+
+bool sms_coordinator_has_orders(const sms_coordinator *self) {
+    return is_over(self) || !sms_queue_is_empty(self->queue) ||
+           sms_search_board_has_work(self->searches) || neediest_sums(self);
+}
+
 bool sms_coordinator_deal(sms_coordinator *self, long rank, sms_job *order) {
-    if (continue_replicas(self, rank, order) ||
-        sms_search_board_deal(self->searches, rank, order) || start_task(self, rank, order) ||
-        join_replicas(self, rank, order))
+    if (!self->is_stopping && (continue_replicas(self, rank, order) ||
+                               sms_search_board_deal(self->searches, rank, order) ||
+                               start_task(self, rank, order) || join_replicas(self, rank, order)))
         return true;
     *order = (sms_job){SMS_NO_JOB};
-    return self->tally.done == self->tally.total;
+    return is_over(self);
+}
+
+static void save_sums(sms_coordinator *self, sms_replica_sums *sums) {
+    const double start = sms_clock();
+    if (sms_replica_sums_save(sums) != SMS_OK)
+        note_fault(self, sms_error_message());
+    self->may_save_at = start + (sms_clock() - start) / saving_share;
 }
 
 static void collect_replicas(sms_coordinator *self, long rank, const sms_job *reply) {
     sms_replica_sums *sums = self->sums_of[rank];
     sms_replica_sums_collect(sums, reply);
     self->work_done += replicas_weight / (double)sums->parts;
+    const bool is_whole = sums->added == sums->parts;
+    if (sms_clock() > sums->saved_at + seconds_to_risk &&
+        (is_whole || sms_clock() > self->may_save_at))
+        save_sums(self, sums);
     if (sums->returned < sums->parts)
         return;
     forget_sums(self, sums, sums->error[0] ? -1 : rank);
     if (sums->error[0]) {
         fail_task(self, sums->task, sums->error);
-        sms_replica_sums_free(sums);
+        close_sums(self, sums);
     }
+}
+
+static void remove_saved_sums(sms_coordinator *self, long task) {
+    const sms_mark mark = sms_arena_mark(&self->messages);
+    const char *path;
+    if (sms_journal_path(&self->messages, self->folder, self->results->keys.tasks[task].whole,
+                         ".sums", &path) == SMS_OK)
+        unlink(path);
+    sms_arena_release(&self->messages, mark);
 }
 
 static void collect_task(sms_coordinator *self, const sms_job *reply) {
     const sms_task *task = &self->study->tasks[reply->owner];
-    if (reply->failed)
+    const bool failed = reply->end != SMS_JOB_DONE;
+    if (failed)
         fail_task(self, task, (const char *)reply->payload);
     else
         end_task(self, false);
-    if (!sms_task_is_tryout(task))
-        return;
-    self->results->tuning_scores[reply->owner] = reply->failed ? NAN : reply->score;
-    if (--self->tryouts_left[task->decision] == 0)
-        end_tuning(self, &self->study->tunings[task->decision]);
+    if (!failed && self->folder && has_replicas(task))
+        remove_saved_sums(self, reply->owner);
+    if (sms_task_is_tryout(task))
+        self->results->tuning_scores[reply->owner] = failed ? NAN : reply->score;
+    end_tryout(self, task);
 }
 
 void sms_coordinator_collect(sms_coordinator *self, long rank, const sms_job *reply) {
-    if (reply->kind == SMS_TRIAL_JOB)
+    if (reply->end == SMS_JOB_FATAL)
+        note_fault(self, (const char *)reply->payload);
+    else if (reply->end == SMS_JOB_STOPPED)
+        self->is_stopping = true;
+    else if (reply->kind == SMS_TRIAL_JOB)
         sms_search_board_collect(self->searches, reply);
     else if (reply->kind == SMS_REPLICA_JOB)
         collect_replicas(self, rank, reply);
     else if (reply->kind == SMS_TASK_JOB)
         collect_task(self, reply);
+    if (sms_search_board_fault(self->searches))
+        note_fault(self, sms_search_board_fault(self->searches));
+}
+
+void sms_coordinator_stop(sms_coordinator *self) {
+    self->is_stopping = true;
+}
+
+sms_status sms_coordinator_finish(sms_coordinator *self) {
+    for (sms_replica_sums *sums = self->open_sums; sums && !self->fault; sums = sums->next)
+        save_sums(self, sums);
+    return self->fault ? SMS_FAIL(SMS_IO_ERROR, "%s", self->fault) : SMS_OK;
 }
 
 sms_tally sms_coordinator_tally(const sms_coordinator *self) {
     sms_tally tally = self->tally;
     tally.share =
         (self->work_done + generation_weight * (double)sms_search_board_progress(self->searches)) /
-        self->work;
+        fmax(self->work, 1);
     return tally;
 }

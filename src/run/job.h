@@ -13,9 +13,16 @@ typedef enum sms_job_kind {
     SMS_TRIAL_JOB /* replies with the design that it measured */
 } sms_job_kind;
 
+typedef enum sms_job_end {
+    SMS_JOB_DONE,
+    SMS_JOB_FAILED,
+    SMS_JOB_STOPPED,
+    SMS_JOB_FATAL /* its work could not be kept, and so the run ends */
+} sms_job_end;
+
 typedef struct sms_job {
     sms_job_kind kind;
-    bool failed;
+    sms_job_end end;
     long owner;     /* a task, or a search */
     long part;      /* over all of a task's groups, or within a search's round */
     long bytes;     /* of the payload */

@@ -26,16 +26,6 @@ sms_progress sms_progress_start(void) {
     return (sms_progress){.start = sms_clock(), .on_terminal = reaches_terminal()};
 }
 
-static sms_phrase duration(double seconds) {
-    const long whole = lround(fmax(seconds, 0));
-    sms_phrase phrase = {{0}};
-    if (whole >= 3600)
-        sms_phrase_add(&phrase, "%ld:%02ld:%02ld", whole / 3600, whole / 60 % 60, whole % 60);
-    else
-        sms_phrase_add(&phrase, "%ld:%02ld", whole / 60, whole % 60);
-    return phrase;
-}
-
 void sms_progress_update(sms_progress *progress, sms_tally tally) {
     const double now = sms_clock(), elapsed = now - progress->start;
     const bool finished = tally.done == tally.total;
@@ -56,10 +46,10 @@ void sms_progress_update(sms_progress *progress, sms_tally tally) {
     sms_phrase_add(&state, "%ld/%ld tasks", tally.done, tally.total);
     if (tally.failed)
         sms_phrase_add(&state, ", %ld failed", tally.failed);
-    sms_phrase_add(&state, ", %s elapsed", duration(elapsed).text);
+    sms_phrase_add(&state, ", %s elapsed", sms_phrase_duration(elapsed).text);
     if (share > 0 && !finished)
         sms_phrase_add(&state, ", about %s left",
-                       duration(fmax(progress->expected_end - now, 1)).text);
+                       sms_phrase_duration(fmax(progress->expected_end - now, 1)).text);
     if (!progress->on_terminal) {
         sms_log("%s", state.text);
         return;
@@ -68,4 +58,9 @@ void sms_progress_update(sms_progress *progress, sms_tally tally) {
     const int width = (int)strlen(bar);
     fprintf(stderr, "\r[%-*.*s] %s\033[K%s", width, (int)(width * share), bar, state.text,
             finished ? "\n" : "");
+}
+
+void sms_progress_end(const sms_progress *progress) {
+    if (progress->on_terminal && progress->shown_share < 1)
+        fputc('\n', stderr);
 }

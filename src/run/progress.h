@@ -6,7 +6,8 @@
 
 typedef struct sms_tally {
     long done, failed, total; /* tasks */
-    double share;             /* of the work, which replicas and searches advance within a task */
+    double share; /* of the work that this run found left, which replicas and searches advance
+                     within a task */
 } sms_tally;
 
 typedef struct sms_progress {
@@ -20,5 +21,8 @@ sms_progress sms_progress_start(void);
 
 /* Cheap to call often. */
 void sms_progress_update(sms_progress *progress, sms_tally tally);
+
+/* Ends the line of a bar that did not get to its end. */
+void sms_progress_end(const sms_progress *progress);
 
 #endif

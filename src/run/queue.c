@@ -16,7 +16,7 @@ struct sms_queue {
     long ranks, *ready;
     subject_line *lines;
     seat *seats;
-    long first_waiting, last_waiting;
+    long first_waiting, last_waiting, count;
 };
 
 sms_status sms_queue_create(sms_arena *arena, const sms_study *study, long ranks,
@@ -39,6 +39,7 @@ void sms_queue_add(sms_queue *queue, long task) {
     const long subject = queue->study->tasks[task].subject - queue->study->subjects;
     subject_line *line = &queue->lines[subject];
     queue->ready[line->end++] = task;
+    queue->count++;
     if (line->is_waiting)
         return;
     line->is_waiting = true;
@@ -53,6 +54,8 @@ static long tasks_left(const sms_queue *queue, long subject) {
 }
 
 long sms_queue_take(sms_queue *queue, long rank) {
+    if (queue->count == 0)
+        return -1;
     seat next = queue->seats[rank];
     while (tasks_left(queue, next.subject) == 0 && queue->first_waiting >= 0) {
         next = (seat){queue->first_waiting, false};
@@ -66,6 +69,11 @@ long sms_queue_take(sms_queue *queue, long rank) {
     if (tasks_left(queue, next.subject) == 0)
         return -1;
     queue->seats[rank] = next;
+    queue->count--;
     subject_line *line = &queue->lines[next.subject];
     return queue->ready[next.is_helping ? --line->end : line->first++];
+}
+
+bool sms_queue_is_empty(const sms_queue *queue) {
+    return queue->count == 0;
 }

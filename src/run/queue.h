@@ -17,4 +17,6 @@ void sms_queue_add(sms_queue *queue, long task);
 /* A task's index, or -1 when none is ready. */
 long sms_queue_take(sms_queue *queue, long rank);
 
+bool sms_queue_is_empty(const sms_queue *queue);
+
 #endif

@@ -140,8 +140,8 @@ static bool remark_on_convergence(const sms_results *results, const sms_task *ta
     const sms_shape shape = task->setup->protocol->shape;
     const sms_scores *scores = results->scores + task->first_score;
     double residual = 0;
-    const bool has_failed = results->outcomes[task - results->study->tasks].failed;
-    for (long i = 0; !has_failed && i < sms_plane_count(shape); i++)
+    const bool is_done = results->outcomes[task - results->study->tasks].done;
+    for (long i = 0; is_done && i < sms_plane_count(shape); i++)
         if (scores[i].convergence.hit_limit)
             residual = fmax(residual, scores[i].convergence.residual);
     /* Leakage, and replicas of noise alone, take the method to be linear. */
@@ -179,7 +179,7 @@ static bool remark_on_search(const sms_results *results, const sms_task *task) {
 
 static void remark_on_tuning(const sms_results *results, const sms_tuning *tuning) {
     const long best = sms_tuning_choose(results->study, tuning, results->tuning_scores);
-    if (best < 0)
+    if (best < 0 || !sms_tuning_is_decided(results, tuning))
         return;
     const sms_task *task = tuning->rivals[best];
     const char *edge = sms_tuning_edge(task->point);

@@ -5,6 +5,8 @@
 #include "analyse/curves.h"
 #include "analyse/gfactor.h"
 #include "analyse/wall_motion.h"
+#include "run/keys.h"
+#include "run/progress.h"
 #include "run/spool.h"
 
 enum {
@@ -14,12 +16,19 @@ enum {
 /* Ranks merge what follows bitwise, so none of it holds a pointer. */
 
 typedef struct sms_outcome {
-    long rank, failed;
+    long rank, done, failed;
     long rejected; /* by tuning, and so never run */
-    long spool_offset;
+    long restored; /* from a journal */
+    long holder;   /* the rank that copies its arrays to the results file */
+    long source;   /* of those: 0 for that rank's spool, or else 1 + its place among `sources` */
     double load_seconds, prepare_seconds, apply_seconds, total_seconds;
     double analysis_seconds; /* on all ranks */
 } sms_outcome;
+
+typedef struct sms_stored_array {
+    long offset;
+    uint64_t checksum;
+} sms_stored_array;
 
 typedef struct sms_scores {
     long scored; /* 0 for a slice that is in no group, or has no pixel in the region */
@@ -40,11 +49,12 @@ typedef struct sms_t1_scores {
 } sms_t1_scores;
 
 typedef struct sms_search_outcome {
-    long generations; /* 0 if it failed */
+    long generations; /* 0 if it failed, or has not ended */
+    double seconds;
     long moves[SMS_MAX_MULTIBAND];
 } sms_search_outcome;
 
-/* The same on every rank, but for the arrays, which are in the spool of the rank that made them. */
+/* Ranks fill in their own tasks, and merge them at the end. The arrays stay on disk. */
 typedef struct sms_results {
     const sms_study *study;
     uint64_t *checksums;   /* of each input */
@@ -59,13 +69,39 @@ typedef struct sms_results {
     sms_wall_frame *wall_frames;
     sms_search_outcome *searches;
     sms_generation *generations;
+    sms_study_keys keys;
+    long *first_arrays; /* of each task among those that follow, and one past the last task's */
+    sms_stored_array *arrays;
+    sms_design **designs; /* of each search, on rank 0 */
+    const char **sources; /* the files that hold restored arrays */
+    const char *journal_folder;
+    long part, parts; /* the share of a job array that this run is, from 0 */
     sms_spool *spool;
 } sms_results;
+
+/* Allocates all that is merged. */
+sms_status sms_results_create(sms_arena *arena, const sms_study *study, sms_results *results);
+
+/* Collective. */
+sms_status sms_results_merge(sms_arena *arena, sms_results *results);
+
+/* A tuning or a search stays in one part, with all its tasks. */
+static inline bool sms_task_is_in_part(const sms_results *results, const sms_task *task) {
+    const bool waits = task->point->tuning || task->point->optimization;
+    return (waits ? task->decision : task - results->study->tasks) % results->parts ==
+           results->part;
+}
+
+/* Of the study's tasks that are to run, those that are done and those that failed. */
+sms_tally sms_results_tally(const sms_results *results);
+
+/* Whether every tryout of a tuning has ended. */
+bool sms_tuning_is_decided(const sms_results *results, const sms_tuning *tuning);
 
 /* Whether the task ran to its end, and was more than a tryout. */
 static inline bool sms_task_has_results(const sms_results *results, const sms_task *task) {
     const sms_outcome *outcome = &results->outcomes[task - results->study->tasks];
-    return !outcome->failed && !outcome->rejected && !sms_task_is_tryout(task);
+    return outcome->done && !sms_task_is_tryout(task);
 }
 
 /* The same subject's task for a baseline. NULL if there is none, or if it failed, or if this
@@ -87,9 +123,5 @@ static inline double sms_task_shift(const sms_results *results, const sms_task *
         task->setup->protocol, band,
         task->point->optimization ? results->searches[task->decision].moves[band] : 0);
 }
-
-/* Collective. Writes results.h5 under another name and then renames it, so a failure leaves the
- * old one whole. The file that it replaces is kept as results.previous.h5. */
-sms_status sms_results_write(sms_arena *arena, const sms_results *results, const char *directory);
 
 #endif

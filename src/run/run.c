@@ -1,19 +1,20 @@
 #include "run/run.h"
 
 #include "core/files.h"
+#include "core/interrupt.h"
 #include "core/log.h"
 #include "numeric/dense.h"
+
 #include "run/remarks.h"
+#include "run/results_writer.h"
 #include "run/scheduler.h"
 #include "run/worker.h"
 #include "run/world.h"
 
 #include <hdf5.h>
 #include <stdio.h>
-
-enum {
-    ERROR_BYTES = 1024
-};
+#include <string.h>
+#include <unistd.h>
 
 sms_status sms_study_verify(const sms_study *study) {
     sms_status status = SMS_OK;
@@ -25,90 +26,221 @@ sms_status sms_study_verify(const sms_study *study) {
     return sms_world_agree(status);
 }
 
-/* This rank's part of what must be in place before any work. */
-static sms_status set_up(sms_arena *arena, const char *directory, sms_results *results) {
-    const sms_study *study = results->study;
-    SMS_NEW(arena, results->checksums, study->input_count);
-    SMS_NEW(arena, results->outcomes, study->task_count);
-    SMS_NEW(arena, results->errors, study->task_count);
-    SMS_NEW(arena, results->tuning_scores, study->task_count);
-    SMS_NEW(arena, results->scores, study->score_count);
-    SMS_NEW(arena, results->noise_scores, study->noise_score_count);
-    SMS_NEW(arena, results->leaks, study->leak_count);
-    SMS_NEW(arena, results->t1_scores, study->t1_score_count);
-    SMS_NEW(arena, results->curve_samples, study->curve_sample_count);
-    SMS_NEW(arena, results->searches, study->search_count);
-    SMS_NEW(arena, results->wall_frames, study->wall_frame_count);
-    SMS_NEW(arena, results->generations, study->generation_count);
-    for (long i = sms_world_rank(); i < study->input_count; i += sms_world_size())
-        SMS_TRY(sms_file_checksum(arena, study->inputs[i], &results->checksums[i]));
-    if (!directory[0])
+typedef struct run {
+    sms_arena *arena;
+    sms_results results;
+    long team_size;
+    const char *stem;     /* of the files that this run adds to the journal */
+    const char **folders; /* its own, and then those of the parts that it takes in */
+    long folder_count;
+    sms_claim *claim;
+    sms_past *past;
+} run;
+
+sms_status sms_run_folder(sms_arena *arena, sms_run_request request, const char **folder) {
+    *folder = request.directory;
+    if (!request.directory[0])
         return SMS_FAIL(SMS_BAD_INPUT, "the output folder's name is empty; give one");
-    SMS_TRY(sms_make_directories(arena, directory));
-    return sms_spool_open(arena, directory, &results->spool);
+    return request.parts ? sms_format(arena, folder, "%s/parts/%ld-of-%ld", request.directory,
+                                      request.part + 1, request.parts)
+                         : SMS_OK;
 }
 
-#define MERGE(array, count) sms_world_merge(array, (size_t)(count) * sizeof *(array))
-
-static sms_status share_outcomes(sms_arena *arena, sms_results *results, long *failures) {
-    const sms_study *study = results->study;
-    MERGE(results->checksums, study->input_count);
-    MERGE(results->outcomes, study->task_count);
-    MERGE(results->tuning_scores, study->task_count);
-    MERGE(results->scores, study->score_count);
-    MERGE(results->noise_scores, study->noise_score_count);
-    MERGE(results->leaks, study->leak_count);
-    MERGE(results->t1_scores, study->t1_score_count);
-    MERGE(results->curve_samples, study->curve_sample_count);
-    MERGE(results->wall_frames, study->wall_frame_count);
-    MERGE(results->searches, study->search_count);
-    MERGE(results->generations, study->generation_count);
-    for (long index = 0; index < study->task_count; index++)
-        *failures += results->outcomes[index].failed;
-    char *errors = sms_arena_allocate(arena, *failures, ERROR_BYTES), *next = errors;
-    SMS_TRY(sms_world_agree(errors ? SMS_OK : SMS_NO_MEMORY));
-    for (long index = 0; index < study->task_count; index++) {
-        if (!results->outcomes[index].failed)
-            continue;
-        if (results->errors[index])
-            snprintf(next, ERROR_BYTES, "%s", results->errors[index]);
-        results->errors[index] = next;
-        next += ERROR_BYTES;
+static sms_status find_folders(run *self, sms_run_request request) {
+    const char *parts, **paths = NULL;
+    long count = 0;
+    SMS_TRY(sms_format(self->arena, &parts, "%s/parts", request.directory));
+    if (!request.parts && sms_world_rank() == 0)
+        SMS_TRY(sms_folder_list(self->arena, parts, "", &paths, &count));
+    SMS_NEW(self->arena, self->folders, count + 1);
+    SMS_TRY(sms_run_folder(self->arena, request, &self->folders[self->folder_count++]));
+    for (long i = 0; i < count; i++) {
+        sms_run_state state;
+        if (sms_run_state_read(self->arena, paths[i], &state))
+            self->folders[self->folder_count++] = paths[i];
     }
-    sms_world_merge(errors, (size_t)*failures * ERROR_BYTES);
+    return sms_format(self->arena, &self->results.journal_folder, "%s/journal", self->folders[0]);
+}
+
+/* This rank's share of what the keys need. */
+static sms_status set_up(run *self, const sms_study *study, sms_run_request request) {
+    sms_results *results = &self->results;
+    SMS_TRY(sms_results_create(self->arena, study, results));
+    results->part = request.part;
+    results->parts = sms_max(1, request.parts);
+    for (long i = sms_world_rank(); i < study->input_count; i += sms_world_size())
+        SMS_TRY(sms_file_checksum(self->arena, study->inputs[i], &results->checksums[i]));
+    return find_folders(self, request);
+}
+
+static sms_status claim_folders(run *self) {
+    sms_claim *of_part;
+    SMS_TRY(sms_claim_take(self->arena, self->folders[0], &self->claim));
+    for (long i = 1; i < self->folder_count; i++)
+        SMS_TRY(sms_claim_take(self->arena, self->folders[i], &of_part));
     return SMS_OK;
 }
 
-static sms_status run(sms_arena *arena, const char *directory, sms_results *results) {
-    const sms_study *study = results->study;
+static sms_status take_up(run *self) {
+    sms_results *results = &self->results;
+    sms_world_merge(results->checksums,
+                    (size_t)results->study->input_count * sizeof *results->checksums);
+    SMS_TRY(sms_world_agree(sms_keys_make(self->arena, results->study, results->checksums,
+                                          self->team_size, &results->keys)));
+    return sms_resume(self->arena, results, self->folders, self->folder_count, &self->past);
+}
+
+static void announce(const run *self, sms_tally tally) {
+    const sms_study *study = self->results.study;
     const int ranks = sms_world_size();
-    sms_worker worker = {results, sms_world_rank(), .workshop.study = study};
-    long failures = 0;
-    SMS_TRY(sms_study_verify(study));
-    SMS_TRY(sms_world_agree(set_up(arena, directory, results)));
-    if (worker.rank == 0)
-        sms_log("%s: %ld task%s on %d rank%s", study->name, study->tasks_to_run,
-                study->tasks_to_run == 1 ? "" : "s", ranks, ranks == 1 ? "" : "s");
-    const sms_status status = sms_schedule(arena, results, sms_worker_do, &worker);
+    sms_phrase more = {{0}};
+    if (self->team_size > 1)
+        sms_phrase_add(&more, ", in teams of %ld", self->team_size);
+    if (tally.done > 0)
+        sms_phrase_add(&more, "; %ld done before", tally.done);
+    sms_log("%s: %ld task%s on %d rank%s%s", study->name, tally.total, tally.total == 1 ? "" : "s",
+            ranks, ranks == 1 ? "" : "s", more.text);
+    if (self->team_size < study->ranks_per_task)
+        sms_warn("ranks_per_task is %ld, and the run has only %d; start more ranks",
+                 study->ranks_per_task, ranks);
+    else if (ranks % self->team_size != 0)
+        sms_warn("%ld of the ranks are in no team, and stay idle", ranks % self->team_size);
+}
+
+static sms_status name_files(run *self, const uint64_t id[2], sms_journal *own,
+                             sms_journal *coordinators) {
+    const char *arrays;
+    const int rank = sms_world_rank();
+    SMS_TRY(sms_format(self->arena, &self->stem, "%s/%llx-%llx", self->results.journal_folder,
+                       (unsigned long long)id[0], (unsigned long long)id[1]));
+    SMS_TRY(sms_format(self->arena, &own->path, "%s-%d.journal", self->stem, rank));
+    SMS_TRY(sms_format(self->arena, &coordinators->path, "%s-searches.journal", self->stem));
+    SMS_TRY(sms_format(self->arena, &arrays, "%s-%d.arrays", self->stem, rank));
+    return sms_spool_open(self->arena, arrays, &self->results.spool);
+}
+
+/* `tally` is that of the run's part, on rank 0. */
+static sms_status work(run *self, sms_tally *tally) {
+    sms_results *results = &self->results;
+    const bool is_first = sms_world_rank() == 0;
+    sms_worker worker = {results, sms_world_rank(), .workshop.study = results->study};
+    sms_schedule_plan plan = {
+        NULL, self->claim, results->study->message_bytes, self->team_size, sms_worker_do, &worker};
+    sms_journal searches = {0};
+    const struct timespec now = sms_time_after(0);
+    uint64_t id[2] = {is_first ? (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec : 0,
+                      is_first ? (uint64_t)getpid() : 0};
+    sms_world_merge(id, sizeof id);
+    SMS_TRY(sms_world_agree(name_files(self, id, &worker.journal, &searches)));
+    SMS_TRY(sms_world_agree(is_first ? sms_coordinator_create(self->arena, results, &searches,
+                                                              sms_world_size() / self->team_size,
+                                                              &plan.coordinator)
+                                     : SMS_OK));
+    if (is_first)
+        announce(self, sms_coordinator_tally(plan.coordinator));
+    const sms_status status = sms_schedule(self->arena, plan);
     sms_worker_clear(&worker);
-    SMS_TRY(status);
-    SMS_TRY(share_outcomes(arena, results, &failures));
-    if (worker.rank == 0)
-        sms_log_remarks(results);
-    SMS_TRY(sms_results_write(arena, results, directory));
-    if (failures > 0)
-        return SMS_FAIL(SMS_TASKS_FAILED,
-                        "%ld of %ld tasks failed; the failures table has each cause", failures,
-                        study->tasks_to_run);
+    sms_journal_close(&searches);
+    if (is_first)
+        *tally = sms_coordinator_tally(plan.coordinator);
+    sms_world_merge(tally, sizeof *tally);
+    return status;
+}
+
+static sms_status remove_part(sms_arena *arena, const char *folder) {
+    static const char *const files[] = {"results.h5", "journal/state", "journal", ""};
+    const char *path;
+    SMS_TRY(sms_format(arena, &path, "%s/journal", folder));
+    SMS_TRY(sms_journal_tidy(arena, path, NULL, true));
+    for (long i = 0; i < SMS_COUNT(files); i++) {
+        SMS_TRY(sms_format(arena, &path, "%s/%s", folder, files[i]));
+        remove(path);
+    }
+    SMS_TRY(sms_format(arena, &path, "%.*s", (int)(strrchr(folder, '/') - folder), folder));
+    rmdir(path);
     return SMS_OK;
+}
+
+/* Until the last step, the older files still hold every finished task. */
+static sms_status replace_files(const run *self, const char *written, bool is_complete) {
+    const sms_results *results = &self->results;
+    const char *finished;
+    SMS_TRY(sms_format(self->arena, &finished, "%s.finished", self->stem));
+    SMS_TRY(sms_journal_finish(results, finished));
+    SMS_TRY(sms_results_put_in_place(self->arena, written, self->folders[0],
+                                     !sms_past_is_covered(self->past, results, 0)));
+    SMS_TRY(sms_journal_tidy(self->arena, results->journal_folder, finished, is_complete));
+    for (long i = 1; i < self->folder_count; i++)
+        if (is_complete && sms_past_is_covered(self->past, results, i))
+            SMS_TRY(remove_part(self->arena, self->folders[i]));
+    return SMS_OK;
+}
+
+static sms_status publish(run *self, bool is_complete) {
+    const char *path;
+    SMS_TRY(sms_results_merge(self->arena, &self->results));
+    if (sms_world_rank() == 0)
+        sms_log_remarks(&self->results);
+    SMS_TRY(sms_world_agree(sms_format(self->arena, &path, "%s-results.tmp", self->stem)));
+    SMS_TRY(sms_results_write(self->arena, &self->results, path));
+    const sms_status status =
+        sms_world_rank() == 0 ? replace_files(self, path, is_complete) : SMS_OK;
+    if (status != SMS_OK)
+        unlink(path);
+    return sms_world_agree(status);
+}
+
+static sms_status run_study(run *self, const sms_study *study, sms_run_request request) {
+    sms_tally tally = {0};
+    SMS_TRY(sms_study_verify(study));
+    SMS_TRY(sms_world_agree(set_up(self, study, request)));
+    SMS_TRY(sms_world_agree(sms_world_rank() == 0 ? claim_folders(self) : SMS_OK));
+    SMS_TRY(take_up(self));
+    SMS_TRY(sms_world_agree(sms_world_form_teams(self->arena, self->team_size)));
+    sms_status status = work(self, &tally);
+    const bool is_complete = tally.done == tally.total;
+    if (status == SMS_OK)
+        status = publish(self, is_complete);
+    if (status == SMS_IO_ERROR)
+        return SMS_FAIL(
+            status,
+            "%s; check the free space for %s. Earlier results are as they were, and the "
+            "same command goes on from the finished tasks",
+            sms_error_message(), self->folders[0]);
+    SMS_TRY(status);
+    sms_claim_report(self->claim, is_complete ? SMS_RUN_FINISHED : SMS_RUN_STOPPED, tally);
+    if (!is_complete)
+        return SMS_FAIL(SMS_STOPPED,
+                        "stopped with %ld of %ld tasks to go; the same command goes on from here",
+                        tally.total - tally.done, tally.total);
+    if (tally.failed > 0)
+        return SMS_FAIL(SMS_TASKS_FAILED,
+                        "%ld of %ld tasks failed; the failures table has each cause", tally.failed,
+                        tally.total);
+    return SMS_OK;
+}
+
+sms_status sms_run(const sms_study *study, sms_run_request request) {
+    sms_arena arena = {0};
+    run self = {&arena, .team_size = sms_min(study->ranks_per_task, sms_world_size())};
+    sms_dense_use_one_thread();
+    H5open(); /* it calls MPI as it starts, which only this thread may do */
+    const sms_status status = run_study(&self, study, request);
+    sms_arena_free(&arena);
+    sms_interrupt_clear();
+    return status;
 }
 
 sms_status sms_study_run(const sms_study *study, const char *directory) {
-    sms_arena arena = {0};
-    sms_results results = {.study = study};
-    sms_dense_use_one_thread();
-    H5open(); /* it calls MPI as it starts, which only this thread may do */
-    const sms_status status = run(&arena, directory, &results);
-    sms_arena_free(&arena);
-    return status;
+    return sms_run(study, (sms_run_request){directory});
+}
+
+sms_status sms_run_preview(sms_arena *arena, const sms_study *study, sms_run_request request,
+                           sms_results *results, sms_past **past) {
+    run self = {arena, .team_size = study->ranks_per_task};
+    SMS_TRY(sms_world_agree(set_up(&self, study, request)));
+    SMS_TRY(take_up(&self));
+    *results = self.results;
+    *past = self.past;
+    return SMS_OK;
 }

@@ -1,10 +1,25 @@
-/* Beside sms_study_run, which the public header declares. */
+/* Runs a study from its plan to its results file. */
 #ifndef SMS_RUN_RUN_H
 #define SMS_RUN_RUN_H
 
-#include "study/study.h"
+#include "run/resume.h"
 
-/* Collective. Reads all of the study's data, shared among the ranks, and refuses what is unfit. */
+/* Collective. Reads all of the study's data, and refuses any that are unfit. */
 sms_status sms_study_verify(const sms_study *study);
+
+typedef struct sms_run_request {
+    const char *directory;
+    long part, parts; /* of a job array, from 0; or 0 parts */
+} sms_run_request;
+
+/* Where a request's results go: a part has a folder of its own. */
+sms_status sms_run_folder(sms_arena *arena, sms_run_request request, const char **folder);
+
+/* Collective. */
+sms_status sms_run(const sms_study *study, sms_run_request request);
+
+/* Collective. Finds, on rank 0, what a run would take from the journal. It writes nothing. */
+sms_status sms_run_preview(sms_arena *arena, const sms_study *study, sms_run_request request,
+                           sms_results *results, sms_past **past);
 
 #endif

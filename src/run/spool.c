@@ -3,10 +3,11 @@
 #include "core/files.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 /* Puts it after the first two. */
 static void add_encoding_axis(sms_saved_array *array, long encodings) {
@@ -19,8 +20,8 @@ static void add_encoding_axis(sms_saved_array *array, long encodings) {
         array->shape[axis] = plain.shape[axis - 1];
 }
 
-static bool can_give(const sms_task *task, sms_output output) {
-    if (sms_task_is_tryout(task))
+bool sms_task_saves(const sms_task *task, sms_output output) {
+    if (!task->point->saves[output] || sms_task_is_tryout(task))
         return false;
     switch (output) {
     case SMS_SAVE_REFERENCE:
@@ -90,9 +91,7 @@ long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_
     for (long output = 0; output < SMS_OUTPUT_COUNT; output++) {
         sms_saved_array *array = &arrays[output];
         array->offset = total;
-        array->bytes = task->point->saves[output] && can_give(task, (sms_output)output)
-                           ? element_bytes[array->type]
-                           : 0;
+        array->bytes = sms_task_saves(task, (sms_output)output) ? element_bytes[array->type] : 0;
         while (array->rank < SMS_SAVED_RANK && array->shape[array->rank])
             array->bytes *= array->shape[array->rank++];
         total += array->bytes;
@@ -100,47 +99,63 @@ long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_
     return total;
 }
 
-static void close_spool(void *spool) {
-    close(((const sms_spool *)spool)->descriptor);
+static void close_spool(void *resource) {
+    const sms_spool *spool = resource;
+    if (spool->descriptor >= 0)
+        close(spool->descriptor);
 }
 
-sms_status sms_spool_open(sms_arena *arena, const char *directory, sms_spool **spool) {
-    const char *name;
+sms_status sms_spool_open(sms_arena *arena, const char *path, sms_spool **spool) {
     SMS_NEW(arena, *spool, 1);
-    SMS_TRY(sms_format(arena, &name, "%s/.spool-XXXXXX", directory));
-    **spool = (sms_spool){directory, mkstemp((char *)name), 0};
-    if ((*spool)->descriptor < 0)
-        return SMS_FAIL_SYSTEM(directory, "write in this folder");
-    unlink(name);
+    **spool = (sms_spool){path, -1};
     return sms_arena_defer(arena, close_spool, *spool);
+}
+
+static sms_status check(sms_spool *spool, bool succeeded, const char *action) {
+    spool->has_failed |= !succeeded;
+    return succeeded ? SMS_OK : SMS_FAIL_SYSTEM(spool->path, action);
 }
 
 sms_status sms_spool_reserve(sms_spool *spool, long bytes, long *offset) {
     *offset = spool->size;
-    if (bytes > 0 && ftruncate(spool->descriptor, spool->size + bytes) != 0)
-        return SMS_FAIL_SYSTEM(spool->directory, "store a task's arrays");
+    if (bytes == 0)
+        return SMS_OK;
+    if (spool->descriptor < 0)
+        spool->descriptor = open(spool->path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     spool->size += bytes;
-    return SMS_OK;
+    return check(spool, spool->descriptor >= 0 && ftruncate(spool->descriptor, spool->size) == 0,
+                 "store a task's arrays");
 }
 
-static sms_status transfer(const sms_spool *spool, bool writing, long offset, char *data,
-                           long bytes) {
-    for (long done = 0; done < bytes;) {
-        const size_t left = (size_t)(bytes - done);
-        const long moved = writing ? pwrite(spool->descriptor, data + done, left, offset + done)
-                                   : pread(spool->descriptor, data + done, left, offset + done);
-        if (moved == 0 || (moved < 0 && errno != EINTR))
-            return SMS_FAIL_SYSTEM(spool->directory,
-                                   writing ? "store a task's arrays" : "read a task's arrays back");
-        done += sms_max(moved, 0);
+void sms_spool_discard(sms_spool *spool, long offset) {
+    if (offset < spool->size && ftruncate(spool->descriptor, offset) == 0)
+        spool->size = offset;
+}
+
+sms_status sms_spool_write(sms_spool *spool, long offset, const void *data, long bytes) {
+    return check(spool, sms_write_at(spool->descriptor, offset, data, bytes),
+                 "store a task's arrays");
+}
+
+sms_status sms_spool_read(sms_spool *spool, long offset, void *data, long bytes) {
+    return check(spool, sms_read_at(spool->descriptor, offset, data, bytes),
+                 "read a task's arrays back");
+}
+
+sms_status sms_spool_sync(sms_spool *spool) {
+    return check(spool,
+                 spool->descriptor < 0 || fdatasync(spool->descriptor) == 0 || errno == EINVAL,
+                 "store a task's arrays");
+}
+
+bool sms_checksum_range(int descriptor, long offset, long bytes, uint64_t *checksum) {
+    char piece[1 << 18];
+    *checksum = 0;
+    for (long at = 0; at < bytes; at += (long)sizeof piece) {
+        const long length = sms_min(sizeof piece, bytes - at);
+        if (!sms_read_at(descriptor, offset + at, piece, length))
+            return false;
+        *checksum = XXH3_64bits_withSeed(piece, (size_t)length, *checksum);
     }
-    return SMS_OK;
-}
-
-sms_status sms_spool_write(const sms_spool *spool, long offset, const void *data, long bytes) {
-    return transfer(spool, true, offset, (char *)data, bytes);
-}
-
-sms_status sms_spool_read(const sms_spool *spool, long offset, void *data, long bytes) {
-    return transfer(spool, false, offset, data, bytes);
+    return true;
 }

@@ -11,6 +11,10 @@ void sms_table_put_task(sms_table *table, const sms_task *task) {
     sms_table_put_point(table, task->point);
 }
 
+static bool has_ended(const sms_outcome *outcome) {
+    return outcome->done || outcome->failed;
+}
+
 /* The task's scores, [slice][frame][encoding]; none if it has none to show. */
 static long find_scores(const sms_results *results, long index, const sms_scores **scores) {
     const sms_task *task = &results->study->tasks[index];
@@ -63,16 +67,21 @@ static sms_status fill_convergence(sms_arena *arena, const void *context, sms_ta
 static void summarise(const sms_results *results, long first_task, sms_table *table) {
     const sms_task *task = &results->study->tasks[first_task];
     sms_moments moments[SMS_METRIC_COUNT] = {{0}};
+    bool has_begun = false;
     for (long subject = 0; subject < task->subject->dataset->subjects; subject++) {
         const long index = first_task + subject * task->subject->task_count;
         if (results->outcomes[index].rejected)
             return;
+        has_begun |= has_ended(&results->outcomes[index]) &&
+                     !sms_task_is_tryout(&results->study->tasks[index]);
         const sms_scores *scores;
         const long count = find_scores(results, index, &scores);
         for (long i = 0; i < count; i++)
             for (long metric = 0; scores[i].scored && metric < SMS_METRIC_COUNT; metric++)
                 sms_moments_add(&moments[metric], scores[i].values[metric]);
     }
+    if (!has_begun)
+        return;
     sms_table_put_text(table, task->subject->dataset->name);
     sms_table_put_point(table, task->point);
     sms_table_put_integer(table, moments[0].count);
@@ -160,7 +169,7 @@ static sms_status fill_settings(sms_arena *arena, const void *context, sms_table
     const sms_results *results = context;
     const sms_study *study = results->study;
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
-        if (results->outcomes[task - study->tasks].rejected)
+        if (!has_ended(&results->outcomes[task - study->tasks]))
             continue;
         const sms_mark mark = sms_arena_mark(arena);
         sms_table_put_task(table, task);
@@ -177,7 +186,7 @@ static sms_status fill_timing(sms_arena *arena, const void *context, sms_table *
     const sms_results *results = context;
     for (long index = 0; index < results->study->task_count; index++) {
         const sms_outcome *outcome = &results->outcomes[index];
-        if (outcome->rejected)
+        if (!has_ended(outcome))
             continue;
         sms_table_put_task(table, &results->study->tasks[index]);
         sms_table_put_integer(table, outcome->rank);

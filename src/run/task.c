@@ -2,6 +2,7 @@
 
 #include "analyse/phase_difference.h"
 #include "core/log.h"
+#include "numeric/team.h"
 #include "numeric/vector.h"
 #include "run/task_analyses.h"
 #include "run/task_arrays.h"
@@ -99,6 +100,10 @@ static sms_status score_plane(const sms_execution *self, result_plane result) {
     return SMS_OK;
 }
 
+static bool is_shared_series(const sms_task *task) {
+    return sms_task_spreads_frames(task) && task->setup->recipe.needs.scope == SMS_SERIES;
+}
+
 /* Such a method has one station. */
 static sms_status read_external(const sms_execution *self, long encoding, const sms_batch *batch) {
     const sms_protocol *protocol = self->station->protocol;
@@ -134,16 +139,18 @@ static sms_status run_encoding(sms_execution *self, const sms_workshop *workshop
         SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_ACQUIRED, sms_plane_index(scans, id),
                                            sms_plane_count(scans), lines));
     }
-    sms_vector_zero(batch.images,
-                    multiband * plane); /* the scanner borrowed them for the reference */
+    sms_vector_zero(batch.images, length > 0 ? multiband * plane
+                                             : 0); /* the scanner borrowed them for the reference */
     const double start = sms_clock();
     if (self->query && encoding == 0 && self->query->frame >= batch.frames[0] &&
         self->query->frame < batch.frames[0] + length)
         batch.query = self->query;
     batch.acquired = acquired;
+    sms_team_work_together(is_shared_series(workshop->stations->task));
     SMS_TRY(self->external.task
                 ? read_external(self, encoding, &batch)
                 : sms_reconstruct(arena, workshop->stations->reconstructor, &batch));
+    sms_team_work_together(false);
     self->outcome->apply_seconds += sms_clock() - start;
     for (long i = 0; i < batch.count * multiband; i++) {
         const long item = i / multiband;
@@ -206,19 +213,37 @@ static sms_status analyse_group(sms_execution *self, const float *variance) {
     return SMS_OK;
 }
 
+static long series_pixels(const sms_task *task) {
+    const sms_protocol *protocol = task->setup->protocol;
+    return sms_recipe_groups(&task->setup->recipe, protocol) * protocol->encoding.multiband * 2 *
+           protocol->shape.frames * sms_pixels(protocol->shape);
+}
+
 static sms_status run_stations(sms_execution *self, const sms_workshop *workshop,
                                const float *variance) {
     const sms_task *task = workshop->stations->task;
     const sms_recipe *recipe = &task->setup->recipe;
-    const long batch = task->setup->batch_frames, frames = task->setup->protocol->shape.frames;
+    const long batch = task->setup->batch_frames;
+    const sms_share own = sms_own_frames(task);
+    const bool spreads = sms_task_spreads_frames(task);
     self->station = workshop->stations;
+    if (!spreads && sms_team_place() > 0)
+        return SMS_OK;
+    if (task->point->maps_t1)
+        SMS_NEW(self->arena, self->series, series_pixels(task));
     if (task->point->velocity)
         SMS_TRY(sms_motion_start(self, workshop->station_count));
     if (task->point->noise && !sms_task_is_tryout(task) && sms_recipe_is_linear(recipe) &&
         !recipe->needs.inexact)
         SMS_TRY(sms_pose_noise_query(self, variance != NULL));
-    for (long first = 0; first < frames; first += batch)
-        SMS_TRY(run_batch(self, workshop, first, sms_min(batch, frames - first)));
+    for (long done = 0; done < own.count || (done == 0 && is_shared_series(task)); done += batch)
+        SMS_TRY(run_batch(self, workshop, own.first + done, sms_min(batch, own.count - done)));
+    if (spreads && task->point->maps_t1)
+        SMS_TRY(sms_team_merge(self->series, series_pixels(task) * (long)sizeof *self->series));
+    if (spreads && task->point->velocity)
+        SMS_TRY(sms_motion_merge(self, workshop->station_count));
+    if (sms_team_place() > 0)
+        return SMS_OK;
     for (long place = 0; place < workshop->station_count; place++) {
         self->station = &workshop->stations[place];
         SMS_TRY(analyse_group(self, variance));
@@ -233,13 +258,9 @@ sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_
     sms_execution self = {arena, results,
                           .outcome = &results->outcomes[task - results->study->tasks]};
     SMS_TRY(sms_spool_reserve(results->spool, sms_lay_out_arrays(task, self.arrays),
-                              &self.outcome->spool_offset));
+                              &self.spool_offset));
     if (task->point->external)
         SMS_TRY(sms_external_open(arena, task, &self.external));
-    if (task->point->maps_t1)
-        SMS_NEW(arena, self.series,
-                together * protocol->encoding.multiband * 2 * protocol->shape.frames *
-                    sms_pixels(protocol->shape));
     /* Replicas end on the last group, which is then still prepared. */
     for (long group = protocol->group_count - 1; group >= 0; group -= together) {
         const sms_mark mark = sms_arena_mark(arena);
@@ -248,5 +269,5 @@ sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_
         sms_arena_release(arena, mark);
     }
     self.station = workshop->station;
-    return sms_execution_save_common(&self);
+    return sms_team_place() == 0 ? sms_execution_save_common(&self) : SMS_OK;
 }

@@ -16,6 +16,7 @@ typedef struct sms_execution {
     const sms_results *results;
     const sms_station *station; /* the one in hand */
     sms_outcome *outcome;
+    long spool_offset;
     sms_noise_query *query; /* if the task maps its noise */
     float *series; /* for a T1 map: [station][band][result, reference][frame][phase][readout] */
     struct sms_band_motion *motion; /* for velocities: [station][band] */

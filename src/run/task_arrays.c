@@ -8,9 +8,8 @@ sms_status sms_execution_save(const sms_execution *self, sms_output output, long
                               const void *data) {
     const sms_saved_array *array = &self->arrays[output];
     const long bytes = array->bytes / parts;
-    return sms_spool_write(self->results->spool,
-                           self->outcome->spool_offset + array->offset + index * bytes, data,
-                           bytes);
+    return sms_spool_write(self->results->spool, self->spool_offset + array->offset + index * bytes,
+                           data, bytes);
 }
 
 sms_status sms_execution_save_columns(const sms_execution *self, sms_output output, long index,

@@ -1,6 +1,7 @@
 #include "run/task_velocities.h"
 
 #include "analyse/phase_difference.h"
+#include "numeric/team.h"
 #include "run/task_arrays.h"
 
 typedef struct sms_band_motion {
@@ -21,6 +22,19 @@ sms_status sms_motion_start(sms_execution *self, long stations) {
             SMS_NEW(self->arena, motion->products[source],
                     shape.frames * (shape.encodings - 1) * sms_pixels(shape));
         SMS_NEW(self->arena, motion->relative_error, shape.frames * sms_pixels(shape));
+    }
+    return SMS_OK;
+}
+
+sms_status sms_motion_merge(const sms_execution *self, long stations) {
+    const sms_shape shape = self->station->protocol->shape;
+    const long count = stations * self->station->protocol->encoding.multiband,
+               pixels = shape.frames * sms_pixels(shape);
+    for (sms_band_motion *motion = self->motion; motion < self->motion + count; motion++) {
+        for (long source = 0; source < SMS_COUNT(motion->products); source++)
+            SMS_TRY(sms_team_merge(motion->products[source],
+                                   (shape.encodings - 1) * pixels * (long)sizeof(cfloat)));
+        SMS_TRY(sms_team_merge(motion->relative_error, pixels * (long)sizeof(float)));
     }
     return SMS_OK;
 }

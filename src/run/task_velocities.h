@@ -17,4 +17,7 @@ sms_status sms_motion_add(const sms_execution *self, long band, long frame, long
                           sms_encoded_planes planes);
 sms_status sms_motion_map(const sms_execution *self);
 
+/* Collective over a team that has shared out the frames. */
+sms_status sms_motion_merge(const sms_execution *self, long stations);
+
 #endif

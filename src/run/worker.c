@@ -1,8 +1,11 @@
 #include "run/worker.h"
 
 #include "analyse/exchange.h"
+#include "core/interrupt.h"
 #include "core/log.h"
+#include "numeric/team.h"
 #include "recon/sense.h"
+#include "run/records.h"
 #include "run/tables.h"
 #include "run/task_analyses.h"
 
@@ -15,6 +18,7 @@ static void clear_problem(sms_worker *self) {
 }
 
 void sms_worker_clear(sms_worker *self) {
+    sms_journal_close(&self->journal);
     clear_problem(self);
     sms_workshop_clear(&self->workshop);
 }
@@ -35,6 +39,38 @@ static double mean_score(const sms_results *results, const sms_task *task) {
     return sms_moments_mean(&moments);
 }
 
+/* Each member has scored and spooled its own frames, and left the rest zero. */
+static sms_status gather_team(sms_arena *arena, const sms_results *results, const sms_task *task,
+                              long spool_offset) {
+    const long piece = 8 << 20;
+    sms_span spans[SMS_SCORE_SPANS];
+    char *buffer;
+    if (sms_team_size() == 1 || !sms_task_spreads_frames(task))
+        return SMS_OK;
+    sms_task_score_spans(results, task, spans);
+    for (long i = 0; i < SMS_SCORE_SPANS; i++)
+        SMS_TRY(sms_team_merge(spans[i].data, spans[i].bytes));
+    SMS_NEW(arena, buffer, piece);
+    for (long at = spool_offset; at < results->spool->size; at += piece) {
+        const long bytes = sms_min(piece, results->spool->size - at);
+        SMS_TRY(sms_spool_read(results->spool, at, buffer, bytes));
+        SMS_TRY(sms_team_merge(buffer, bytes));
+        if (sms_team_place() == 0)
+            SMS_TRY(sms_spool_write(results->spool, at, buffer, bytes));
+    }
+    return SMS_OK;
+}
+
+static sms_status keep_task(sms_worker *self, const sms_task *task, long spool_offset) {
+    const sms_results *results = self->results;
+    SMS_TRY(sms_record_spooled_arrays(results, task, spool_offset));
+    SMS_TRY(sms_record_task(&self->journal, results, task));
+    if (!sms_journal_is_due_to_sync(&self->journal))
+        return SMS_OK;
+    SMS_TRY(sms_spool_sync(results->spool));
+    return sms_journal_sync(&self->journal);
+}
+
 static sms_status do_task(sms_arena *arena, sms_worker *self, sms_job *job) {
     const sms_task *task = &self->results->study->tasks[job->owner];
     const sms_design *design = design_of(task, job);
@@ -43,17 +79,29 @@ static sms_status do_task(sms_arena *arena, sms_worker *self, sms_job *job) {
     sms_workshop *workshop = &self->workshop;
     sms_outcome *outcome = &self->results->outcomes[job->owner];
     const double start = sms_clock();
-    outcome->rank = self->rank;
+    const long spool_offset = self->results->spool->size;
+    outcome->rank = outcome->holder = self->rank;
     outcome->analysis_seconds = job->seconds;
     workshop->load_seconds = workshop->prepare_seconds = 0;
-    const sms_status status =
-        sms_task_execute(arena, workshop, self->results, task, design, variance);
+    sms_status status = sms_task_execute(arena, workshop, self->results, task, design, variance);
     sms_workshop_clear_station(workshop);
+    status = sms_team_agree(status == SMS_OK ? gather_team(arena, self->results, task, spool_offset)
+                                             : status);
     outcome->load_seconds = workshop->load_seconds;
     outcome->prepare_seconds = workshop->prepare_seconds;
     outcome->total_seconds = sms_clock() - start;
-    job->score = sms_task_is_tryout(task) ? mean_score(self->results, task) : 0;
     job->bytes = 0;
+    if (sms_team_place() > 0)
+        sms_forget_task(self->results, task);
+    if (status == SMS_OK && sms_team_place() == 0) {
+        job->score = sms_task_is_tryout(task) ? mean_score(self->results, task) : 0;
+        self->results->tuning_scores[job->owner] = job->score;
+        outcome->done = 1;
+        status = keep_task(self, task, spool_offset);
+        self->results->spool->has_failed |= status != SMS_OK;
+    } else {
+        sms_spool_discard(self->results->spool, spool_offset);
+    }
     return status;
 }
 
@@ -63,6 +111,8 @@ static sms_status do_replicas(sms_arena *arena, sms_worker *self, sms_job *job) 
     const sms_replica_part part = sms_replicas_part(split, job->part % split->parts);
     SMS_TRY(sms_workshop_prepare(&self->workshop, task, design_of(task, job),
                                  job->part / split->parts));
+    if (sms_team_place() > 0)
+        return SMS_OK;
     job->bytes = part.columns * split->sums_per_column * (long)sizeof(double);
     memset(job->payload, 0, (size_t)job->bytes);
     return sms_run_replicas(arena, self->workshop.station, part, (double *)job->payload);
@@ -120,6 +170,8 @@ static sms_status do_trial(sms_arena *arena, sms_worker *self, sms_job *job) {
     sms_design *design = (sms_design *)job->payload;
     if (self->search != search)
         SMS_TRY(pose_problem(self, search));
+    if (sms_team_place() > 0)
+        return SMS_OK;
     if (job->trial.exchanges)
         SMS_TRY(sms_exchange_pass(arena, &self->problem, &space, job->trial.blur_limit,
                                   job->trial.stream, design));
@@ -130,13 +182,21 @@ void sms_worker_do(void *worker, sms_job *job) {
     sms_worker *self = worker;
     sms_arena arena = {0};
     const double start = sms_clock();
-    const sms_status status = job->kind == SMS_TASK_JOB      ? do_task(&arena, self, job)
-                              : job->kind == SMS_REPLICA_JOB ? do_replicas(&arena, self, job)
-                                                             : do_trial(&arena, self, job);
+    sms_interrupt_watch(true);
+    const sms_status status =
+        sms_team_end_job(job->kind == SMS_TASK_JOB      ? do_task(&arena, self, job)
+                         : job->kind == SMS_REPLICA_JOB ? do_replicas(&arena, self, job)
+                                                        : do_trial(&arena, self, job));
     sms_arena_free(&arena);
     job->seconds = sms_clock() - start;
-    job->failed = status != SMS_OK;
-    if (job->failed) {
+    job->end = self->results->spool->has_failed || (status == SMS_IO_ERROR && sms_team_size() > 1)
+                   ? SMS_JOB_FATAL
+               : status == SMS_STOPPED ? SMS_JOB_STOPPED
+               : status != SMS_OK      ? SMS_JOB_FAILED
+                                       : SMS_JOB_DONE;
+    sms_interrupt_watch(false);
+    if (job->end != SMS_JOB_DONE) {
+        clear_problem(self);
         sms_workshop_clear_station(&self->workshop);
         job->bytes =
             1 + snprintf((char *)job->payload, SMS_MESSAGE_BYTES, "%s", sms_error_message());

@@ -4,13 +4,15 @@
 
 #include "analyse/fitness.h"
 #include "run/job.h"
+#include "run/journal.h"
 #include "run/results.h"
 #include "run/workshop.h"
 
-/* Starts as {results, rank, {study}}. */
+/* Starts as {results, rank, {journal's path}, {study}}. */
 typedef struct sms_worker {
     const sms_results *results;
     long rank;
+    sms_journal journal;
     sms_workshop workshop;
     const sms_planned_search *search; /* that `problem` is of */
     sms_arena problem_memory;

@@ -1,6 +1,7 @@
 #include "run/workshop.h"
 
 #include "core/log.h"
+#include "numeric/team.h"
 #include "recon/sense.h"
 #include "run/reference.h"
 
@@ -26,12 +27,27 @@ static sms_status refuse_change(void) {
     return SMS_FAIL(SMS_BAD_INPUT, "the data file changed during the run; run the study again");
 }
 
+sms_share sms_own_frames(const sms_task *task) {
+    const long frames = task->setup->protocol->shape.frames;
+    return sms_task_spreads_frames(task) ? sms_team_share(frames)
+                                         : (sms_share){0, sms_team_place() == 0 ? frames : 0};
+}
+
+static bool holds(const sms_subject *subject, sms_held_frames wanted) {
+    const sms_share run = subject->held.run;
+    return (wanted.run.count == 0 ||
+            (sms_share_has(run, wanted.run.first) &&
+             sms_share_has(run, wanted.run.first + wanted.run.count - 1))) &&
+           (sms_share_has(run, wanted.extra) || subject->held.extra == wanted.extra);
+}
+
 static sms_status load_subject(sms_workshop *self, const sms_task *task) {
     const double start = sms_clock();
-    if (self->loaded != task->subject) {
+    const sms_held_frames held = {sms_own_frames(task), task->setup->protocol->calibration.frame};
+    if (self->loaded != task->subject || !holds(&self->subject, held)) {
         sms_workshop_clear(self);
         SMS_TRY(sms_subject_load(&self->subject_memory, task->subject->dataset,
-                                 task->subject->index, (uint64_t)self->study->seed,
+                                 task->subject->index, (uint64_t)self->study->seed, held,
                                  &self->subject));
         const sms_protocol *scan = task->subject->scan;
         if (scan && !has_shape(&self->subject, scan))
@@ -53,6 +69,7 @@ static sms_status find_combining_maps(sms_arena *arena, sms_memo *memo, sms_stat
     sms_calibration calibration;
     SMS_TRY(
         sms_scanner_create(arena, station->scanner.subject, protocol, station->group, &scanner));
+    scanner.frames = station->scanner.frames;
     SMS_TRY(sms_scanner_calibrate(arena, &scanner, !setup->maps_protocol, memo, &calibration));
     if (sms_sense_maps(arena, &setup->espirit, protocol, &calibration, &station->maps) != SMS_OK)
         return SMS_FAIL(SMS_NUMERIC_ERROR,
@@ -89,7 +106,8 @@ static sms_status set_up_station(sms_workshop *self, const sms_design *design,
                                  sms_reconstructor *reconstructor, sms_station *station) {
     sms_arena *arena = &self->station_memory;
     const sms_task *task = station->task;
-    sms_memo *memo = task->point->siblings > 1 ? &self->memo : NULL;
+    /* One member's memo could spare it a step that the others wait for it in. */
+    sms_memo *memo = task->point->siblings > 1 && sms_team_size() == 1 ? &self->memo : NULL;
     sms_calibration *calibration;
     sms_protocol *designed;
     self->memo.budget = SMS_SHARED_WORK_BYTES;
@@ -100,6 +118,7 @@ static sms_status set_up_station(sms_workshop *self, const sms_design *design,
     station->protocol = design ? designed : task->setup->protocol;
     SMS_TRY(sms_scanner_create(arena, &self->subject, station->protocol, station->group,
                                &station->scanner));
+    station->scanner.frames = sms_own_frames(task);
     SMS_TRY(sms_scanner_calibrate(arena, &station->scanner, task->setup->recipe.needs.given_maps,
                                   memo, calibration));
     const double start = sms_clock();
@@ -127,11 +146,13 @@ sms_status sms_workshop_prepare(sms_workshop *self, const sms_task *task, const 
         SMS_NEW(&self->station_memory, self->stations, count);
         SMS_NEW(&self->station_memory, reconstructors, count);
         self->station_count = count;
+        sms_team_work_together(true);
         for (long place = 0; place < count; place++) {
             self->stations[place] =
                 (sms_station){.task = task, .group = first + place, .place = place};
             SMS_TRY(set_up_station(self, design, &reconstructors[place], &self->stations[place]));
         }
+        sms_team_work_together(false);
     }
     self->station = &self->stations[group - first];
     return SMS_OK;

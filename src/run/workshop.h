@@ -33,8 +33,11 @@ typedef struct sms_workshop {
     double load_seconds, prepare_seconds; /* so far */
 } sms_workshop;
 
-/* Makes `station` ready, and the others with it. `design` is what the task's search found, and
- * otherwise NULL. */
+/* The frames that this rank reconstructs. */
+sms_share sms_own_frames(const sms_task *task);
+
+/* Collective over a team. Makes `station` ready, and the others with it. `design` is what the
+ * task's search found, and otherwise NULL. */
 sms_status sms_workshop_prepare(sms_workshop *self, const sms_task *task, const sms_design *design,
                                 long group);
 

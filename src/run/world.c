@@ -1,10 +1,10 @@
 #include "run/world.h"
 
+#include "numeric/team_comm.h"
+
 #include <hdf5.h>
 #include <mpi.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
 bool sms_world_was_launched(void) {
     return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
@@ -22,7 +22,24 @@ void sms_world_start(void) {
     setenv("OMPI_MCA_io", "^ompio", 0);
 #endif
     int provided;
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_MULTIPLE, &provided);
+}
+
+static long count_in(const char *variable) {
+    return getenv(variable) ? strtol(getenv(variable), NULL, 10) : 0;
+}
+
+sms_status sms_world_check_launch(void) {
+    const long in_step = getenv("OMPI_COMM_WORLD_SIZE") ? 0 : count_in("SLURM_STEP_NUM_TASKS");
+    const long started = sms_max(in_step, count_in("PMI_SIZE"));
+    if (started <= 1 || sms_world_size() > 1)
+        return SMS_OK;
+    return SMS_FAIL(SMS_BAD_INPUT,
+                    "%ld processes were started, but MPI does not connect them, so each would run "
+                    "the whole study; use %s",
+                    started,
+                    in_step > 1 ? "'srun --mpi=pmix', or mpirun"
+                                : "the mpirun of the MPI that smslab was built with");
 }
 
 void sms_world_stop(void) {
@@ -63,33 +80,23 @@ int sms_world_local_size(void) {
 }
 
 sms_status sms_world_agree(sms_status status) {
-    const int size = sms_world_size();
+    return sms_world_size() > 1 ? sms_ranks_agree(MPI_COMM_WORLD, status) : status;
+}
+
+sms_status sms_world_form_teams(sms_arena *arena, long size) {
+    int threads;
     if (size == 1)
-        return status;
-    int first_failed = status == SMS_OK ? size : sms_world_rank(), done = 0;
-    MPI_Request request;
-    MPI_Iallreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD, &request);
-    for (long polls = 0; !done; polls++) {
-        MPI_Request_get_status(request, &done, MPI_STATUS_IGNORE);
-        if (polls > 100)
-            nanosleep(&(struct timespec){.tv_nsec = 500000}, NULL);
-    }
-    MPI_Wait(&request, MPI_STATUS_IGNORE);
-    if (first_failed == size)
         return SMS_OK;
-    struct {
-        sms_status status;
-        char message[SMS_MESSAGE_BYTES];
-    } failure = {status, {0}};
-    snprintf(failure.message, sizeof failure.message, "%s", sms_error_message());
-    MPI_Bcast(&failure, sizeof failure, MPI_BYTE, first_failed, MPI_COMM_WORLD);
-    return SMS_FAIL(failure.status, "%s", failure.message);
+    MPI_Query_thread(&threads);
+    SMS_TRY(sms_world_agree(threads == MPI_THREAD_MULTIPLE
+                                ? SMS_OK
+                                : SMS_FAIL(SMS_BAD_INPUT,
+                                           "teams need MPI_THREAD_MULTIPLE, which this MPI was not "
+                                           "started with; remove ranks_per_task")));
+    return sms_team_form(arena, size);
 }
 
 void sms_world_merge(void *buffer, size_t bytes) {
-    const size_t piece = 16 << 20;
-    for (size_t at = 0; sms_world_size() > 1 && at < bytes; at += piece)
-        MPI_Allreduce(MPI_IN_PLACE, (char *)buffer + at,
-                      (int)(bytes - at < piece ? bytes - at : piece), MPI_BYTE, MPI_BOR,
-                      MPI_COMM_WORLD);
+    if (sms_world_size() > 1)
+        sms_ranks_reduce(MPI_COMM_WORLD, buffer, (long)bytes, MPI_BYTE, MPI_BOR);
 }

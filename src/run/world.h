@@ -3,7 +3,7 @@
 #ifndef SMS_RUN_WORLD_H
 #define SMS_RUN_WORLD_H
 
-#include "core/error.h"
+#include "core/arena.h"
 
 /* Whether mpirun, srun or the like started this process. */
 bool sms_world_was_launched(void);
@@ -11,6 +11,9 @@ bool sms_world_was_launched(void);
 /* For a program's main function: starts MPI if the process was launched, and stops it again. */
 void sms_world_start(void);
 void sms_world_stop(void);
+
+/* Refuses a launch of several processes that each take themselves for the only one. */
+sms_status sms_world_check_launch(void);
 
 bool sms_world_has_mpi(void);
 int sms_world_rank(void);
@@ -22,6 +25,9 @@ int sms_world_local_size(void);
 /* Collective. Gives every rank the status and message of the first rank that failed. A rank that
  * arrives early sleeps, leaving its core to the others. */
 sms_status sms_world_agree(sms_status status);
+
+/* Collective. Puts neighbouring ranks into teams, until the arena is released. */
+sms_status sms_world_form_teams(sms_arena *arena, long size);
 
 /* Collective. Each rank has filled its own parts of a zeroed buffer; now all have all parts. */
 void sms_world_merge(void *buffer, size_t bytes);

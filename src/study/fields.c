@@ -32,10 +32,6 @@ sms_status sms_expect_mapping(const sms_node *node, const char *what) {
 }
 
 static sms_status refuse_key(const sms_node *key, const char *what, const char *const *known) {
-    static const char *const planned[] = {"ranks_per_task", NULL};
-    if (sms_find_word(key->text, planned) >= 0)
-        return SMS_FAIL_AT(key->place, "smslab %s does not have '%s'; remove it", sms_version(),
-                           key->text);
     if (strchr(key->text, ':') || strchr(key->text, '='))
         return SMS_FAIL_AT(key->place,
                            "unknown key '%s' in %s; write 'key: value', with a colon and a space",

@@ -61,6 +61,20 @@ static double working_bytes(const sms_task *task) {
            (double)(items + 2) * frame_bytes(setup);
 }
 
+static double team_bytes(const sms_task *task, const sms_source *source) {
+    const sms_setup *setup = task->setup;
+    const sms_shape shape = source->selected;
+    double bytes = setup->recipe.needs.team_bytes;
+    if (!sms_task_spreads_frames(task))
+        return bytes;
+    if (!source->dataset->prospective) /* all hold the frame that calibrates */
+        bytes += sms_sample_bytes((double)(shape.slices * (shape.frames - 1) * shape.encodings) *
+                                  (double)sms_plane_samples(shape));
+    return bytes + (setup->recipe.needs.scope == SMS_SERIES
+                        ? (double)shape.frames * frame_bytes(setup)
+                        : 0);
+}
+
 static sms_status set_up_point(sms_study *study, const sms_point *point,
                                const sms_planned_subject *subject, sms_setup *setup) {
     const sms_protocol *protocol = setup->protocol;
@@ -103,7 +117,8 @@ static sms_status set_up_points(planner *self, const sms_planned_subject *subjec
     return SMS_OK;
 }
 
-static sms_status note_external(planner *self, const sms_task *task) {
+static sms_status note_external(planner *self, sms_task *task) {
+    task->inputs.first = self->study->mention_count;
     const sms_mark mark = sms_arena_mark(&self->scratch);
     sms_external_files files;
     if (sms_external_open(&self->scratch, task, &files) != SMS_OK)
@@ -114,6 +129,7 @@ static sms_status note_external(planner *self, const sms_task *task) {
                            (i ? files.maps : files.result).array.path));
         SMS_TRY(sms_note_input(self->study, path));
     }
+    task->inputs.count = self->study->mention_count - task->inputs.first;
     sms_arena_release(&self->scratch, mark);
     return SMS_OK;
 }
@@ -159,7 +175,7 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
         if (!setup->protocol)
             continue;
         const sms_point *point = &study->points[i];
-        const sms_task *task = &study->tasks[study->task_count];
+        sms_task *task = &study->tasks[study->task_count];
         study->tasks[study->task_count++] = (sms_task){subject,
                                                        point,
                                                        setup,
@@ -183,10 +199,14 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
             sms_task_maps_leakage(task) ? slices * setup->protocol->encoding.multiband : 0;
         study->curve_sample_count += point->curves ? point->curves->count * images : 0;
 
-        const double bytes =
-            PROGRAM_BYTES + sms_subject_bytes(&source) + fmax(working_bytes(task), loading_bytes);
+        const double divided = team_bytes(task, &source);
+        const double fixed = PROGRAM_BYTES + sms_subject_bytes(&source) +
+                             fmax(working_bytes(task), loading_bytes) - divided;
+        const double bytes = fixed + divided / (double)study->ranks_per_task;
         if (bytes > study->task_bytes) {
             study->task_bytes = bytes;
+            study->fixed_bytes = fixed;
+            study->team_bytes = divided;
             study->largest_task = task;
         }
     }

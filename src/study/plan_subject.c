@@ -80,7 +80,10 @@ sms_status sms_plan_subject(sms_study *study, sms_arena *scratch, sms_planned_su
             SMS_TRY(sms_format(&study->arena, &kept[i].detail, "%s", steps->list[i].detail.text));
         }
     }
-    return note_inputs(study, subject->dataset, subject->index);
+    subject->inputs.first = study->mention_count;
+    SMS_TRY(note_inputs(study, subject->dataset, subject->index));
+    subject->inputs.count = study->mention_count - subject->inputs.first;
+    return SMS_OK;
 }
 
 static sms_status inspect_external(sms_arena *arena, const sms_task *task) {

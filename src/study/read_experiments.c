@@ -132,7 +132,8 @@ static sms_status choose_datasets(sms_study *study, const sms_node *node, sms_po
 }
 
 #define EXPERIMENT_KEYS                                                                            \
-    "acquisition", "method", "datasets", "save", "t1", "tuning", "region", "curves", "velocity"
+    "ranks_per_task", "acquisition", "method", "datasets", "save", "t1", "tuning", "region",       \
+        "curves", "velocity"
 
 static sms_status read_method(const sms_node *node, sms_point *point) {
     static const char *const keys[] = {EXPERIMENT_KEYS, "gfactor", "leakage", "regularizer", NULL};
@@ -149,8 +150,9 @@ static sms_status read_method(const sms_node *node, sms_point *point) {
 }
 
 static sms_status read_search(sms_study *study, const sms_node *node, sms_point *point) {
-    static const char *const keys[] = {"acquisition", "datasets", "save",   "gfactor",
-                                       "leakage",     "subjects", "region", NULL};
+    static const char *const keys[] = {"acquisition", "datasets",       "save",
+                                       "gfactor",     "leakage",        "subjects",
+                                       "region",      "ranks_per_task", NULL};
     point->recipe.method = &sms_sense;
     SMS_TRY(
         sms_check_keys(node, "an optimization", keys, sms_search_parameters, sms_sense.parameters));

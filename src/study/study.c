@@ -10,18 +10,21 @@
 #include <string.h>
 
 static const sms_parameter parameters[] = {
-    {SMS_PARAMETER(sms_study, seed, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(0, 9e15)}, {0}};
+    {SMS_PARAMETER(sms_study, seed, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(0, 9e15)},
+    {SMS_PARAMETER(sms_study, ranks_per_task, SMS_INTEGER), SMS_DEFAULT(1),
+     SMS_RANGE(1, SMS_MAX_TEAM)},
+    {0}};
 
 static sms_status add_input(sms_study *study, const char *path) {
-    if (study->input_count == study->input_capacity) {
+    if (study->mention_count == study->mention_capacity) {
         const char **grown;
-        study->input_capacity = 16 + 2 * study->input_capacity;
-        SMS_NEW(&study->arena, grown, study->input_capacity);
-        for (long i = 0; i < study->input_count; i++)
-            grown[i] = study->inputs[i];
-        study->inputs = grown;
+        study->mention_capacity = 16 + 2 * study->mention_capacity;
+        SMS_NEW(&study->arena, grown, study->mention_capacity);
+        for (long i = 0; i < study->mention_count; i++)
+            grown[i] = study->mentions[i];
+        study->mentions = grown;
     }
-    study->inputs[study->input_count++] = path;
+    study->mentions[study->mention_count++] = path;
     return SMS_OK;
 }
 
@@ -35,15 +38,19 @@ sms_status sms_note_input(sms_study *study, const char *path) {
     return add_input(study, samples);
 }
 
-static void drop_repeated_inputs(sms_study *study) {
-    const long listed = study->input_count;
+static sms_status list_inputs(sms_study *study) {
+    const long listed = study->mention_count;
     if (listed == 0)
-        return;
+        return SMS_OK;
+    study->inputs = sms_arena_copy(&study->arena, study->mentions, listed, sizeof *study->inputs);
+    if (!study->inputs)
+        return SMS_NO_MEMORY;
     sms_sort_strings(study->inputs, listed);
     study->input_count = 1;
     for (long i = 1; i < listed; i++)
         if (strcmp(study->inputs[i], study->inputs[study->input_count - 1]) != 0)
             study->inputs[study->input_count++] = study->inputs[i];
+    return SMS_OK;
 }
 
 /* Without a name, a study is called after its file. */
@@ -100,6 +107,26 @@ static sms_status read_acquisitions(sms_study *study, sms_variant_list **variant
     return SMS_OK;
 }
 
+/* An experiment may state it too, but a run has teams of one size. */
+static sms_status read_team_size(sms_study *study) {
+    const sms_node *stated = sms_node_find(study->root, "ranks_per_task");
+    for (const sms_point *point = study->points; point < study->points + study->point_count;
+         point++) {
+        const sms_node *own = sms_node_find(point->node, "ranks_per_task");
+        const long before = study->ranks_per_task;
+        if (!own)
+            continue;
+        SMS_TRY(sms_read_parameters(point->node, parameters + 1, study));
+        if (stated && study->ranks_per_task != before)
+            return SMS_FAIL_AT(
+                own->place,
+                "ranks_per_task is %ld elsewhere, and a run has teams of one size; split the study",
+                before);
+        stated = own;
+    }
+    return SMS_OK;
+}
+
 static sms_status read_study(sms_study *study, const char *path, const char *const *overrides,
                              long override_count) {
     static const char *const keys[] = {"name",        "description",   "include",
@@ -129,10 +156,10 @@ static sms_status read_study(sms_study *study, const char *path, const char *con
     sms_variant_list *variants;
     SMS_TRY(read_acquisitions(study, &variants));
     SMS_TRY(sms_read_experiments(study, variants));
+    SMS_TRY(read_team_size(study));
     SMS_TRY(sms_plan_tasks(study));
     SMS_TRY(sms_plan_decisions(study));
-    drop_repeated_inputs(study);
-    return SMS_OK;
+    return list_inputs(study);
 }
 
 sms_status sms_study_open(const char *path, const char *const *overrides, long override_count,

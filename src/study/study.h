@@ -8,7 +8,8 @@
 
 enum {
     /* What a rank may keep of the work that the points of a sweep share. */
-    SMS_SHARED_WORK_BYTES = 256 << 20
+    SMS_SHARED_WORK_BYTES = 256 << 20,
+    SMS_MAX_TEAM = 1024
 };
 
 /* What a point comes to on data of one shape. */
@@ -22,6 +23,11 @@ typedef struct sms_setup {
     sms_espirit_settings espirit;
 } sms_setup;
 
+/* Within a study's `mentions`. */
+typedef struct sms_input_range {
+    long first, count;
+} sms_input_range;
+
 typedef struct sms_step {
     const char *name, *detail;
 } sms_step;
@@ -34,6 +40,7 @@ typedef struct sms_planned_subject {
     double pixel[2];       /* as in its source */
     const sms_step *steps; /* that reading its files takes */
     long step_count;
+    sms_input_range inputs;
     const sms_protocol *scan;    /* if it is prospective */
     const sms_recipe *reference; /* planned for that, if it has one */
 } sms_planned_subject;
@@ -46,8 +53,9 @@ typedef struct sms_task {
      * [slice], [region][slice][frame] and [slice][frame]. */
     long first_score, first_noise_score, first_leak, first_t1_score, first_curve_sample,
         first_wall_frame;
-    long decision;  /* the tuning or search that it belongs to, if its point has one */
-    bool decides;   /* the decision is made on its subject */
+    long decision;          /* the tuning or search that it belongs to, if its point has one */
+    bool decides;           /* the decision is made on its subject */
+    sms_input_range inputs; /* of an external reconstruction */
     bool is_scored; /* false where that would flatter the result, and other subjects are scored */
 } sms_task;
 
@@ -63,6 +71,15 @@ static inline bool sms_task_has_reference(const sms_task *task) {
 
 static inline bool sms_task_maps_leakage(const sms_task *task) {
     return task->point->leakage && sms_task_has_reference(task);
+}
+
+/* Whether a team shares out its frames. Otherwise it only calibrates together, and its first rank
+ * does the rest. */
+static inline bool sms_task_spreads_frames(const sms_task *task) {
+    const sms_recipe *recipe = &task->setup->recipe;
+    return !task->point->noise && !task->point->leakage &&
+           (recipe->needs.scope != SMS_SERIES ||
+            (recipe->method->traits & SMS_SHARES_SERIES && !recipe->regularizer.kind));
 }
 
 /* The same point's task for a later subject of the dataset. */
@@ -93,7 +110,7 @@ struct sms_study {
     sms_arena arena;
     const sms_node *root;
     const char *name;
-    long seed;
+    long seed, ranks_per_task;
     sms_dataset *datasets;
     long dataset_count;
     sms_point *points;
@@ -107,9 +124,12 @@ struct sms_study {
     sms_tuning *tunings;
     sms_planned_search *searches;
     long tuning_count, search_count, generation_count;
-    const char **inputs; /* the data, map and mask files */
-    long input_count, input_capacity;
-    double task_bytes; /* the most memory that a task is expected to take */
+    const char **mentions; /* of files that hold data, in the order of reading */
+    long mention_count, mention_capacity;
+    const char **inputs; /* the same, sorted and once each */
+    long input_count;
+    double task_bytes;              /* the most memory that a rank is expected to take */
+    double fixed_bytes, team_bytes; /* of that task: on every rank, and divided by a team */
     const sms_task *largest_task;
     long message_bytes; /* the most that ranks pass each other for one job */
 };

@@ -1,8 +1,10 @@
 """Runs the program as a user would, and reads back what it wrote."""
+import contextlib
 import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import h5py
@@ -14,7 +16,21 @@ AXES = ["slice", "frame", "coil", "phase", "readout"]
 ENVIRONMENT = dict(
     os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
     OMPI_MCA_rmaps_base_oversubscribe="1", PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe",
-    OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    OMPI_MCA_mpi_yield_when_idle="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+MIXED_STUDY = """
+datasets:
+  d: {phantom: {matrix: [40, 40], slices: 2, frames: 2, coils: 8}, subjects: 4}
+acquisitions:
+  caipi: {encoding: caipi, multiband: 2, sampling: {inplane_acceleration: 2}}
+  smile: {encoding: smile, multiband: 2, sampling: {pattern: cava, lines: 28}}
+experiments:
+  plain: {acquisition: smile, method: {sweep: [sense, spirit]}, save: [image, kspace]}
+  tuned: {acquisition: caipi, method: split-slice-grappa, tikhonov: {sweep: [1e-4, 1e-2, 1]},
+          tuning: {subjects: [0, 1]}, leakage: true}
+  noise: {acquisition: caipi, method: sms-cookie, gfactor: {replicas: 200}}
+optimizations:
+  best: {acquisition: smile, population: 8, generations: 8, subjects: [0, 1]}
+"""
 
 
 def smslab(*words, ranks=None, status=0, **options):
@@ -23,6 +39,24 @@ def smslab(*words, ranks=None, status=0, **options):
                           encoding="utf-8", **{"env": ENVIRONMENT, "timeout": 1800, **options})
     assert done.returncode == status, done.stderr
     return done
+
+
+@contextlib.contextmanager
+def start(*words, **options):
+    """A run in the background, which does not outlive the block."""
+    with subprocess.Popen([PROGRAM, *map(str, words)], env=ENVIRONMENT, encoding="utf-8",
+                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_until(condition, seconds=120):
+    end = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.05)
 
 
 def write_study(folder, study, name="study.yaml"):

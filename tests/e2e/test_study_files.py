@@ -53,7 +53,7 @@ def parameters(results):
     ("tikhonov: 1e-3", "kernel: [5, 5]", 16, "already given on line 15"),
     ("tikhonov: 1e-3", "save: [images]", 16, "did you mean 'image'?"),
     ("tikhonov: 1e-3", "datasets: [hart]", 16, "did you mean 'heart'?"),
-    ("tikhonov: 1e-3", "ranks_per_task: 2", 16, "does not have 'ranks_per_task'"),
+    ("tikhonov: 1e-3", "ranks_per_task: 0", 16, "a whole number from 1 to 1024"),
     ("  sg:", "  a/b:", 12, "no '/'"),
     ("name: small", "name: ..", 1, "not all dots"),
     ("name: small", "include: [study.yaml]", 1, "includes itself"),

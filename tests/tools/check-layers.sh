@@ -1,5 +1,5 @@
 #!/bin/sh
-# A folder includes only from itself and those before it, and only run/ sees MPI.
+# A folder includes only from itself and those before it, and only run/ and teams see MPI.
 set -eu
 
 cd "${1:-src}"
@@ -12,8 +12,8 @@ for layer in core numeric data acquire recon analyse study run report cli; do
         status=1
     fi
 done
-if grep -rn 'include <mpi.h>' . | grep -v '^\./run/'; then
-    echo 'only run/ may include mpi.h' >&2
+if grep -rnE 'include (<mpi.h>|<fftw3-mpi.h>|"numeric/team_comm.h")' . | grep -Ev '^\./(run/|numeric/team)'; then
+    echo 'only run/ and numeric/team* may include mpi.h' >&2
     status=1
 fi
 if grep -rnE '#include "(data/subject|acquire/scanner)\.h"' recon; then

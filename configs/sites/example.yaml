@@ -1,0 +1,7 @@
+# A site profile for `smslab submit`. Copy it, and fill in your cluster's names.
+partition: compute
+account: my-project
+modules: [openmpi, hdf5, fftw]    # those that smslab was built with
+launcher: srun --mpi=pmix         # or mpirun
+time: 12h                         # of one job; it requeues itself until the study is done
+ranks: 64

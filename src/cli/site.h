@@ -1,0 +1,26 @@
+/* A site profile: what a cluster's batch scripts need. */
+#ifndef SMS_CLI_SITE_H
+#define SMS_CLI_SITE_H
+
+#include "study/node.h"
+
+typedef struct sms_words {
+    long count;
+    const char **list;
+} sms_words;
+
+typedef struct sms_site {
+    const char *partition, *account, *qos; /* each may be NULL */
+    sms_words modules, setup, launcher, options;
+    long ranks, ranks_per_node, requeues;
+    double memory_per_node; /* in GiB; 0 if it is not stated */
+    double time, grace;     /* in seconds */
+} sms_site;
+
+/* `name` is a file, or that of one in configs/sites. */
+sms_status sms_site_read(sms_arena *arena, const char *name, sms_site *site);
+
+/* The absolute path of the running program. */
+sms_status sms_own_path(sms_arena *arena, const char **path);
+
+#endif

@@ -1,0 +1,146 @@
+#include "cli/job_script.h"
+#include "core/draft.h"
+#include "core/files.h"
+#include "core/log.h"
+#include "run/run.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+/* The plan's estimate leaves out MPI's buffers, and the scores that every rank holds. */
+static double bytes_for_rank(const sms_study *study) {
+    const double margin = 1.25, constant = 256 << 20, per_task = 2048, per_score = 128;
+    return margin * study->task_bytes + constant + per_task * (double)study->task_count +
+           per_score * (double)study->score_count;
+}
+
+/* Replicas and searches keep any number of ranks busy, and other tasks one team each. */
+static long useful_ranks(const sms_study *study, long most, long parts) {
+    long teams = sms_max(1, most / study->ranks_per_task);
+    if (study->message_bytes == 0 || (study->search_count == 0 && study->noise_score_count == 0))
+        teams = sms_min(teams, (study->tasks_to_run + parts - 1) / parts);
+    return teams * study->ranks_per_task;
+}
+
+/* Runs sbatch in the output folder, where its log then goes, and gives the job's id. */
+static sms_status call_sbatch(const char *folder, const char *script, const char *option,
+                              long *id) {
+    const char *words[] = {"sbatch", "--parsable", option ? option : script, option ? script : NULL,
+                           NULL};
+    char reply[256] = {0};
+    int ends[2], ending = 1;
+    if (pipe(ends) != 0)
+        return SMS_FAIL_SYSTEM("sbatch", "start");
+    const pid_t child = fork();
+    if (child == 0) {
+        if (dup2(ends[1], STDOUT_FILENO) >= 0 && chdir(folder) == 0)
+            execvp(words[0], (char *const *)words);
+        sms_log("smslab: cannot start sbatch: %s", strerror(errno));
+        _exit(SMS_EXIT_BAD_INPUT);
+    }
+    close(ends[1]);
+    FILE *answer = fdopen(ends[0], "r");
+    for (*id = 0; answer && fgets(reply, sizeof reply, answer);)
+        *id = strtol(reply, NULL, 10) > 0 ? strtol(reply, NULL, 10) : *id;
+    if (answer)
+        fclose(answer);
+    if (child < 0 || waitpid(child, &ending, 0) < 0 || ending != 0 || *id <= 0)
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "%s/%s was written, but not submitted; correct the site profile, "
+                        "or submit it on a machine that has SLURM",
+                        folder, script);
+    return SMS_OK;
+}
+
+static sms_status write_script(sms_arena *arena, const sms_job_script *job, const char *name) {
+    const char *text, *path;
+    sms_draft draft;
+    SMS_TRY(sms_job_script_write(arena, job, &text));
+    if (job->arguments->dry_run) {
+        fputs(text, stdout);
+        return SMS_OK;
+    }
+    SMS_TRY(sms_make_directories(arena, job->output));
+    SMS_TRY(sms_format(arena, &path, "%s/%s", job->output, name));
+    SMS_TRY(sms_draft_open(arena, path, &draft));
+    fputs(text, draft.file);
+    return sms_draft_close(&draft, SMS_OK);
+}
+
+static sms_status send_jobs(sms_arena *arena, sms_job_script job) {
+    const long parts = job.parts;
+    const char *after = NULL;
+    long id;
+    if (parts)
+        SMS_TRY(write_script(arena, &job, "parts.sh"));
+    if (parts && job.arguments->dry_run)
+        puts("\n# ---- and then, to merge the parts:");
+    job.parts = 0;
+    job.ranks = parts ? job.study->ranks_per_task : job.ranks;
+    SMS_TRY(write_script(arena, &job, "job.sh"));
+    if (job.arguments->dry_run)
+        return SMS_OK;
+    if (parts) {
+        SMS_TRY(call_sbatch(job.output, "parts.sh", NULL, &id));
+        printf("submitted job %ld: %ld parts\n", id, parts);
+        SMS_TRY(sms_format(arena, &after, "--dependency=afterany:%ld", id));
+    }
+    SMS_TRY(call_sbatch(job.output, "job.sh", after, &id));
+    printf("submitted job %ld: %s/job.sh, whose log goes beside it\n", id, job.output);
+    return SMS_OK;
+}
+
+static sms_status submit(sms_arena *arena, const sms_arguments *arguments) {
+    sms_site site;
+    char here[PATH_MAX];
+    sms_job_script job = {&site, NULL, arguments, .working_directory = here,
+                          .parts = arguments->parts};
+    if (!arguments->site)
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "name the cluster's profile, as in --site example; see configs/sites");
+    SMS_TRY(sms_site_read(arena, arguments->site, &site));
+    SMS_TRY(sms_open_named_study(arena, arguments, &job.study));
+    SMS_TRY(sms_output_directory(arena, arguments, job.study, &job.output));
+    SMS_TRY(sms_run_folder(arena, (sms_run_request){job.output}, &job.output));
+    SMS_TRY(sms_own_path(arena, &job.program));
+    if (!getcwd(here, sizeof here))
+        return SMS_FAIL_SYSTEM(".", "find the working directory");
+    job.ranks = arguments->ranks ? arguments->ranks
+                                 : useful_ranks(job.study, site.ranks, sms_max(1, job.parts));
+    job.rank_bytes = arguments->memory > 0 ? arguments->memory : bytes_for_rank(job.study);
+
+    const double node = site.memory_per_node * (1 << 30);
+    const sms_arguments limit = {.memory = arguments->memory > 0 ? arguments->memory
+                                           : node > 0            ? node
+                                                                 : INFINITY};
+    SMS_TRY(sms_check_memory(job.study, &limit));
+    if (node > 0) {
+        job.rank_bytes = fmin(job.rank_bytes, node);
+        site.ranks_per_node = sms_min(site.ranks_per_node, (long)(node / job.rank_bytes));
+    }
+    SMS_TRY(sms_study_verify(job.study));
+    return send_jobs(arena, job);
+}
+
+const sms_command sms_submit_command = {
+    .name = "submit",
+    .usage = "STUDY --site PROFILE [-o DIR] [--set key.path=value]... [-n RANKS] [--memory GIB]\n"
+             "                [--array PARTS] [--dry-run]",
+    .summary =
+        "Writes DIR/job.sh and submits it to SLURM. The job requeues itself until it is done.",
+    .details =
+        "  --site PROFILE        a file, or the name of one in configs/sites\n"
+        "  -o, --set             as for run\n"
+        "  -n, --ranks RANKS     by default the profile's, or fewer if the study has few tasks\n"
+        "  --memory GIB          for each rank; by default from the study's plan\n"
+        "  --array PARTS         runs a job array, and then a job that merges its parts\n"
+        "  --dry-run             checks the study and prints the script\n",
+    .least_operands = 1,
+    .most_operands = 1,
+    .options = SMS_OPTION_OUTPUT | SMS_OPTION_SET | SMS_OPTION_RANKS | SMS_OPTION_DRY_RUN |
+               SMS_OPTION_MEMORY | SMS_OPTION_SITE | SMS_OPTION_ARRAY,
+    .run = submit};

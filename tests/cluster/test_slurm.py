@@ -1,0 +1,79 @@
+"""Jobs on a real SLURM, against direct runs."""
+import json
+
+import pytest
+
+from harness import (MIXED_STUDY, PROGRAM, ROOT, Results, bits, run, smslab, wait_until,
+                     write_study)
+
+SLOWER = "--set=experiments.noise.gfactor.replicas=1000"
+
+
+@pytest.fixture(scope="module", name="direct")
+def direct_run(tmp_path_factory):
+    return bits(run(tmp_path_factory.mktemp("direct"), MIXED_STUDY, SLOWER, ranks=2))
+
+
+def submit(slurm, folder, *words, **site):
+    (folder / "site.yaml").write_text(json.dumps({"partition": "test", "ranks": 2, **site}))
+    write_study(folder, MIXED_STUDY, "it's $HOME.yaml")
+    done = smslab("submit", "it's $HOME.yaml", "--site", "site.yaml", "-o", "my `out`", SLOWER, *words,
+                  cwd=folder, env=slurm.environment)
+    return done.stdout.split()[2][:-1], folder / "my `out`"
+
+
+def wait_until_midway(out):
+    wait_until(lambda: list(out.glob("journal/*.sums")))
+
+
+@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun --bind-to none"])
+def test_a_job_out_of_time_requeues_itself_and_ends_as_a_direct_run(tmp_path, slurm, direct, launcher):
+    job, out = submit(slurm, tmp_path, launcher=launcher)
+    wait_until_midway(out)
+    slurm.call("scancel", "--batch", "--signal=USR1", job)  # as SLURM does near the limit
+    wait_until(lambda: "Restarts=1" in slurm.call("scontrol", "show", "job", job).stdout)
+    assert Results(out).attributes["tasks_remaining"] > 0
+    slurm.wait_for_all_jobs()
+    log = (out / f"slurm-{job}.log").read_text()
+    assert "on 2 ranks\n" in log and "stopped with" in log and "done before" in log
+    assert "ExitCode=0:0" in slurm.call("scontrol", "show", "job", job).stdout
+    assert bits(Results(out)) == direct
+
+
+def test_a_cancelled_job_stays_cancelled_and_an_array_takes_over(tmp_path, slurm, direct):
+    job, out = submit(slurm, tmp_path)
+    wait_until_midway(out)
+    slurm.call("scancel", job)
+    slurm.wait_for_all_jobs()
+    assert "Restarts=0" in slurm.call("scontrol", "show", "job", job).stdout
+    assert " 0 remaining" not in smslab("status", out).stdout
+    submit(slurm, tmp_path, "--array=3", "-n1")
+    slurm.wait_for_all_jobs()
+    assert bits(Results(out)) == direct and not (out / "parts").exists()
+
+
+def test_srun_without_pmix_is_explained(tmp_path, slurm):
+    done = slurm.call("srun", "-n2", "--mem=1G", PROGRAM, "run", write_study(tmp_path, MIXED_STUDY),
+                      "-o", tmp_path / "out", check=False)
+    assert done.returncode == 2 and "srun --mpi=pmix" in done.stderr
+
+
+def test_a_refusal_by_slurm_reaches_the_user(tmp_path, slurm):
+    (tmp_path / "site.yaml").write_text("partition: absent")
+    done = smslab("submit", write_study(tmp_path, MIXED_STUDY), "--site", "site.yaml", cwd=tmp_path,
+                  env=slurm.environment, status=2)
+    assert "invalid partition" in done.stderr and "was written, but not submitted" in done.stderr
+
+
+@pytest.mark.parametrize("script, options, study", [
+    ("retrospective", ["--array=3"], "smile-mb3"), ("gfactor", [], "gfactor-monte-carlo"),
+    ("genetic-sweep", ["--array=1-2"], "smile-figure2")])
+def test_the_ready_scripts_with_a_small_study(tmp_path, slurm, direct, script, options, study):
+    assert (ROOT / "studies" / f"{study}.yaml").exists()
+    (tmp_path / "slurm").symlink_to(ROOT / "slurm")
+    (tmp_path / "studies").mkdir()
+    write_study(tmp_path / "studies", MIXED_STUDY, f"{study}.yaml")
+    slurm.call("sbatch", "--ntasks=2", *options, f"slurm/{script}.sh", SLOWER, cwd=tmp_path,
+               env={**slurm.environment, "SMSLAB": PROGRAM})
+    slurm.wait_for_all_jobs()
+    assert bits(Results(tmp_path / "results" / study)) == direct

@@ -1,0 +1,289 @@
+"""Runs that are killed, stopped, damaged, widened or split, against one that is not."""
+import json
+import os
+import random
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import pytest
+
+import plain
+from harness import (ENVIRONMENT, MIXED_STUDY, PROGRAM, Results, bits, file_dataset, one_experiment,
+                     run, smslab, start, wait_until, write_study)
+
+SWEEP = one_experiment({"phantom": {"matrix": [24, 24], "slices": 2, "coils": 6}, "subjects": 2},
+                       {"encoding": "caipi", "multiband": 2}, method="slice-grappa",
+                       tikhonov={"sweep": [1e-3, 1e-2]})
+SMILE = {"encoding": "smile", "multiband": 2, "sampling": {"pattern": "cava", "lines": 24}}
+PHANTOM = {"phantom": {"matrix": [32, 32], "slices": 2, "coils": 6}}
+ENDLESS = {**SWEEP, "acquisitions": {**SWEEP["acquisitions"], "b": SMILE},
+           "experiments": {**SWEEP["experiments"], "endless": {
+               "acquisition": "b", "method": "hicu", "iterations": 10**6, "tolerance": 0}}}
+
+
+@pytest.fixture(scope="module", name="unbroken")
+def unbroken_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unbroken")
+    began = time.monotonic()
+    results = run(folder, MIXED_STUDY)
+    return folder / "study.yaml", bits(results), time.monotonic() - began
+
+
+def reasons(folder, study, *words, **options):
+    text = smslab("run", write_study(folder, study), "-o", folder / "out", "--dry-run", *words,
+                  **options).stdout
+    return [line.rsplit("[", 1)[1][:-1] for line in text.splitlines()[1:]]
+
+
+def state_of(folder):
+    try:
+        return dict(line.split(" ", 1) for line in
+                    (folder / "journal" / "state").read_text().strip().splitlines())
+    except FileNotFoundError:
+        return {}
+
+
+def test_runs_killed_at_random_moments_end_with_the_same_bits(tmp_path, unbroken):
+    study, expected, seconds = unbroken
+    chance, kills, finishes = random.Random(1), 0, 0
+    while kills < 24 or not finishes:
+        ranks = chance.choice([1, 1, 2, 3])
+        out = tmp_path / str(finishes)
+        with start("run", study, "-o", out, "-n", ranks) as process:
+            process.stderr.readline()
+            try:
+                assert process.wait(chance.uniform(0, seconds / 6) * (1 + kills // 30)) == 0
+            except subprocess.TimeoutExpired:
+                process.kill()
+                kills += 1
+                continue
+        assert bits(Results(out)) == expected
+        finishes += 1
+    smslab("run", study, "-o", out)
+    assert bits(Results(out)) == expected
+
+
+@pytest.mark.parametrize("step", range(1, 7))
+def test_a_kill_while_the_results_are_put_in_place_loses_nothing(tmp_path, step):
+    """The files as they stand after each step of the renaming and tidying."""
+    run(tmp_path, SWEEP, "--set", "datasets.d.subjects=1", out="old")
+    shutil.copytree(tmp_path / "old", tmp_path / "new")
+    expected = bits(run(tmp_path, SWEEP, out="new"))
+    folder = shutil.copytree(tmp_path / "old", tmp_path / "out")
+    finished, = (tmp_path / "new" / "journal").glob("*.finished")
+    content = finished.read_bytes()
+    (folder / "journal" / finished.name).write_bytes(content[:len(content) * min(step, 4) // 4])
+    if step > 4:
+        shutil.copy(tmp_path / "new" / "results.h5", folder)
+    if step > 5:
+        (folder / "journal" / "state").unlink()
+    assert reasons(tmp_path, SWEEP).count("done") == (4 if step > 4 else 2)
+    assert bits(run(tmp_path, SWEEP)) == expected
+
+
+def test_a_widened_sweep_computes_only_its_new_points(tmp_path):
+    first = run(tmp_path, SWEEP)
+    wider = json.loads(json.dumps(SWEEP).replace("[0.001, 0.01]", "[0.0001, 0.001, 0.01]"))
+    wider["datasets"]["d"]["subjects"] = 3
+    assert reasons(tmp_path, wider) == ["new", "done", "done"] * 2 + ["new"] * 3
+    results = run(tmp_path, wider, ranks=2)
+    assert bits(results) == bits(run(tmp_path, wider, out="afresh"))
+    assert set(first.table("timing")["total_seconds"]) < set(results.table("timing")["total_seconds"])
+    assert sorted(os.listdir(results.folder)) == ["journal", "results.h5"]
+    assert sum(path.stat().st_size for path in (results.folder / "journal").iterdir()) < 10000
+
+
+def test_a_change_redoes_only_what_depends_on_it(tmp_path):
+    scans = [plain.small_scan(seed, slices=2)[0] for seed in (1, 2, 3)]
+    file_dataset(tmp_path, scans[0], "a.npy")
+    (tmp_path / "mask.txt").write_text("1 0 " * 7 + "1")
+    study = one_experiment({**file_dataset(tmp_path, scans[1], "b.npy"), "file": "?.npy"},
+                           {"multiband": 1}, save=["image", "kspace"])
+    study["acquisitions"]["b"] = {"multiband": 1, "sampling": {"pattern": "file", "file": "mask.txt"}}
+    study["experiments"]["f"] = {"acquisition": "b", "method": "spirit", "tikhonov": 1e-3}
+    run(tmp_path, study)
+
+    def after(*changes):
+        return reasons(tmp_path, study, *[f"--set={change}" for change in changes])
+
+    assert after("experiments.f.tikhonov=1e-3", "experiments.e.save=image") == ["done"] * 4
+    assert after("experiments.f.tikhonov=0.1") == ["done", "its settings changed"] * 2
+    assert after("acquisitions.a.calibration.lines=8") == ["its settings changed", "done"] * 2
+    assert after("experiments.e.save=[image, mask]") == ["it saves more arrays", "done"] * 2
+    assert after("datasets.d.virtual_coils=3") == after("seed=2") == ["its data or seed changed"] * 4
+    (tmp_path / "b.npy").rename(tmp_path / "c.npy")
+    assert after() == ["done"] * 4
+    file_dataset(tmp_path, scans[2], "c.npy")
+    (tmp_path / "mask.txt").write_text("1 1 " * 7 + "1")
+    assert after() == ["done", "its settings changed"] + ["its data or seed changed"] * 2
+    assert bits(run(tmp_path, study)) == bits(run(tmp_path, study, out="afresh"))
+
+
+def test_another_build_computes_everything_again(tmp_path):
+    run(tmp_path, SWEEP)
+    other = tmp_path / "smslab"
+    other.write_bytes(Path(PROGRAM).read_bytes().replace(b"smslab build ", b"smslab built "))
+    other.chmod(0o755)
+    assert set(reasons(tmp_path, SWEEP, executable=other)) == {"the program or its team size changed"}
+
+
+def test_a_changed_search_or_tuning_takes_its_tasks_with_it(tmp_path, unbroken):
+    shutil.copytree(unbroken[0].parent / "out", tmp_path / "out")
+    changes = ["--set=experiments.tuned.tikhonov={sweep: [1e-5, 1e-4, 1e-1, 1]}",
+               "--set=optimizations.best.generations=3"]
+    assert "done" in reasons(tmp_path, MIXED_STUDY, *changes)
+    assert bits(run(tmp_path, MIXED_STUDY, *changes)) == \
+        bits(run(tmp_path, MIXED_STUDY, *changes, out="afresh"))
+
+
+def kill_when_done(folder, study, count):
+    with start("run", write_study(folder, study), "-o", folder / "out") as process:
+        wait_until(lambda: int(state_of(folder / "out").get("done", 0)) >= count)
+        process.kill()
+
+
+def flip_bit(path, place):
+    data = bytearray(path.read_bytes())
+    data[place] ^= 4
+    path.write_bytes(data)
+
+
+@pytest.mark.parametrize("ending, damage", [
+    ("journal", lambda path: os.truncate(path, path.stat().st_size - 5)),
+    ("journal", lambda path: flip_bit(path, 9)), ("journal", lambda path: flip_bit(path, 200)),
+    ("arrays", lambda path: flip_bit(path, 100)), ("arrays", lambda path: flip_bit(path, 80000))])
+def test_a_damaged_record_is_found_and_computed_again(tmp_path, ending, damage):
+    kill_when_done(tmp_path, ENDLESS, 2)
+    assert "killed; 2 done, 0 failed, 4 remaining" in smslab("status", tmp_path / "out").stdout
+    damage(*(tmp_path / "out" / "journal").glob("*." + ending))
+    assert reasons(tmp_path, SWEEP).count("done") == 1
+    assert bits(run(tmp_path, SWEEP)) == bits(run(tmp_path, SWEEP, out="afresh"))
+
+
+def test_results_that_were_edited_or_removed_are_made_again(tmp_path):
+    expected = bits(run(tmp_path, SWEEP))
+    with h5py.File(tmp_path / "out" / "results.h5", "r+") as file:
+        file["arrays/d/1/e/0/image"][0, 0, 3, 3] = 0
+    assert reasons(tmp_path, SWEEP) == ["done", "done", "its stored arrays are damaged or gone", "done"]
+    assert bits(run(tmp_path, SWEEP, ranks=3)) == expected
+    (tmp_path / "out" / "results.h5").unlink()
+    assert bits(run(tmp_path, SWEEP)) == expected
+
+
+@pytest.mark.parametrize("section, entry, ending", [
+    ("experiments", {"method": "spirit", "gfactor": {"replicas": 1500}}, "sums"),
+    ("optimizations", {"population": 12, "generations": 60}, "trials")])
+def test_replicas_and_searches_go_on_from_where_they_were(tmp_path, section, entry, ending):
+    """No one run has the time for all of it."""
+    study = {"datasets": {"d": PHANTOM}, "acquisitions": {"a": SMILE},
+             section: {"e": {"acquisition": "a", **entry}}}
+    began = time.monotonic()
+    expected = bits(run(tmp_path, study, out="afresh"))
+    limit = f"--time-limit={(time.monotonic() - began) / 3:.3f}s"
+    run(tmp_path, study, limit, status=3)
+    assert list((tmp_path / "out" / "journal").glob("*." + ending))
+    assert any(subprocess.run([PROGRAM, "run", "study.yaml", "-o", "out", limit], cwd=tmp_path,
+                              env=ENVIRONMENT, capture_output=True).returncode == 0
+               for _ in range(20))
+    assert bits(Results(tmp_path / "out")) == expected
+    assert len(os.listdir(tmp_path / "out" / "journal")) == 2
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGUSR1, signal.SIGINT])
+def test_a_signal_stops_a_run_within_a_task_and_keeps_the_rest(tmp_path, how, ranks):
+    out = tmp_path / "out"
+    command = ["run", write_study(tmp_path, ENDLESS), "-o", out]
+    with start(*command, "-n", ranks, start_new_session=True) as process:
+        wait_until(lambda: state_of(out).get("done") == str(2 * ranks))
+        assert f"running as process {state_of(out)['process']}" in smslab("status", out).stdout
+        if how == signal.SIGTERM:
+            assert "in use by another run" in smslab(*command, status=2).stderr
+        os.killpg(process.pid, how)
+        assert process.wait(60) == 3
+        assert "the same command goes on" in process.stderr.read()
+    results = Results(out)
+    assert results.attributes["tasks_remaining"] == 6 - 2 * ranks
+    assert list(results.table("summary")["count"]) == [2 * ranks] * 2
+    assert len(results.table("failures")) == 0 and results.array("image").any()
+    status = smslab("status", out).stdout
+    assert f"stopped; {2 * ranks} done, 0 failed, {6 - 2 * ranks} remaining" in status
+    shutil.rmtree(out / "journal")
+    assert smslab("status", out).stdout == status
+
+
+def test_partial_results_do_not_push_out_the_earlier_whole_ones(tmp_path):
+    earlier = (run(tmp_path, SWEEP, "--set=seed=2").folder / "results.h5").read_bytes()
+    for _ in range(3):
+        run(tmp_path, ENDLESS, "--time-limit=0.5s", status=3)
+    assert (tmp_path / "out" / "results.previous.h5").read_bytes() == earlier
+
+
+def test_a_run_on_another_machine_is_seen_by_its_heartbeat(tmp_path):
+    """Where locks do not reach across machines, nothing holds this one's."""
+    run(tmp_path, SWEEP)
+    state = tmp_path / "out" / "journal" / "state"
+    text = state.read_text().replace("finished", "running ").replace("\nhost ", "\nhost far-")
+    state.write_text(text)
+    with start("run", tmp_path / "study.yaml", "-o", tmp_path / "out") as process:
+        for beat in range(1, 10**6):
+            with open(state, "r+") as file:
+                file.write(text.replace("\nbeat ", f"\nbeat {beat}"))
+            time.sleep(0.05)
+            if process.poll() is not None:
+                break
+        assert process.returncode == 2 and "on far-" in process.stderr.read()
+    run(tmp_path, SWEEP)
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+@pytest.mark.parametrize("kilobytes", [700, 1100])
+def test_a_full_disk_loses_nothing(tmp_path, ranks, kilobytes):
+    """It fills up while tasks run, or as the results are written."""
+    out = tmp_path / "out"
+    out.mkdir()
+    if subprocess.run(["mount", "-t", "tmpfs", f"-osize={kilobytes}k", "tmpfs", out],
+                      capture_output=True).returncode:
+        pytest.skip("needs the right to mount a small file system")
+    try:
+        run(tmp_path, SWEEP, "--set=datasets.d.subjects=1")
+        before = (out / "results.h5").read_bytes()
+        done = smslab("run", tmp_path / "study.yaml", "-o", out, "--set=datasets.d.subjects=4",
+                      ranks=ranks, status=2)
+        assert "No space left" in done.stderr and "Earlier results are as they were" in done.stderr
+        assert (out / "results.h5").read_bytes() == before
+        assert reasons(tmp_path, SWEEP) == ["done"] * 4
+        subprocess.run(["mount", "-oremount,size=9m", out], check=True)
+        assert bits(run(tmp_path, SWEEP)) == bits(run(tmp_path, SWEEP, out="afresh"))
+    finally:
+        subprocess.run(["umount", "--lazy", out], check=True)
+
+
+def test_parts_merge_into_one_results_file(tmp_path, unbroken):
+    study, expected, _ = unbroken
+    out = tmp_path / "out"
+    for part in (1, 2):
+        smslab("run", study, "-o", out, f"--part={part}/3", "-n", part)
+    assert "parts/2-of-3: finished" in smslab("status", out).stdout
+    timed = set(Results(out / "parts" / "1-of-3").table("timing")["total_seconds"])
+    assert "done before" in smslab("run", study, "-o", out).stderr
+    assert bits(Results(out)) == expected and sorted(os.listdir(out)) == ["journal", "results.h5"]
+    assert timed and timed < set(Results(out).table("timing")["total_seconds"])
+
+
+def test_a_part_of_another_study_is_left_alone(tmp_path):
+    smslab("run", write_study(tmp_path, SWEEP), "-o", tmp_path / "out", "--part=1/2", "--set=seed=2")
+    run(tmp_path, SWEEP)
+    assert len(Results(tmp_path / "out" / "parts" / "1-of-2").table("timing")) == 2
+
+
+@pytest.mark.parametrize("variable, cure", [("SLURM_STEP_NUM_TASKS", "srun --mpi=pmix"),
+                                            ("PMI_SIZE", "the mpirun of the MPI")])
+def test_processes_that_each_believe_they_are_alone_are_refused(tmp_path, variable, cure):
+    done = smslab("run", write_study(tmp_path, SWEEP), "-o", tmp_path / "out", status=2,
+                  env={**ENVIRONMENT, variable: "4"})
+    assert cure in done.stderr and not (tmp_path / "out").exists()

@@ -1,0 +1,65 @@
+"""The batch scripts that `submit` writes. tests/cluster runs them on SLURM."""
+import json
+import os
+import re
+import subprocess
+
+import pytest
+
+from harness import ENVIRONMENT, ROOT, one_experiment, smslab, write_study
+
+STUDY = one_experiment({"phantom": {}, "subjects": 5}, {"multiband": 1})
+AWKWARD = "a b'c\"$(touch x)`touch x`\\%j\n#SBATCH é*"
+
+
+def script(folder, site, *words, status=0, study=STUDY):
+    (folder / "site.yaml").write_text(site if isinstance(site, str) else json.dumps(site))
+    done = smslab("submit", write_study(folder, study), "--site", "site.yaml", "--dry-run", *words,
+                  cwd=folder, status=status)
+    return done.stderr if status else done.stdout
+
+
+def options(text):
+    return dict(re.findall(r"^#SBATCH --([\w-]+)=?(.*)$", text, re.M))
+
+
+def test_the_profile_and_the_plan_give_the_options(tmp_path):
+    text = script(tmp_path, {"partition": "p", "account": "a", "time": "1-12:00:00", "grace": "10m",
+                             "ranks_per_node": 2, "modules": "gcc hdf5/1.14",
+                             "options": ["--constraint=avx2"]})
+    assert options(text).items() >= {"partition": "p", "account": "a", "time": "36:00:00",
+                                     "ntasks": "5", "nodes": "3", "signal": "B:USR1@600",
+                                     "open-mode": "append", "constraint": "avx2"}.items()
+    assert "module load hdf5/1.14" in text and sorted(os.listdir(tmp_path)) == ["site.yaml", "study.yaml"]
+    for frames in (1, 20):
+        change = f"--set=datasets.d.phantom.frames={frames}"
+        estimate = int(smslab("check", tmp_path / "study.yaml", change).stdout.split()[-4])
+        assert estimate < int(options(script(tmp_path, "time: 1h", change))["mem-per-cpu"][:-1]) \
+            < 1.5 * estimate + 300
+    assert options(script(tmp_path, "ranks: 8", "--set=ranks_per_task=3"))["ntasks"] == "6"
+
+
+def test_names_and_paths_reach_the_program_as_they_are(tmp_path):
+    folder = tmp_path / AWKWARD
+    folder.mkdir()
+    text = script(folder, {"launcher": ["printf", "%s\\0"]}, "-o", AWKWARD,
+                  f"--set=description={json.dumps(AWKWARD)}", study={**STUDY, "name": "$(a) 'b'"})
+    assert options(text.split("\n\n")[0])["job-name"] == "__a___b_"
+    words = subprocess.run(["bash", "-c", text], env=ENVIRONMENT, capture_output=True, check=True,
+                           encoding="utf-8").stdout.split("\0")
+    assert f"--output={AWKWARD}" in words and str(folder / "study.yaml") in words
+    assert f"--set=description={json.dumps(AWKWARD)}" in words and not (folder / "x").exists()
+
+
+@pytest.mark.parametrize("site, expected", [
+    ("partiton: p", "did you mean 'partition'"), ('account: "a\\nb"', "site.yaml:1:10: account may"),
+    ("time: 12", "give it as 90s"), ("{time: 5m, grace: 5m}", "make it a few minutes"),
+    ("options: [--comment a]", "--name=value"), ("memory_per_node: 0.1", "needs about")])
+def test_a_mistake_in_a_profile(tmp_path, site, expected):
+    assert expected in script(tmp_path, site, status=2)
+
+
+def test_profiles_are_found_by_name(tmp_path):
+    submit = ["submit", write_study(tmp_path, STUDY), "--dry-run", "--site"]
+    assert "--partition=compute" in smslab(*submit, "example", cwd=ROOT).stdout
+    assert "no site profile 'absent'" in smslab(*submit, "absent", status=2).stderr
