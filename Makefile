@@ -98,7 +98,7 @@ test-slurm:
 
 bench:
 	$(SET_UP) install build test
-	@$(AGAIN) all
+	@$(AGAIN) all $(BUILD)/tests/bench/simulate
 	SMSLAB=$(abspath $(BUILD)/smslab) PYTHONPATH=tests/e2e $(PYTHON) -B tests/bench/bench.py $(BUILD)/bench $(BENCH)
 
 fuzz:
@@ -143,6 +143,9 @@ $(BUILD)/libsmslab.a: $(LIBRARY_OBJECTS)
 
 $(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/support.o $(BUILD)/libsmslab.a
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(CMOCKA_LIBS) $(LIBS) -o $@
+
+$(BUILD)/tests/bench/simulate: $(BUILD)/tests/bench/simulate.o $(BUILD)/libsmslab.a
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
 $(BUILD)/tests/fuzz/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/support.o $(BUILD)/libsmslab.a
 	$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $^ $(LIBS) -o $@

@@ -17,11 +17,18 @@ static const double replicas_weight = 20, generation_weight = 2;
  * of the time. */
 static const double seconds_to_risk = 0.25, saving_share = 0.02;
 
+/* On many ranks a run ends with its longest task, so likely long ones go first. On a few, that
+ * would only load each subject more often. */
+enum {
+    TIERS = 3,
+    FEWEST_RANKS_FOR_TIERS = 8
+};
+
 struct sms_coordinator {
     sms_results *results;
     const sms_study *study;
     sms_arena messages;
-    sms_queue *queue;
+    sms_queue *queues[TIERS];
     sms_search_board *searches;
     long ranks;
     sms_replica_sums **sums_of;  /* each rank: those that it last worked on, or NULL */
@@ -37,6 +44,20 @@ struct sms_coordinator {
 
 static bool has_replicas(const sms_task *task) {
     return task->setup->replicas.parts > 0 && !sms_task_is_tryout(task);
+}
+
+static long tier_of(const sms_coordinator *self, const sms_task *task) {
+    const sms_recipe *recipe = &task->setup->recipe;
+    if (self->ranks < FEWEST_RANKS_FOR_TIERS || recipe->needs.scope == SMS_SERIES)
+        return 0;
+    return sms_recipe_is_linear(recipe) && !recipe->method->start ? 2 : 1 + has_replicas(task);
+}
+
+static sms_queue *first_queue(const sms_coordinator *self) {
+    for (long tier = 0; tier < TIERS; tier++)
+        if (!sms_queue_is_empty(self->queues[tier]))
+            return self->queues[tier];
+    return NULL;
 }
 
 static void end_task(sms_coordinator *self, bool failed) {
@@ -75,7 +96,7 @@ static void release_task(sms_coordinator *self, const sms_task *task, const char
         self->work -= 1 + (has_replicas(task) ? replicas_weight : 0);
         end_tryout(self, task);
     } else {
-        sms_queue_add(self->queue, index);
+        sms_queue_add(self->queues[tier_of(self, task)], index);
     }
 }
 
@@ -145,7 +166,8 @@ sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, sms_jo
     SMS_TRY(sms_arena_defer(arena, free_coordinator, self));
     SMS_NEW_POINTERS(arena, self->sums_of, ranks);
     SMS_NEW(arena, self->tryouts_left, study->tuning_count);
-    SMS_TRY(sms_queue_create(arena, study, ranks, &self->queue));
+    for (long tier = 0; tier < TIERS; tier++)
+        SMS_TRY(sms_queue_create(arena, study, ranks, &self->queues[tier]));
     SMS_TRY(
         sms_search_board_create(arena, results, journal, ranks, end_search, self, &self->searches));
     count_work(self);
@@ -199,7 +221,7 @@ static bool continue_replicas(sms_coordinator *self, long rank, sms_job *order) 
 }
 
 static bool start_task(sms_coordinator *self, long rank, sms_job *order) {
-    for (long index; (index = sms_queue_take(self->queue, rank)) >= 0;) {
+    for (long index; first_queue(self) && (index = sms_queue_take(first_queue(self), rank)) >= 0;) {
         const sms_task *task = &self->study->tasks[index];
         if (!has_replicas(task)) {
             start_order(self, SMS_TASK_JOB, task, order);
@@ -239,8 +261,8 @@ static bool is_over(const sms_coordinator *self) {
 }
 
 bool sms_coordinator_has_orders(const sms_coordinator *self) {
-    return is_over(self) || !sms_queue_is_empty(self->queue) ||
-           sms_search_board_has_work(self->searches) || neediest_sums(self);
+    return is_over(self) || first_queue(self) || sms_search_board_has_work(self->searches) ||
+           neediest_sums(self);
 }
 
 bool sms_coordinator_deal(sms_coordinator *self, long rank, sms_job *order) {

@@ -9,13 +9,17 @@ import phase_contrast
 import reading
 import reconstruction
 import regularized
+import scale
+import simulation
 from timing import REPEATS
 
 PARTS = {"reconstruction": reconstruction.compare_speeds, "memory": reconstruction.measure_memory,
          "gfactor": noise.measure_gfactors, "sweep": noise.measure_sweep,
          "search": noise.measure_searches, "series": regularized.compare_with_bart,
          "t1": regularized.measure_t1_series, "hicu": regularized.measure_hicu_series,
-         "kt": phase_contrast.compare_with_bart, "reading": reading.compare_with_h5py}
+         "kt": phase_contrast.compare_with_bart, "reading": reading.compare_with_h5py,
+         "ranks": scale.measure_ranks, "team": scale.measure_team,
+         "tasks": scale.measure_tiny_tasks, "simulation": simulation.simulate_smile}
 
 
 def main() -> int:

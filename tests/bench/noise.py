@@ -6,8 +6,8 @@ from typing import Any, Callable
 import numpy as np
 
 import with_bart
-from harness import Results, bart, file_dataset, one_experiment, run, smslab, write_study
-from timing import REPEATS, SMILE, make_frame, seconds_on_cores, verdict
+from harness import Results, bart, file_dataset, one_experiment, run, write_study
+from timing import REPEATS, SMILE, make_frame, seconds_on_cores, smslab, verdict
 
 MANY_REPLICAS = 2048
 

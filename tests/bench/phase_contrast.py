@@ -5,9 +5,9 @@ import numpy as np
 
 import plain
 import plain_kt
-from harness import (Results, bart, file_dataset, one_experiment, peak_memory, read_bart, run,
-                     smslab, write_bart, write_study)
-from timing import seconds_on_cores, verdict
+from harness import (Results, bart, file_dataset, one_experiment, read_bart, run, write_bart,
+                     write_study)
+from timing import peak_memory, seconds_on_cores, smslab, verdict
 
 SCAN = {"encoding": "caipi", "multiband": 3, "phase_cycling": True,
         "sampling": {"pattern": "kt-lattice", "inplane_acceleration": 5, "centre_lines": 12},

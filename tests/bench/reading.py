@@ -7,8 +7,8 @@ import h5py
 import numpy as np
 
 import writers
-from harness import one_experiment, peak_memory, smslab, write_study
-from timing import seconds_on_cores, verdict
+from harness import one_experiment, write_study
+from timing import peak_memory, seconds_on_cores, smslab, verdict
 
 COILS, LINES, SAMPLES, FRAMES = 24, 144, 384, 20
 USUAL_SLICES = 1  # as in most of OCMR

@@ -8,9 +8,8 @@ import numpy as np
 
 import plain
 import with_bart
-from harness import (ROOT, Results, bart, file_dataset, one_experiment, peak_memory, smslab,
-                     write_study)
-from timing import SMILE, make_frame, seconds_on_cores, verdict
+from harness import ROOT, Results, bart, file_dataset, one_experiment, write_study
+from timing import SMILE, make_frame, peak_memory, seconds_on_cores, smslab, verdict
 
 KERNEL, DAMPING = [6, 18], 1e-3
 

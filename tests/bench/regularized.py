@@ -6,9 +6,9 @@ import numpy as np
 
 import plain
 import with_bart
-from harness import (Results, bart, file_dataset, one_experiment, peak_memory, read_bart, run,
-                     smslab, write_bart, write_study)
-from timing import SMILE, seconds_on_cores, verdict
+from harness import (Results, bart, file_dataset, one_experiment, read_bart, run, write_bart,
+                     write_study)
+from timing import SMILE, peak_memory, seconds_on_cores, smslab, verdict
 
 FRAMES = 30
 # Each side's weights are the best of a sweep on the same phantom at 96 x 96.

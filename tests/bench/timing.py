@@ -1,16 +1,33 @@
 """What the benchmarks share: the frame, the clock, and the verdicts."""
 import os
+import shutil
 import time
 from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
 
+import harness
 from harness import one_experiment, run
 
 SMILE = {"encoding": "smile", "multiband": 3, "calibration": {"lines": 32},
          "sampling": {"pattern": "cava", "net_acceleration": 6}}
 REPEATS = 3
+
+
+def afresh(words: tuple[Any, ...]) -> tuple[Any, ...]:
+    """A run would otherwise take its results from the last one's journal."""
+    if "-o" in words:
+        shutil.rmtree(words[words.index("-o") + 1] / "journal", ignore_errors=True)
+    return words
+
+
+def smslab(*words: Any) -> Any:
+    return harness.smslab(*afresh(words))
+
+
+def peak_memory(*words: Any) -> float:
+    return harness.peak_memory(*afresh(words))
 
 
 def seconds_on_cores(work: Callable[[], Any], count: int = 1, repeats: int = REPEATS) -> float:

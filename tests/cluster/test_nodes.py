@@ -1,5 +1,5 @@
-"""A run over TCP between two network namespaces, each with a host name, shared memory and scratch of its
-own, so that they share nothing but the study's folder."""
+"""A run over TCP between two network namespaces, each with a host name, shared memory and
+scratch of its own, so that they share nothing but the study's folder."""
 import os
 import subprocess
 
@@ -13,7 +13,7 @@ ENTER = """#!/bin/sh
 host=$1
 shift
 exec ip netns exec "{prefix}-$host" unshare --uts sh -c \\
-    "hostname node${{host##*.}} && mount -t tmpfs none /dev/shm && TMPDIR=/dev/shm && export TMPDIR && $*"
+    "hostname node${{host##*.}} && mount -t tmpfs none /dev/shm && export TMPDIR=/dev/shm && $*"
 """
 
 
@@ -31,7 +31,8 @@ def two_namespaces():
             pytest.skip("needs the right to make network namespaces")
         ip(f"link add wire netns {names[0]} type veth peer name wire netns {names[1]}")
         for name, address in zip(names, ADDRESSES):
-            for command in (f"address add {address}/24 dev wire", "link set wire up", "link set lo up"):
+            for command in (f"address add {address}/24 dev wire", "link set wire up",
+                            "link set lo up"):
                 ip(f"-n {name} {command}")
         yield prefix
     finally:

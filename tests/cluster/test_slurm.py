@@ -17,7 +17,8 @@ def direct_run(tmp_path_factory):
 def submit(slurm, folder, *words, **site):
     (folder / "site.yaml").write_text(json.dumps({"partition": "test", "ranks": 2, **site}))
     write_study(folder, MIXED_STUDY, "it's $HOME.yaml")
-    done = smslab("submit", "it's $HOME.yaml", "--site", "site.yaml", "-o", "my `out`", SLOWER, *words,
+    done = smslab("submit", "it's $HOME.yaml", "--site", "site.yaml", "-o", "my `out`", SLOWER,
+                  *words,
                   cwd=folder, env=slurm.environment)
     return done.stdout.split()[2][:-1], folder / "my `out`"
 
@@ -27,7 +28,8 @@ def wait_until_midway(out):
 
 
 @pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun --bind-to none"])
-def test_a_job_out_of_time_requeues_itself_and_ends_as_a_direct_run(tmp_path, slurm, direct, launcher):
+def test_a_job_out_of_time_requeues_itself_and_ends_as_a_direct_run(tmp_path, slurm, direct,
+                                                                    launcher):
     job, out = submit(slurm, tmp_path, launcher=launcher)
     wait_until_midway(out)
     slurm.call("scancel", "--batch", "--signal=USR1", job)  # as SLURM does near the limit

@@ -2,6 +2,7 @@
 import contextlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -99,6 +100,12 @@ class Results:
 
 
 def run(folder, study, *words, out="out", **options):
+    """Computes everything, whatever an earlier run left there."""
+    shutil.rmtree(folder / out / "journal", ignore_errors=True)
+    return resume(folder, study, *words, out=out, **options)
+
+
+def resume(folder, study, *words, out="out", **options):
     smslab("run", write_study(folder, study), "-o", folder / out, *words, **options)
     return Results(folder / out)
 

@@ -13,7 +13,7 @@ import pytest
 
 import plain
 from harness import (ENVIRONMENT, MIXED_STUDY, PROGRAM, Results, bits, file_dataset, one_experiment,
-                     run, smslab, start, wait_until, write_study)
+                     resume, smslab, start, wait_until, write_study)
 
 SWEEP = one_experiment({"phantom": {"matrix": [24, 24], "slices": 2, "coils": 6}, "subjects": 2},
                        {"encoding": "caipi", "multiband": 2}, method="slice-grappa",
@@ -29,7 +29,7 @@ ENDLESS = {**SWEEP, "acquisitions": {**SWEEP["acquisitions"], "b": SMILE},
 def unbroken_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unbroken")
     began = time.monotonic()
-    results = run(folder, MIXED_STUDY)
+    results = resume(folder, MIXED_STUDY)
     return folder / "study.yaml", bits(results), time.monotonic() - began
 
 
@@ -70,9 +70,9 @@ def test_runs_killed_at_random_moments_end_with_the_same_bits(tmp_path, unbroken
 @pytest.mark.parametrize("step", range(1, 7))
 def test_a_kill_while_the_results_are_put_in_place_loses_nothing(tmp_path, step):
     """The files as they stand after each step of the renaming and tidying."""
-    run(tmp_path, SWEEP, "--set", "datasets.d.subjects=1", out="old")
+    resume(tmp_path, SWEEP, "--set", "datasets.d.subjects=1", out="old")
     shutil.copytree(tmp_path / "old", tmp_path / "new")
-    expected = bits(run(tmp_path, SWEEP, out="new"))
+    expected = bits(resume(tmp_path, SWEEP, out="new"))
     folder = shutil.copytree(tmp_path / "old", tmp_path / "out")
     finished, = (tmp_path / "new" / "journal").glob("*.finished")
     content = finished.read_bytes()
@@ -82,17 +82,18 @@ def test_a_kill_while_the_results_are_put_in_place_loses_nothing(tmp_path, step)
     if step > 5:
         (folder / "journal" / "state").unlink()
     assert reasons(tmp_path, SWEEP).count("done") == (4 if step > 4 else 2)
-    assert bits(run(tmp_path, SWEEP)) == expected
+    assert bits(resume(tmp_path, SWEEP)) == expected
 
 
 def test_a_widened_sweep_computes_only_its_new_points(tmp_path):
-    first = run(tmp_path, SWEEP)
+    first = resume(tmp_path, SWEEP)
     wider = json.loads(json.dumps(SWEEP).replace("[0.001, 0.01]", "[0.0001, 0.001, 0.01]"))
     wider["datasets"]["d"]["subjects"] = 3
     assert reasons(tmp_path, wider) == ["new", "done", "done"] * 2 + ["new"] * 3
-    results = run(tmp_path, wider, ranks=2)
-    assert bits(results) == bits(run(tmp_path, wider, out="afresh"))
-    assert set(first.table("timing")["total_seconds"]) < set(results.table("timing")["total_seconds"])
+    results = resume(tmp_path, wider, ranks=2)
+    assert bits(results) == bits(resume(tmp_path, wider, out="afresh"))
+    assert set(first.table("timing")["total_seconds"]) < \
+        set(results.table("timing")["total_seconds"])
     assert sorted(os.listdir(results.folder)) == ["journal", "results.h5"]
     assert sum(path.stat().st_size for path in (results.folder / "journal").iterdir()) < 10000
 
@@ -103,9 +104,10 @@ def test_a_change_redoes_only_what_depends_on_it(tmp_path):
     (tmp_path / "mask.txt").write_text("1 0 " * 7 + "1")
     study = one_experiment({**file_dataset(tmp_path, scans[1], "b.npy"), "file": "?.npy"},
                            {"multiband": 1}, save=["image", "kspace"])
-    study["acquisitions"]["b"] = {"multiband": 1, "sampling": {"pattern": "file", "file": "mask.txt"}}
+    study["acquisitions"]["b"] = {"multiband": 1,
+                                  "sampling": {"pattern": "file", "file": "mask.txt"}}
     study["experiments"]["f"] = {"acquisition": "b", "method": "spirit", "tikhonov": 1e-3}
-    run(tmp_path, study)
+    resume(tmp_path, study)
 
     def after(*changes):
         return reasons(tmp_path, study, *[f"--set={change}" for change in changes])
@@ -114,21 +116,23 @@ def test_a_change_redoes_only_what_depends_on_it(tmp_path):
     assert after("experiments.f.tikhonov=0.1") == ["done", "its settings changed"] * 2
     assert after("acquisitions.a.calibration.lines=8") == ["its settings changed", "done"] * 2
     assert after("experiments.e.save=[image, mask]") == ["it saves more arrays", "done"] * 2
-    assert after("datasets.d.virtual_coils=3") == after("seed=2") == ["its data or seed changed"] * 4
+    assert after("datasets.d.virtual_coils=3") == after("seed=2") == \
+        ["its data or seed changed"] * 4
     (tmp_path / "b.npy").rename(tmp_path / "c.npy")
     assert after() == ["done"] * 4
     file_dataset(tmp_path, scans[2], "c.npy")
     (tmp_path / "mask.txt").write_text("1 1 " * 7 + "1")
     assert after() == ["done", "its settings changed"] + ["its data or seed changed"] * 2
-    assert bits(run(tmp_path, study)) == bits(run(tmp_path, study, out="afresh"))
+    assert bits(resume(tmp_path, study)) == bits(resume(tmp_path, study, out="afresh"))
 
 
 def test_another_build_computes_everything_again(tmp_path):
-    run(tmp_path, SWEEP)
+    resume(tmp_path, SWEEP)
     other = tmp_path / "smslab"
     other.write_bytes(Path(PROGRAM).read_bytes().replace(b"smslab build ", b"smslab built "))
     other.chmod(0o755)
-    assert set(reasons(tmp_path, SWEEP, executable=other)) == {"the program or its team size changed"}
+    assert set(reasons(tmp_path, SWEEP,
+                       executable=other)) == {"the program or its team size changed"}
 
 
 def test_a_changed_search_or_tuning_takes_its_tasks_with_it(tmp_path, unbroken):
@@ -136,8 +140,8 @@ def test_a_changed_search_or_tuning_takes_its_tasks_with_it(tmp_path, unbroken):
     changes = ["--set=experiments.tuned.tikhonov={sweep: [1e-5, 1e-4, 1e-1, 1]}",
                "--set=optimizations.best.generations=3"]
     assert "done" in reasons(tmp_path, MIXED_STUDY, *changes)
-    assert bits(run(tmp_path, MIXED_STUDY, *changes)) == \
-        bits(run(tmp_path, MIXED_STUDY, *changes, out="afresh"))
+    assert bits(resume(tmp_path, MIXED_STUDY, *changes)) == \
+        bits(resume(tmp_path, MIXED_STUDY, *changes, out="afresh"))
 
 
 def kill_when_done(folder, study, count):
@@ -161,17 +165,18 @@ def test_a_damaged_record_is_found_and_computed_again(tmp_path, ending, damage):
     assert "killed; 2 done, 0 failed, 4 remaining" in smslab("status", tmp_path / "out").stdout
     damage(*(tmp_path / "out" / "journal").glob("*." + ending))
     assert reasons(tmp_path, SWEEP).count("done") == 1
-    assert bits(run(tmp_path, SWEEP)) == bits(run(tmp_path, SWEEP, out="afresh"))
+    assert bits(resume(tmp_path, SWEEP)) == bits(resume(tmp_path, SWEEP, out="afresh"))
 
 
 def test_results_that_were_edited_or_removed_are_made_again(tmp_path):
-    expected = bits(run(tmp_path, SWEEP))
+    expected = bits(resume(tmp_path, SWEEP))
     with h5py.File(tmp_path / "out" / "results.h5", "r+") as file:
         file["arrays/d/1/e/0/image"][0, 0, 3, 3] = 0
-    assert reasons(tmp_path, SWEEP) == ["done", "done", "its stored arrays are damaged or gone", "done"]
-    assert bits(run(tmp_path, SWEEP, ranks=3)) == expected
+    assert reasons(tmp_path, SWEEP) == ["done", "done", "its stored arrays are damaged or gone",
+                                        "done"]
+    assert bits(resume(tmp_path, SWEEP, ranks=3)) == expected
     (tmp_path / "out" / "results.h5").unlink()
-    assert bits(run(tmp_path, SWEEP)) == expected
+    assert bits(resume(tmp_path, SWEEP)) == expected
 
 
 @pytest.mark.parametrize("section, entry, ending", [
@@ -182,9 +187,9 @@ def test_replicas_and_searches_go_on_from_where_they_were(tmp_path, section, ent
     study = {"datasets": {"d": PHANTOM}, "acquisitions": {"a": SMILE},
              section: {"e": {"acquisition": "a", **entry}}}
     began = time.monotonic()
-    expected = bits(run(tmp_path, study, out="afresh"))
+    expected = bits(resume(tmp_path, study, out="afresh"))
     limit = f"--time-limit={(time.monotonic() - began) / 3:.3f}s"
-    run(tmp_path, study, limit, status=3)
+    resume(tmp_path, study, limit, status=3)
     assert list((tmp_path / "out" / "journal").glob("*." + ending))
     assert any(subprocess.run([PROGRAM, "run", "study.yaml", "-o", "out", limit], cwd=tmp_path,
                               env=ENVIRONMENT, capture_output=True).returncode == 0
@@ -217,15 +222,15 @@ def test_a_signal_stops_a_run_within_a_task_and_keeps_the_rest(tmp_path, how, ra
 
 
 def test_partial_results_do_not_push_out_the_earlier_whole_ones(tmp_path):
-    earlier = (run(tmp_path, SWEEP, "--set=seed=2").folder / "results.h5").read_bytes()
+    earlier = (resume(tmp_path, SWEEP, "--set=seed=2").folder / "results.h5").read_bytes()
     for _ in range(3):
-        run(tmp_path, ENDLESS, "--time-limit=0.5s", status=3)
+        resume(tmp_path, ENDLESS, "--time-limit=0.5s", status=3)
     assert (tmp_path / "out" / "results.previous.h5").read_bytes() == earlier
 
 
 def test_a_run_on_another_machine_is_seen_by_its_heartbeat(tmp_path):
     """Where locks do not reach across machines, nothing holds this one's."""
-    run(tmp_path, SWEEP)
+    resume(tmp_path, SWEEP)
     state = tmp_path / "out" / "journal" / "state"
     text = state.read_text().replace("finished", "running ").replace("\nhost ", "\nhost far-")
     state.write_text(text)
@@ -237,7 +242,7 @@ def test_a_run_on_another_machine_is_seen_by_its_heartbeat(tmp_path):
             if process.poll() is not None:
                 break
         assert process.returncode == 2 and "on far-" in process.stderr.read()
-    run(tmp_path, SWEEP)
+    resume(tmp_path, SWEEP)
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
@@ -250,7 +255,7 @@ def test_a_full_disk_loses_nothing(tmp_path, ranks, kilobytes):
                       capture_output=True).returncode:
         pytest.skip("needs the right to mount a small file system")
     try:
-        run(tmp_path, SWEEP, "--set=datasets.d.subjects=1")
+        resume(tmp_path, SWEEP, "--set=datasets.d.subjects=1")
         before = (out / "results.h5").read_bytes()
         done = smslab("run", tmp_path / "study.yaml", "-o", out, "--set=datasets.d.subjects=4",
                       ranks=ranks, status=2)
@@ -258,7 +263,7 @@ def test_a_full_disk_loses_nothing(tmp_path, ranks, kilobytes):
         assert (out / "results.h5").read_bytes() == before
         assert reasons(tmp_path, SWEEP) == ["done"] * 4
         subprocess.run(["mount", "-oremount,size=9m", out], check=True)
-        assert bits(run(tmp_path, SWEEP)) == bits(run(tmp_path, SWEEP, out="afresh"))
+        assert bits(resume(tmp_path, SWEEP)) == bits(resume(tmp_path, SWEEP, out="afresh"))
     finally:
         subprocess.run(["umount", "--lazy", out], check=True)
 
@@ -276,8 +281,9 @@ def test_parts_merge_into_one_results_file(tmp_path, unbroken):
 
 
 def test_a_part_of_another_study_is_left_alone(tmp_path):
-    smslab("run", write_study(tmp_path, SWEEP), "-o", tmp_path / "out", "--part=1/2", "--set=seed=2")
-    run(tmp_path, SWEEP)
+    smslab("run", write_study(tmp_path, SWEEP), "-o", tmp_path / "out", "--part=1/2",
+           "--set=seed=2")
+    resume(tmp_path, SWEEP)
     assert len(Results(tmp_path / "out" / "parts" / "1-of-2").table("timing")) == 2
 
 

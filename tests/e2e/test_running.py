@@ -89,7 +89,7 @@ def test_earlier_results_survive(tmp_path):
     with subprocess.Popen(long_run, stderr=subprocess.PIPE) as process:
         assert b"20000 tasks" in process.stderr.readline()
         process.kill()
-    assert stored.read_bytes() == before 
+    assert stored.read_bytes() == before
 
     smslab(*command, "--set", "seed=2")
     assert bits(Results(first.folder)) != bits(first)

@@ -30,7 +30,8 @@ def test_the_profile_and_the_plan_give_the_options(tmp_path):
     assert options(text).items() >= {"partition": "p", "account": "a", "time": "36:00:00",
                                      "ntasks": "5", "nodes": "3", "signal": "B:USR1@600",
                                      "open-mode": "append", "constraint": "avx2"}.items()
-    assert "module load hdf5/1.14" in text and sorted(os.listdir(tmp_path)) == ["site.yaml", "study.yaml"]
+    assert "module load hdf5/1.14" in text and sorted(os.listdir(tmp_path)) == ["site.yaml",
+                                                                                "study.yaml"]
     for frames in (1, 20):
         change = f"--set=datasets.d.phantom.frames={frames}"
         estimate = int(smslab("check", tmp_path / "study.yaml", change).stdout.split()[-4])
@@ -52,7 +53,8 @@ def test_names_and_paths_reach_the_program_as_they_are(tmp_path):
 
 
 @pytest.mark.parametrize("site, expected", [
-    ("partiton: p", "did you mean 'partition'"), ('account: "a\\nb"', "site.yaml:1:10: account may"),
+    ("partiton: p", "did you mean 'partition'"), ('account: "a\\nb"',
+                                                  "site.yaml:1:10: account may"),
     ("time: 12", "give it as 90s"), ("{time: 5m, grace: 5m}", "make it a few minutes"),
     ("options: [--comment a]", "--name=value"), ("memory_per_node: 0.1", "needs about")])
 def test_a_mistake_in_a_profile(tmp_path, site, expected):

@@ -12,9 +12,11 @@ STUDY = """
 datasets:
   d: {phantom: {matrix: [29, 26], slices: 4, frames: 4, coils: 9}}
   t1: {phantom: {kind: t1, matrix: [24, 24], slices: 4, frames: 5, coils: 8}, virtual_coils: 6}
-  cine: {phantom: {kind: phase-contrast, matrix: [28, 24], slices: 2, frames: 7, coils: 6, snr: 300}}
+  cine: {phantom: {kind: phase-contrast, matrix: [28, 24], slices: 2, frames: 7, coils: 6,
+                   snr: 300}}
 acquisitions:
-  caipi: {encoding: caipi, multiband: 2, sampling: {inplane_acceleration: 2}, calibration: {frame: 2}}
+  caipi: {encoding: caipi, multiband: 2, sampling: {inplane_acceleration: 2},
+          calibration: {frame: 2}}
   smile: {encoding: smile, multiband: 2, sampling: {pattern: cava, lines: 24, centre_lines: 6}}
   kt: {encoding: caipi, multiband: 2, phase_cycling: true, calibration: {source: time-average},
        sampling: {pattern: kt-lattice, inplane_acceleration: 3, centre_lines: 6}}
@@ -25,7 +27,8 @@ experiments:
   sense: {<<: *d, acquisition: smile, method: sense, tikhonov: 1e-2, curves: true}
   hicu: {<<: *d, acquisition: smile, method: hicu, kernel: [4, 6], iterations: 4, rank: 40,
          temporal_kernel: {sweep: [1, 3]}}
-  lost: {<<: *d, acquisition: smile, method: sense, regularizer: {sweep: [swt, lost]}, iterations: 3}
+  lost: {<<: *d, acquisition: smile, method: sense, regularizer: {sweep: [swt, lost]},
+         iterations: 3}
   noise: {<<: *d, acquisition: caipi, method: slice-grappa, gfactor: {replicas: 20}, leakage: true}
   t1: {datasets: [t1], acquisition: caipi, method: slice-grappa, t1: true}
   flow: {datasets: [cine], acquisition: kt, method: {sweep: [sense, kt-sense]}, velocity: true}
@@ -42,7 +45,8 @@ def test_a_team_agrees_with_one_rank_to_rounding(tmp_path, alone, size):
     results = run(tmp_path, STUDY, f"--set=ranks_per_task={size}", ranks=size)
     assert results.data.keys() == alone.data.keys()
     for name, array in alone.data.items():
-        if name.endswith(("image", "kspace", "acquired", "gfactor", "leakage")) and "arrays" in name:
+        if name.endswith(("image", "kspace", "acquired", "gfactor",
+                          "leakage")) and "arrays" in name:
             # Rounding can change which blocks LOST matches.
             assert distance(results.data[name], array) < (2e-3 if "lost/1" in name else 2e-4), name
         elif name.endswith(("mask", "segments")):

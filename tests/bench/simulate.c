@@ -1,0 +1,141 @@
+/* Plays a study out on many ranks, with the real coordinator and with times that were measured.
+ * usage: simulate STUDY RANKS SECONDS_TO_DEAL [key.path=value]... < TIMES
+ * TIMES has a line for each experiment: its name, and the seconds to load a subject, to prepare,
+ * for the rest of a task, for all its replicas, and for one trial.
+ * Prints the seconds of work, of the run, and of the longest job, and the count of jobs. */
+#include "core/log.h"
+#include "run/coordinator.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct costs {
+    double load, prepare, task, replicas, trial;
+} costs;
+
+typedef struct seat {
+    sms_job *job;
+    double free_at;                         /* infinite while it waits, and once it is dismissed */
+    const void *subject, *station, *search; /* that it holds */
+} seat;
+
+typedef struct simulation {
+    const sms_study *study;
+    costs *costs; /* of each point */
+    seat *seats;
+    long *waiting, waiting_count, jobs;
+    sms_coordinator *coordinator;
+    sms_random stream;
+    double dealing, now, work, longest;
+} simulation;
+
+static void read_costs(const simulation *self) {
+    char line[512];
+    while (fgets(line, sizeof line, stdin)) {
+        char *at = line + strcspn(line, " ");
+        *at++ = '\0';
+        double values[5];
+        for (long i = 0; i < SMS_COUNT(values); i++)
+            values[i] = strtod(at, &at);
+        for (long i = 0; i < self->study->point_count; i++)
+            if (strcmp(self->study->points[i].experiment, line) == 0)
+                self->costs[i] = (costs){values[0], values[1], values[2], values[3], values[4]};
+    }
+}
+
+/* Turns an order into its reply, and returns how long the rank takes. Only what a lone rank would
+ * do too counts as work. */
+static double do_job(simulation *self, seat *rank) {
+    sms_job *job = rank->job;
+    const bool is_trial = job->kind == SMS_TRIAL_JOB;
+    const sms_task *task =
+        is_trial ? self->study->searches[job->owner].task : &self->study->tasks[job->owner];
+    const costs cost = self->costs[task->point - self->study->points];
+    const sms_replica_split *split = &task->setup->replicas;
+    const bool is_ready = (is_trial ? rank->search : rank->station) == task;
+    const double setting_up =
+        is_ready ? 0 : cost.prepare + (rank->subject == task->subject ? 0 : cost.load);
+    const double seconds = is_trial                    ? cost.trial
+                           : job->kind == SMS_TASK_JOB ? cost.task
+                                                       : cost.replicas / (double)split->parts;
+    rank->subject = is_ready ? rank->subject : task->subject;
+    *(is_trial ? &rank->search : &rank->station) = task;
+    self->work += seconds + (job->kind == SMS_TASK_JOB ? cost.prepare : 0);
+    self->longest = fmax(self->longest, seconds + setting_up);
+    self->jobs++;
+    job->score = (double)sms_random_index(&self->stream, 1000);
+    job->fitness = (sms_fitness){1, 1 + job->score, 0};
+    if (job->kind == SMS_REPLICA_JOB)
+        job->bytes = sms_replicas_part(split, job->part % split->parts).columns *
+                     split->sums_per_column * (long)sizeof(double);
+    return seconds + setting_up;
+}
+
+/* As the scheduler does it, with the coordinator's own time added to the clock. */
+static void answer(simulation *self, long asker) {
+    double mark = sms_clock();
+    sms_coordinator_collect(self->coordinator, asker, self->seats[asker].job);
+    self->seats[asker].free_at = INFINITY;
+    self->waiting[self->waiting_count++] = asker;
+    for (long i = self->waiting_count - 1, first = i;
+         i >= 0 && (i == first || sms_coordinator_has_orders(self->coordinator)); i--) {
+        seat *rank = &self->seats[self->waiting[i]];
+        if (!sms_coordinator_deal(self->coordinator, self->waiting[i], rank->job))
+            continue;
+        self->waiting[i] = self->waiting[--self->waiting_count];
+        self->now += self->dealing + sms_clock() - mark;
+        if (rank->job->kind != SMS_NO_JOB)
+            rank->free_at = self->now + do_job(self, rank);
+        mark = sms_clock();
+    }
+    self->now += sms_clock() - mark;
+}
+
+static sms_status simulate(sms_arena *arena, simulation *self, long ranks) {
+    const sms_study *study = self->study;
+    sms_results results;
+    SMS_TRY(sms_results_create(arena, study, &results));
+    SMS_TRY(sms_keys_make(arena, study, results.checksums, 1, &results.keys));
+    SMS_TRY(sms_coordinator_create(arena, &results, NULL, ranks, &self->coordinator));
+    SMS_NEW(arena, self->costs, study->point_count);
+    SMS_NEW(arena, self->seats, ranks);
+    SMS_NEW(arena, self->waiting, ranks);
+    for (long rank = 0; rank < ranks; rank++)
+        if (!(self->seats[rank].job =
+                  sms_arena_allocate(arena, (long)sizeof(sms_job) + study->message_bytes, 1)))
+            return SMS_NO_MEMORY;
+    read_costs(self);
+    for (;;) {
+        long next = 0;
+        for (long rank = 1; rank < ranks; rank++)
+            next = self->seats[rank].free_at < self->seats[next].free_at ? rank : next;
+        if (isinf(self->seats[next].free_at))
+            break;
+        self->now = fmax(self->now, self->seats[next].free_at);
+        answer(self, next);
+    }
+    const sms_tally tally = sms_coordinator_tally(self->coordinator);
+    if (tally.done != tally.total || tally.failed)
+        return SMS_FAIL(SMS_NUMERIC_ERROR, "only %ld of %ld tasks were dealt", tally.done,
+                        tally.total);
+    printf("%g %g %g %ld\n", self->work, self->now, self->longest, self->jobs);
+    return SMS_OK;
+}
+
+int main(int argc, char **argv) {
+    sms_arena arena = {0};
+    sms_study *study = NULL;
+    sms_status status =
+        argc > 3 ? sms_study_open(argv[1], (const char *const *)argv + 4, argc - 4, &study)
+                 : SMS_FAIL(SMS_BAD_INPUT, "usage: simulate STUDY RANKS SECONDS_TO_DEAL");
+    if (status == SMS_OK) {
+        simulation self = {study, .stream = sms_random_seeded(1), .dealing = strtod(argv[3], NULL)};
+        status = simulate(&arena, &self, strtol(argv[2], NULL, 10));
+    }
+    if (status != SMS_OK)
+        sms_log("simulate: %s", sms_error_message());
+    sms_arena_free(&arena);
+    sms_study_close(study);
+    return status != SMS_OK;
+}
