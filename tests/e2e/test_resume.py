@@ -12,8 +12,8 @@ import h5py
 import pytest
 
 import plain
-from harness import (ENVIRONMENT, MIXED_STUDY, PROGRAM, Results, bits, file_dataset, one_experiment,
-                     resume, smslab, start, wait_until, write_study)
+from harness import (ENVIRONMENT, MIXED_STUDY, PROGRAM, ROOT, Results, bits, file_dataset,
+                     one_experiment, resume, smslab, start, wait_until, write_study)
 
 SWEEP = one_experiment({"phantom": {"matrix": [24, 24], "slices": 2, "coils": 6}, "subjects": 2},
                        {"encoding": "caipi", "multiband": 2}, method="slice-grappa",
@@ -133,6 +133,16 @@ def test_another_build_computes_everything_again(tmp_path):
     other.chmod(0o755)
     assert set(reasons(tmp_path, SWEEP,
                        executable=other)) == {"the program or its team size changed"}
+
+
+def test_a_stored_journal_of_format_1_is_still_read(tmp_path):
+    stored = ROOT / "tests" / "e2e" / "format-1"
+    out = shutil.copytree(stored / "with-journal", tmp_path / "out")
+    study = (stored / "study.yaml").read_text()
+    assert reasons(tmp_path, study) == ["the program or its team size changed", "new"]
+    assert "damaged" not in smslab("run", tmp_path / "study.yaml", "-o", out, status=1).stderr
+    assert (out / "results.previous.h5").read_bytes() == \
+        (stored / "with-journal" / "results.h5").read_bytes()
 
 
 def test_a_changed_search_or_tuning_takes_its_tasks_with_it(tmp_path, unbroken):

@@ -1,4 +1,4 @@
-# Wrote the results.h5 beside it, which must never be written again: later versions must open it.
+# Wrote results.h5 and with-journal/, which must never be written again: later versions must open them.
 # Its second point fails on purpose, so that every table has a row.
 name: format-1
 datasets:
