@@ -67,11 +67,14 @@ SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh slurm/*.sh)
 SET_UP = @CC='$(CC)' PYTHON='$(PYTHON)' sh configs/set-up.sh
 AGAIN = $(MAKE) --no-print-directory -s -j$(JOBS)
 
-.PHONY: all demo test test-unit test-e2e test-slurm lint bench fuzz format clean libraries unit-programs fuzzers run-lint
+.PHONY: all set-up demo test test-unit test-e2e test-slurm lint bench fuzz format clean libraries unit-programs fuzzers run-lint
 .DELETE_ON_ERROR:
 .SECONDARY:
 
 all: $(BUILD)/smslab
+
+set-up:
+	$(SET_UP) install build test cluster lint
 
 demo:
 	$(SET_UP) install build
@@ -89,7 +92,7 @@ test-unit:
 
 test-e2e: | test-unit
 	@$(AGAIN) all
-	SMSLAB=$(abspath $(BUILD)/smslab) $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/e2e
+	SMSLAB=$(abspath $(BUILD)/smslab) $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider -n $(JOBS) tests/e2e
 
 test-slurm:
 	$(SET_UP) install build test cluster
@@ -119,7 +122,7 @@ run-lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
 
 $(BUILD)/lint/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy
 	@mkdir -p $(@D)
-	$(COMPILE) $(CMOCKA_CFLAGS) -Werror -c $< -o $(@:.ok=.o)
+	$(COMPILE) $(CMOCKA_CFLAGS) -O2 -g0 -Werror -c $< -o $(@:.ok=.o)
 	clang-tidy --quiet $< -- $(LANGUAGE) $(CMOCKA_CFLAGS) >$@ 2>&1 || { cat $@; false; }
 
 format:

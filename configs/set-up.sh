@@ -61,6 +61,7 @@ for group in "$@"; do
         need_command bart bart
         need_command ismrmrd_generate_cartesian_shepp_logan ismrmrd-tools
         need_module pytest python3-pytest
+        need_module xdist python3-pytest-xdist
         need_module numpy python3-numpy
         need_module scipy python3-scipy
         need_module h5py python3-h5py

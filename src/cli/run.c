@@ -9,11 +9,12 @@
 #include <stdlib.h>
 #include <sys/prctl.h>
 
-static sms_status list_tasks(sms_arena *arena, const sms_study *study, sms_run_request request) {
+static sms_status list_tasks(sms_arena *arena, const sms_study *study, sms_run_request request,
+                             long ranks) {
     sms_results results;
     sms_past *past;
     SMS_TRY(sms_check_study(study));
-    SMS_TRY(sms_run_preview(arena, study, request, &results, &past));
+    SMS_TRY(sms_run_preview(arena, study, request, ranks, &results, &past));
     for (long i = 0; sms_world_rank() == 0 && i < study->task_count; i++) {
         const sms_task *task = &study->tasks[i];
         if (sms_task_is_in_part(&results, task))
@@ -71,7 +72,7 @@ static sms_status run(sms_arena *arena, const sms_arguments *arguments) {
     sms_run_request request = {NULL, arguments->part, arguments->parts};
     SMS_TRY(sms_output_directory(arena, arguments, study, &request.directory));
     if (arguments->dry_run)
-        return list_tasks(arena, study, request);
+        return list_tasks(arena, study, request, sms_max(arguments->ranks, sms_world_size()));
 
     const char *folder;
     SMS_TRY(sms_run_folder(arena, request, &folder));

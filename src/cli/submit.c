@@ -94,6 +94,26 @@ static sms_status send_jobs(sms_arena *arena, sms_job_script job) {
     return SMS_OK;
 }
 
+static sms_status check_request(const sms_job_script *job) {
+    const sms_arguments *arguments = job->arguments;
+    const long ranks = arguments->ranks ? arguments->ranks : job->site->ranks;
+    const double node = job->site->memory_per_node;
+    if (ranks < job->study->ranks_per_task)
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "ranks_per_task is %ld, and the job may have only %ld; raise -n, or the "
+                        "profile's ranks",
+                        job->study->ranks_per_task, ranks);
+    if (job->parts > job->study->tasks_to_run)
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "--array is %ld; lower it to the study's count of tasks, %ld", job->parts,
+                        job->study->tasks_to_run);
+    if (node > 0 && arguments->memory > node * (1 << 30))
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "--memory is more than the profile's memory_per_node, %g GiB; lower it",
+                        node);
+    return SMS_OK;
+}
+
 static sms_status submit(sms_arena *arena, const sms_arguments *arguments) {
     sms_site site;
     char here[PATH_MAX];
@@ -104,6 +124,7 @@ static sms_status submit(sms_arena *arena, const sms_arguments *arguments) {
                         "name the cluster's profile, as in --site example; see configs/sites");
     SMS_TRY(sms_site_read(arena, arguments->site, &site));
     SMS_TRY(sms_open_named_study(arena, arguments, &job.study));
+    SMS_TRY(check_request(&job));
     SMS_TRY(sms_output_directory(arena, arguments, job.study, &job.output));
     SMS_TRY(sms_run_folder(arena, (sms_run_request){job.output}, &job.output));
     SMS_TRY(sms_own_path(arena, &job.program));

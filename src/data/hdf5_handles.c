@@ -72,6 +72,15 @@ hid_t sms_hdf5_string(sms_arena *arena, size_t bytes) {
     return type;
 }
 
+long sms_hdf5_read_integer(sms_arena *arena, hid_t object, const char *name) {
+    const hid_t attribute = sms_hdf5_own(arena, H5Aopen(object, name, H5P_DEFAULT));
+    long value;
+    return H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Aget_space(attribute))) == 1 &&
+                   H5Aread(attribute, H5T_NATIVE_LONG, &value) >= 0
+               ? value
+               : 0;
+}
+
 sms_status sms_hdf5_read_text(sms_arena *arena, hid_t object, const char *name, const char **text) {
     *text = NULL;
     if (H5Aexists(object, name) <= 0)

@@ -35,9 +35,6 @@ sms_status sms_results_remaining(sms_arena *arena, const char *location, long *c
     const char *path;
     hid_t file;
     SMS_TRY(sms_results_open(arena, location, &path, &file));
-    const hid_t attribute = sms_hdf5_own(arena, H5Aopen(file, "tasks_remaining", H5P_DEFAULT));
-    if (H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Aget_space(attribute))) != 1 ||
-        H5Aread(attribute, H5T_NATIVE_LONG, count) < 0)
-        *count = 0;
+    *count = sms_hdf5_read_integer(arena, file, "tasks_remaining");
     return SMS_OK;
 }

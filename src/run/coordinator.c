@@ -340,7 +340,16 @@ void sms_coordinator_stop(sms_coordinator *self) {
     self->is_stopping = true;
 }
 
+/* An earlier run's winner must not pass for that of a tuning that has changed and not yet ended. */
+static void withdraw_undecided(const sms_coordinator *self) {
+    const sms_study *study = self->study;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
+        if (task->point->tuning && !task->decides && self->tryouts_left[task->decision] > 0)
+            self->results->outcomes[task - study->tasks] = (sms_outcome){0};
+}
+
 sms_status sms_coordinator_finish(sms_coordinator *self) {
+    withdraw_undecided(self);
     for (sms_replica_sums *sums = self->open_sums; sums && !self->fault; sums = sums->next)
         save_sums(self, sums);
     return self->fault ? SMS_FAIL(SMS_IO_ERROR, "%s", self->fault) : SMS_OK;

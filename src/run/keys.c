@@ -1,6 +1,7 @@
 #include "run/keys.h"
 
 #include "core/version.h"
+#include "run/key_index.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,21 +15,24 @@ static sms_key with_key(sms_key key, sms_key other) {
 }
 
 /* Neither the order of a mapping nor the spelling of a number counts. Files count by what they
- * hold, which the caller adds. */
-static sms_key key_of(const sms_node *node, const char *const *ignored) {
+ * hold, which the caller adds. `name` is the key that the node stands under: a variable is text
+ * even if it looks like a number, and users name their regions as they like. */
+static sms_key key_of(const sms_node *node, const char *name, const char *const *ignored) {
     static const char *const none[] = {NULL};
     sms_key key = {node->kind, 0};
     double number;
     if (node->kind == SMS_SCALAR)
-        return !node->quoted && sms_parse_number(node->text, &number)
+        return !node->quoted && strcmp(name, "variable") != 0 &&
+                       sms_parse_number(node->text, &number)
                    ? sms_key_with_number(key, number)
                    : with_text(key, node->text);
     for (const sms_entry *entry = node->entries; entry < node->entries + node->count; entry++) {
         if (!entry->key) {
-            key = with_key(key, key_of(entry->value, none));
-        } else if (strcmp(entry->key->text, "file") != 0 &&
+            key = with_key(key, key_of(entry->value, name, none));
+        } else if ((strcmp(entry->key->text, "file") != 0 || strcmp(name, "regions") == 0) &&
                    sms_find_word(entry->key->text, ignored) < 0) {
-            const sms_key own = with_text(key_of(entry->value, none), entry->key->text);
+            const sms_key own =
+                with_text(key_of(entry->value, entry->key->text, none), entry->key->text);
             key = (sms_key){key.low + own.low, key.high + own.high};
         }
     }
@@ -50,9 +54,9 @@ static sms_key settings_of(const sms_point *point) {
                                           "tuning",      "ranks_per_task", NULL};
     const sms_acquisition_variant *acquisition = point->acquisition;
     const sms_mask *mask = &acquisition->acquisition.sampling.given;
-    sms_key key = key_of(point->node, ignored);
+    sms_key key = key_of(point->node, "", ignored);
     if (acquisition->node)
-        key = with_key(key, key_of(acquisition->node, none));
+        key = with_key(key, key_of(acquisition->node, "", none));
     if (mask->acquired)
         key = sms_key_with_bytes(key, mask->acquired, (size_t)(mask->frames * mask->lines));
     key = with_region(key, point->region);
@@ -60,6 +64,21 @@ static sms_key settings_of(const sms_point *point) {
     for (long i = 0; point->curves && i < point->curves->count; i++)
         key = with_region(with_text(key, point->curves->names[i]), &point->curves->regions[i]);
     return sms_key_with_number(key, point->optimization != NULL);
+}
+
+/* Two experiments with the same settings may save other arrays, so each needs its own records. */
+static sms_status key_points(sms_arena *arena, const sms_study *study, sms_key *points) {
+    sms_key_index seen;
+    SMS_TRY(sms_key_index_create(arena, study->point_count, &seen));
+    for (long i = 0; i < study->point_count; i++) {
+        const char *experiment = study->points[i].experiment;
+        points[i] = settings_of(&study->points[i]);
+        long *first = sms_key_index_at(&seen, points[i]);
+        *first = *first ? *first : i + 1;
+        if (strcmp(study->points[*first - 1].experiment, experiment) != 0)
+            points[i] = with_text(points[i], experiment);
+    }
+    return SMS_OK;
 }
 
 static int compare_paths(const void *path, const void *entry) {
@@ -114,11 +133,10 @@ sms_status sms_keys_make(sms_arena *arena, const sms_study *study, const uint64_
     const sms_mark mark = sms_arena_mark(arena);
     sms_key *points, dataset = {0};
     SMS_NEW(arena, points, study->point_count);
-    for (long i = 0; i < study->point_count; i++)
-        points[i] = settings_of(&study->points[i]);
+    SMS_TRY(key_points(arena, study, points));
     for (const sms_planned_subject *subject = study->subjects;
          subject < study->subjects + study->subject_count; subject++) {
-        dataset = subject->index == 0 ? key_of(subject->node, ignored) : dataset;
+        dataset = subject->index == 0 ? key_of(subject->node, "", ignored) : dataset;
         const sms_key shared = data_of(study, checksums, dataset, subject);
         const sms_key name =
             sms_key_with_number(sms_key_named(subject->dataset->name), (double)subject->index);

@@ -250,13 +250,23 @@ static sms_status check_room(const sms_results *results, const char *path) {
                     sms_phrase_bytes((double)bytes).text, strerror(cause));
 }
 
+static bool is_partial(sms_arena *arena, const char *path) {
+    const sms_mark mark = sms_arena_mark(arena);
+    hid_t file;
+    const bool has_remaining = sms_hdf5_open_file(arena, path, &file) == SMS_OK &&
+                               sms_hdf5_read_integer(arena, file, "tasks_remaining") > 0;
+    sms_arena_release(arena, mark);
+    return has_remaining;
+}
+
 sms_status sms_results_put_in_place(sms_arena *arena, const char *written, const char *directory,
                                     bool keeps_previous) {
     const char *final, *previous;
     SMS_TRY(sms_format(arena, &final, "%s/results.h5", directory));
-    SMS_TRY(sms_format(arena, &previous, "%s/results.previous.h5", directory));
     /* With a link, results.h5 never goes missing. Some file systems have none. */
     if (keeps_previous && sms_path_exists(final)) {
+        SMS_TRY(sms_format(arena, &previous, "%s/results.%s.h5", directory,
+                           is_partial(arena, final) ? "partial" : "previous"));
         unlink(previous);
         if (link(final, previous) != 0 && rename(final, previous) != 0)
             return SMS_FAIL_SYSTEM(previous, "keep the earlier results");

@@ -8,7 +8,8 @@
  * leaves the results' arrays pointing into it. A failure leaves no file. */
 sms_status sms_results_write(sms_arena *arena, const sms_results *results, const char *path);
 
-/* Renames it to results.h5, and may keep the file that it replaces as results.previous.h5. */
+/* Renames it to results.h5, and may keep the file that it replaces as results.previous.h5. A
+ * partial one is kept as results.partial.h5, so that it never pushes out a whole one. */
 sms_status sms_results_put_in_place(sms_arena *arena, const char *written, const char *directory,
                                     bool keeps_previous);
 

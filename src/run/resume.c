@@ -7,6 +7,7 @@
 #include "run/sources.h"
 #include "run/world.h"
 
+#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -41,6 +42,27 @@ typedef struct journal_file {
     const char *arrays;
 } journal_file;
 
+/* Its size and its first part, which holds the study, tell a results file from another and from
+ * one that a user has added to. Its arrays have checksums of their own. */
+static sms_key key_of_results(const char *path) {
+    const long head_bytes = 1 << 20;
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    sms_key key = {0};
+    if (descriptor < 0)
+        return key;
+    const long size = lseek(descriptor, 0, SEEK_END);
+    key.high =
+        sms_checksum_range(descriptor, 0, sms_min(size, head_bytes), &key.low) ? (uint64_t)size : 0;
+    close(descriptor);
+    return key;
+}
+
+static bool describes_results(const journal_file *file) {
+    const sms_record *last = file->count > 0 ? &file->records[file->count - 1] : NULL;
+    return last && last->kind == SMS_RESULTS_RECORD &&
+           sms_same_key(last->key.whole, key_of_results(file->arrays));
+}
+
 static sms_status read_folder(sms_arena *arena, const char *directory, long folder, sms_past *past,
                               journal_file **files, long *damaged) {
     static const char *const endings[] = {".finished", ".journal"};
@@ -59,7 +81,8 @@ static sms_status read_folder(sms_arena *arena, const char *directory, long fold
                         : sms_format(arena, &file->arrays, "%.*s.arrays",
                                      (int)(strlen(paths[i]) - strlen(endings[kind])), paths[i]));
             past->count += file->count;
-            past->has_finished |= kind == 0 && folder == 0 && file->count > 0 && *damaged == 0;
+            past->has_finished |=
+                kind == 0 && folder == 0 && *damaged == 0 && describes_results(file);
         }
     }
     return SMS_OK;
@@ -126,13 +149,13 @@ static void restore(const sms_results *results, const sms_past *past) {
     const sms_study *study = results->study;
     for (long i = 0; i < study->search_count; i++) {
         const long place = *sms_key_index_at(&past->by_key, results->keys.searches[i].whole);
-        if (place)
+        if (place && sms_task_is_in_part(results, study->searches[i].task))
             sms_restore_search(results, i, &past->records[place - 1].record);
     }
     for (long index = 0; index < study->task_count; index++) {
         const sms_task *task = &study->tasks[index];
         const long place = *sms_key_index_at(&past->by_key, results->keys.tasks[index].whole);
-        found *own = place ? &past->records[place - 1] : NULL;
+        found *own = place && sms_task_is_in_part(results, task) ? &past->records[place - 1] : NULL;
         past->reasons[index] =
             (uint8_t)(!own ? why_absent(past, &results->keys.tasks[index])
                       : sms_restore_task(results, task, &own->record) ? SMS_IS_DONE
@@ -237,7 +260,7 @@ bool sms_past_is_covered(const sms_past *past, const sms_results *results, long 
     return folder > 0 || past->has_finished;
 }
 
-sms_status sms_journal_finish(const sms_results *results, const char *path) {
+sms_status sms_journal_finish(const sms_results *results, const char *written, const char *path) {
     const sms_study *study = results->study;
     sms_journal journal = {path};
     sms_status status = SMS_OK;
@@ -247,6 +270,9 @@ sms_status sms_journal_finish(const sms_results *results, const char *path) {
     for (long index = 0; index < study->task_count && status == SMS_OK; index++)
         if (results->outcomes[index].done)
             status = sms_record_task(&journal, results, &study->tasks[index]);
+    if (status == SMS_OK)
+        status = sms_journal_append(&journal, SMS_RESULTS_RECORD,
+                                    &(sms_work_key){key_of_results(written)}, NULL, 0);
     if (status == SMS_OK)
         status = sms_journal_sync(&journal);
     sms_journal_close(&journal);

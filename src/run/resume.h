@@ -25,7 +25,7 @@ extern const char *const sms_reason_texts[SMS_REASON_COUNT];
 typedef struct sms_past sms_past;
 
 /* Collective. Restores finished tasks and searches on rank 0. `folders` starts with the run's own,
- * and goes on with those of a job array's parts. */
+ * and goes on with those of a job array's parts, or with that of a part's whole study. */
 sms_status sms_resume(sms_arena *arena, sms_results *results, const char *const *folders,
                       long folder_count, sms_past **past);
 
@@ -35,7 +35,7 @@ sms_reason sms_past_reason(const sms_past *past, long task);
 bool sms_past_is_covered(const sms_past *past, const sms_results *results, long folder);
 
 /* Writes the journal of a results file that is about to be put in place. */
-sms_status sms_journal_finish(const sms_results *results, const char *path);
+sms_status sms_journal_finish(const sms_results *results, const char *written, const char *path);
 
 /* Removes the folder's files of records and arrays but for `kept`, which may be NULL; and if the
  * study is complete, those of unfinished work too. */

@@ -33,6 +33,7 @@ typedef struct run {
     const char *stem;     /* of the files that this run adds to the journal */
     const char **folders; /* its own, and then those of the parts that it takes in */
     long folder_count;
+    bool is_part; /* which also reads the study's folder, last in the list, and leaves it alone */
     sms_claim *claim;
     sms_past *past;
 } run;
@@ -52,13 +53,15 @@ static sms_status find_folders(run *self, sms_run_request request) {
     SMS_TRY(sms_format(self->arena, &parts, "%s/parts", request.directory));
     if (!request.parts && sms_world_rank() == 0)
         SMS_TRY(sms_folder_list(self->arena, parts, "", &paths, &count));
-    SMS_NEW(self->arena, self->folders, count + 1);
+    SMS_NEW(self->arena, self->folders, count + 2);
     SMS_TRY(sms_run_folder(self->arena, request, &self->folders[self->folder_count++]));
     for (long i = 0; i < count; i++) {
         sms_run_state state;
         if (sms_run_state_read(self->arena, paths[i], &state))
             self->folders[self->folder_count++] = paths[i];
     }
+    self->is_part = request.parts > 0;
+    self->folders[self->folder_count] = request.directory;
     return sms_format(self->arena, &self->results.journal_folder, "%s/journal", self->folders[0]);
 }
 
@@ -87,7 +90,8 @@ static sms_status take_up(run *self) {
                     (size_t)results->study->input_count * sizeof *results->checksums);
     SMS_TRY(sms_world_agree(sms_keys_make(self->arena, results->study, results->checksums,
                                           self->team_size, &results->keys)));
-    return sms_resume(self->arena, results, self->folders, self->folder_count, &self->past);
+    return sms_resume(self->arena, results, self->folders, self->folder_count + self->is_part,
+                      &self->past);
 }
 
 static void announce(const run *self, sms_tally tally) {
@@ -166,7 +170,7 @@ static sms_status replace_files(const run *self, const char *written, bool is_co
     const sms_results *results = &self->results;
     const char *finished;
     SMS_TRY(sms_format(self->arena, &finished, "%s.finished", self->stem));
-    SMS_TRY(sms_journal_finish(results, finished));
+    SMS_TRY(sms_journal_finish(results, written, finished));
     SMS_TRY(sms_results_put_in_place(self->arena, written, self->folders[0],
                                      !sms_past_is_covered(self->past, results, 0)));
     SMS_TRY(sms_journal_tidy(self->arena, results->journal_folder, finished, is_complete));
@@ -236,8 +240,8 @@ sms_status sms_study_run(const sms_study *study, const char *directory) {
 }
 
 sms_status sms_run_preview(sms_arena *arena, const sms_study *study, sms_run_request request,
-                           sms_results *results, sms_past **past) {
-    run self = {arena, .team_size = study->ranks_per_task};
+                           long ranks, sms_results *results, sms_past **past) {
+    run self = {arena, .team_size = sms_min(study->ranks_per_task, ranks)};
     SMS_TRY(sms_world_agree(set_up(&self, study, request)));
     SMS_TRY(take_up(&self));
     *results = self.results;

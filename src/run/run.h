@@ -18,8 +18,9 @@ sms_status sms_run_folder(sms_arena *arena, sms_run_request request, const char 
 /* Collective. */
 sms_status sms_run(const sms_study *study, sms_run_request request);
 
-/* Collective. Finds, on rank 0, what a run would take from the journal. It writes nothing. */
+/* Collective. Finds, on rank 0, what a run on so many ranks would take from the journal. It writes
+ * nothing. */
 sms_status sms_run_preview(sms_arena *arena, const sms_study *study, sms_run_request request,
-                           sms_results *results, sms_past **past);
+                           long ranks, sms_results *results, sms_past **past);
 
 #endif

@@ -26,7 +26,8 @@ static sms_status note_inputs(sms_study *study, const sms_dataset *dataset, long
     for (long i = 0; i < SMS_COUNT(lists); i++) {
         const sms_file_spec *spec = lists[i] ? &lists[i][index] : NULL;
         for (long part = 0; spec && part < sms_max(1, spec->stack_count); part++)
-            SMS_TRY(sms_note_input(study, spec->stack ? spec->stack[part] : spec->path));
+            SMS_TRY(sms_note_input(study, spec->stack ? spec->stack[part] : spec->path,
+                                   spec->variable));
     }
     return SMS_OK;
 }

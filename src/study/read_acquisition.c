@@ -42,7 +42,7 @@ static sms_status read_mask_file(sms_study *study, const sms_node *sampling, sms
     sms_arena_free(&scratch);
     if (status != SMS_OK)
         return SMS_FAIL_AT(sms_node_find(sampling, "file")->place, "%s", sms_error_message());
-    return mask->acquired ? sms_note_input(study, path) : SMS_NO_MEMORY;
+    return mask->acquired ? sms_note_input(study, path, name) : SMS_NO_MEMORY;
 }
 
 static sms_status read_sampling(sms_study *study, const sms_node *node, sms_sampling *sampling) {

@@ -57,7 +57,7 @@ static sms_status read_drawn(sms_study *study, const sms_node *node, sms_image_r
     sms_arena_free(&scratch);
     if (status != SMS_OK)
         return SMS_FAIL_AT(sms_node_find(node, "file")->place, "%s", sms_error_message());
-    return region->drawn ? sms_note_input(study, path) : SMS_NO_MEMORY;
+    return region->drawn ? sms_note_input(study, path, variable) : SMS_NO_MEMORY;
 }
 
 sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region) {

@@ -74,7 +74,8 @@ double sms_analyses_bytes(const sms_task *task);
 /* Once there are tasks: the tunings and searches that some of them wait for. */
 sms_status sms_plan_decisions(sms_study *study);
 
-/* Lists an array file, and the header that it may have, among the study's inputs. */
-sms_status sms_note_input(sms_study *study, const char *path);
+/* Lists an array file, and the header or linked files that it may have, among the study's inputs.
+ */
+sms_status sms_note_input(sms_study *study, const char *path, const char *variable);
 
 #endif

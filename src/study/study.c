@@ -1,5 +1,6 @@
 #include "core/files.h"
 #include "data/bart.h"
+#include "data/hdf5_links.h"
 #include "study/compose.h"
 #include "study/fields.h"
 #include "study/ranges.h"
@@ -28,9 +29,17 @@ static sms_status add_input(sms_study *study, const char *path) {
     return SMS_OK;
 }
 
-sms_status sms_note_input(sms_study *study, const char *path) {
-    if (!sms_bart_recognise(&study->arena, path))
-        return add_input(study, path);
+static sms_status add_linked_input(void *context, const char *path) {
+    sms_study *study = context;
+    SMS_TRY(sms_format(&study->arena, &path, "%s", path));
+    return add_input(study, path);
+}
+
+sms_status sms_note_input(sms_study *study, const char *path, const char *variable) {
+    if (!sms_bart_recognise(&study->arena, path)) {
+        SMS_TRY(add_input(study, path));
+        return sms_hdf5_visit_linked(path, variable, add_linked_input, study);
+    }
     const char *header, *samples;
     SMS_TRY(sms_bart_path(&study->arena, path, ".hdr", &header));
     SMS_TRY(sms_bart_path(&study->arena, path, ".cfl", &samples));

@@ -126,6 +126,65 @@ def test_a_change_redoes_only_what_depends_on_it(tmp_path):
     assert bits(resume(tmp_path, study)) == bits(resume(tmp_path, study, out="afresh"))
 
 
+@pytest.mark.parametrize("kind", ["link", "virtual", "external"])
+def test_a_change_in_a_file_that_hdf5_links_to_is_seen(tmp_path, kind):
+    def write(seed):
+        kspace = plain.small_scan(seed, slices=2)[0].astype("complex64")
+        kspace.tofile(tmp_path / "samples.raw")
+        with h5py.File(tmp_path / "samples.h5", "w") as file:
+            file["k"] = kspace
+        return kspace
+
+    kspace = write(1)
+    with h5py.File(tmp_path / "front.h5", "w") as file:
+        if kind == "link":
+            file["k"] = h5py.ExternalLink("samples.h5", "k")
+        elif kind == "virtual":
+            layout = h5py.VirtualLayout(kspace.shape, kspace.dtype)
+            layout[...] = h5py.VirtualSource("samples.h5", "k", kspace.shape)
+            file.create_virtual_dataset("k", layout)
+        else:
+            file.create_dataset("k", kspace.shape, kspace.dtype,
+                                external=[(str(tmp_path / "samples.raw"), 0, kspace.nbytes)])
+    study = one_experiment({**file_dataset(tmp_path, kspace), "file": "front.h5",
+                            "variable": "k" if kind == "link" else None}, {"multiband": 1})
+    assert resume(tmp_path, study).array("kspace").any()
+    assert reasons(tmp_path, study) == ["done"]
+    write(2)
+    assert reasons(tmp_path, study) == ["its data or seed changed"]
+
+
+def test_names_that_look_like_numbers_or_keys_count_as_names(tmp_path):
+    kspace = plain.small_scan(1, slices=2)[0]
+    with h5py.File(tmp_path / "two.h5", "w") as file:
+        file["1.1"], file["1.10"] = kspace, 2 * kspace
+    study = one_experiment({**file_dataset(tmp_path, kspace), "file": "two.h5"}, {"multiband": 1})
+    resume(tmp_path, study, "--set=datasets.d.variable=1.1")
+    assert reasons(tmp_path, study, "--set=datasets.d.variable=1.10") != ["done"]
+
+    study = one_experiment({"phantom": {**PHANTOM["phantom"], "frames": 3}}, {"multiband": 1},
+                           curves={"regions": {"file": "heart"}})
+    resume(tmp_path, study)
+    assert reasons(tmp_path, study, "--set=experiments.e.curves.regions.file=myocardium") == \
+        ["its settings changed"]
+
+
+def test_experiments_that_differ_only_in_what_they_save(tmp_path):
+    study = one_experiment(PHANTOM, {"multiband": 1}, save="image")
+    study["experiments"]["f"] = {**study["experiments"]["e"], "save": "kspace"}
+    out = resume(tmp_path, study).folder
+    assert reasons(tmp_path, study) == ["done", "done"]
+    resume(tmp_path, study, "--set=experiments.f=null")
+    assert (out / "results.previous.h5").exists()
+
+
+def test_a_dry_run_has_the_teams_that_the_run_would(tmp_path):
+    study = {**SWEEP, "ranks_per_task": 2}
+    resume(tmp_path, study)
+    assert set(reasons(tmp_path, study)) == {"done"}
+    assert set(reasons(tmp_path, study, "-n", 2)) == {"the program or its team size changed"}
+
+
 def test_another_build_computes_everything_again(tmp_path):
     resume(tmp_path, SWEEP)
     other = tmp_path / "smslab"
@@ -233,9 +292,30 @@ def test_a_signal_stops_a_run_within_a_task_and_keeps_the_rest(tmp_path, how, ra
 
 def test_partial_results_do_not_push_out_the_earlier_whole_ones(tmp_path):
     earlier = (resume(tmp_path, SWEEP, "--set=seed=2").folder / "results.h5").read_bytes()
-    for _ in range(3):
-        resume(tmp_path, ENDLESS, "--time-limit=0.5s", status=3)
+    for seed, limit in [(1, "0.001s"), (1, "0.001s"), (1, "0.5s"), (1, "0.5s"), (3, "0.5s")]:
+        partial = (tmp_path / "out" / "results.h5").read_bytes()
+        resume(tmp_path, ENDLESS, f"--set=seed={seed}", f"--time-limit={limit}", status=3)
     assert (tmp_path / "out" / "results.previous.h5").read_bytes() == earlier
+    assert (tmp_path / "out" / "results.partial.h5").read_bytes() == partial
+
+
+def test_what_a_user_added_to_the_results_is_kept(tmp_path):
+    out = resume(tmp_path, SWEEP).folder
+    with h5py.File(out / "results.h5", "r+") as file:
+        file["notes"] = [1, 2]
+    assert set(reasons(tmp_path, SWEEP)) == {"done"}
+    resume(tmp_path, SWEEP)
+    with h5py.File(out / "results.previous.h5") as file:
+        assert "notes" in file
+
+
+def test_a_tuning_that_has_changed_has_no_winner_until_it_ends(tmp_path):
+    tuned = "--set=experiments.e.tuning={subjects: [0]}"
+    assert len(resume(tmp_path, SWEEP, tuned).table("metrics")) > 0
+    wider = [tuned, "--set=experiments.e.tikhonov={sweep: [1e-3, 1e-2, 1]}"]
+    stopped = resume(tmp_path, SWEEP, *wider, "--time-limit=0.001s", status=3)
+    assert len(stopped.table("metrics")) == 0 and stopped.attributes["tasks_remaining"] == 2
+    assert bits(resume(tmp_path, SWEEP, *wider)) == bits(resume(tmp_path, SWEEP, *wider, out="new"))
 
 
 def test_a_run_on_another_machine_is_seen_by_its_heartbeat(tmp_path):
@@ -288,6 +368,18 @@ def test_parts_merge_into_one_results_file(tmp_path, unbroken):
     assert "done before" in smslab("run", study, "-o", out).stderr
     assert bits(Results(out)) == expected and sorted(os.listdir(out)) == ["journal", "results.h5"]
     assert timed and timed < set(Results(out).table("timing")["total_seconds"])
+
+
+def test_parts_take_what_the_whole_study_has(tmp_path):
+    timed = set(resume(tmp_path, SWEEP).table("timing")["total_seconds"])
+    wider = "--set=datasets.d.subjects=3"
+    for part in (1, 2):
+        assert reasons(tmp_path, SWEEP, wider, f"--part={part}/2") == ["done", "done", "new"]
+        resume(tmp_path, SWEEP, wider, f"--part={part}/2")
+    merged = resume(tmp_path, SWEEP, wider)
+    assert timed < set(merged.table("timing")["total_seconds"])
+    assert bits(merged) == bits(resume(tmp_path, SWEEP, wider, out="afresh"))
+    assert sorted(os.listdir(merged.folder)) == ["journal", "results.h5"]
 
 
 def test_a_part_of_another_study_is_left_alone(tmp_path):

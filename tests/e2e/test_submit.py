@@ -61,6 +61,13 @@ def test_a_mistake_in_a_profile(tmp_path, site, expected):
     assert expected in script(tmp_path, site, status=2)
 
 
+@pytest.mark.parametrize("site, option, expected", [
+    ("ranks: 4", "--set=ranks_per_task=8", "raise -n"), ("time: 1h", "--array=50", "lower it to"),
+    ("memory_per_node: 1", "--memory=2", "memory_per_node, 1 GiB")])
+def test_a_request_that_cannot_be_met(tmp_path, site, option, expected):
+    assert expected in script(tmp_path, site, option, status=2)
+
+
 def test_profiles_are_found_by_name(tmp_path):
     submit = ["submit", write_study(tmp_path, STUDY), "--dry-run", "--site"]
     assert "--partition=compute" in smslab(*submit, "example", cwd=ROOT).stdout

@@ -11,8 +11,8 @@ from harness import (bits, distance, file_dataset, one_experiment, peak_memory, 
 STUDY = """
 datasets:
   d: {phantom: {matrix: [29, 26], slices: 4, frames: 4, coils: 9}}
-  t1: {phantom: {kind: t1, matrix: [24, 24], slices: 4, frames: 5, coils: 8}, virtual_coils: 6}
-  cine: {phantom: {kind: phase-contrast, matrix: [28, 24], slices: 2, frames: 7, coils: 6,
+  t1: {phantom: {kind: t1, matrix: [56, 56], slices: 4, frames: 5, coils: 8}, virtual_coils: 6}
+  cine: {phantom: {kind: phase-contrast, matrix: [64, 48], slices: 2, frames: 7, coils: 6,
                    snr: 300}}
 acquisitions:
   caipi: {encoding: caipi, multiband: 2, sampling: {inplane_acceleration: 2},
