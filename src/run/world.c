@@ -26,7 +26,8 @@ void sms_world_start(void) {
 }
 
 static long count_in(const char *variable) {
-    return getenv(variable) ? strtol(getenv(variable), NULL, 10) : 0;
+    const char *text = getenv(variable);
+    return text ? strtol(text, NULL, 10) : 0;
 }
 
 sms_status sms_world_check_launch(void) {
@@ -79,7 +80,7 @@ int sms_world_local_size(void) {
     return size;
 }
 
-sms_status sms_world_agree(sms_status status) {
+sms_status sms_world_first_failure(sms_status status) {
     return sms_world_size() > 1 ? sms_ranks_agree(MPI_COMM_WORLD, status) : status;
 }
 

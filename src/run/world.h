@@ -24,7 +24,13 @@ int sms_world_local_size(void);
 
 /* Collective. Gives every rank the status and message of the first rank that failed. A rank that
  * arrives early sleeps, leaving its core to the others. */
-sms_status sms_world_agree(sms_status status);
+sms_status sms_world_first_failure(sms_status status);
+
+/* The same, written so that static analysis can see that a rank's own failure stays one. */
+static inline sms_status sms_world_agree(sms_status status) {
+    const sms_status first = sms_world_first_failure(status);
+    return first == SMS_OK ? status : first;
+}
 
 /* Collective. Puts neighbouring ranks into teams, until the arena is released. */
 sms_status sms_world_form_teams(sms_arena *arena, long size);

@@ -4,6 +4,7 @@
 #include "core/text.h"
 
 #include <dirent.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,16 +25,22 @@ int set_up(void **state) {
     return mkdtemp(folder.text) ? 0 : -1;
 }
 
-int tear_down(void **state) {
-    (void)state;
-    DIR *listing = opendir(folder.text);
+static int remove_folder(int parent, const char *name) {
+    const int descriptor = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    DIR *listing = descriptor < 0 ? NULL : fdopendir(descriptor);
     if (!listing)
         return -1;
     for (const struct dirent *entry; (entry = readdir(listing));)
-        unlinkat(dirfd(listing), entry->d_name, 0);
+        if (entry->d_name[0] != '.' && unlinkat(descriptor, entry->d_name, 0) != 0)
+            remove_folder(descriptor, entry->d_name);
     closedir(listing);
+    return unlinkat(parent, name, AT_REMOVEDIR);
+}
+
+int tear_down(void **state) {
+    (void)state;
     sms_arena_free(arena);
-    return rmdir(folder.text);
+    return remove_folder(AT_FDCWD, folder.text);
 }
 
 _Noreturn void give_up(const char *what, const char *file, int line) {
