@@ -78,9 +78,10 @@ def simulate_smile(folder: Path) -> list[bool]:
     dealing = time_tiny_tasks(folder, 100000, 2, [])[1] / 100000
     larger = [f"datasets.{name}.subjects=1000" for name in ("mb3", "mb5", "still")]
     print(f"        simulated, with {dealing * 1e6:.0f} us to deal a job:")
-    for ranks in (64, 4096):
-        print("        smile-full on", simulate(costs, ranks, dealing)[1])
-    for ranks in (1024, 4096):
-        print("        with 1,000 subjects on", simulate(costs, ranks, dealing, *larger)[1])
+    no_series = [f"experiments.{name}=null" for name in costs.split() if "-mb" in name]
+    for label, changes in [("smile-full", []), ("its replicas and searches", no_series),
+                           ("all of it on 1,000 subjects", larger)]:
+        for ranks in (64, 1024, 4096):
+            print(f"        {label}, on", simulate(costs, ranks, dealing, *changes)[1])
     efficiency, text = simulate(costs, 1024, dealing)
     return [verdict(f"smile-full, simulated on {text} (goal: 90%)", efficiency >= 0.9)]
