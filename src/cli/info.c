@@ -6,12 +6,11 @@
 #include <string.h>
 
 static void print_axes(sms_shape shape) {
-    const long lengths[] = {shape.slices, shape.frames,       shape.encodings,
-                            shape.coils,  shape.matrix.phase, shape.matrix.readout};
     printf("read as   ");
     for (long axis = 0; axis < SMS_AXIS_COUNT; axis++)
         if (axis != SMS_AXIS_ENCODING || shape.encodings > 1)
-            printf("%s%s %ld", axis ? ", " : "", sms_axis_names[axis], lengths[axis]);
+            printf("%s%s %ld", axis ? ", " : "", sms_axis_names[axis],
+                   sms_axis_length(shape, (sms_axis)axis));
     putchar('\n');
 }
 

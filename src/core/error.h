@@ -26,6 +26,13 @@ void sms_error_set(const char *key, const char *format, ...) SMS_PRINTF(2, 3);
 /* Puts "context: " before the recorded message. */
 void sms_error_prefix(const char *format, ...) SMS_PRINTF(1, 2);
 
+/* Passes a status on, and names the file before the message of a failure. */
+static inline sms_status sms_blame_file(const char *path, sms_status status) {
+    if (status != SMS_OK)
+        sms_error_prefix("%s", path);
+    return status;
+}
+
 /* The key that the last failure blamed, such as "sampling.lines", or NULL. */
 const char *sms_error_key(void);
 

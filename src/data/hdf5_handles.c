@@ -72,13 +72,17 @@ hid_t sms_hdf5_string(sms_arena *arena, size_t bytes) {
     return type;
 }
 
+bool sms_hdf5_read_numbers(sms_arena *arena, hid_t file, const char *path, const char *name,
+                           hid_t type, long count, void *values) {
+    const hid_t attribute =
+        sms_hdf5_own(arena, H5Aopen_by_name(file, path, name, H5P_DEFAULT, H5P_DEFAULT));
+    return H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Aget_space(attribute))) == count &&
+           H5Aread(attribute, type, values) >= 0;
+}
+
 long sms_hdf5_read_integer(sms_arena *arena, hid_t object, const char *name) {
-    const hid_t attribute = sms_hdf5_own(arena, H5Aopen(object, name, H5P_DEFAULT));
     long value;
-    return H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Aget_space(attribute))) == 1 &&
-                   H5Aread(attribute, H5T_NATIVE_LONG, &value) >= 0
-               ? value
-               : 0;
+    return sms_hdf5_read_numbers(arena, object, ".", name, H5T_NATIVE_LONG, 1, &value) ? value : 0;
 }
 
 sms_status sms_hdf5_read_text(sms_arena *arena, hid_t object, const char *name, const char **text) {

@@ -28,6 +28,10 @@ hid_t sms_hdf5_string(sms_arena *arena, size_t bytes);
 /* A string attribute, with the entries of a list joined by commas; NULL if there is none. */
 sms_status sms_hdf5_read_text(sms_arena *arena, hid_t object, const char *name, const char **text);
 
+/* False unless the object at `path` has an attribute of just so many numbers. */
+bool sms_hdf5_read_numbers(sms_arena *arena, hid_t file, const char *path, const char *name,
+                           hid_t type, long count, void *values);
+
 /* An attribute that is one integer; 0 if there is none. */
 long sms_hdf5_read_integer(sms_arena *arena, hid_t object, const char *name);
 

@@ -43,4 +43,10 @@ static inline bool sms_mrd_has(const sms_mrd_head *head, sms_mrd_flag flag) {
     return sms_mrd_has_any(head, flag, flag);
 }
 
+/* How far a slice lies along the normal of another, in mm; NaN if they are not parallel. */
+double sms_mrd_depth(const sms_mrd_head *head, const sms_mrd_head *other);
+
+/* Sorts a list of slices by depth. False, with the list as it was, unless they form a stack. */
+bool sms_mrd_order_by_depth(const sms_mrd_head *const *slices, long count, long *order);
+
 #endif

@@ -38,10 +38,4 @@ sms_status sms_mrd_lay_out(sms_arena *arena, const sms_mrd_header *header,
 /* The lines of one plane. */
 long sms_mrd_plane_lines(const sms_mrd_layout *layout, sms_plane_id id, const sms_mrd_line **lines);
 
-/* How far a slice lies along the normal of another, in mm; NaN if they are not parallel. */
-double sms_mrd_depth(const sms_mrd_head *head, const sms_mrd_head *other);
-
-/* Sorts a list of slices by depth. False, with the list as it was, unless they form a stack. */
-bool sms_mrd_order_by_depth(const sms_mrd_head *const *slices, long count, long *order);
-
 #endif

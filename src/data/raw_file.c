@@ -5,12 +5,6 @@
 
 #include <string.h>
 
-static sms_status blame_file(const char *path, sms_status status) {
-    if (status != SMS_OK)
-        sms_error_prefix("%s", path);
-    return status;
-}
-
 sms_status sms_find_mrd_in(sms_arena *arena, const char *path, const char *variable, hid_t *file,
                            const char **group) {
     sms_bytes bytes;
@@ -117,7 +111,7 @@ static sms_status open_array(sms_arena *arena, sms_file_spec spec, hid_t file, s
     SMS_TRY(sms_array_open(arena, self->path, spec.variable, &self->named.array));
     self->format = array->format;
     if (spec.axes.count == 0 && has_header && is_named(array, "kspace"))
-        SMS_TRY(blame_file(self->path, open_fastmri(arena, file, &spec, self)));
+        SMS_TRY(sms_blame_file(self->path, open_fastmri(arena, file, &spec, self)));
     else if (spec.axes.count == 0)
         recognise_cmrxrecon(&spec, self);
     else if (has_header)
@@ -149,7 +143,8 @@ sms_status sms_raw_file_open(sms_arena *arena, const sms_file_spec *spec, const 
     *self = (sms_raw_file){path};
     SMS_TRY(sms_find_mrd_in(arena, path, spec->variable, &file, &group));
     if (group)
-        return blame_file(path, open_mrd(arena, spec, file, group, wants_calibration, steps, self));
+        return sms_blame_file(path,
+                              open_mrd(arena, spec, file, group, wants_calibration, steps, self));
     if (spec->frames_from != SMS_USUAL_COUNTERS && !wants_calibration)
         return SMS_REFUSE("frames_from", "%s: only ISMRMRD has counters; remove 'frames_from'",
                           path);
@@ -158,7 +153,7 @@ sms_status sms_raw_file_open(sms_arena *arena, const sms_file_spec *spec, const 
 
 sms_status sms_raw_file_read(sms_arena *arena, const sms_raw_file *self, sms_plane_id id,
                              cfloat *rows) {
-    return self->mrd ? blame_file(self->path, sms_mrd_scan_read(arena, self->mrd, id, rows))
+    return self->mrd ? sms_blame_file(self->path, sms_mrd_scan_read(arena, self->mrd, id, rows))
                      : sms_scan_file_read(arena, &self->named, id, SMS_BY_ROWS, rows);
 }
 

@@ -17,6 +17,12 @@ typedef enum sms_axis {
 
 extern const char *const sms_axis_names[SMS_AXIS_COUNT + 1];
 
+static inline long sms_axis_length(sms_shape shape, sms_axis axis) {
+    const long lengths[] = {shape.slices, shape.frames,       shape.encodings,
+                            shape.coils,  shape.matrix.phase, shape.matrix.readout};
+    return lengths[axis];
+}
+
 /* BART's dimension for each axis. */
 extern const long sms_bart_dimensions[SMS_AXIS_COUNT];
 

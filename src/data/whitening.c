@@ -6,18 +6,10 @@
 /* A channel with less than this share of the strongest one's noise variance is dead. */
 static const double dead_share = 1e-8;
 
-static sms_status add_noise_of(sms_arena *arena, const char *path, const sms_mrd_file *file,
-                               sms_noise_sums *sums) {
-    const sms_status status = sms_mrd_add_noise(arena, file, sums);
-    if (status != SMS_OK)
-        sms_error_prefix("%s", path);
-    return status;
-}
-
 static sms_status sum_own_noise(sms_arena *arena, const sms_scan *scan, sms_noise_sums *sums) {
     for (const sms_raw_file *file = scan->files; file < scan->files + scan->file_count; file++)
         if (file->mrd)
-            SMS_TRY(add_noise_of(arena, file->path, &file->mrd->file, sums));
+            SMS_TRY(sms_blame_file(file->path, sms_mrd_add_noise(arena, &file->mrd->file, sums)));
     return SMS_OK;
 }
 
@@ -32,7 +24,7 @@ static sms_status read_given_noise(sms_arena *arena, const sms_file_spec *given,
         return sms_coil_noise_read(arena, given->path, given->variable, sums->coils, covariance);
     if (sms_mrd_file_open(arena, file, group, &scans) != SMS_OK)
         return SMS_FAIL(SMS_BAD_INPUT, "%s: %s", given->path, sms_error_message());
-    SMS_TRY(add_noise_of(arena, given->path, &scans, sums));
+    SMS_TRY(sms_blame_file(given->path, sms_mrd_add_noise(arena, &scans, sums)));
     if (sums->samples == 0)
         return SMS_FAIL(
             SMS_BAD_INPUT,

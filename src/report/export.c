@@ -85,10 +85,8 @@ static sms_status select_arrays(sms_arena *arena, const char *location, const ch
 }
 
 static void read_pixel(sms_arena *arena, hid_t file, const sms_array *array, double pixel[2]) {
-    const hid_t attribute = sms_hdf5_own(
-        arena, H5Aopen_by_name(file, array->variable, "pixel_mm", H5P_DEFAULT, H5P_DEFAULT));
-    if (H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Aget_space(attribute))) != 2 ||
-        H5Aread(attribute, H5T_NATIVE_DOUBLE, pixel) < 0)
+    if (!sms_hdf5_read_numbers(arena, file, array->variable, "pixel_mm", H5T_NATIVE_DOUBLE, 2,
+                               pixel))
         pixel[0] = pixel[1] = 0;
 }
 
@@ -121,9 +119,7 @@ static sms_status write_file(sms_arena *arena, const selection *self, long index
         kind == MATLAB
             ? sms_matlab_write(arena, draft.temporary, self->arrays, self->names, self->count)
             : write_stream(arena, self, index, kind, draft.file);
-    if (status != SMS_OK)
-        sms_error_prefix("%s", out);
-    SMS_TRY(sms_draft_close(&draft, status));
+    SMS_TRY(sms_draft_close(&draft, sms_blame_file(out, status)));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -19,9 +19,7 @@ sms_status sms_results_open(sms_arena *arena, const char *location, const char *
                         *path);
     SMS_TRY(sms_hdf5_open_file(arena, *path, file));
     int64_t version = 0;
-    const hid_t attribute = sms_hdf5_own(arena, H5Aopen(*file, "format_version", H5P_DEFAULT));
-    if (H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Aget_space(attribute))) != 1 ||
-        H5Aread(attribute, H5T_NATIVE_INT64, &version) < 0)
+    if (!sms_hdf5_read_numbers(arena, *file, ".", "format_version", H5T_NATIVE_INT64, 1, &version))
         return SMS_FAIL(SMS_BAD_INPUT, "%s: not a results file; name one that 'smslab run' wrote",
                         *path);
     if (version > SMS_FORMAT_VERSION)

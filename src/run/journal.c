@@ -81,7 +81,7 @@ void sms_journal_close(sms_journal *self) {
     self->is_open = false;
 }
 
-/* Counts the records, and lists them too if there is room for that. */
+/* Lists the sound records, and returns their count. */
 static long scan(const char *bytes, long size, sms_record *records, long *damaged) {
     long count = 0;
     bool is_lost = false;
@@ -97,9 +97,8 @@ static long scan(const char *bytes, long size, sms_record *records, long *damage
             at++;
             continue;
         }
-        if (records)
-            records[count] = (sms_record){(sms_record_kind)head.kind, head.key,
-                                          bytes + at + sizeof head, (long)head.bytes};
+        records[count] = (sms_record){(sms_record_kind)head.kind, head.key,
+                                      bytes + at + sizeof head, (long)head.bytes};
         count++;
         is_lost = false;
         at += (long)(sizeof head + head.bytes);
@@ -123,9 +122,8 @@ sms_status sms_journal_read(sms_arena *arena, const char *path, sms_record **rec
                                   : SMS_FAIL_SYSTEM(path, "read the journal");
     close(descriptor);
     SMS_TRY(status);
-    long counted_twice = 0;
-    SMS_NEW(arena, *records, scan(bytes, size, NULL, damaged));
-    *count = scan(bytes, size, *records, &counted_twice);
+    SMS_NEW(arena, *records, size / (long)sizeof(header));
+    *count = scan(bytes, size, *records, damaged);
     return SMS_OK;
 }
 

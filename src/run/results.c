@@ -85,7 +85,7 @@ bool sms_tuning_is_decided(const sms_results *results, const sms_tuning *tuning)
         const sms_task *task = sms_task_for_subject(tuning->rivals[i / subjects.count],
                                                     subjects.indices[i % subjects.count]);
         const sms_outcome *outcome = &results->outcomes[task - results->study->tasks];
-        if (!outcome->done && !outcome->failed)
+        if (!sms_has_ended(outcome))
             return false;
     }
     return true;
@@ -96,7 +96,7 @@ sms_tally sms_results_tally(const sms_results *results) {
     sms_tally tally = {.total = study->tasks_to_run};
     for (const sms_outcome *outcome = results->outcomes;
          outcome < results->outcomes + study->task_count; outcome++) {
-        tally.done += outcome->done || outcome->failed;
+        tally.done += sms_has_ended(outcome);
         tally.failed += outcome->failed;
     }
     return tally;

@@ -25,6 +25,10 @@ typedef struct sms_outcome {
     double analysis_seconds; /* on all ranks */
 } sms_outcome;
 
+static inline bool sms_has_ended(const sms_outcome *outcome) {
+    return outcome->done || outcome->failed;
+}
+
 typedef struct sms_stored_array {
     long offset;
     uint64_t checksum;

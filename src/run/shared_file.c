@@ -34,8 +34,6 @@ sms_status sms_shared_file_open(sms_arena *arena, const char *path, sms_shared_f
     sms_shared_file *self = *file = sms_arena_allocate(arena, 1, sizeof *self);
     const char *name = path;
     SMS_TRY(sms_world_agree(self ? sms_shared_file_name(arena, &name) : SMS_NO_MEMORY));
-    if (!self)
-        return SMS_NO_MEMORY;
     self->path = path;
     if (sms_world_has_mpi())
         return sms_world_agree(check(self, MPI_File_open(MPI_COMM_WORLD, name, MPI_MODE_RDWR,

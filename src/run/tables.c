@@ -11,10 +11,6 @@ void sms_table_put_task(sms_table *table, const sms_task *task) {
     sms_table_put_point(table, task->point);
 }
 
-static bool has_ended(const sms_outcome *outcome) {
-    return outcome->done || outcome->failed;
-}
-
 /* The task's scores, [slice][frame][encoding]; none if it has none to show. */
 static long find_scores(const sms_results *results, long index, const sms_scores **scores) {
     const sms_task *task = &results->study->tasks[index];
@@ -72,7 +68,7 @@ static void summarise(const sms_results *results, long first_task, sms_table *ta
         const long index = first_task + subject * task->subject->task_count;
         if (results->outcomes[index].rejected)
             return;
-        has_begun |= has_ended(&results->outcomes[index]) &&
+        has_begun |= sms_has_ended(&results->outcomes[index]) &&
                      !sms_task_is_tryout(&results->study->tasks[index]);
         const sms_scores *scores;
         const long count = find_scores(results, index, &scores);
@@ -169,7 +165,7 @@ static sms_status fill_settings(sms_arena *arena, const void *context, sms_table
     const sms_results *results = context;
     const sms_study *study = results->study;
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
-        if (!has_ended(&results->outcomes[task - study->tasks]))
+        if (!sms_has_ended(&results->outcomes[task - study->tasks]))
             continue;
         const sms_mark mark = sms_arena_mark(arena);
         sms_table_put_task(table, task);
@@ -186,7 +182,7 @@ static sms_status fill_timing(sms_arena *arena, const void *context, sms_table *
     const sms_results *results = context;
     for (long index = 0; index < results->study->task_count; index++) {
         const sms_outcome *outcome = &results->outcomes[index];
-        if (!has_ended(outcome))
+        if (!sms_has_ended(outcome))
             continue;
         sms_table_put_task(table, &results->study->tasks[index]);
         sms_table_put_integer(table, outcome->rank);

@@ -69,10 +69,8 @@ static sms_phrase describe(sms_shape shape) {
 /* Without names, axes are in the order of the results, and those of length 1 may be left out. */
 static sms_status open_file(sms_arena *arena, const sms_task *task, sms_file_spec spec,
                             sms_shape wanted, sms_scan_file *file) {
-    const long lengths[] = {wanted.slices, wanted.frames,       wanted.encodings,
-                            wanted.coils,  wanted.matrix.phase, wanted.matrix.readout};
     for (long axis = 0; axis < SMS_AXIS_COUNT; axis++)
-        if (lengths[axis] > 1)
+        if (sms_axis_length(wanted, (sms_axis)axis) > 1)
             spec.usual_axes.order[spec.usual_axes.count++] = (sms_axis)axis;
     SMS_TRY(fill_placeholders(arena, task, &spec.path));
     SMS_TRY(sms_array_open(arena, spec.path, spec.variable, &file->array));
