@@ -14,13 +14,14 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 FUZZ_SECONDS ?= 60
 
 # Each library's pkg-config names, best first.
-PACKAGES := MPI HDF5 SCALAPACK FFTW_MPI FFTW LAPACKE BLAS YAML PNG XXHASH RANDOM123 ZLIB XML MATIO
+PACKAGES := MPI HDF5 SCALAPACK FFTW_MPI FFTW LAPACKE GSL BLAS YAML PNG XXHASH RANDOM123 ZLIB XML MATIO
 MPI_NAMES := ompi-c mpi-c mpich
 HDF5_NAMES := hdf5-openmpi hdf5-mpi hdf5
 FFTW_NAMES := fftw3f
 SCALAPACK_NAMES := scalapack-openmpi scalapack
 LAPACKE_NAMES := lapacke
 BLAS_NAMES := openblas blas
+GSL_NAMES := gsl
 YAML_NAMES := yaml-0.1
 PNG_NAMES := libpng
 XXHASH_NAMES := libxxhash
@@ -32,6 +33,8 @@ FFTW_MPI_LIBS ?= -lfftw3f_mpi $(FFTW_LIBS)
 
 # libmatio may name the serial HDF5 that it uses, which must not take the place of the parallel one.
 MATIO_IGNORED := hdf5
+# Likewise the slow BLAS that comes with GSL.
+GSL_IGNORED := gslcblas
 
 flags = $(shell for name in $($1_NAMES); do $(PKG_CONFIG) $2 $$name 2>/dev/null && break; done)
 query = $(strip $(foreach flag,$(call flags,$1,$2),$(if $(findstring $($1_IGNORED),$(flag)),,$(flag))))

@@ -45,6 +45,7 @@ for group in "$@"; do
         need_library LAPACKE lapacke.h LAPACKE_cpotrf_work 'liblapacke-dev libopenblas-dev' 'LAPACKE' BLAS
         need_library FFTW_MPI fftw3-mpi.h fftwf_mpi_init 'libfftw3-mpi-dev libfftw3-dev' "FFTW's MPI library" MPI
         need_library SCALAPACK stdio.h '({ void pzpotrf_(void); pzpotrf_; })' libscalapack-openmpi-dev 'ScaLAPACK' MPI
+        need_library GSL gsl/gsl_cdf.h gsl_cdf_tdist_Q 'libgsl-dev libopenblas-dev' 'GSL' BLAS
         need_library YAML yaml.h yaml_parser_parse libyaml-dev 'libyaml'
         need_library PNG png.h png_image_free libpng-dev 'libpng'
         need_library XXHASH xxhash.h XXH64 libxxhash-dev 'xxHash'
@@ -67,6 +68,9 @@ for group in "$@"; do
         need_module h5py python3-h5py
         need_module skimage python3-skimage
         need_module nibabel python3-nibabel
+        need_module statsmodels python3-statsmodels
+        need_module markdown_it python3-markdown-it
+        need_command chromium 'chromium fonts-dejavu-core'
         ;;
     cluster)
         PATH=$PATH:/usr/sbin

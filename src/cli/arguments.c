@@ -11,14 +11,25 @@ typedef struct option {
     bool takes_value;
 } option;
 
-static const option options[] = {
-    {"--output", "-o", SMS_OPTION_OUTPUT, true},     {"--set", NULL, SMS_OPTION_SET, true},
-    {"--ranks", "-n", SMS_OPTION_RANKS, true},       {"--memory", NULL, SMS_OPTION_MEMORY, true},
-    {"--dry-run", NULL, SMS_OPTION_DRY_RUN, false},  {"--csv", NULL, SMS_OPTION_CSV, false},
-    {"--variable", NULL, SMS_OPTION_VARIABLE, true}, {"--axes", NULL, SMS_OPTION_AXES, true},
-    {"--preview", NULL, SMS_OPTION_PREVIEW, true},   {"--time-limit", NULL, SMS_OPTION_TIME, true},
-    {"--part", NULL, SMS_OPTION_PART, true},         {"--site", NULL, SMS_OPTION_SITE, true},
-    {"--array", NULL, SMS_OPTION_ARRAY, true}};
+static const option options[] = {{"--output", "-o", SMS_OPTION_OUTPUT, true},
+                                 {"--set", NULL, SMS_OPTION_SET, true},
+                                 {"--ranks", "-n", SMS_OPTION_RANKS, true},
+                                 {"--memory", NULL, SMS_OPTION_MEMORY, true},
+                                 {"--dry-run", NULL, SMS_OPTION_DRY_RUN, false},
+                                 {"--csv", NULL, SMS_OPTION_CSV, false},
+                                 {"--variable", NULL, SMS_OPTION_VARIABLE, true},
+                                 {"--axes", NULL, SMS_OPTION_AXES, true},
+                                 {"--preview", NULL, SMS_OPTION_PREVIEW, true},
+                                 {"--time-limit", NULL, SMS_OPTION_TIME, true},
+                                 {"--part", NULL, SMS_OPTION_PART, true},
+                                 {"--site", NULL, SMS_OPTION_SITE, true},
+                                 {"--array", NULL, SMS_OPTION_ARRAY, true},
+                                 {"--markdown", NULL, SMS_OPTION_MARKDOWN, false},
+                                 {"--latex", NULL, SMS_OPTION_LATEX, false},
+                                 {"--where", NULL, SMS_OPTION_WHERE, true},
+                                 {"--sort", NULL, SMS_OPTION_SORT, true},
+                                 {"--columns", NULL, SMS_OPTION_COLUMNS, true},
+                                 {"--subject", NULL, SMS_OPTION_SUBJECT, true}};
 
 /* Also finds a value that is joined to its option, as in -n4 and --ranks=4. */
 static const option *find_option(const sms_command *command, const char *word, const char **value) {
@@ -92,8 +103,24 @@ static sms_status store(unsigned id, const char *value, sms_arguments *arguments
     case SMS_OPTION_DRY_RUN:
         arguments->dry_run = true;
         break;
+    case SMS_OPTION_WHERE:
+        arguments->conditions[arguments->condition_count++] = value;
+        break;
+    case SMS_OPTION_SORT:
+        arguments->order = value;
+        break;
+    case SMS_OPTION_COLUMNS:
+        arguments->columns = value;
+        break;
+    case SMS_OPTION_SUBJECT:
+        arguments->subject = strtol(value, &end, 10);
+        if (*end || !*value || arguments->subject < 0)
+            return SMS_FAIL(SMS_BAD_INPUT, "--subject is '%s'; give its number, from 0", value);
+        break;
     default:
-        arguments->csv = true;
+        if (arguments->format && arguments->format != id)
+            return SMS_FAIL(SMS_BAD_INPUT, "give only one of --csv, --markdown and --latex");
+        arguments->format = id;
     }
     return SMS_OK;
 }
@@ -106,7 +133,8 @@ static sms_status refuse(const sms_command *command, const char *problem, const 
 sms_status sms_parse_arguments(sms_arena *arena, const sms_command *command, char *const *words,
                                long count, sms_arguments *arguments) {
     bool options_ended = false;
-    *arguments = (sms_arguments){0};
+    *arguments = (sms_arguments){.subject = -1};
+    SMS_NEW(arena, arguments->conditions, count);
     SMS_NEW(arena, arguments->overrides, count);
     for (long i = 0; i < count; i++) {
         const char *word = words[i], *value = NULL;

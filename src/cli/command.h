@@ -15,32 +15,40 @@ enum {
 };
 
 enum sms_option {
-    SMS_OPTION_OUTPUT = 1,
-    SMS_OPTION_SET = 2,
-    SMS_OPTION_RANKS = 4,
-    SMS_OPTION_DRY_RUN = 8,
-    SMS_OPTION_CSV = 16,
-    SMS_OPTION_MEMORY = 32,
-    SMS_OPTION_VARIABLE = 64,
-    SMS_OPTION_AXES = 128,
-    SMS_OPTION_PREVIEW = 256,
-    SMS_OPTION_TIME = 512,
-    SMS_OPTION_PART = 1024,
-    SMS_OPTION_SITE = 2048,
-    SMS_OPTION_ARRAY = 4096
+    SMS_OPTION_OUTPUT = 1 << 0,
+    SMS_OPTION_SET = 1 << 1,
+    SMS_OPTION_RANKS = 1 << 2,
+    SMS_OPTION_DRY_RUN = 1 << 3,
+    SMS_OPTION_CSV = 1 << 4,
+    SMS_OPTION_MEMORY = 1 << 5,
+    SMS_OPTION_VARIABLE = 1 << 6,
+    SMS_OPTION_AXES = 1 << 7,
+    SMS_OPTION_PREVIEW = 1 << 8,
+    SMS_OPTION_TIME = 1 << 9,
+    SMS_OPTION_PART = 1 << 10,
+    SMS_OPTION_SITE = 1 << 11,
+    SMS_OPTION_ARRAY = 1 << 12,
+    SMS_OPTION_MARKDOWN = 1 << 13,
+    SMS_OPTION_LATEX = 1 << 14,
+    SMS_OPTION_WHERE = 1 << 15,
+    SMS_OPTION_SORT = 1 << 16,
+    SMS_OPTION_COLUMNS = 1 << 17,
+    SMS_OPTION_SUBJECT = 1 << 18
 };
 
 typedef struct sms_arguments {
     const char *operands[3];
     long operand_count;
-    const char *output, *variable, *axes, *preview, *site;
-    const char **overrides;
-    long override_count;
+    const char *output, *variable, *axes, *preview, *site, *order, *columns;
+    const char **overrides, **conditions;
+    long override_count, condition_count;
     long ranks;        /* 0 if not given */
     double memory;     /* in bytes, likewise */
     double time_limit; /* in seconds, likewise */
     long part, parts;  /* from 0; of a job array */
-    bool dry_run, csv, help;
+    long subject;      /* -1 if not given */
+    unsigned format;   /* the option that names it, or 0 */
+    bool dry_run, help;
 } sms_arguments;
 
 typedef struct sms_command {

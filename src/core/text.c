@@ -113,9 +113,8 @@ void sms_sort_strings(const char **strings, long count) {
     qsort(strings, (size_t)count, sizeof *strings, compare_strings);
 }
 
-static int compare_numbered(const void *first, const void *second) {
-    const char *digits = "0123456789";
-    const char *a = *(const char *const *)first, *b = *(const char *const *)second;
+int sms_compare_numbered(const char *first, const char *second) {
+    const char *digits = "0123456789", *a = first, *b = second;
     while (*a || *b) {
         if (!strspn(a, digits) || !strspn(b, digits)) {
             if (*a != *b)
@@ -131,7 +130,11 @@ static int compare_numbered(const void *first, const void *second) {
         a += length;
         b += length;
     }
-    return compare_strings(first, second);
+    return strcmp(first, second);
+}
+
+static int compare_numbered(const void *first, const void *second) {
+    return sms_compare_numbered(*(const char *const *)first, *(const char *const *)second);
 }
 
 void sms_sort_numbered(const char **strings, long count) {
@@ -197,4 +200,11 @@ sms_phrase sms_suggest(const char *word, const char *const *words) {
     for (long i = 0; !nearest && words[i]; i++)
         sms_phrase_add(&phrase, "%s%s", i ? ", " : "use one of: ", words[i]);
     return phrase;
+}
+
+long sms_character_count(const char *text) {
+    long count = 0;
+    for (; *text; text++)
+        count += (*text & 0xC0) != 0x80;
+    return count;
 }

@@ -1,36 +1,41 @@
-/* A table of a results file, read back and printed. */
+/* A table of a results file, read back. */
 #ifndef SMS_REPORT_TABLE_H
 #define SMS_REPORT_TABLE_H
 
-#include "core/arena.h"
-
-#include <stdio.h>
+#include "data/hdf5_handles.h"
 
 typedef struct sms_column {
     const char *name;
     bool is_integer;
-    double *numbers;   /* NULL for text */
-    const char *texts; /* one string in every `text_bytes` */
-    long text_bytes;
+    double *numbers;    /* NULL for text */
+    const char **texts; /* NULL for numbers */
 } sms_column;
 
 typedef struct sms_stored_table {
     long rows, column_count;
     sms_column *columns;
+    bool shows_all; /* its columns were asked for by name */
+    bool is_sparse; /* it has columns for all that a study might measure */
 } sms_stored_table;
 
-static inline const char *sms_column_text(const sms_column *column, long row) {
-    return column->texts + row * column->text_bytes;
-}
-
+/* `location` is a run's folder, or its results file. */
 sms_status sms_table_read(sms_arena *arena, const char *location, const char *name,
                           sms_stored_table *table);
 
-/* Aligned and rounded, with each mean beside its SD, and without columns that have nothing to say.
- */
-sms_status sms_table_print(sms_arena *arena, const sms_stored_table *table, FILE *out);
+/* A table that the file lacks, as one from an earlier version may, has no rows and no columns. */
+sms_status sms_table_read_from(sms_arena *arena, hid_t file, const char *name,
+                               sms_stored_table *table);
 
-/* Every column, and every digit. */
-void sms_table_print_csv(const sms_stored_table *table, FILE *out);
+/* NULL if there is none. */
+const sms_column *sms_table_column(const sms_stored_table *table, const char *name);
+
+/* A cell; NaN or "" if the column is NULL, or of the other kind. */
+static inline double sms_cell_number(const sms_column *column, long row) {
+    return column && column->numbers ? column->numbers[row] : NAN;
+}
+
+static inline const char *sms_cell_text(const sms_column *column, long row) {
+    return column && column->texts ? column->texts[row] : "";
+}
 
 #endif

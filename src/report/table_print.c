@@ -1,134 +1,56 @@
-#include "core/text.h"
-#include "report/table.h"
+#include "report/table_print.h"
 
+#include "report/table_view.h"
+
+#include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
-/* A column as it is shown. */
-typedef struct shown {
-    const sms_column *column, *deviation;
-    sms_phrase title;
-    int width, deviation_width;
-} shown;
+typedef struct widths {
+    int value, deviation, whole;
+} widths;
 
-/* A flag that is shown by its name where it is set. */
-static bool is_mark(const sms_column *column) {
-    static const char *const marks[] = {"oracle", "held_out", "chosen", "on_edge", NULL};
-    return column->numbers && sms_find_word(column->name, marks) >= 0;
-}
-
-static sms_phrase rounded(const shown *field, const sms_column *column, long row) {
-    const double value = column->numbers[row];
-    const char *title = field->title.text;
-    sms_phrase cell = {{0}};
-    if (is_mark(column))
-        sms_phrase_add(&cell, "%s", value != 0 ? column->name : "");
-    else if (isnan(value))
-        sms_phrase_add(&cell, "-");
-    else if (column->is_integer)
-        sms_phrase_add(&cell, "%.0f", value);
-    else if (sms_ends_with(title, "t1"))
-        sms_phrase_add(&cell, "%.1f", value);
-    else if (sms_ends_with(title, "_db") || !strcmp(title, "peak_reduction") ||
-             !strcmp(title, "relative_error"))
-        sms_phrase_add(&cell, "%.2f", value);
-    else if (sms_ends_with(title, "_seconds") || !strcmp(title, "ssim") ||
-             sms_ends_with(title, "nrmse") || !strcmp(title, "truth_rmse") ||
-             !strcmp(title, "bias") || sms_ends_with(title, "_limit") ||
-             sms_ends_with(title, "_error") || !strncmp(title, "g_", 2) ||
-             !strncmp(title, "leakage_", 8) || !strncmp(title, "amplification_", 14))
-        sms_phrase_add(&cell, "%.3f", value);
-    else if (!strcmp(title, "rmse")) /* which has the data's own scale */
-        sms_phrase_add(&cell, "%#.*g", column == field->deviation ? 2 : 3, value);
-    else
-        sms_phrase_add(&cell, "%.6g", value);
-    return cell;
-}
-
-/* In characters, which UTF-8 spreads over one or more bytes. */
-static int width_of(const char *text) {
-    int width = 0;
-    for (; *text; text++)
-        width += (*text & 0xC0) != 0x80;
-    return width;
-}
-
-static bool says_nothing(const sms_column *column, long rows) {
-    for (long row = 0; row < rows; row++)
-        if (column->texts ? strcmp(sms_column_text(column, row), "{}") != 0
-                          : !(is_mark(column) || !strcmp(column->name, "encoding")) ||
-                                column->numbers[row] != 0)
-            return false;
-    return rows > 0;
-}
-
-/* Without a region, its mean is that of the whole object. */
-static bool repeats_mean(const sms_stored_table *table, const sms_column *column) {
-    const sms_column *mean = table->columns;
-    while (mean < column && !sms_ends_with(mean->name, "_mean"))
-        mean++;
-    return mean < column && mean->numbers && column->numbers &&
-           sms_ends_with(column->name, "_region") && table->rows > 0 &&
-           memcmp(mean->numbers, column->numbers, (size_t)table->rows * sizeof *mean->numbers) == 0;
-}
-
-static int full_width(const shown *field) {
-    return field->width + (field->deviation ? 3 + field->deviation_width : 0);
-}
-
-static void measure(shown *field, long rows) {
-    const sms_column *column = field->column;
+static widths measure(const sms_field *field, long rows) {
+    long value = 0, deviation = 0;
     for (long row = 0; row < rows; row++) {
-        const int width = column->texts ? width_of(sms_column_text(column, row))
-                                        : width_of(rounded(field, column, row).text);
-        field->width = (int)sms_max(field->width, width);
+        value = sms_max(value, sms_field_is_text(field)
+                                   ? sms_character_count(field->column->texts[row])
+                                   : sms_character_count(sms_field_number(field, row).text));
         if (field->deviation)
-            field->deviation_width = (int)sms_max(
-                field->deviation_width, width_of(rounded(field, field->deviation, row).text));
+            deviation = sms_max(deviation, (long)strlen(sms_field_deviation(field, row).text));
     }
-    field->width += (int)sms_max(0, width_of(field->title.text) - full_width(field));
+    const long tail = deviation ? 3 + deviation : 0;
+    value = sms_max(value, sms_character_count(field->title.text) - tail);
+    return (widths){(int)value, (int)deviation, (int)(value + tail)};
 }
 
-static void add_cell(sms_text *line, const shown *field, long row) {
-    const sms_column *column = field->column;
-    if (column->texts) {
-        const char *text = row < 0 ? field->title.text : sms_column_text(column, row);
-        sms_text_add(line, "%s%*s", text, field->width - width_of(text), "");
+static void add_aligned(sms_text *line, const sms_field *field, widths width, long row) {
+    if (sms_field_is_text(field)) {
+        const char *text = row < 0 ? field->title.text : field->column->texts[row];
+        sms_text_add(line, "%s%*s", text, width.whole - (int)sms_character_count(text), "");
     } else if (row < 0) {
-        sms_text_add(line, "%*s", full_width(field), field->title.text);
+        sms_text_add(line, "%*s", width.whole, field->title.text);
     } else {
-        sms_text_add(line, "%*s", field->width, rounded(field, column, row).text);
-        if (field->deviation && isnan(field->deviation->numbers[row]))
-            sms_text_add(line, "%*s", full_width(field) - field->width, "");
-        else if (field->deviation)
-            sms_text_add(line, " ± %-*s", field->deviation_width,
-                         rounded(field, field->deviation, row).text);
+        const sms_phrase deviation = sms_field_deviation(field, row);
+        sms_text_add(line, "%*s", width.value, sms_field_number(field, row).text);
+        if (width.deviation)
+            sms_text_add(line, " %s %-*s", *deviation.text ? "±" : " ", width.deviation,
+                         deviation.text);
     }
 }
 
-sms_status sms_table_print(sms_arena *arena, const sms_stored_table *table, FILE *out) {
-    shown *fields;
-    long count = 0;
-    SMS_NEW(arena, fields, table->column_count);
-    for (long i = 0; i < table->column_count; i++) {
-        const sms_column *column = &table->columns[i];
-        if (says_nothing(column, table->rows) || repeats_mean(table, column))
-            continue;
-        shown *field = &fields[count++];
-        field->column = column;
-        if (i + 1 < table->column_count && column->numbers && column[1].numbers &&
-            sms_ends_with(column->name, "_mean") && sms_ends_with(column[1].name, "_sd"))
-            field->deviation = &table->columns[++i];
-        sms_phrase_add(&field->title, "%.*s",
-                       (int)(strlen(column->name) - (field->deviation ? strlen("_mean") : 0)),
-                       column->name);
-        measure(field, table->rows);
-    }
-    for (long row = -1; row < table->rows; row++) {
+static sms_status print_aligned(sms_arena *arena, const sms_field *fields, long count, long rows,
+                                FILE *out) {
+    widths *sizes;
+    SMS_NEW(arena, sizes, count);
+    for (long i = 0; i < count; i++)
+        sizes[i] = measure(&fields[i], rows);
+    for (long row = -1; row < rows; row++) {
         const sms_mark mark = sms_arena_mark(arena);
         sms_text line = {.arena = arena};
         const char *text;
         for (long i = 0; i < count; i++) {
-            add_cell(&line, &fields[i], row);
+            add_aligned(&line, &fields[i], sizes[i], row);
             sms_text_add(&line, "  ");
         }
         SMS_TRY(sms_text_finish(&line, &text));
@@ -142,23 +64,123 @@ sms_status sms_table_print(sms_arena *arena, const sms_stored_table *table, FILE
 
 /* A leading apostrophe keeps a spreadsheet from running the text as a formula. */
 static void print_csv_text(const char *text, FILE *out) {
-    const char *quote = strpbrk(text, ",;\"\r\n") ? "\"" : "";
-    fprintf(out, "%s%s", quote, *text && strchr("=+-@\t\r", *text) ? "'" : "");
+    const char *quote = strpbrk(text, ",;\"\t\r\n") ? "\"" : "", first = text[strspn(text, " ")];
+    fprintf(out, "%s%s", quote, first && strchr("=+-@\t\r", first) ? "'" : "");
     for (; *text; text++)
         fprintf(out, "%s%c", *text == '"' ? "\"" : "", *text);
     fputs(quote, out);
 }
 
-void sms_table_print_csv(const sms_stored_table *table, FILE *out) {
+static void print_csv(const sms_stored_table *table, FILE *out) {
     for (long row = -1; row < table->rows; row++)
         for (long i = 0; i < table->column_count; i++) {
             const sms_column *column = &table->columns[i];
             if (row < 0 || column->texts)
-                print_csv_text(row < 0 ? column->name : sms_column_text(column, row), out);
+                print_csv_text(row < 0 ? column->name : column->texts[row], out);
             else if (isnan(column->numbers[row]))
                 fputs("nan", out);
             else
                 fputs(sms_phrase_number(column->numbers[row]).text, out);
             fputc(i + 1 < table->column_count ? ',' : '\n', out);
         }
+}
+
+static void print_markdown_text(const char *text, FILE *out) {
+    for (const char *at = text; *at; at++) {
+        const bool is_within_word =
+            at > text && isalnum((unsigned char)at[-1]) && isalnum((unsigned char)at[1]);
+        /* Bare addresses would become links. */
+        const bool joins_address = *at == '@' || (*at == ':' && at[1] == '/') ||
+                                   (*at == '.' && at - text >= 3 && !strncasecmp(at - 3, "www", 3));
+        if (strchr("<>&", *at))
+            fputs(*at == '<' ? "&lt;" : *at == '>' ? "&gt;" : "&amp;", out);
+        else if (strchr("\\`*[]{}|~^$", *at) || (*at == '_' && !is_within_word) || joins_address)
+            fprintf(out, "\\%c", *at);
+        else
+            fputc(iscntrl((unsigned char)*at) ? ' ' : *at, out);
+    }
+}
+
+/* Braces stop ligatures, and keep a row's first character from being an argument of \\. */
+static void print_latex_text(const char *text, FILE *out) {
+    static const char special[] = "\\^~<>|\"'`";
+    static const char *const commands[] = {"textbackslash",    "textasciicircum", "textasciitilde",
+                                           "textless",         "textgreater",     "textbar",
+                                           "texttt{\\char34}", "textquotesingle", "textasciigrave"};
+    for (const char *at = text; *at; at++)
+        if (strchr(special, *at))
+            fprintf(out, "\\%s{}", commands[strchr(special, *at) - special]);
+        else if (strchr("#$%&_{}", *at))
+            fprintf(out, "\\%c", *at);
+        else if (strchr("[*", *at) || (strchr("-,", *at) && at[1] == *at))
+            fprintf(out, "{%c}", *at);
+        else
+            fputc(iscntrl((unsigned char)*at) ? ' ' : *at, out);
+}
+
+static void print_latex_number(const sms_field *field, long row, FILE *out) {
+    const sms_phrase parts[] = {sms_field_number(field, row), sms_field_deviation(field, row)};
+    if (!strpbrk(parts[0].text, "0123456789")) {
+        print_latex_text(parts[0].text, out);
+        return;
+    }
+    for (long i = 0; i < 2 && *parts[i].text; i++) {
+        const char *exponent = strchr(parts[i].text, 'e');
+        fprintf(out, "%s%.*s", i ? " \\pm " : "$", (int)strcspn(parts[i].text, "e"), parts[i].text);
+        if (exponent)
+            fprintf(out, " \\times 10^{%ld}", strtol(exponent + 1, NULL, 10));
+    }
+    fputc('$', out);
+}
+
+static sms_status print_row(sms_arena *arena, const sms_field *fields, long count, long row,
+                            bool is_latex, FILE *out) {
+    const sms_mark mark = sms_arena_mark(arena);
+    for (long i = 0; i < count; i++) {
+        const char *cell = fields[i].title.text;
+        if (row >= 0)
+            SMS_TRY(sms_field_cell(arena, &fields[i], row, &cell));
+        fputs(is_latex ? (i ? " & " : "") : (i ? " | " : "| "), out);
+        if (!is_latex)
+            print_markdown_text(cell, out);
+        else if (row < 0 || sms_field_is_text(&fields[i]))
+            print_latex_text(cell, out);
+        else
+            print_latex_number(&fields[i], row, out);
+    }
+    fputs(is_latex ? " \\\\\n" : " |\n", out);
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+static sms_status print_document(sms_arena *arena, const sms_field *fields, long count, long rows,
+                                 bool is_latex, FILE *out) {
+    if (is_latex) {
+        fputs("\\begin{tabular}{", out);
+        for (long i = 0; i < count; i++)
+            fputc(sms_field_is_text(&fields[i]) ? 'l' : 'r', out);
+        fputs("}\n\\hline\n", out);
+    }
+    SMS_TRY(print_row(arena, fields, count, -1, is_latex, out));
+    for (long i = 0; !is_latex && i < count; i++)
+        fputs(sms_field_is_text(&fields[i]) ? "|---" : "|--:", out);
+    fputs(is_latex ? "\\hline\n" : "|\n", out);
+    for (long row = 0; row < rows; row++)
+        SMS_TRY(print_row(arena, fields, count, row, is_latex, out));
+    fputs(is_latex ? "\\hline\n\\end{tabular}\n" : "", out);
+    return SMS_OK;
+}
+
+sms_status sms_table_print(sms_arena *arena, const sms_stored_table *table, sms_table_format format,
+                           FILE *out) {
+    sms_field *fields;
+    long count;
+    if (format == SMS_TABLE_CSV) {
+        print_csv(table, out);
+        return SMS_OK;
+    }
+    SMS_TRY(sms_table_fields(arena, table, &fields, &count));
+    return format == SMS_TABLE_ALIGNED
+               ? print_aligned(arena, fields, count, table->rows, out)
+               : print_document(arena, fields, count, table->rows, format == SMS_TABLE_LATEX, out);
 }

@@ -2,6 +2,8 @@
 #include "report/results_file.h"
 #include "report/table.h"
 
+#include <string.h>
+
 static sms_status refuse_name(sms_arena *arena, hid_t file, const char *path, const char *name) {
     enum {
         MOST_TABLES = 32,
@@ -29,17 +31,37 @@ static sms_status read_column(sms_arena *arena, hid_t dataset, hid_t row_type, u
     const hid_t stored = sms_hdf5_own(arena, H5Tget_member_type(row_type, index));
     const bool is_text = H5Tget_class(stored) == H5T_STRING;
     const size_t bytes = is_text ? H5Tget_size(stored) + 1 : sizeof(double);
-    void *cells = sms_arena_allocate(arena, rows, bytes);
+    char *cells = sms_arena_allocate(arena, rows, bytes);
     if (!cells)
         return SMS_NO_MEMORY;
     column->is_integer = H5Tget_class(stored) == H5T_INTEGER;
-    column->numbers = is_text ? NULL : cells;
-    column->texts = is_text ? cells : NULL;
-    column->text_bytes = (long)bytes;
+    column->numbers = is_text ? NULL : (double *)cells;
+    if (is_text)
+        SMS_NEW(arena, column->texts, rows);
+    for (long row = 0; is_text && row < rows; row++)
+        column->texts[row] = cells + (size_t)row * bytes;
     const hid_t wanted = sms_hdf5_own(arena, H5Tcreate(H5T_COMPOUND, bytes));
     H5Tinsert(wanted, column->name, 0, is_text ? sms_hdf5_string(arena, bytes) : H5T_NATIVE_DOUBLE);
     return sms_hdf5_check(H5Dread(dataset, wanted, H5S_ALL, H5S_ALL, H5P_DEFAULT, cells),
                           "read the table");
+}
+
+sms_status sms_table_read_from(sms_arena *arena, hid_t file, const char *name,
+                               sms_stored_table *table) {
+    static const char *const sparse[] = {"subjects", "anova", "kruskal_wallis", "paired", NULL};
+    const hid_t tables = sms_hdf5_own(arena, H5Gopen2(file, "tables", H5P_DEFAULT));
+    const hid_t dataset = sms_hdf5_own(arena, H5Dopen2(tables, name, H5P_DEFAULT));
+    const hid_t type = sms_hdf5_own(arena, H5Dget_type(dataset));
+    *table = (sms_stored_table){0};
+    if (H5Tget_class(type) != H5T_COMPOUND)
+        return SMS_OK;
+    table->rows = H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Dget_space(dataset)));
+    table->column_count = H5Tget_nmembers(type);
+    table->is_sparse = sms_find_word(name, sparse) >= 0;
+    SMS_NEW(arena, table->columns, table->column_count);
+    for (long i = 0; i < table->column_count; i++)
+        SMS_TRY(read_column(arena, dataset, type, (unsigned)i, table->rows, &table->columns[i]));
+    return SMS_OK;
 }
 
 sms_status sms_table_read(sms_arena *arena, const char *location, const char *name,
@@ -47,17 +69,13 @@ sms_status sms_table_read(sms_arena *arena, const char *location, const char *na
     const char *path;
     hid_t file;
     SMS_TRY(sms_results_open(arena, location, &path, &file));
-    const hid_t tables = sms_hdf5_own(arena, H5Gopen2(file, "tables", H5P_DEFAULT));
-    const hid_t dataset = sms_hdf5_own(arena, H5Dopen2(tables, name, H5P_DEFAULT));
-    const hid_t type = sms_hdf5_own(arena, H5Dget_type(dataset));
-    if (H5Tget_class(type) != H5T_COMPOUND)
-        return refuse_name(arena, file, path, name);
-    table->rows = H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Dget_space(dataset)));
-    table->column_count = H5Tget_nmembers(type);
-    SMS_NEW(arena, table->columns, table->column_count);
+    SMS_TRY(sms_blame_file(path, sms_table_read_from(arena, file, name, table)));
+    return table->column_count > 0 ? SMS_OK : refuse_name(arena, file, path, name);
+}
+
+const sms_column *sms_table_column(const sms_stored_table *table, const char *name) {
     for (long i = 0; i < table->column_count; i++)
-        if (read_column(arena, dataset, type, (unsigned)i, table->rows, &table->columns[i]) !=
-            SMS_OK)
-            return SMS_FAIL(SMS_IO_ERROR, "%s: %s", path, sms_error_message());
-    return SMS_OK;
+        if (strcmp(table->columns[i].name, name) == 0)
+            return &table->columns[i];
+    return NULL;
 }

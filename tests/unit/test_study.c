@@ -2,7 +2,7 @@
 #include "support.h"
 
 #include "report/export.h"
-#include "report/table.h"
+#include "report/table_print.h"
 #include "run/queue.h"
 
 #include <string.h>
@@ -72,8 +72,8 @@ TEST(every_method_runs_and_its_results_read_back) {
     for (long row = 0; row < table.rows; row++)
         assert_true(isfinite(table.columns[6].numbers[row]));
     OK(sms_table_read(arena, folder, "summary", &table));
-    OK(sms_table_print(arena, &table, out));
-    sms_table_print_csv(&table, out);
+    for (sms_table_format format = 0; format <= SMS_TABLE_LATEX; format++)
+        OK(sms_table_print(arena, &table, format, out));
     fclose(out);
     for (const char *const *name = sms_output_names; *name; name++) {
         const char *array;

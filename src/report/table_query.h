@@ -1,0 +1,21 @@
+/* Choosing and ordering a table's rows and columns. A swept key can stand for a column. */
+#ifndef SMS_REPORT_TABLE_QUERY_H
+#define SMS_REPORT_TABLE_QUERY_H
+
+#include "report/points.h"
+
+typedef struct sms_table_query {
+    const char *const *conditions; /* such as "ser_db>20" or "experiment=smile-*" */
+    long condition_count;
+    const char *order;   /* names between commas, with '-' before one that descends; or NULL */
+    const char *columns; /* names between commas; or NULL for all */
+} sms_table_query;
+
+sms_status sms_table_select(sms_arena *arena, const sms_stored_points *points,
+                            sms_table_query query, sms_stored_table *table);
+
+/* Keeps these rows, in this order. The table that this one was copied from stays as it is. */
+sms_status sms_table_take_rows(sms_arena *arena, const long *rows, long count,
+                               sms_stored_table *table);
+
+#endif

@@ -1,0 +1,125 @@
+#include "report/table_view.h"
+
+#include "report/points.h"
+
+#include <fnmatch.h>
+#include <string.h>
+
+/* A flag that is shown by its name where it is set. */
+static bool is_mark(const sms_column *column) {
+    static const char *const marks[] = {"oracle", "held_out", "chosen", "on_edge", NULL};
+    return column->numbers && sms_find_word(column->name, marks) >= 0;
+}
+
+static bool matches(const char *name, const char *const *patterns) {
+    for (; *patterns; patterns++)
+        if (fnmatch(*patterns, name, 0) == 0)
+            return true;
+    return false;
+}
+
+sms_phrase sms_rounded(const char *name, double value) {
+    static const char *const
+        tenths[] = {"*t1", "t1_mean", "t1_sd", NULL},
+        *const hundredths[] = {"*_db", "peak_reduction", "relative_error", NULL},
+        *const thousandths[] = {"*_seconds",     "ssim",      "*nrmse",          "truth_rmse",
+                                "velocity_rmse", "bias",      "*_limit",         "*_error",
+                                "g_*",           "leakage_*", "amplification_*", NULL},
+        /* These have the data's own scale, or none. */
+            *const three_digits[] = {"rmse", "p", "p_*", "*_p", "difference", "lower", "upper",
+                                     "f",    "h", "t",   "z",   "epsilon",    NULL};
+    sms_phrase cell = {{0}};
+    if (isnan(value))
+        sms_phrase_add(&cell, "-");
+    else if (matches(name, tenths))
+        sms_phrase_add(&cell, "%.1f", value);
+    else if (matches(name, hundredths))
+        sms_phrase_add(&cell, "%.2f", value);
+    else if (matches(name, thousandths))
+        sms_phrase_add(&cell, "%.3f", value);
+    else if (matches(name, three_digits))
+        sms_phrase_add(&cell, fabs(value) >= 99.95 && fabs(value) < 1e5 ? "%.0f" : "%#.3g", value);
+    else
+        sms_phrase_add(&cell, "%.6g", value);
+    return cell;
+}
+
+bool sms_field_is_text(const sms_field *field) {
+    return field->column->texts != NULL;
+}
+
+sms_phrase sms_field_number(const sms_field *field, long row) {
+    const sms_column *column = field->column;
+    const double value = column->numbers[row];
+    sms_phrase cell = {{0}};
+    if (is_mark(column))
+        sms_phrase_add(&cell, "%s", value != 0 ? column->name : "");
+    else if (column->is_integer)
+        sms_phrase_add(&cell, "%.0f", value);
+    else
+        return sms_rounded(field->title.text, value);
+    return cell;
+}
+
+sms_phrase sms_field_deviation(const sms_field *field, long row) {
+    const double value = sms_cell_number(field->deviation, row);
+    sms_phrase cell = {{0}};
+    if (isnan(value))
+        return cell;
+    if (strcmp(field->title.text, "rmse") != 0 || value >= 9.95)
+        return sms_rounded(field->title.text, value);
+    sms_phrase_add(&cell, "%#.2g", value);
+    return cell;
+}
+
+sms_status sms_field_cell(sms_arena *arena, const sms_field *field, long row, const char **cell) {
+    *cell = sms_cell_text(field->column, row);
+    if (sms_field_is_text(field))
+        return strcmp(field->title.text, "parameters") == 0
+                   ? sms_parameters_in_words(arena, *cell, cell)
+                   : SMS_OK;
+    const sms_phrase deviation = sms_field_deviation(field, row);
+    return sms_format(arena, cell, "%s%s%s", sms_field_number(field, row).text,
+                      *deviation.text ? " ± " : "", deviation.text);
+}
+
+static bool says_nothing(const sms_column *column, long rows, bool is_optional) {
+    const bool is_flag = is_mark(column) || !strcmp(column->name, "encoding");
+    for (long row = 0; row < rows; row++)
+        if (column->texts ? *column->texts[row] && strcmp(column->texts[row], "{}") != 0
+            : is_flag     ? column->numbers[row] != 0
+                          : !is_optional || !isnan(column->numbers[row]))
+            return false;
+    return rows > 0;
+}
+
+/* Without a region, its mean is that of the whole object. */
+static bool repeats_mean(const sms_stored_table *table, const sms_column *column) {
+    const sms_column *mean = table->columns;
+    while (mean < column && !sms_ends_with(mean->name, "_mean"))
+        mean++;
+    return mean < column && mean->numbers && column->numbers &&
+           sms_ends_with(column->name, "_region") && table->rows > 0 &&
+           memcmp(mean->numbers, column->numbers, (size_t)table->rows * sizeof *mean->numbers) == 0;
+}
+
+sms_status sms_table_fields(sms_arena *arena, const sms_stored_table *table, sms_field **fields,
+                            long *count) {
+    SMS_NEW(arena, *fields, table->column_count);
+    *count = 0;
+    for (long i = 0; i < table->column_count; i++) {
+        const sms_column *column = &table->columns[i];
+        if (!table->shows_all &&
+            (says_nothing(column, table->rows, table->is_sparse) || repeats_mean(table, column)))
+            continue;
+        sms_field *field = &(*fields)[(*count)++];
+        const int stem = (int)(strlen(column->name) - strlen("_mean"));
+        field->column = column;
+        if (i + 1 < table->column_count && column->numbers && column[1].numbers &&
+            sms_ends_with(column->name, "_mean") && sms_ends_with(column[1].name, "_sd") &&
+            strncmp(column->name, column[1].name, (size_t)stem + 1) == 0)
+            field->deviation = &table->columns[++i];
+        sms_phrase_add(&field->title, "%.*s", field->deviation ? stem : -1, column->name);
+    }
+    return SMS_OK;
+}
