@@ -48,7 +48,7 @@ static sms_status read_column(sms_arena *arena, hid_t dataset, hid_t row_type, u
 
 sms_status sms_table_read_from(sms_arena *arena, hid_t file, const char *name,
                                sms_stored_table *table) {
-    static const char *const sparse[] = {"subjects", "anova", "kruskal_wallis", "paired", NULL};
+
     const hid_t tables = sms_hdf5_own(arena, H5Gopen2(file, "tables", H5P_DEFAULT));
     const hid_t dataset = sms_hdf5_own(arena, H5Dopen2(tables, name, H5P_DEFAULT));
     const hid_t type = sms_hdf5_own(arena, H5Dget_type(dataset));
@@ -57,7 +57,7 @@ sms_status sms_table_read_from(sms_arena *arena, hid_t file, const char *name,
         return SMS_OK;
     table->rows = H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Dget_space(dataset)));
     table->column_count = H5Tget_nmembers(type);
-    table->is_sparse = sms_find_word(name, sparse) >= 0;
+    table->is_sparse = strcmp(name, "subjects") == 0;
     SMS_NEW(arena, table->columns, table->column_count);
     for (long i = 0; i < table->column_count; i++)
         SMS_TRY(read_column(arena, dataset, type, (unsigned)i, table->rows, &table->columns[i]));

@@ -26,8 +26,9 @@ sms_phrase sms_rounded(const char *name, double value) {
                                 "velocity_rmse", "bias",      "*_limit",         "*_error",
                                 "g_*",           "leakage_*", "amplification_*", NULL},
         /* These have the data's own scale, or none. */
-            *const three_digits[] = {"rmse", "p", "p_*", "*_p", "difference", "lower", "upper",
-                                     "f",    "h", "t",   "z",   "epsilon",    NULL};
+            *const three_digits[] = {"rmse",   "p",     "p_*",     "*_p", "difference", "lower",
+                                     "upper",  "f",     "h",       "t",   "z",          "statistic",
+                                     "peak_*", "score", "epsilon", NULL};
     sms_phrase cell = {{0}};
     if (isnan(value))
         sms_phrase_add(&cell, "-");

@@ -1,4 +1,5 @@
 /* The tables of noise, leakage, tuning and optimisation. */
+#include "run/subject_means.h"
 #include "run/tables.h"
 #include "study/tuning.h"
 
@@ -128,6 +129,22 @@ static void put_leaks(const sms_results *results, const sms_task *task, sms_tabl
             sms_table_put_real(table, leak->mean);
             sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
         }
+}
+
+void sms_add_noise_measures(const sms_results *results, const sms_task *task,
+                            sms_moments *measures) {
+    const sms_protocol *protocol = task->setup->protocol;
+    const long multiband = protocol->encoding.multiband;
+    double values[NOISE_VALUES];
+    for (long i = 0; i < protocol->group_count * multiband; i++) {
+        const long slice = protocol->groups[i];
+        if (has_noise(results, task, true) && noise_values(results, task, slice, values))
+            sms_moments_add(&measures[SMS_MEAN_G], values[MEAN]);
+        for (long band = 0; sms_task_maps_leakage(task) && band < multiband; band++)
+            if (band != i % multiband)
+                sms_moments_add(&measures[SMS_PEAK_LEAKAGE],
+                                results->leaks[task->first_leak + slice * multiband + band].max);
+    }
 }
 
 static sms_status fill_leakage(sms_arena *arena, const void *context, sms_table *table) {

@@ -1,4 +1,5 @@
 /* The tables of signal-time curves, and of their errors. */
+#include "run/subject_means.h"
 #include "run/tables.h"
 
 static long curves_of(const sms_results *results, const sms_task *task) {
@@ -64,6 +65,14 @@ static sms_status fill_errors(sms_arena *arena, const void *context, sms_table *
             sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
         }
     return SMS_OK;
+}
+
+void sms_add_curve_measures(const sms_results *results, const sms_task *task,
+                            sms_moments *measures) {
+    double errors[SMS_CURVE_ERROR_COUNT];
+    for (long index = 0; index < curves_of(results, task); index++)
+        if (compare(results, task, index, errors) && !isnan(errors[SMS_CURVE_NRMSE]))
+            sms_moments_add(&measures[SMS_CURVE_ERROR], errors[SMS_CURVE_NRMSE]);
 }
 
 static void summarise(const sms_results *results, const sms_task *first, long region,

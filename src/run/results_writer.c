@@ -195,8 +195,9 @@ static sms_status create_file(sms_arena *arena, const char *path, sms_output_fil
 static sms_status write_contents(sms_arena *arena, const sms_output_file *output,
                                  const sms_results *results, long *offsets) {
     SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
-    const sms_table_spec *const lists[] = {sms_tables,       sms_analysis_tables, sms_t1_tables,
-                                           sms_curve_tables, sms_velocity_tables, NULL};
+    const sms_table_spec *const lists[] = {
+        sms_tables,          sms_analysis_tables,   sms_t1_tables, sms_curve_tables,
+        sms_velocity_tables, sms_statistics_tables, NULL};
     for (const sms_table_spec *const *list = lists; *list; list++)
         for (const sms_table_spec *spec = *list; spec->name; spec++)
             SMS_TRY(sms_table_write(arena, output, spec, results));
@@ -232,7 +233,7 @@ static sms_status check_room(const sms_results *results, const char *path) {
          8 * study->t1_score_count + study->wall_frame_count * SMS_WALL_PARTS * SMS_COMPONENTS +
          study->curve_sample_count + study->generation_count) *
             bytes_per_score +
-        (long)study->root->weight * bytes_per_node;
+        (long)study->root->weight * bytes_per_node + sms_statistics_bytes(study);
     for (long subject = 0; subject < study->subject_count; subject++)
         bytes += study->subjects[subject].step_count * (long)sizeof(sms_phrase) * 2;
     for (long index = 0; index < study->task_count; index++) {

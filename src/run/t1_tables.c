@@ -1,4 +1,5 @@
 /* The tables of T1 in the segments of the myocardium. */
+#include "run/subject_means.h"
 #include "run/tables.h"
 
 enum {
@@ -70,6 +71,15 @@ static void add_slice(const sms_results *results, const sms_task *task, long sli
             if (!isnan(row.values[i]))
                 sms_moments_add(&moments[i], row.values[i]);
     }
+}
+
+void sms_add_t1_measures(const sms_results *results, const sms_task *task, sms_moments *measures) {
+    sms_moments moments[VALUES] = {{0}};
+    segment_row total = {0};
+    for (long slice = 0; slice < slices_of(results, task); slice++)
+        add_slice(results, task, slice, &total, moments);
+    measures[SMS_MEAN_T1] = moments[MEAN];
+    measures[SMS_T1_SPREAD] = moments[SD];
 }
 
 static void summarise(const sms_results *results, const sms_task *first, sms_table *table) {

@@ -1,4 +1,5 @@
 /* The tables of the myocardium's velocities, and of their errors. */
+#include "run/subject_means.h"
 #include "run/tables.h"
 
 enum {
@@ -45,6 +46,30 @@ double sms_velocity_rmse(const sms_results *results, const sms_task *task) {
         if (compare(results, task, NULL, index, &errors, &differences) && errors.segment == 0)
             sms_moments_add(&rmse, errors.rmse);
     return sms_moments_mean(&rmse);
+}
+
+void sms_add_velocity_measures(const sms_results *results, const sms_task *task,
+                               sms_moments *measures) {
+    const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
+    sms_moments differences = {0};
+    sms_wall_errors errors;
+    for (long index = 0; index < course_count(results, task); index++) {
+        if (index % SLICE_COURSES >= SMS_COMPONENTS ||
+            !compare(results, task, baseline, index, &errors, &differences))
+            continue;
+        const sms_wall_course course = course_of(results, task, NULL, index);
+        const double values[] = {errors.rmse, errors.peak_reduction,
+                                 isnan(errors.peak_reduction)
+                                     ? NAN
+                                     : course.frames[errors.peak_frame]
+                                           .parts[0]
+                                           .velocities[SMS_OF_RESULT][course.component]};
+        const long places[] = {SMS_VELOCITY_ERROR, SMS_PEAK_REDUCTION,
+                               SMS_PEAK_VELOCITY + (long)course.component};
+        for (long i = 0; i < SMS_COUNT(values); i++)
+            if (!isnan(values[i]))
+                sms_moments_add(&measures[places[i]], values[i]);
+    }
 }
 
 static void put_course(sms_table *table, const sms_task *task, long index, long segment) {

@@ -1,0 +1,23 @@
+/* The values that are tested together: one measure of a comparison's points, on one dataset. */
+#ifndef SMS_RUN_FAMILIES_H
+#define SMS_RUN_FAMILIES_H
+
+#include "numeric/statistics.h"
+#include "run/results.h"
+#include "study/comparisons.h"
+
+typedef struct sms_family {
+    const char *dataset, *comparison, *measure;
+    const sms_task *members[SMS_MOST_COMPARED]; /* on the dataset's first subject */
+    sms_repeated data;                          /* of the subjects that have every member */
+    bool is_testable;
+    sms_phrase note; /* why it is not, or what it leaves out */
+} sms_family;
+
+typedef sms_status sms_family_visitor(sms_arena *arena, const sms_family *family, void *context);
+
+/* What a visitor allocates is released after it. */
+sms_status sms_visit_families(sms_arena *arena, const sms_results *results,
+                              sms_family_visitor *visit, void *context);
+
+#endif
