@@ -65,6 +65,9 @@ typedef struct sms_wall_errors {
     double peak_reduction, relative_error; /* in per cent */
 } sms_wall_errors;
 
+/* Bland and Altman's limits hold 95 % of normal differences. */
+static const double sms_limit_in_sds = 1.96;
+
 /* False if the part never has a pixel. Each frame's difference from the baseline, or else from the
  * reference, is added to `differences`. */
 bool sms_wall_compare(sms_wall_course course, sms_wall_errors *errors, sms_moments *differences);

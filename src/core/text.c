@@ -10,7 +10,7 @@ enum {
     LONGEST_WORD = 64
 };
 
-SMS_PRINTF(2, 0) static void append(sms_text *text, const char *format, va_list arguments) {
+void sms_text_add_list(sms_text *text, const char *format, va_list arguments) {
     va_list again;
     va_copy(again, arguments);
     const size_t added = (size_t)vsnprintf(NULL, 0, format, again);
@@ -32,7 +32,7 @@ SMS_PRINTF(2, 0) static void append(sms_text *text, const char *format, va_list 
 void sms_text_add(sms_text *text, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    append(text, format, arguments);
+    sms_text_add_list(text, format, arguments);
     va_end(arguments);
 }
 
@@ -45,7 +45,7 @@ sms_status sms_format(sms_arena *arena, const char **result, const char *format,
     sms_text text = {.arena = arena};
     va_list arguments;
     va_start(arguments, format);
-    append(&text, format, arguments);
+    sms_text_add_list(&text, format, arguments);
     va_end(arguments);
     return sms_text_finish(&text, result);
 }

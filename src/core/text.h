@@ -4,6 +4,8 @@
 
 #include "core/arena.h"
 
+#include <stdarg.h>
+
 /* A growing string in an arena: start with {.arena = arena}. Running out of memory is remembered
  * and reported once, by sms_text_finish. */
 typedef struct sms_text {
@@ -14,6 +16,7 @@ typedef struct sms_text {
 } sms_text;
 
 void sms_text_add(sms_text *text, const char *format, ...) SMS_PRINTF(2, 3);
+void sms_text_add_list(sms_text *text, const char *format, va_list arguments) SMS_PRINTF(2, 0);
 sms_status sms_text_finish(sms_text *text, const char **result);
 
 sms_status sms_format(sms_arena *arena, const char **result, const char *format, ...)

@@ -55,16 +55,15 @@ sms_status sms_points_read(sms_arena *arena, hid_t file, sms_stored_points *poin
     SMS_NEW(arena, points->experiment_starts, table.rows + 1);
     for (long row = 0; row < table.rows; row++) {
         sms_stored_point *point = &points->list[row];
-        point->experiment = sms_cell_text(sms_table_column(&table, "experiment"), row);
-        point->acquisition = sms_cell_text(sms_table_column(&table, "acquisition"), row);
-        point->method = sms_cell_text(sms_table_column(&table, "method"), row);
-        point->is_oracle = sms_cell_number(sms_table_column(&table, "oracle"), row) == 1;
+        point->experiment = sms_text_at(&table, "experiment", row);
+        point->acquisition = sms_text_at(&table, "acquisition", row);
+        point->method = sms_text_at(&table, "method", row);
+        point->is_oracle = sms_number_at(&table, "oracle", row) == 1;
         if (row == 0 || strcmp(point->experiment, point[-1].experiment) != 0)
             points->experiment_starts[points->experiment_count++] = row;
         point->experiment_index = points->experiment_count - 1;
         point->index = row - points->experiment_starts[point->experiment_index];
-        SMS_TRY(
-            read_swept(arena, sms_cell_text(sms_table_column(&table, "parameters"), row), point));
+        SMS_TRY(read_swept(arena, sms_text_at(&table, "parameters", row), point));
     }
     points->experiment_starts[points->experiment_count] = table.rows;
     for (long row = 0; row < table.rows; row++) {

@@ -9,9 +9,16 @@
 sms_status sms_results_open(sms_arena *arena, const char *location, const char **path,
                             hid_t *file) {
     struct stat about;
+    const char *journal;
     *path = location;
     if (stat(location, &about) != 0 || S_ISDIR(about.st_mode))
         SMS_TRY(sms_format(arena, path, "%s/results.h5", location));
+    SMS_TRY(sms_format(arena, &journal, "%s/journal", location));
+    if (!sms_path_exists(*path) && sms_path_exists(journal))
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "%s: no such file yet; a run writes it when it ends or is stopped. If it "
+                        "was killed, run it again with --time-limit 5s to write what it has",
+                        *path);
     if (!sms_path_exists(*path))
         return SMS_FAIL(SMS_BAD_INPUT,
                         "%s: no such file; name the folder that 'smslab run' wrote, such as "

@@ -38,4 +38,13 @@ static inline const char *sms_cell_text(const sms_column *column, long row) {
     return column && column->texts ? column->texts[row] : "";
 }
 
+/* The same by the column's name, which is slower. */
+static inline double sms_number_at(const sms_stored_table *table, const char *name, long row) {
+    return sms_cell_number(sms_table_column(table, name), row);
+}
+
+static inline const char *sms_text_at(const sms_stored_table *table, const char *name, long row) {
+    return sms_cell_text(sms_table_column(table, name), row);
+}
+
 #endif

@@ -224,8 +224,8 @@ static sms_status take_columns(sms_arena *arena, source from, const char *list,
     return SMS_OK;
 }
 
-sms_status sms_table_take_rows(sms_arena *arena, const long *rows, long count,
-                               sms_stored_table *table) {
+static sms_status take_rows(sms_arena *arena, const long *rows, long count,
+                            sms_stored_table *table) {
     sms_column *columns;
     SMS_NEW(arena, columns, table->column_count);
     for (long i = 0; i < table->column_count; i++) {
@@ -263,5 +263,27 @@ sms_status sms_table_select(sms_arena *arena, const sms_stored_points *points,
         SMS_TRY(sort_rows(arena, from, query.order, rows, count));
     if (query.columns)
         SMS_TRY(take_columns(arena, from, query.columns, table));
-    return sms_table_take_rows(arena, rows, count, table);
+    return take_rows(arena, rows, count, table);
+}
+
+static sms_status keep(sms_arena *arena, const char *name, const char *text, double number,
+                       sms_stored_table *table) {
+    const sms_column *column = sms_table_column(table, name);
+    long *rows, count = 0;
+    SMS_NEW(arena, rows, table->rows);
+    for (long row = 0; row < table->rows; row++)
+        if (text ? strcmp(sms_cell_text(column, row), text) == 0
+                 : sms_cell_number(column, row) == number)
+            rows[count++] = row;
+    return count < table->rows ? take_rows(arena, rows, count, table) : SMS_OK;
+}
+
+sms_status sms_table_keep_text(sms_arena *arena, const char *column, const char *text,
+                               sms_stored_table *table) {
+    return keep(arena, column, text, 0, table);
+}
+
+sms_status sms_table_keep_number(sms_arena *arena, const char *column, double number,
+                                 sms_stored_table *table) {
+    return keep(arena, column, NULL, number, table);
 }

@@ -14,8 +14,10 @@ typedef struct sms_table_query {
 sms_status sms_table_select(sms_arena *arena, const sms_stored_points *points,
                             sms_table_query query, sms_stored_table *table);
 
-/* Keeps these rows, in this order. The table that this one was copied from stays as it is. */
-sms_status sms_table_take_rows(sms_arena *arena, const long *rows, long count,
+/* Keep the rows with this value. The table that this one was copied from stays as it is. */
+sms_status sms_table_keep_text(sms_arena *arena, const char *column, const char *text,
                                sms_stored_table *table);
+sms_status sms_table_keep_number(sms_arena *arena, const char *column, double number,
+                                 sms_stored_table *table);
 
 #endif

@@ -5,7 +5,8 @@
 #include "run/results.h"
 
 /* The image metrics come first. */
-typedef enum sms_measure {
+typedef long sms_measure;
+enum {
     SMS_MEAN_G = SMS_METRIC_COUNT,
     SMS_PEAK_LEAKAGE,
     SMS_MEAN_T1,
@@ -15,7 +16,7 @@ typedef enum sms_measure {
     SMS_PEAK_REDUCTION,
     SMS_PEAK_VELOCITY, /* and one after it for each further component */
     SMS_MEASURE_COUNT = SMS_PEAK_VELOCITY + SMS_COMPONENTS
-} sms_measure;
+};
 
 #define SMS_MEASURE_COLUMNS                                                                        \
     "ser_db:f ssim:f rmse:f nrmse:f psnr_db:f g_mean:f leakage_max:f t1_mean:f t1_sd:f "           \

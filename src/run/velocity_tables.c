@@ -6,9 +6,6 @@ enum {
     SLICE_COURSES = SMS_WALL_PARTS * SMS_COMPONENTS
 };
 
-/* Bland and Altman's limits hold 95 % of normal differences. */
-static const double limit_in_sds = 1.96;
-
 static long course_count(const sms_results *results, const sms_task *task) {
     const bool has_courses = task->point->velocity && sms_task_has_results(results, task);
     return has_courses ? task->setup->protocol->shape.slices * SLICE_COURSES : 0;
@@ -79,13 +76,24 @@ static void put_course(sms_table *table, const sms_task *task, long index, long 
     sms_table_put_text(table, sms_component_names[index % SMS_COMPONENTS]);
 }
 
+static double baseline_velocity(const sms_task *task, sms_wall_course course, long frame) {
+    if (!task->point->velocity_baseline)
+        return course.frames[frame].parts[course.part].velocities[SMS_OF_REFERENCE]
+                                                                 [course.component];
+    const sms_wall_sample *other =
+        course.baseline ? &course.baseline[frame].parts[course.part] : NULL;
+    return other && other->pixels > 0 ? other->velocities[SMS_OF_RESULT][course.component] : NAN;
+}
+
 static sms_status fill_courses(sms_arena *arena, const void *context, sms_table *table) {
     (void)arena;
     const sms_results *results = context;
     const sms_study *study = results->study;
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
         for (long index = 0; index < course_count(results, task); index++) {
-            const sms_wall_course course = course_of(results, task, NULL, index);
+            const sms_wall_course course =
+                course_of(results, task,
+                          sms_baseline_task(results, task, task->point->velocity_baseline), index);
             for (long frame = 0; frame < course.frame_count; frame++) {
                 const sms_wall_sample *sample = &course.frames[frame].parts[course.part];
                 if (sample->pixels == 0)
@@ -96,6 +104,7 @@ static sms_status fill_courses(sms_arena *arena, const void *context, sms_table 
                 for (long source = 0; source < SMS_VELOCITY_SOURCES; source++)
                     sms_table_put_real(table, sample->velocities[source][course.component]);
                 sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
+                sms_table_put_real(table, baseline_velocity(task, course, frame));
             }
         }
     return SMS_OK;
@@ -103,7 +112,7 @@ static sms_status fill_courses(sms_arena *arena, const void *context, sms_table 
 
 static void put_agreement(sms_table *table, const sms_task *task, const sms_moments *differences) {
     const double bias = sms_moments_mean(differences),
-                 reach = limit_in_sds * sms_moments_sd(differences);
+                 reach = sms_limit_in_sds * sms_moments_sd(differences);
     sms_table_put_real(table, bias);
     sms_table_put_real(table, bias - reach);
     sms_table_put_real(table, bias + reach);
@@ -211,7 +220,8 @@ static sms_status fill_pooled(sms_arena *arena, const void *context, sms_table *
     "peak_reduction_mean:f peak_reduction_sd:f " AGREEMENT_COLUMNS " parameters:s"
 
 const sms_table_spec sms_velocity_tables[] = {
-    {"velocity", COURSE_COLUMNS "frame:i pixels:i velocity:f reference:f truth:f oracle:i",
+    {"velocity",
+     COURSE_COLUMNS "frame:i pixels:i velocity:f reference:f truth:f oracle:i baseline:f",
      fill_courses},
     {"velocity_errors", COURSE_COLUMNS "rmse:f peak_frame:i peak_reduction:f " AGREEMENT_COLUMNS,
      fill_errors},

@@ -5,7 +5,7 @@ set -eu
 cd "${1:-src}"
 allowed='smslab'
 status=0
-for layer in core numeric data acquire recon analyse study run report cli; do
+for layer in core numeric data acquire recon analyse study run plot report cli; do
     allowed="$allowed|$layer"
     if grep -Hn '^#include "' "$layer"/*.[ch] | grep -Ev "#include \"($allowed)/"; then
         echo "$layer/ may include only from: $allowed" >&2

@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "report/export.h"
+#include "report/report.h"
 #include "report/table_print.h"
 #include "run/queue.h"
 
@@ -57,6 +58,12 @@ static const sms_study *open_study(const char *path, const char *override) {
     return study;
 }
 
+static void check_report(const char *figure) {
+    const char *path;
+    OK(sms_report_write(arena, in_folder("."), -1, &path));
+    assert_true(sms_path_exists(path) && sms_path_exists(in_folder(figure)));
+}
+
 TEST(every_method_runs_and_its_results_read_back) {
     const sms_study *study = open_study(write_text("all.yaml", study_text), NULL);
     const char *folder = in_folder(".");
@@ -85,6 +92,8 @@ TEST(every_method_runs_and_its_results_read_back) {
         OK(sms_export(arena, folder, array, in_folder("out.npy")));
     }
 
+    check_report("figures/image-heart-1.svg");
+
     /* What was saved can be a dataset in its turn. */
     OK(sms_export(arena, folder, "heart/0/a/3/kspace", in_folder("k.npy")));
     const char *again =
@@ -106,6 +115,7 @@ TEST(every_analysis_runs) {
     OK(sms_study_run(study, in_folder(".")));
     OK(sms_table_read(arena, in_folder("."), "gfactor", &table));
     assert_int_equal(table.rows, 4 * (8 + 1 + 4));
+    check_report("figures/search-heart-ga.svg");
 }
 
 TEST(t1_maps_run) {
@@ -118,6 +128,7 @@ TEST(t1_maps_run) {
     OK(sms_table_read(arena, in_folder("."), "t1_summary", &table));
     assert_int_equal(table.rows, 1);
     OK(sms_export(arena, in_folder("."), "d/0/e/0/t1", in_folder("t1.png")));
+    check_report("figures/bullseye-d-t1_mean.svg");
 }
 
 TEST(a_damaged_study_is_opened_or_refused_with_its_place) {

@@ -1,0 +1,21 @@
+#include "report/report.h"
+#include "cli/command.h"
+#include "core/log.h"
+
+static sms_status report(sms_arena *arena, const sms_arguments *arguments) {
+    const char *path;
+    SMS_TRY(sms_report_write(arena, arguments->operands[0], arguments->subject, &path));
+    sms_log("wrote %s, and its figures in the folder beside it", path);
+    return SMS_OK;
+}
+
+const sms_command sms_report_command = {
+    .name = "report",
+    .usage = "DIR [--subject N]",
+    .summary = "Writes DIR/report.html, which needs no other file, and each figure in DIR/figures.",
+    .details =
+        "  --subject N  shows this subject's images and curves; by default, the first one's\n",
+    .least_operands = 1,
+    .most_operands = 1,
+    .options = SMS_OPTION_SUBJECT,
+    .run = report};

@@ -1,0 +1,24 @@
+/* Values as coloured cells: heat maps and bullseyes. A cell whose value is NaN stays blank. */
+#ifndef SMS_PLOT_CELLS_H
+#define SMS_PLOT_CELLS_H
+
+#include "plot/axis.h"
+#include "plot/shading.h"
+
+/* Both axes have categories, and values are [y][x]. The marked cell gets a frame. */
+sms_status sms_draw_heat_map(sms_plot_axis x, sms_plot_axis y, const double *values, long marked,
+                             sms_shading shading, sms_svg *svg);
+
+enum {
+    SMS_BULLSEYE_CELLS = 16
+};
+
+typedef struct sms_bullseye {
+    const char *title, *subtitle;
+    double values[SMS_BULLSEYE_CELLS]; /* of AHA segments 1 to 16 */
+} sms_bullseye;
+
+sms_status sms_draw_bullseyes(const sms_bullseye *eyes, long count, sms_shading shading,
+                              sms_svg *svg);
+
+#endif

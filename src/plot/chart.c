@@ -1,0 +1,97 @@
+#include "plot/chart.h"
+
+enum {
+    MOST_MARKERS = 16 /* on a line */
+};
+
+sms_status sms_chart_create(sms_arena *arena, long capacity, const char *x_label,
+                            const char *y_label, sms_chart *chart) {
+    *chart = (sms_chart){{x_label}, {y_label}};
+    SMS_NEW(arena, chart->series, capacity);
+    return SMS_OK;
+}
+
+sms_status sms_chart_add(sms_arena *arena, sms_chart *chart, sms_series series,
+                         sms_series **added) {
+    SMS_NEW(arena, series.points, series.count);
+    series.count = 0;
+    *added = &chart->series[chart->count++];
+    **added = series;
+    return SMS_OK;
+}
+
+static void draw_trace(sms_svg *svg, const sms_series *series, const sms_xy *places, long count) {
+    const long stride = series->trace == SMS_MARKERS ? 1 : 1 + (count - 1) / MOST_MARKERS;
+    if (series->trace == SMS_DOTS)
+        sms_svg_dots(svg, places, count, series->style);
+    else if (series->trace != SMS_MARKERS)
+        sms_svg_line(svg, places, count, series->style, series->trace != SMS_MARKED_LINE);
+    if (series->trace == SMS_MARKERS || series->trace == SMS_MARKED_LINE)
+        for (long i = sms_max(0, series->style) % stride; i < count; i += stride)
+            sms_svg_marker(svg, places[i], series->style);
+}
+
+void sms_draw_legend(sms_svg *svg, const sms_series *series, long count) {
+    const double margin = 16, key = 30, gap = 14;
+    double x = svg->width;
+    for (const sms_series *one = series; one < series + count; one++) {
+        if (!one->label || one->count == 0)
+            continue;
+        const double width = fmin(sms_text_width(one->label), svg->width - 2 * margin - key);
+        if (x + key + width > svg->width - margin) {
+            x = margin;
+            svg->height += sms_line_height + 2;
+        }
+        const sms_xy at = {x + 12, svg->height - 12}, ends[] = {{x, at.y}, {x + 24, at.y}};
+        if (one->trace != SMS_MARKERS && one->trace != SMS_DOTS)
+            sms_svg_line(svg, ends, 2, one->style, one->trace != SMS_MARKED_LINE);
+        draw_trace(svg, one, &at, 1);
+        sms_svg_text(svg, (sms_xy){x + key, at.y}, SMS_TEXT_LEFT, one->label, width, NULL);
+        x += key + width + gap;
+    }
+}
+
+static sms_status draw_series(sms_arena *arena, const sms_chart *chart, const sms_series *series,
+                              sms_svg *svg) {
+    sms_xy *places;
+    SMS_NEW(arena, places, series->count);
+    for (long i = 0; i < series->count; i++) {
+        const sms_xy point = series->points[i];
+        places[i] =
+            (sms_xy){sms_axis_place(&chart->x, point.x), sms_axis_place(&chart->y, point.y)};
+        if (series->trace == SMS_LEVEL)
+            draw_trace(svg, series,
+                       (sms_xy[]){{chart->x.from, places[i].y}, {chart->x.to, places[i].y}}, 2);
+        if (series->spreads)
+            sms_svg_segment(
+                svg, (sms_xy){places[i].x, sms_axis_place(&chart->y, point.y - series->spreads[i])},
+                (sms_xy){places[i].x, sms_axis_place(&chart->y, point.y + series->spreads[i])},
+                series->style);
+    }
+    if (series->trace != SMS_LEVEL)
+        draw_trace(svg, series, places, series->count);
+    return SMS_OK;
+}
+
+sms_status sms_draw_chart(sms_arena *arena, sms_chart chart, sms_svg *svg) {
+    const sms_box box = {76, 12, sms_chart_width - 96, 270};
+    for (const sms_series *series = chart.series; series < chart.series + chart.count; series++)
+        for (long i = 0; i < series->count; i++) {
+            const double spread = series->spreads ? fmax(series->spreads[i], 0) : 0;
+            if (series->trace != SMS_LEVEL)
+                sms_axis_include(&chart.x, series->points[i].x);
+            sms_axis_include(&chart.y, series->points[i].y - spread);
+            sms_axis_include(&chart.y, series->points[i].y + spread);
+        }
+    sms_axis_settle(&chart.x, box.x, box.x + box.width);
+    sms_axis_settle(&chart.y, box.y + box.height, box.y);
+    sms_axis_draw_below(svg, &chart.x, box, true);
+    sms_axis_draw_beside(svg, &chart.y, box, true);
+    sms_svg_box(svg, box, "none", "#444");
+    for (long i = 0; i < chart.count; i++)
+        SMS_TRY(draw_series(arena, &chart, &chart.series[i], svg));
+    svg->width = sms_chart_width;
+    svg->height = box.y + box.height + 48;
+    sms_draw_legend(svg, chart.series, chart.count);
+    return SMS_OK;
+}

@@ -1,0 +1,33 @@
+/* Values as colours: pictures, and their colour bars. */
+#ifndef SMS_PLOT_SHADING_H
+#define SMS_PLOT_SHADING_H
+
+#include "plot/svg.h"
+
+/* Lightness rises steadily in all but the last, which is blue and brown about a white middle. */
+typedef enum sms_palette {
+    SMS_GREYS,
+    SMS_BLUE_TO_YELLOW,
+    SMS_BLACK_TO_YELLOW,
+    SMS_DIVERGING
+} sms_palette;
+
+typedef struct sms_shading {
+    sms_palette palette;
+    double low, high;  /* values beyond them take the colour of the end */
+    const char *label; /* with its unit */
+} sms_shading;
+
+static const double sms_colour_bar_width = 92;
+
+/* As "#rrggbb", and a colour for text on that. */
+sms_phrase sms_shade(const sms_shading *shading, double value, const char **text_colour);
+
+/* Values are [height][width]. NaN is black. */
+sms_status sms_draw_picture(sms_svg *svg, sms_box box, const float *values, long width, long height,
+                            const sms_shading *shading);
+
+sms_status sms_draw_colour_bar(sms_svg *svg, sms_xy corner, double height,
+                               const sms_shading *shading);
+
+#endif

@@ -1,0 +1,116 @@
+#include "plot/spread.h"
+
+#include "numeric/quantile.h"
+
+static const double row_height = 26;
+
+static sms_plot_axis axis_for(const sms_series *series, long count, const char *label) {
+    sms_plot_axis axis = {label};
+    for (const sms_series *one = series; one < series + count; one++)
+        for (long i = 0; i < one->count; i++)
+            sms_axis_include(&axis, one->points[i].y);
+    return axis;
+}
+
+static sms_status draw_box(sms_arena *arena, const sms_series *series, const sms_plot_axis *axis,
+                           double y, sms_svg *svg) {
+    float *places;
+    sms_xy *dots;
+    long count = 0;
+    SMS_NEW(arena, places, series->count);
+    SMS_NEW(arena, dots, series->count);
+    for (long i = 0; i < series->count; i++)
+        if (isfinite(series->points[i].y)) {
+            places[count] = (float)sms_axis_place(axis, series->points[i].y);
+            dots[count] = (sms_xy){places[count], y + 2.5 * (double)((i * 2 + 2) % 5 - 2)};
+            count++;
+        }
+    if (count == 0)
+        return SMS_OK;
+    sms_sort_floats(places, count);
+    const double lower = sms_quantile(places, count, 0.25),
+                 upper = sms_quantile(places, count, 0.75),
+                 median = sms_quantile(places, count, 0.5), reach = 1.5 * (upper - lower);
+    long first = 0, last = count - 1;
+    while (first < last && places[first] < lower - reach)
+        first++;
+    while (last > first && places[last] > upper + reach)
+        last--;
+    sms_svg_segment(svg, (sms_xy){places[first], y}, (sms_xy){places[last], y}, series->style);
+    sms_svg_box(svg, (sms_box){lower, y - 9, upper - lower, 18}, "#fff",
+                sms_style_colour(series->style));
+
+    sms_svg_line(svg, (sms_xy[]){{median, y - 9}, {median, y + 9}}, 2, SMS_STYLE_REFERENCE, false);
+    sms_svg_dots(svg, dots, count, series->style);
+    return SMS_OK;
+}
+
+sms_status sms_draw_boxes(sms_arena *arena, const sms_series *series, long count, const char *label,
+                          sms_svg *svg) {
+    double room = 0;
+    for (long i = 0; i < count; i++)
+        room = fmax(room, fmin(sms_text_width(series[i].label), 250));
+    const sms_box box = {room + 16, 10, sms_chart_width - room - 36,
+                         row_height * (double)count + 6};
+    sms_plot_axis axis = axis_for(series, count, label);
+    sms_axis_settle(&axis, box.x, box.x + box.width);
+    sms_axis_draw_below(svg, &axis, box, true);
+    sms_svg_box(svg, box, "none", "#444");
+    for (long i = 0; i < count; i++) {
+        const double y = box.y + 3 + row_height * ((double)i + 0.5);
+        sms_svg_text(svg, (sms_xy){box.x - 8, y}, SMS_TEXT_RIGHT, series[i].label, room, NULL);
+        SMS_TRY(draw_box(arena, &series[i], &axis, y, svg));
+    }
+    svg->width = sms_chart_width;
+    svg->height = box.y + box.height + 46;
+    return SMS_OK;
+}
+
+static const sms_xy hub = {280, 196};
+static const double inner_radius = 24, outer_radius = 150;
+
+/* Clockwise, with the scale in the gap at the top. */
+static sms_xy on_spoke(long spoke, long spokes, double radius) {
+    const cdouble turn = sms_phasor(((double)spoke + 0.5) / (double)spokes);
+    return (sms_xy){hub.x + radius * cimag(turn), hub.y - radius * creal(turn)};
+}
+
+sms_status sms_draw_radar(sms_arena *arena, const sms_series *series, long count, const char *label,
+                          sms_svg *svg) {
+    const long spokes = series->count, stride = 1 + spokes / 40;
+    sms_plot_axis axis = axis_for(series, count, label);
+    sms_phrase text;
+    sms_xy *places;
+    double value;
+    SMS_NEW(arena, places, spokes + 1);
+    sms_axis_settle(&axis, 2 * outer_radius, 0); /* rings can be closer than a chart's ticks */
+    axis.from = inner_radius;
+    axis.to = outer_radius;
+    sms_svg_text(svg, (sms_xy){hub.x, 12}, SMS_TEXT_CENTRE, label, sms_chart_width, NULL);
+    for (long i = 0; sms_axis_tick(&axis, i, &value, &text); i++)
+        sms_text_add(&svg->body,
+                     "<circle cx=\"%g\" cy=\"%g\" r=\"%.1f\" fill=\"none\" stroke=\"%s\"/>\n",
+                     hub.x, hub.y, sms_axis_place(&axis, value), sms_style_colour(SMS_STYLE_GRID));
+    for (long spoke = 0; spoke < spokes; spoke += stride) {
+        sms_svg_segment(svg, hub, on_spoke(spoke, spokes, outer_radius), SMS_STYLE_GRID);
+        sms_svg_text(svg, on_spoke(spoke, spokes, outer_radius + 14), SMS_TEXT_CENTRE,
+                     sms_phrase_number(series->points[spoke].x).text, 100, NULL);
+    }
+    for (const sms_series *one = series; one < series + count; one++) {
+        for (long spoke = 0; spoke <= spokes; spoke++)
+            places[spoke] =
+                on_spoke(spoke, spokes, sms_axis_place(&axis, one->points[spoke % spokes].y));
+        sms_svg_line(svg, places, spokes + 1, one->style, false);
+        for (long spoke = 0; spoke < spokes; spoke += stride)
+            sms_svg_marker(svg, places[spoke], one->style);
+    }
+    for (long i = 0; sms_axis_tick(&axis, i, &value, &text); i++) {
+        const double y = hub.y - sms_axis_place(&axis, value), width = sms_text_width(text.text);
+        sms_svg_box(svg, (sms_box){hub.x - width / 2, y - 6, width, 12}, "#fff", "none");
+        sms_svg_text(svg, (sms_xy){hub.x, y}, SMS_TEXT_CENTRE, text.text, 100, "#444");
+    }
+    svg->width = sms_chart_width;
+    svg->height = hub.y + outer_radius + 32;
+    sms_draw_legend(svg, series, count);
+    return SMS_OK;
+}

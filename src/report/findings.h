@@ -1,0 +1,77 @@
+/* What a results file says of each dataset, arranged for the report. */
+#ifndef SMS_REPORT_FINDINGS_H
+#define SMS_REPORT_FINDINGS_H
+
+#include "report/points.h"
+#include "run/subject_means.h"
+
+enum {
+    SMS_MOST_FEATURED = 24
+};
+
+typedef struct sms_measure_text {
+    const char *name, *unit; /* the latter is "" if it has none */
+    const char *label;       /* both */
+    int direction;           /* 1 if higher is better, -1 if lower is, or 0 */
+    bool is_headline;
+} sms_measure_text;
+
+extern const sms_measure_text sms_measure_texts[SMS_MEASURE_COUNT];
+
+/* A point that has results on a dataset. */
+typedef struct sms_entrant {
+    const sms_stored_point *point;
+    const char *name;   /* unique, and marked if it is an oracle */
+    const char *detail; /* its swept values, briefly */
+    const char *label;  /* its name, and those if they tell it from its siblings */
+    long rivals;        /* the entrants of its experiment, with itself */
+    double *values;     /* [subject][measure]; NaN where there is none */
+    bool *is_done;      /* on each subject */
+    sms_moments over_subjects[SMS_MEASURE_COUNT], seconds;
+    double acceleration;
+    long style; /* its rank, if it is featured; otherwise negative */
+} sms_entrant;
+
+typedef struct sms_findings {
+    const char *dataset;
+    long subjects, shown_subject;
+    sms_entrant *entrants; /* in the order of the study, as are those featured */
+    long count;
+    sms_entrant **of_point;                         /* NULL for a point that has no results here */
+    const sms_entrant *featured[SMS_MOST_FEATURED]; /* all, or else each experiment's best */
+    long featured_count;
+    sms_measure main_measure;
+} sms_findings;
+
+typedef struct sms_run_findings {
+    hid_t file;
+    sms_stored_points points;
+    sms_findings *datasets;
+    long dataset_count;
+} sms_run_findings;
+
+/* `subject` is the one to show, or -1 for the first that has the most results. */
+sms_status sms_findings_read(sms_arena *arena, hid_t file, long subject, sms_run_findings *run);
+
+static inline double sms_entrant_value(const sms_entrant *entrant, long subject,
+                                       sms_measure measure) {
+    return entrant->values[subject * SMS_MEASURE_COUNT + measure];
+}
+
+static inline double sms_entrant_mean(const sms_entrant *entrant, sms_measure measure) {
+    return sms_moments_mean(&entrant->over_subjects[measure]);
+}
+
+/* It differs from the reference by rounding alone, and its scores would flatten a plot of others'.
+ */
+static inline bool sms_is_lossless(const sms_entrant *entrant) {
+    return entrant->acceleration <= 1 && sms_entrant_mean(entrant, SMS_SER_DB) > 100;
+}
+
+/* Whether any entrant has a finite mean of it. */
+bool sms_findings_have(const sms_findings *findings, sms_measure measure);
+
+/* "kernel=[5, 5], lines=40", with only the last part of each key. */
+sms_phrase sms_point_detail(const sms_stored_point *point, const char *left_out_key);
+
+#endif

@@ -1,0 +1,186 @@
+#include "report/page.h"
+
+#include "core/draft.h"
+#include "core/files.h"
+#include "report/table_view.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+enum {
+    MOST_FIGURES = 4096,
+    MOST_ROWS = 200,
+    LONGEST_FILE_NAME = 96
+};
+
+/* A figure that starts otherwise is the user's, or has been edited. */
+static const char figure_start[] =
+    "<?xml version=\"1.0\" encoding=\"UTF-8\"?><!-- made by smslab report -->\n";
+
+sms_status sms_page_create(sms_arena *arena, const char *folder, sms_page *page) {
+    const char *figures;
+    *page = (sms_page){arena, folder, {arena}, {arena}};
+    SMS_NEW(arena, page->figures, MOST_FIGURES);
+    SMS_TRY(sms_format(arena, &figures, "%s/figures", folder));
+    return sms_make_directories(arena, figures);
+}
+
+void sms_page_section(sms_page *page, const char *title) {
+    page->next_section = title;
+}
+
+void sms_page_markup(sms_page *page, const char *markup) {
+    if (page->next_section) {
+        sms_text_add(&page->body, "%s<section id=\"s%ld\">\n<h2>%s</h2>\n",
+                     page->sections ? "</section>\n" : "", page->sections, page->next_section);
+        sms_text_add(&page->contents, "<a href=\"#s%ld\">%s</a>\n", page->sections++,
+                     page->next_section);
+        page->next_section = NULL;
+    }
+    sms_text_add(&page->body, "%s", markup);
+}
+
+void sms_page_element(sms_page *page, const char *tag, const char *format, ...) {
+    sms_arena scratch = {0};
+    sms_text text = {&scratch};
+    va_list arguments;
+    va_start(arguments, format);
+    sms_text_add_list(&text, format, arguments);
+    va_end(arguments);
+    sms_page_markup(page, "");
+    sms_text_add(&page->body, "<%s>", tag);
+    sms_markup_add(&page->body, text.data ? text.data : "");
+    sms_text_add(&page->body, "</%.*s>\n", (int)strcspn(tag, " "), tag);
+    page->body.failed |= text.failed;
+    sms_arena_free(&scratch);
+}
+
+sms_status sms_page_table(sms_arena *arena, sms_page *page, const char *name, const char *title,
+                          const sms_stored_table *table, bool is_open) {
+    sms_field *fields;
+    long count;
+    if (table->rows == 0)
+        return SMS_OK;
+    SMS_TRY(sms_table_fields(arena, table, &fields, &count));
+    sms_page_markup(page, is_open ? "<details open>" : "<details>");
+    sms_page_element(page, "summary", "%s", title);
+    sms_page_markup(page, "<div class=scroll><table>");
+    for (long row = -1; row < sms_min(table->rows, MOST_ROWS); row++) {
+        sms_page_markup(page, "<tr>");
+        for (const sms_field *field = fields; field < fields + count; field++) {
+            static const char *const tags[2][2] = {{"th class=n", "th"}, {"td class=n", "td"}};
+            const char *cell = field->title.text;
+            if (row >= 0)
+                SMS_TRY(sms_field_cell(arena, field, row, &cell));
+            sms_page_element(page, tags[row >= 0][sms_field_is_text(field)], "%s", cell);
+        }
+    }
+    sms_page_markup(page, "</table></div>");
+    if (table->rows > MOST_ROWS)
+        sms_page_element(page, "p class=aside",
+                         "The first %d of %ld rows. 'smslab table DIR %s' prints them all.",
+                         MOST_ROWS, table->rows, name);
+    sms_page_markup(page, "</details>\n");
+    return SMS_OK;
+}
+
+static sms_status write_file(sms_arena *arena, const char *path, sms_text *text) {
+    const char *contents;
+    sms_draft draft;
+    SMS_TRY(sms_text_finish(text, &contents));
+    SMS_TRY(sms_draft_open(arena, path, &draft));
+    fwrite(contents, 1, text->length, draft.file);
+    return sms_draft_close(&draft, SMS_OK);
+}
+
+/* Some file systems ignore letter case. */
+static bool has_figure(const sms_page *page, const char *name) {
+    for (long i = 0; i < page->figure_count; i++)
+        if (strcasecmp(page->figures[i], name) == 0)
+            return true;
+    return false;
+}
+
+static sms_status name_file(sms_page *page, const char *wanted, const char **name) {
+    char stem[LONGEST_FILE_NAME + 1] = {0};
+    for (long length = 0; *wanted && length < LONGEST_FILE_NAME; wanted++) {
+        const bool is_plain = (*wanted > 0 && isalnum(*wanted)) || *wanted == '_';
+        if (is_plain || (length > 0 && stem[length - 1] != '-'))
+            stem[length++] = (char)(is_plain ? *wanted : '-');
+    }
+    if (sms_ends_with(stem, "-"))
+        stem[strlen(stem) - 1] = 0;
+    SMS_TRY(sms_format(page->arena, name, "%s.svg", stem));
+    for (long number = 2; has_figure(page, *name); number++)
+        SMS_TRY(sms_format(page->arena, name, "%s.%ld.svg", stem, number));
+    page->figures[page->figure_count++] = *name;
+    return SMS_OK;
+}
+
+sms_status sms_page_figure(sms_arena *arena, sms_page *page, const sms_figure *figure) {
+    sms_text file = {arena};
+    const char *name, *path;
+    if (page->figure_count == MOST_FIGURES)
+        return SMS_FAIL(SMS_BAD_INPUT, "the report is past the limit of %d figures", MOST_FIGURES);
+    SMS_TRY(name_file(page, figure->name.text, &name));
+    SMS_TRY(sms_format(arena, &path, "%s/figures/%s", page->folder, name));
+    sms_text_add(&file, "%s", figure_start);
+    sms_svg_add_to(&file, &figure->svg, figure->title.text, false);
+    SMS_TRY(write_file(arena, path, &file));
+
+    sms_page_markup(page, "");
+    sms_text_add(&page->body, "<figure class=%s data-file=\"%s\">\n",
+                 figure->svg.width > 600 ? "wide" : "half", name);
+    sms_page_element(page, "h3", "%s", figure->title.text);
+    if (figure->frames > 1)
+        sms_text_add(&page->body,
+                     "<label>Frame <input type=range min=0 max=%ld> <output></output></label>\n",
+                     figure->frames - 1);
+    sms_page_markup(page, "<div class=drawing>");
+    sms_svg_add_to(&page->body, &figure->svg, figure->title.text, true);
+    sms_page_markup(page, "</div><figcaption>");
+    sms_markup_add(&page->body, figure->caption.text);
+    sms_text_add(&page->body, " <code>figures/%s</code></figcaption></figure>\n", name);
+    return SMS_OK;
+}
+
+static sms_status remove_stale_figures(const sms_page *page) {
+    const char *folder, **paths;
+    long count;
+    SMS_TRY(sms_format(page->arena, &folder, "%s/figures", page->folder));
+    SMS_TRY(sms_folder_list(page->arena, folder, ".svg", &paths, &count));
+    for (long i = 0; i < count; i++) {
+        const sms_mark mark = sms_arena_mark(page->arena);
+        sms_bytes bytes;
+        if (!has_figure(page, strrchr(paths[i], '/') + 1) &&
+            sms_file_map(page->arena, paths[i], &bytes) == SMS_OK &&
+            sms_bytes_start_with(bytes, figure_start))
+            unlink(paths[i]);
+        sms_arena_release(page->arena, mark);
+    }
+    return SMS_OK;
+}
+
+sms_status sms_page_finish(sms_page *page, const char *title) {
+    sms_text html = {page->arena};
+    const char *body, *contents, *path;
+    SMS_TRY(sms_text_finish(&page->body, &body));
+    SMS_TRY(sms_text_finish(&page->contents, &contents));
+    sms_text_add(
+        &html, "<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n"
+               "<meta name=viewport content=\"width=device-width, initial-scale=1\">\n"
+               "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; "
+               "img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n<title>");
+    sms_markup_add(&html, title);
+    sms_text_add(&html, "</title>\n<style>\n%s</style>\n<nav>\n%s</nav>\n<main>\n<h1>",
+                 sms_page_style, contents);
+    sms_markup_add(&html, title);
+    sms_text_add(&html, "</h1>\n%s</section>\n</main>\n<script>\n%s</script>\n</html>\n", body,
+                 sms_page_script);
+    SMS_TRY(sms_format(page->arena, &path, "%s/report.html", page->folder));
+    SMS_TRY(write_file(page->arena, path, &html));
+    return remove_stale_figures(page);
+}

@@ -1,0 +1,93 @@
+#include "report/report.h"
+
+#include "core/files.h"
+#include "report/results_file.h"
+#include "report/sections.h"
+
+#include <string.h>
+
+enum {
+    MOST_DRAWN_DATASETS = 8,
+    MOST_LISTED_DATASETS = 64
+};
+
+typedef struct part {
+    const char *section; /* that it starts; or NULL */
+    sms_section *add;
+    long datasets; /* the most that it is added for; 0 if it is about the whole run */
+} part;
+
+static const part parts[] = {{"Overview", sms_add_warnings},
+                             {NULL, sms_add_verdicts, MOST_LISTED_DATASETS},
+                             {NULL, sms_add_entrants, MOST_LISTED_DATASETS},
+                             {"Images", sms_add_images, MOST_DRAWN_DATASETS},
+                             {"Subjects", sms_add_spreads, MOST_DRAWN_DATASETS},
+                             {"Statistics", sms_add_statistics},
+                             {"Sweeps", sms_add_sweeps, MOST_DRAWN_DATASETS},
+                             {"Sampling", sms_add_masks, MOST_DRAWN_DATASETS},
+                             {NULL, sms_add_searches, MOST_DRAWN_DATASETS},
+                             {"Noise and leakage", sms_add_noise_maps, MOST_DRAWN_DATASETS},
+                             {"T1", sms_add_t1_maps, MOST_DRAWN_DATASETS},
+                             {NULL, sms_add_bullseyes, MOST_DRAWN_DATASETS},
+                             {"Perfusion", sms_add_signal_curves, MOST_DRAWN_DATASETS},
+                             {"Velocity", sms_add_velocity_curves, MOST_DRAWN_DATASETS},
+                             {NULL, sms_add_agreement, MOST_DRAWN_DATASETS},
+                             {NULL, sms_add_velocity_maps, MOST_DRAWN_DATASETS},
+                             {"Time", sms_add_times, MOST_DRAWN_DATASETS},
+                             {"Failed tasks", sms_add_failures},
+                             {"Record", sms_add_record}};
+
+static sms_status add_parts(sms_arena *arena, sms_report report) {
+    const long datasets = report.run->dataset_count;
+    for (const part *one = parts; one < parts + SMS_COUNT(parts); one++) {
+        if (one->section)
+            sms_page_section(report.page, one->section);
+        if (one == parts && datasets > MOST_DRAWN_DATASETS)
+            sms_page_element(
+                report.page, "p class=warning",
+                "Of %ld datasets, the first %d have figures, and the first %ld are listed.",
+                datasets, MOST_DRAWN_DATASETS, sms_min(datasets, MOST_LISTED_DATASETS));
+        for (long i = 0; i < (one->datasets ? sms_min(one->datasets, datasets) : 1); i++) {
+            const sms_mark mark = sms_arena_mark(arena);
+            report.findings = one->datasets ? &report.run->datasets[i] : NULL;
+            SMS_TRY(one->add(arena, &report));
+            sms_arena_release(arena, mark);
+        }
+    }
+    return SMS_OK;
+}
+
+static sms_status check_subject(const sms_run_findings *run, long subject) {
+    for (long i = 0; i < run->dataset_count; i++)
+        if (run->datasets[i].featured_count > 0 && run->datasets[i].shown_subject == subject)
+            return SMS_OK;
+    return SMS_FAIL(SMS_BAD_INPUT,
+                    "subject %ld has no results to show; name one that the table 'subjects' lists",
+                    subject);
+}
+
+static void free_arena(void *arena) {
+    sms_arena_free(arena);
+}
+
+sms_status sms_report_write(sms_arena *arena, const char *location, long subject,
+                            const char **path) {
+    const char *results, *folder, *name;
+    hid_t file;
+    sms_run_findings run;
+    sms_arena *own;
+    sms_page page;
+    SMS_TRY(sms_results_open(arena, location, &results, &file));
+    SMS_TRY(sms_blame_file(results, sms_findings_read(arena, file, subject, &run)));
+    SMS_TRY(sms_blame_file(results, subject < 0 ? SMS_OK : check_subject(&run, subject)));
+    SMS_TRY(sms_hdf5_read_text(arena, file, "name", &name));
+    const char *slash = strrchr(results, '/');
+    SMS_TRY(sms_format(arena, &folder, "%.*s", slash ? (int)(slash - results) : 1,
+                       slash ? results : "."));
+    SMS_NEW(arena, own, 1);
+    SMS_TRY(sms_arena_defer(arena, free_arena, own));
+    SMS_TRY(sms_page_create(own, folder, &page));
+    SMS_TRY(add_parts(arena, (sms_report){&page, &run}));
+    SMS_TRY(sms_page_finish(&page, name ? name : "smslab"));
+    return sms_format(arena, path, "%s/report.html", folder);
+}
