@@ -3,6 +3,7 @@
 #include "numeric/fft.h"
 #include "numeric/vector.h"
 #include "recon/external.h"
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/read_files.h"
 
@@ -24,7 +25,6 @@ static sms_status read_spec(sms_arena *arena, const sms_node *node, sms_file_spe
 }
 
 sms_status sms_read_external(sms_arena *arena, const sms_node *node, sms_point *point) {
-    static const char *const map_keys[] = {"file", "variable", "axes", NULL};
     const sms_node *maps = sms_node_find(node, "coil_maps");
     sms_external_request *request;
     SMS_NEW(arena, request, 1);
@@ -35,7 +35,7 @@ sms_status sms_read_external(sms_arena *arena, const sms_node *node, sms_point *
     if (content_of(point) != SMS_HOLDS_IMAGE)
         return SMS_FAIL_AT(maps->place, "maps take a combined image back to coils; add 'holds: "
                                         "image', or remove them");
-    SMS_TRY(sms_check_keys(maps, "coil_maps", map_keys, NULL, NULL));
+    SMS_TRY(sms_check_keys(maps, "coil_maps", sms_coil_map_keys, NULL, NULL));
     return read_spec(arena, maps, &request->maps);
 }
 

@@ -10,6 +10,8 @@ enum {
     LONGEST_NAME = 100
 };
 
+const char *const sms_flag_words[] = {"false", "true", "no", "yes", "off", "on", "0", "1", NULL};
+
 static sms_phrase describe(const sms_node *node) {
     sms_phrase phrase = {{0}};
     if (node->kind == SMS_SCALAR && node->text[0])
@@ -89,11 +91,10 @@ static sms_status read_bounded(const sms_node *node, const sms_parameter *parame
 
 static sms_status read_value(const sms_node *node, const sms_parameter *parameter,
                              double value[2]) {
-    static const char *const flags[] = {"false", "true", "no", "yes", "off", "on", "0", "1", NULL};
     long index;
     switch (parameter->type) {
     case SMS_FLAG:
-        index = sms_find_word(node->text, flags);
+        index = sms_find_word(node->text, sms_flag_words);
         value[0] = (double)(index % 2);
         return index < 0 ? refuse_value(node, parameter) : SMS_OK;
     case SMS_CHOICE:

@@ -6,6 +6,9 @@
 #include "data/dataset.h"
 #include "study/node.h"
 
+/* For false and true in turn. */
+extern const char *const sms_flag_words[];
+
 /* `what` names the mapping in messages. */
 sms_status sms_expect_mapping(const sms_node *node, const char *what);
 

@@ -1,5 +1,6 @@
 #include "study/ranges.h"
 
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/parse.h"
 
@@ -80,28 +81,31 @@ static sms_status read_track(range *self, long component, const sms_node *count)
     return SMS_OK;
 }
 
+const char *const sms_range_keys[] = {"from", "to", "step", "factor", "count", "scale", NULL};
+
+const char *const sms_range_scales[] = {"linear", "log", NULL};
+
+const sms_parameter sms_range_parameters[] = {
+    {SMS_PARAMETER(range, count, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(2, MOST_VALUES)}, {0}};
+
 static sms_status read_range(const sms_node *node, range *self) {
-    static const char *const keys[] = {"from", "to", "step", "factor", "count", "scale", NULL};
-    static const char *const scales[] = {"linear", "log", NULL};
-    static const sms_parameter counted[] = {
-        {SMS_PARAMETER(range, count, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(2, MOST_VALUES)}, {0}};
     const sms_node *count = sms_node_find(node, "count"), *scale = sms_node_find(node, "scale");
     const sms_node *factor = sms_node_find(node, "factor"), *from;
     long scale_index = 0;
-    SMS_TRY(sms_check_keys(node, "a range", keys, NULL, NULL));
+    SMS_TRY(sms_check_keys(node, "a range", sms_range_keys, NULL, NULL));
     SMS_TRY(sms_require(node, "from", "3", &from));
     if (!!count + !!factor + !!sms_node_find(node, "step") > 1 || (scale && !count))
         return SMS_FAIL_AT(node->place,
                            "a range takes one of 'step', 'factor', and 'count' with or "
                            "without 'scale'; remove the others");
     if (scale)
-        SMS_TRY(sms_read_word(scale, "scale", scales, &scale_index));
+        SMS_TRY(sms_read_word(scale, "scale", sms_range_scales, &scale_index));
     *self = (range){node, from->kind == SMS_SEQUENCE, factor || scale_index == 1,
                     .components = sms_item_count(from)};
     if (self->components < 1 || self->components > MOST_COMPONENTS)
         return SMS_FAIL_AT(from->place, "'from' is a number, or a list of 1 to %d",
                            MOST_COMPONENTS);
-    SMS_TRY(sms_read_parameters(node, counted, self));
+    SMS_TRY(sms_read_parameters(node, sms_range_parameters, self));
     for (long component = 0; component < self->components; component++)
         SMS_TRY(read_track(self, component, count));
     return SMS_OK;

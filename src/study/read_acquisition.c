@@ -1,10 +1,7 @@
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/sections.h"
 #include "study/sweep.h"
-
-enum {
-    MOST_GRID_LINES = 32 * SMS_MAX_MATRIX
-};
 
 /* One list of lines, or a list of them for the frames in turn. */
 static sms_status read_line_lists(sms_arena *arena, const sms_node *sampling, sms_mask *mask) {
@@ -16,7 +13,7 @@ static sms_status read_line_lists(sms_arena *arena, const sms_node *sampling, sm
     SMS_NEW(arena, lists, mask->frames);
     for (long frame = 0; frame < mask->frames; frame++) {
         SMS_TRY(sms_read_indices(arena, per_frame ? sms_item(node, frame) : node, "indices",
-                                 MOST_GRID_LINES, &lists[frame]));
+                                 SMS_MAX_GRID_LINES, &lists[frame]));
         for (long i = 0; i < lists[frame].count; i++)
             mask->lines = sms_max(mask->lines, lists[frame].indices[i] + 1);
     }
@@ -45,9 +42,13 @@ static sms_status read_mask_file(sms_study *study, const sms_node *sampling, sms
     return mask->acquired ? sms_note_input(study, path, name) : SMS_NO_MEMORY;
 }
 
-static sms_status read_sampling(sms_study *study, const sms_node *node, sms_sampling *sampling) {
+const char *const *sms_pattern_keys(long pattern) {
     static const char *const list_keys[] = {"indices", NULL};
     static const char *const file_keys[] = {"file", "variable", NULL};
+    return pattern == SMS_LIST ? list_keys : pattern == SMS_FILE ? file_keys : NULL;
+}
+
+static sms_status read_sampling(sms_study *study, const sms_node *node, sms_sampling *sampling) {
     if (!node)
         return SMS_OK;
     SMS_TRY(sms_expect_mapping(node, "sampling"));
@@ -55,11 +56,8 @@ static sms_status read_sampling(sms_study *study, const sms_node *node, sms_samp
     const sms_pattern pattern = (sms_pattern)sampling->pattern;
     sms_phrase what = {{0}};
     sms_phrase_add(&what, "%s sampling", sms_sampling_parameters[0].choices[pattern]);
-    SMS_TRY(sms_check_keys(node, what.text,
-                           pattern == SMS_LIST   ? list_keys
-                           : pattern == SMS_FILE ? file_keys
-                                                 : NULL,
-                           sms_sampling_parameters, sms_pattern_parameters[pattern]));
+    SMS_TRY(sms_check_keys(node, what.text, sms_pattern_keys(pattern), sms_sampling_parameters,
+                           sms_pattern_parameters[pattern]));
     if (pattern == SMS_LIST)
         return read_line_lists(&study->arena, node, &sampling->given);
     if (pattern == SMS_FILE)
@@ -97,7 +95,8 @@ static sms_status read_shifts(sms_arena *arena, const sms_node *node,
     SMS_TRY(expect_one_per_band(node, "shifts", acquisition->multiband));
     SMS_NEW(arena, shifts, acquisition->multiband);
     for (long band = 0; band < acquisition->multiband; band++)
-        SMS_TRY(sms_read_number(sms_item(node, band), "a shift", -64, 64, &shifts[band]));
+        SMS_TRY(sms_read_number(sms_item(node, band), "a shift", -SMS_MAX_SHIFT, SMS_MAX_SHIFT,
+                                &shifts[band]));
     acquisition->shifts = shifts;
     return SMS_OK;
 }
@@ -154,12 +153,14 @@ sms_status sms_read_slice_encoding(sms_arena *arena, const sms_node *node,
     return groups ? read_groups(arena, groups, acquisition) : SMS_OK;
 }
 
+const char *const sms_acquisition_keys[] = {"sampling", "calibration", "shifts",
+                                            "groups",   "suppression", NULL};
+
 static sms_status read_variant(sms_study *study, const sms_node *node,
                                sms_acquisition *acquisition) {
-    static const char *const keys[] = {"sampling", "calibration", "shifts",
-                                       "groups",   "suppression", NULL};
     const sms_node *required;
-    SMS_TRY(sms_check_keys(node, "an acquisition", keys, sms_acquisition_parameters, NULL));
+    SMS_TRY(sms_check_keys(node, "an acquisition", sms_acquisition_keys, sms_acquisition_parameters,
+                           NULL));
     SMS_TRY(sms_require(node, "multiband", "3", &required));
     SMS_TRY(sms_read_slice_encoding(&study->arena, node, acquisition));
     SMS_TRY(read_sampling(study, sms_node_find(node, "sampling"), &acquisition->sampling));

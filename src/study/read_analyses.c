@@ -2,6 +2,7 @@
  * optimisation's own. */
 #include "analyse/phase_difference.h"
 #include "core/log.h"
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/sections.h"
 
@@ -11,16 +12,16 @@ enum {
 
 static const char *const map_sources[] = {"auto", "espirit", "given", NULL};
 
-static const sms_parameter noise_parameters[] = {
+const sms_parameter sms_gfactor_parameters[] = {
     {SMS_PARAMETER(sms_noise_request, replicas, SMS_INTEGER), SMS_RANGE(0, MOST_REPLICAS)},
     {SMS_PARAMETER(sms_noise_request, frame, SMS_INTEGER), SMS_RANGE(0, SMS_MAX_FRAMES)},
     {SMS_PARAMETER(sms_noise_request, maps, SMS_CHOICE), .choices = map_sources},
     {0}};
-static const sms_parameter leakage_parameters[] = {
+const sms_parameter sms_leakage_parameters[] = {
     {SMS_PARAMETER(sms_leakage_request, frame, SMS_INTEGER), SMS_RANGE(0, SMS_MAX_FRAMES)}, {0}};
 
 static const char *const eddy_models[] = {"none", "constant", "linear", "quadratic", NULL};
-static const sms_parameter velocity_parameters[] = {
+const sms_parameter sms_velocity_parameters[] = {
     {SMS_PARAMETER(sms_velocity_request, eddy_correction, SMS_CHOICE), SMS_DEFAULT(SMS_EDDY_LINEAR),
      .choices = eddy_models},
     {SMS_PARAMETER(sms_velocity_request, peak_frame, SMS_INTEGER), SMS_DEFAULT(-1),
@@ -59,8 +60,9 @@ static sms_status check_noise(const sms_node *node, const sms_point *point) {
     return SMS_OK;
 }
 
+const char *const sms_gfactor_keys[] = {"region", NULL};
+
 static sms_status read_noise(sms_study *study, const sms_node *owner, sms_point *point) {
-    static const char *const keys[] = {"region", NULL};
     const sms_node *node = sms_node_find(owner, "gfactor");
     if (!point->optimization && (!node || sms_same_word(node->text, "false")))
         return SMS_OK;
@@ -68,9 +70,9 @@ static sms_status read_noise(sms_study *study, const sms_node *owner, sms_point 
     SMS_NEW(&study->arena, request, 1);
     point->noise = request;
     if (node && node->kind == SMS_MAPPING) {
-        SMS_TRY(sms_check_keys(node, "gfactor", point->optimization ? NULL : keys, noise_parameters,
-                               NULL));
-        SMS_TRY(sms_read_parameters(node, noise_parameters, request));
+        SMS_TRY(sms_check_keys(node, "gfactor", point->optimization ? NULL : sms_gfactor_keys,
+                               sms_gfactor_parameters, NULL));
+        SMS_TRY(sms_read_parameters(node, sms_gfactor_parameters, request));
     } else if (node && !sms_same_word(node->text, "exact")) {
         return SMS_FAIL_AT(node->place, "write 'gfactor: exact', or 'gfactor: {replicas: 256}'");
     }
@@ -98,11 +100,12 @@ static sms_status read_leakage(sms_arena *arena, const sms_node *owner, sms_poin
     sms_leakage_request *request;
     SMS_NEW(arena, request, 1);
     point->leakage = request;
-    return sms_read_section(section, "leakage", leakage_parameters, request);
+    return sms_read_section(section, "leakage", sms_leakage_parameters, request);
 }
 
+const char *const sms_velocity_keys[] = {"against", NULL};
+
 static sms_status read_velocity(sms_arena *arena, const sms_node *owner, sms_point *point) {
-    static const char *const keys[] = {"against", NULL};
     const sms_node *section;
     bool is_wanted;
     SMS_TRY(sms_read_switch(owner, "velocity", &is_wanted, &section));
@@ -113,8 +116,9 @@ static sms_status read_velocity(sms_arena *arena, const sms_node *owner, sms_poi
     request->against = sms_node_find(section, "against");
     point->velocity = request;
     if (section)
-        SMS_TRY(sms_check_keys(section, "velocity", keys, velocity_parameters, NULL));
-    return sms_read_parameters(section, velocity_parameters, request);
+        SMS_TRY(
+            sms_check_keys(section, "velocity", sms_velocity_keys, sms_velocity_parameters, NULL));
+    return sms_read_parameters(section, sms_velocity_parameters, request);
 }
 
 sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *point) {

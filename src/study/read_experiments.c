@@ -1,5 +1,6 @@
 #include "recon/external.h"
 #include "recon/sense.h"
+#include "study/declarations.h"
 #include "study/external.h"
 #include "study/fields.h"
 #include "study/sections.h"
@@ -135,27 +136,31 @@ static sms_status choose_datasets(sms_study *study, const sms_node *node, sms_po
     "ranks_per_task", "acquisition", "method", "datasets", "save", "t1", "tuning", "region",       \
         "curves", "velocity"
 
+const char *const sms_experiment_keys[] = {EXPERIMENT_KEYS, "gfactor", "leakage", "regularizer",
+                                           NULL};
+
+const char *const sms_external_keys[] = {EXPERIMENT_KEYS, "file",      "variable",
+                                         "axes",          "coil_maps", NULL};
+
 static sms_status read_method(const sms_node *node, sms_point *point) {
-    static const char *const keys[] = {EXPERIMENT_KEYS, "gfactor", "leakage", "regularizer", NULL};
-    static const char *const external_keys[] = {EXPERIMENT_KEYS, "file",      "variable",
-                                                "axes",          "coil_maps", NULL};
     SMS_TRY(sms_read_method_name(node, &point->recipe));
     if (point->recipe.method == &sms_external)
-        return sms_check_keys(node, "an external experiment", external_keys,
+        return sms_check_keys(node, "an external experiment", sms_external_keys,
                               sms_external.parameters, NULL);
     sms_phrase what = {{0}};
     sms_phrase_add(&what, "a %s experiment", point->recipe.method->name);
-    return sms_check_keys(node, what.text, keys, point->recipe.method->parameters,
+    return sms_check_keys(node, what.text, sms_experiment_keys, point->recipe.method->parameters,
                           sms_recipe_parameters);
 }
 
+const char *const sms_optimization_keys[] = {"acquisition", "datasets",       "save",
+                                             "gfactor",     "leakage",        "subjects",
+                                             "region",      "ranks_per_task", NULL};
+
 static sms_status read_search(sms_study *study, const sms_node *node, sms_point *point) {
-    static const char *const keys[] = {"acquisition", "datasets",       "save",
-                                       "gfactor",     "leakage",        "subjects",
-                                       "region",      "ranks_per_task", NULL};
     point->recipe.method = &sms_sense;
-    SMS_TRY(
-        sms_check_keys(node, "an optimization", keys, sms_search_parameters, sms_sense.parameters));
+    SMS_TRY(sms_check_keys(node, "an optimization", sms_optimization_keys, sms_search_parameters,
+                           sms_sense.parameters));
     return sms_read_optimization(study, node, point);
 }
 

@@ -1,10 +1,11 @@
 #include "study/read_files.h"
 
+#include "study/declarations.h"
 #include "study/fields.h"
 
 static const char *const counters[] = {"auto", "set", "contrast", "average", NULL};
 
-static const sms_parameter scan_parameters[] = {
+const sms_parameter sms_scan_parameters[] = {
     {SMS_PARAMETER(sms_file_spec, readout_oversampling, SMS_REAL), SMS_RANGE(1, 16),
      .automatic = "the header's"},
     {SMS_PARAMETER(sms_file_spec, frames_from, SMS_CHOICE), .choices = counters},
@@ -32,7 +33,7 @@ sms_status sms_read_file_settings(const sms_node *mapping, sms_file_spec *spec) 
         SMS_TRY(sms_read_text(variable, "variable", &spec->variable));
     if (axes)
         SMS_TRY(read_axes(axes, &spec->axes));
-    return sms_read_parameters(mapping, scan_parameters, spec);
+    return sms_read_parameters(mapping, sms_scan_parameters, spec);
 }
 
 typedef struct path_list {

@@ -1,22 +1,27 @@
 /* A dataset's keys for scans that are already undersampled: `prospective` and `reference`. */
 #include "recon/external.h"
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/read_files.h"
 #include "study/sections.h"
 
-static const sms_parameter shift_parameters[] = {
-    {SMS_PARAMETER(sms_prospective, shifted, SMS_FLAG)}, {0}};
+const sms_parameter sms_shifted_parameters[] = {{SMS_PARAMETER(sms_prospective, shifted, SMS_FLAG)},
+                                                {0}};
+
+const char *const sms_prospective_calibration_keys[] = {"source", "lines", "shifted", SMS_SCAN_KEYS,
+                                                        NULL};
 
 static sms_status read_calibration(sms_arena *arena, const sms_node *node,
                                    const sms_dataset *dataset, sms_acquisition *acquisition,
                                    sms_prospective *self) {
-    static const char *const keys[] = {"source", "lines", "shifted", SMS_SCAN_KEYS, NULL};
     static const char *const keys_without_file[] = {"source", "lines", "shifted", "file", NULL};
     const sms_node *file = sms_node_find(node, "file");
     if (node)
-        SMS_TRY(sms_check_keys(node, "calibration", file ? keys : keys_without_file, NULL, NULL));
+        SMS_TRY(sms_check_keys(node, "calibration",
+                               file ? sms_prospective_calibration_keys : keys_without_file, NULL,
+                               NULL));
     SMS_TRY(sms_read_parameters(node, sms_calibration_parameters, &acquisition->calibration));
-    SMS_TRY(sms_read_parameters(node, shift_parameters, self));
+    SMS_TRY(sms_read_parameters(node, sms_shifted_parameters, self));
     self->states_source = sms_node_find(node, "source") != NULL;
     self->states_shifted = sms_node_find(node, "shifted") != NULL;
     self->may_calibrate_separately = acquisition->calibration.source == SMS_SEPARATE;
@@ -29,8 +34,9 @@ static sms_status read_calibration(sms_arena *arena, const sms_node *node,
                                &self->calibration_files);
 }
 
+const char *const sms_reference_keys[] = {"method", "regularizer", NULL};
+
 static sms_status read_reference(sms_arena *arena, const sms_node *node, sms_prospective *self) {
-    static const char *const keys[] = {"method", "regularizer", NULL};
     sms_recipe *recipe;
     SMS_NEW(arena, recipe, 1);
     self->reference = recipe;
@@ -42,14 +48,15 @@ static sms_status read_reference(sms_arena *arena, const sms_node *node, sms_pro
     if (recipe->method == &sms_external)
         return SMS_FAIL_AT(node->place, "a reference of your own is a fully sampled dataset; name "
                                         "its k-space as the 'file'");
-    SMS_TRY(
-        sms_check_keys(node, "reference", keys, recipe->method->parameters, sms_recipe_parameters));
+    SMS_TRY(sms_check_keys(node, "reference", sms_reference_keys, recipe->method->parameters,
+                           sms_recipe_parameters));
     return sms_read_recipe(arena, node, recipe);
 }
 
+const char *const sms_prospective_keys[] = {"encoding", "multiband",     "fov_factor",  "shifts",
+                                            "groups",   "phase_cycling", "calibration", NULL};
+
 sms_status sms_read_prospective(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
-    static const char *const keys[] = {"encoding", "multiband",     "fov_factor",  "shifts",
-                                       "groups",   "phase_cycling", "calibration", NULL};
     const sms_node *section, *reference = sms_node_find(node, "reference");
     bool is_prospective;
     SMS_TRY(sms_read_switch(node, "prospective", &is_prospective, &section));
@@ -59,7 +66,7 @@ sms_status sms_read_prospective(sms_arena *arena, const sms_node *node, sms_data
         return SMS_FAIL_AT(sms_node_nearest(section, "sampling")->place,
                            "a prospective scan's mask is read from its data; remove 'sampling'");
     if (section)
-        SMS_TRY(sms_check_keys(section, "prospective", keys, NULL, NULL));
+        SMS_TRY(sms_check_keys(section, "prospective", sms_prospective_keys, NULL, NULL));
     sms_prospective *self;
     sms_acquisition *acquisition;
     SMS_NEW(arena, self, 1);

@@ -1,4 +1,5 @@
 /* A method's parameters, and the regulariser that it may have. */
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/sections.h"
 
@@ -18,8 +19,9 @@ static bool is_iterative(const sms_method *method) {
     return method->start != NULL;
 }
 
+const char *const sms_regularizer_keys[] = {"kind", NULL};
+
 static sms_status read_regularizer(const sms_node *experiment, sms_recipe *recipe) {
-    static const char *const keys[] = {"kind", NULL};
     const sms_node *node = sms_node_find(experiment, "regularizer"), *name = node;
     long index;
     if (!node)
@@ -39,7 +41,7 @@ static sms_status read_regularizer(const sms_node *experiment, sms_recipe *recip
     sms_phrase what = {{0}};
     sms_phrase_add(&what, "the %s regularizer", kind->name);
     if (has_settings)
-        SMS_TRY(sms_check_keys(node, what.text, keys, kind->parameters, NULL));
+        SMS_TRY(sms_check_keys(node, what.text, sms_regularizer_keys, kind->parameters, NULL));
     SMS_TRY(
         sms_read_parameters(has_settings ? node : NULL, kind->parameters, &recipe->regularizer));
     SMS_TRY(hand_over(experiment, "iterations", recipe));

@@ -1,5 +1,6 @@
 /* Regions, and the signal-time curves that are measured in them. */
 #include "data/torso.h"
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/sections.h"
 
@@ -18,8 +19,8 @@ enum {
     REMOTE,
     DEFECT
 };
-static const char *const tissue_names[] = {"myocardium", "heart",  "left-blood", "right-blood",
-                                           "remote",     "defect", NULL};
+const char *const sms_region_names[] = {"myocardium", "heart",  "left-blood", "right-blood",
+                                        "remote",     "defect", NULL};
 static const unsigned tissue_sets[] = {[MYOCARDIUM] = LEFT_WALL,
                                        [HEART] = LEFT_WALL | 1U << SMS_LEFT_BLOOD |
                                                  1U << SMS_RIGHT_BLOOD | 1U << SMS_RIGHT_WALL,
@@ -60,13 +61,14 @@ static sms_status read_drawn(sms_study *study, const sms_node *node, sms_image_r
     return region->drawn ? sms_note_input(study, path, variable) : SMS_NO_MEMORY;
 }
 
+const char *const sms_region_keys[] = {"readout", "phase", "file", "variable", NULL};
+
 sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region) {
-    static const char *const keys[] = {"readout", "phase", "file", "variable", NULL};
     if (!node)
         return SMS_OK;
     if (node->kind != SMS_MAPPING) {
         long index;
-        if (sms_read_word(node, "region", tissue_names, &index) != SMS_OK)
+        if (sms_read_word(node, "region", sms_region_names, &index) != SMS_OK)
             return SMS_FAIL(SMS_BAD_INPUT,
                             "%s; or give {readout: [first, last], phase: [first, "
                             "last]}, or {file: mask.npy}",
@@ -74,7 +76,7 @@ sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_reg
         region->tissues = tissue_sets[index];
         return SMS_OK;
     }
-    SMS_TRY(sms_check_keys(node, "a region", keys, NULL, NULL));
+    SMS_TRY(sms_check_keys(node, "a region", sms_region_keys, NULL, NULL));
     SMS_TRY(read_span(node, "readout", &region->first.readout, &region->past.readout));
     SMS_TRY(read_span(node, "phase", &region->first.phase, &region->past.phase));
     const bool is_drawn = sms_node_find(node, "file") || sms_node_find(node, "variable");
@@ -97,15 +99,16 @@ static sms_status read_curve(sms_study *study, const sms_node *regions, long ind
     return sms_check_name(name);
 }
 
+const char *const sms_curve_keys[] = {"regions", "against", NULL};
+
 sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *point) {
-    static const char *const keys[] = {"regions", "against", NULL};
     const sms_node *section;
     bool is_wanted;
     SMS_TRY(sms_read_switch(node, "curves", &is_wanted, &section));
     if (!is_wanted)
         return SMS_OK;
     if (section)
-        SMS_TRY(sms_check_keys(section, "curves", keys, NULL, NULL));
+        SMS_TRY(sms_check_keys(section, "curves", sms_curve_keys, NULL, NULL));
     const sms_node *regions = sms_node_find(section, "regions");
     const long count = !regions                       ? SMS_COUNT(usual_curves)
                        : regions->kind == SMS_MAPPING ? regions->count
@@ -122,7 +125,7 @@ sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *po
     for (long i = 0; regions && i < count; i++)
         SMS_TRY(read_curve(study, regions, i, request));
     for (long i = 0; !regions && i < count; i++) {
-        request->names[i] = tissue_names[usual_curves[i]];
+        request->names[i] = sms_region_names[usual_curves[i]];
         request->regions[i].tissues = tissue_sets[usual_curves[i]];
     }
     return SMS_OK;

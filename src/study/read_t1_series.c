@@ -1,4 +1,5 @@
 /* A dataset's keys for T1 mapping: how its frames were prepared, and its landmarks. */
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/read_files.h"
 #include "study/sections.h"
@@ -7,11 +8,11 @@
 
 static const char *const models[] = {"sapphire", "molli", NULL};
 
-static const sms_parameter series_parameters[] = {
+const sms_parameter sms_t1_series_parameters[] = {
     {SMS_PARAMETER(sms_t1_series, model, SMS_CHOICE), .choices = models},
     {SMS_PARAMETER(sms_t1_series, saturation_time, SMS_REAL), SMS_RANGE(10, SMS_LONGEST_TIME)},
     {0}};
-static const sms_parameter landmark_parameters[] = {
+const sms_parameter sms_landmark_parameters[] = {
     {SMS_PARAMETER(sms_landmarks, mirrored, SMS_FLAG)},
     {SMS_PARAMETER(sms_landmarks, pixel_aspect, SMS_REAL), SMS_RANGE(0.1, 10),
      .automatic = "the header's, or 1"},
@@ -58,13 +59,14 @@ static sms_status name_files_beside(sms_arena *arena, const sms_node *node, sms_
     return SMS_OK;
 }
 
+const char *const sms_t1_series_keys[] = {"inversion_times", "file", NULL};
+
 static sms_status read_stated_series(sms_arena *arena, const sms_node *node, sms_dataset *dataset,
                                      sms_t1_series *series) {
-    static const char *const keys[] = {"inversion_times", "file", NULL};
     const sms_node *value;
-    SMS_TRY(sms_check_keys(node, "t1_series", keys, series_parameters, NULL));
+    SMS_TRY(sms_check_keys(node, "t1_series", sms_t1_series_keys, sms_t1_series_parameters, NULL));
     SMS_TRY(sms_require(node, "model", "molli", &value));
-    SMS_TRY(sms_read_parameters(node, series_parameters, series));
+    SMS_TRY(sms_read_parameters(node, sms_t1_series_parameters, series));
     if (series->model == SMS_SAPPHIRE)
         SMS_TRY(sms_require(node, "saturation_time", "760", &value));
     else if (series->saturation_time > 0)
@@ -135,12 +137,13 @@ static sms_status read_points(sms_arena *arena, const sms_node *node, long subje
     return SMS_OK;
 }
 
+const char *const sms_heart_levels[] = {"base", "mid", "apex", NULL};
+
 sms_status sms_read_landmarks(sms_arena *arena, const sms_node *myocardium, sms_dataset *dataset) {
-    static const char *const names[] = {"base", "mid", "apex", NULL};
     const sms_node *points = sms_node_find(myocardium, "insertion_points");
     const sms_node *listed;
     sms_landmarks *landmarks = &dataset->landmarks;
-    SMS_TRY(sms_read_parameters(myocardium, landmark_parameters, landmarks));
+    SMS_TRY(sms_read_parameters(myocardium, sms_landmark_parameters, landmarks));
     if (!points)
         return SMS_OK;
     SMS_TRY(read_points(arena, points, dataset->subjects, landmarks));
@@ -150,7 +153,7 @@ sms_status sms_read_landmarks(sms_arena *arena, const sms_node *myocardium, sms_
     SMS_NEW(arena, levels, landmarks->level_count);
     landmarks->levels = levels;
     for (long i = 0, level; i < landmarks->level_count; i++) {
-        SMS_TRY(sms_read_word(sms_item(listed, i), "a level", names, &level));
+        SMS_TRY(sms_read_word(sms_item(listed, i), "a level", sms_heart_levels, &level));
         levels[i] = (int)level;
     }
     return SMS_OK;

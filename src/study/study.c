@@ -2,6 +2,7 @@
 #include "data/bart.h"
 #include "data/hdf5_links.h"
 #include "study/compose.h"
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/ranges.h"
 #include "study/sections.h"
@@ -10,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const sms_parameter parameters[] = {
+const sms_parameter sms_study_parameters[] = {
     {SMS_PARAMETER(sms_study, seed, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(0, 9e15)},
     {SMS_PARAMETER(sms_study, ranks_per_task, SMS_INTEGER), SMS_DEFAULT(1),
      SMS_RANGE(1, SMS_MAX_TEAM)},
@@ -125,7 +126,7 @@ static sms_status read_team_size(sms_study *study) {
         const long before = study->ranks_per_task;
         if (!own)
             continue;
-        SMS_TRY(sms_read_parameters(point->node, parameters + 1, study));
+        SMS_TRY(sms_read_parameters(point->node, sms_study_parameters + 1, study));
         if (stated && study->ranks_per_task != before)
             return SMS_FAIL_AT(
                 own->place,
@@ -136,17 +137,18 @@ static sms_status read_team_size(sms_study *study) {
     return SMS_OK;
 }
 
+const char *const sms_study_keys[] = {"name",        "description",   "include",
+                                      "templates",   "datasets",      "acquisitions",
+                                      "experiments", "optimizations", NULL};
+
 static sms_status read_study(sms_study *study, const char *path, const char *const *overrides,
                              long override_count) {
-    static const char *const keys[] = {"name",        "description",   "include",
-                                       "templates",   "datasets",      "acquisitions",
-                                       "experiments", "optimizations", NULL};
     sms_arena *arena = &study->arena;
     const sms_node *datasets, *section;
     SMS_TRY(sms_format(arena, &path, "%s", path));
     SMS_TRY(sms_compose(arena, path, overrides, override_count, &study->root));
-    SMS_TRY(sms_check_keys(study->root, "the study", keys, parameters, NULL));
-    SMS_TRY(sms_read_parameters(study->root, parameters, study));
+    SMS_TRY(sms_check_keys(study->root, "the study", sms_study_keys, sms_study_parameters, NULL));
+    SMS_TRY(sms_read_parameters(study->root, sms_study_parameters, study));
     SMS_TRY(read_name(study, path));
     SMS_TRY(find_section(study, "datasets", "{heart: {phantom: {kind: perfusion}}}", &datasets));
 

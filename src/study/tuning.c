@@ -1,5 +1,6 @@
 #include "study/tuning.h"
 
+#include "study/declarations.h"
 #include "study/fields.h"
 #include "study/sections.h"
 
@@ -69,14 +70,15 @@ static sms_status check_over(const sms_node *over, const sms_point *points, long
     return SMS_OK;
 }
 
+const char *const sms_tuning_keys[] = {"subjects", "metric", "over", NULL};
+
 sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *points, long count) {
-    static const char *const keys[] = {"subjects", "metric", "over", NULL};
     if (!node)
         return SMS_OK;
     const sms_node *subjects, *metric = sms_node_find(node, "metric");
     sms_tuning_request *request;
     long index = SMS_SER_DB;
-    SMS_TRY(sms_check_keys(node, "tuning", keys, NULL, NULL));
+    SMS_TRY(sms_check_keys(node, "tuning", sms_tuning_keys, NULL, NULL));
     if (node->has_sweep || find_choice(points, "datasets"))
         return SMS_FAIL_AT(
             node->place,
