@@ -1,5 +1,6 @@
 #include "cli/command.h"
 
+#include "cli/shipped.h"
 #include "run/world.h"
 
 #include <stdlib.h>
@@ -125,9 +126,15 @@ static sms_status store(unsigned id, const char *value, sms_arguments *arguments
     return SMS_OK;
 }
 
+sms_phrase sms_usage(const sms_command *command) {
+    sms_phrase usage = {{0}};
+    sms_phrase_add(&usage, "%s%s%s", command->name, command->usage[0] ? " " : "", command->usage);
+    return usage;
+}
+
 static sms_status refuse(const sms_command *command, const char *problem, const char *word) {
-    return SMS_FAIL(SMS_BAD_INPUT, "%s '%s'\nusage: smslab %s %s", problem, word, command->name,
-                    command->usage);
+    return SMS_FAIL(SMS_BAD_INPUT, "%s '%s'\nusage: smslab %s", problem, word,
+                    sms_usage(command).text);
 }
 
 sms_status sms_parse_arguments(sms_arena *arena, const sms_command *command, char *const *words,
@@ -170,9 +177,11 @@ static void close_study(void *study) {
 
 sms_status sms_open_named_study(sms_arena *arena, const sms_arguments *arguments,
                                 const sms_study **study) {
-    sms_study *opened;
-    sms_status status = sms_study_open(arguments->operands[0], arguments->overrides,
-                                       arguments->override_count, &opened);
+    sms_study *opened = NULL;
+    const char *path;
+    sms_status status = sms_find_study(arena, arguments->operands[0], &path);
+    if (status == SMS_OK)
+        status = sms_study_open(path, arguments->overrides, arguments->override_count, &opened);
     if (status == SMS_OK)
         status = sms_arena_defer(arena, close_study, opened);
     *study = opened;

@@ -10,14 +10,14 @@
 #endif
 
 static const sms_command *const commands[] = {
-    &sms_run_command,  &sms_check_command, &sms_status_command, &sms_submit_command,
-    &sms_info_command, &sms_table_command, &sms_export_command, &sms_methods_command};
+    &sms_init_command,    &sms_run_command,   &sms_check_command, &sms_status_command,
+    &sms_submit_command,  &sms_info_command,  &sms_table_command, &sms_export_command,
+    &sms_methods_command, &sms_schema_command};
 
 static void print_help(FILE *out) {
     fputs("smslab runs simulation studies of simultaneous multi-slice MRI.\n\n", out);
     for (long i = 0; i < SMS_COUNT(commands); i++)
-        fprintf(out, "  smslab %s %s\n      %s\n", commands[i]->name, commands[i]->usage,
-                commands[i]->summary);
+        fprintf(out, "  smslab %s\n      %s\n", sms_usage(commands[i]).text, commands[i]->summary);
     fputs(
         "  smslab COMMAND --help\n  smslab --version\n\n"
         "Exit status: 0 done, 1 some tasks failed, 2 bad study, data or usage, 3 stopped early.\n",
@@ -37,8 +37,8 @@ static sms_status run_command(sms_arena *arena, char *const *words, long count) 
     SMS_TRY(sms_parse_arguments(arena, command, words + 1, count - 1, &arguments));
     if (!arguments.help)
         return command->run(arena, &arguments);
-    printf("usage: smslab %s %s\n\n%s\n\n%s", command->name, command->usage, command->summary,
-           command->details);
+    printf("usage: smslab %s\n\n%s\n%s%s", sms_usage(command).text, command->summary,
+           command->details[0] ? "\n" : "", command->details);
     return SMS_OK;
 }
 

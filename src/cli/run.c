@@ -90,6 +90,7 @@ const sms_command sms_run_command = {
              "        [--time-limit TIME] [--part I/N]",
     .summary = "Runs or resumes a study, writes DIR/results.h5, and prints its summary.",
     .details =
+        "  STUDY                 a file, or the name of a shipped study, such as demo\n"
         "  -o, --output DIR      where to write; results/<name> by default\n"
         "  --set key.path=value  overrides a value of the study; null removes it\n"
         "  -n, --ranks RANKS     starts that many ranks; or use mpirun or srun yourself\n"

@@ -1,12 +1,11 @@
 #include "cli/site.h"
 
+#include "cli/shipped.h"
 #include "core/files.h"
 #include "study/compose.h"
 #include "study/fields.h"
 
-#include <limits.h>
 #include <string.h>
-#include <unistd.h>
 
 static const sms_parameter parameters[] = {
     {SMS_PARAMETER(sms_site, ranks, SMS_INTEGER), SMS_DEFAULT(64), SMS_RANGE(1, 1e6)},
@@ -15,32 +14,21 @@ static const sms_parameter parameters[] = {
     {SMS_PARAMETER(sms_site, requeues, SMS_INTEGER), SMS_DEFAULT(20), SMS_RANGE(0, 1e4)},
     {0}};
 
-sms_status sms_own_path(sms_arena *arena, const char **path) {
-    char *own;
-    SMS_NEW(arena, own, PATH_MAX);
-    *path = own;
-    if (readlink("/proc/self/exe", own, PATH_MAX - 1) < 0)
-        return SMS_FAIL(SMS_IO_ERROR, "cannot find this program's own file; is /proc mounted?");
-    return SMS_OK;
-}
-
 static sms_status find_profile(sms_arena *arena, const char *name, const char **path) {
-    const char *program;
     SMS_TRY(sms_path_resolve(arena, NULL, name, path));
     if (strpbrk(name, "/."))
         return SMS_OK;
     SMS_TRY(sms_format(arena, path, "configs/sites/%s.yaml", name));
     if (sms_path_exists(*path))
         return SMS_OK;
-    SMS_TRY(sms_own_path(arena, &program));
-    SMS_TRY(sms_format(arena, path, "../%s", *path));
-    SMS_TRY(sms_path_resolve(arena, program, *path, path));
-    if (!sms_path_exists(*path))
-        return SMS_FAIL(SMS_BAD_INPUT,
-                        "there is no site profile '%s' in configs/sites; copy example.yaml there, "
-                        "or give a file's path",
-                        name);
-    return SMS_OK;
+    SMS_TRY(sms_shipped_path(arena, *path, path));
+    if (sms_path_exists(*path))
+        return SMS_OK;
+    SMS_TRY(sms_shipped_path(arena, "configs/sites/example.yaml", path));
+    return SMS_FAIL(
+        SMS_BAD_INPUT,
+        "there is no site profile '%s' in configs/sites; copy %s there, or give a file's path",
+        name, *path);
 }
 
 /* It goes on an #SBATCH line, where quotes are not a shell's. */

@@ -20,7 +20,4 @@ typedef struct sms_site {
 /* `name` is a file, or that of one in configs/sites. */
 sms_status sms_site_read(sms_arena *arena, const char *name, sms_site *site);
 
-/* The absolute path of the running program. */
-sms_status sms_own_path(sms_arena *arena, const char **path);
-
 #endif

@@ -1,4 +1,5 @@
 #include "cli/job_script.h"
+#include "cli/shipped.h"
 #include "core/draft.h"
 #include "core/files.h"
 #include "core/log.h"
