@@ -9,6 +9,11 @@
 extern "C" {
 #endif
 
+/* The libraries export what this file declares, and nothing else. */
+#ifdef __GNUC__
+#pragma GCC visibility push(default)
+#endif
+
 typedef enum sms_status {
     SMS_OK = 0,
     SMS_BAD_INPUT = 1,     /* a mistake in a study, a data file or an argument */
@@ -46,6 +51,26 @@ void sms_request_stop(void);
 /* Accepts NULL. */
 void sms_study_close(sms_study *study);
 
+/* What a run wrote. All that is read from it stays valid, and in memory, until it is closed. */
+typedef struct sms_result_file sms_result_file;
+
+/* `location` is a run's directory, or its results.h5. */
+sms_status sms_result_file_open(const char *location, sms_result_file **file);
+
+/* A column of a table, such as "ser_db_mean" or "experiment" of "summary". */
+sms_status sms_result_file_numbers(sms_result_file *file, const char *table, const char *column,
+                                   const double **numbers, long *rows);
+sms_status sms_result_file_texts(sms_result_file *file, const char *table, const char *column,
+                                 const char *const **texts, long *rows);
+
+/* A saved array, such as "heart/0/sense/0/image", in C order. Every element is two floats, real and
+ * imaginary, as in C's float complex; in a real array the second is 0. */
+sms_status sms_result_file_array(sms_result_file *file, const char *name, const float **elements,
+                                 const long **shape, long *axis_count);
+
+/* Accepts NULL. */
+void sms_result_file_close(sms_result_file *file);
+
 /* The kernel-size theorem of Zhao et al. Sizes are {readout, phase}. `support` is the extent, in
  * k-space samples, of `coils` linearly independent, band-limited coil maps; on a FOV n times as
  * long, its phase entry is n times as large.
@@ -56,6 +81,10 @@ int sms_kernel_annihilates(const long kernel[2], const long support[2], long coi
 
 /* The size with the least area at which that holds, as real numbers. Needs two coils or more. */
 sms_status sms_kernel_smallest(const long support[2], long coils, double kernel[2]);
+
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
 
 #ifdef __cplusplus
 }
