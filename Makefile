@@ -1,6 +1,7 @@
 # make        builds build/smslab
 # make demo   installs what is missing, builds, and runs a small study on all cores
 # make test   the same for the tests; make lint, make bench and make fuzz likewise
+# make install, make uninstall, make dist and make deb are in packaging/rules.mk
 #
 # Libraries are found with pkg-config. To point at others, set NAME_CFLAGS and NAME_LIBS, for any
 # NAME in PACKAGES, on the command line or in config.mk. See docs/building.md.
@@ -54,7 +55,9 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvl
 	-Wno-missing-field-initializers -Wno-psabi
 ARITHMETIC := -ffp-contract=fast -fno-math-errno \
 	$(shell $(CC) -Werror -fcx-limited-range -E - </dev/null >/dev/null 2>&1 && echo -fcx-limited-range)
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(ARITHMETIC) -pthread $(CPPFLAGS) $(CFLAGS)
+# One set of objects serves the program and both libraries.
+LINKAGE := -fPIC -fvisibility=hidden
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(ARITHMETIC) $(LINKAGE) -pthread $(CPPFLAGS) $(CFLAGS)
 LIBS = $(foreach package,$(PACKAGES),$($(package)_LIBS)) -pthread -lm
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
@@ -63,14 +66,16 @@ PROGRAM_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 LIBRARY_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
-C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*/*.[ch])
-SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh slurm/*.sh)
+C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*/*.[ch] examples/*.c)
+SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh slurm/*.sh studies/*.sh packaging/*.sh packaging/*.bash)
 
 # A second make sees the libraries that the first one has just installed.
 SET_UP = @CC='$(CC)' PYTHON='$(PYTHON)' sh configs/set-up.sh
 AGAIN = $(MAKE) --no-print-directory -s -j$(JOBS)
+EVEN_AS_ROOT := OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+CORES = "$$(nproc 2>/dev/null || echo $(JOBS))"
 
-.PHONY: all set-up demo test test-unit test-e2e test-slurm lint bench fuzz format clean libraries unit-programs fuzzers run-lint
+.PHONY: all set-up demo reproduce test test-unit test-e2e test-slurm lint bench fuzz format clean libraries unit-programs fuzzers run-lint
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -82,8 +87,12 @@ set-up:
 demo:
 	$(SET_UP) install build
 	@$(AGAIN) all
-	@OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
-		$(BUILD)/smslab run studies/demo.yaml -n "$$(nproc 2>/dev/null || echo $(JOBS))"
+	@$(EVEN_AS_ROOT) $(BUILD)/smslab run studies/demo.yaml -n $(CORES)
+
+reproduce:
+	$(SET_UP) install build
+	@$(AGAIN) all
+	@$(EVEN_AS_ROOT) sh studies/reproduce.sh $(BUILD)/smslab results $(CORES)
 
 test: test-unit test-e2e
 
@@ -94,7 +103,7 @@ test-unit:
 		OPENBLAS_NUM_THREADS=1 $$test || exit 1; done
 
 test-e2e: | test-unit
-	@$(AGAIN) all
+	@$(AGAIN) installable
 	SMSLAB=$(abspath $(BUILD)/smslab) $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider -n $(JOBS) tests/e2e
 
 test-slurm:
@@ -119,7 +128,7 @@ lint:
 run-lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
 	clang-format --dry-run --Werror $(C_FILES)
 	shellcheck $(SCRIPTS)
-	$(PYTHON) -m flake8 tests
+	$(PYTHON) -m flake8 tests examples
 	sh tests/tools/check-layers.sh
 	@echo 'lint: clean'
 
@@ -171,5 +180,7 @@ MATIO_STAMP := $(BUILD)/matio-$(if $(MATIO_LIBS),present,absent)
 $(BUILD)/src/data/matlab.o: $(MATIO_STAMP)
 $(MATIO_STAMP):
 	@mkdir -p $(@D) && rm -f $(BUILD)/matio-* && touch $@
+
+include packaging/rules.mk
 
 -include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Finds what the Makefile's targets need, and on Debian or Ubuntu installs what is missing.
-# usage: set-up.sh install|verify GROUP...    where a group is build, test, cluster, lint or fuzz
+# usage: set-up.sh install|verify GROUP...    where a group is build, deb, test, cluster, lint or fuzz
 # The Makefile passes CC, PYTHON, and each library's flags as NAME_CFLAGS_FOUND and NAME_LIBS_FOUND.
 set -eu
 
@@ -57,7 +57,13 @@ for group in "$@"; do
         [ -z "$packages" ] || need_command pkg-config pkg-config
         [ "$mode" = verify ] || need_command "${SMSLAB_MPIRUN:-mpirun}" openmpi-bin
         ;;
+    deb)
+        need_command dpkg-shlibdeps dpkg-dev
+        ;;
     test)
+        need_command pkg-config pkg-config
+        need_command groff groff-base
+        ! command -v dpkg >/dev/null 2>&1 || need_command dpkg-shlibdeps dpkg-dev
         need_library CMOCKA cmocka.h _assert_true libcmocka-dev 'cmocka'
         need_command bart bart
         need_command ismrmrd_generate_cartesian_shepp_logan ismrmrd-tools
@@ -70,6 +76,8 @@ for group in "$@"; do
         need_module nibabel python3-nibabel
         need_module statsmodels python3-statsmodels
         need_module markdown_it python3-markdown-it
+        need_module jsonschema python3-jsonschema
+        need_module yaml python3-yaml
         need_command chromium 'chromium fonts-dejavu-core'
         ;;
     cluster)
