@@ -27,13 +27,14 @@ echo 'activate-noawait ldconfig' >"$root/DEBIAN/triggers"
 # The program has all of the library in it, and so needs all that the library does.
 echo 'Source: smslab' >"$work/debian/control"
 depends=$(cd "$work" && dpkg-shlibdeps --warnings=0 -O debian/smslab/usr/bin/smslab)
+# The symbols show neither mpirun, which -n calls, nor that the BLAS must be a fast one.
 cat >"$root/DEBIAN/control" <<END
 Package: smslab
 Version: $SMS_VERSION
 Architecture: $architecture
 Maintainer: $SMS_MAINTAINER
 Installed-Size: $(du -sk "$root/usr" | cut -f 1)
-Depends: ${depends#shlibs:Depends=}, openmpi-bin
+Depends: ${depends#shlibs:Depends=}, libopenblas0, openmpi-bin
 Suggests: bash-completion, python3-h5py, slurm-client
 Section: science
 Priority: optional

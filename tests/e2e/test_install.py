@@ -208,6 +208,6 @@ def test_debian_package(tmp_path):
     package = shutil.move(package, tmp_path)  # so that nobody takes it for a release
     fields = call("dpkg-deb", "--field", package, cwd=tmp_path)
     assert f"Version: {version()}\n" in fields and "Maintainer: Lab <" in fields
-    assert re.search(r"^Depends: .*libhdf5.*openmpi-bin", fields, re.M)
+    assert re.search(r"^Depends: .*libhdf5.*libopenblas0, openmpi-bin", fields, re.M)
     call("dpkg-deb", "--extract", package, "root", cwd=tmp_path)
     run_demo(tmp_path / "root/usr/bin/smslab", tmp_path)
