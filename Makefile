@@ -88,6 +88,7 @@ demo:
 	$(SET_UP) install build
 	@$(AGAIN) all
 	@$(EVEN_AS_ROOT) $(BUILD)/smslab run studies/demo.yaml -n $(CORES)
+	@$(BUILD)/smslab report results/demo
 
 reproduce:
 	$(SET_UP) install build

@@ -23,7 +23,7 @@ acquisitions:
     calibration: {source: separate, lines: 32}
 
 experiments:
-  smile-hicu: {acquisition: smile, method: hicu, save: [image, reference, mask]}
+  smile-hicu: {acquisition: smile, method: hicu}
   smile-spirit: {acquisition: smile, method: spirit}
   smile-sense: {acquisition: smile, method: sense}
   smile-zero-filled: {acquisition: smile, method: zero-filled}

@@ -59,9 +59,9 @@ typedef struct sms_command {
     sms_status (*run)(sms_arena *arena, const sms_arguments *arguments);
 } sms_command;
 
-extern const sms_command sms_run_command, sms_check_command, sms_table_command, sms_export_command,
-    sms_info_command, sms_status_command, sms_submit_command, sms_methods_command, sms_init_command,
-    sms_schema_command;
+extern const sms_command sms_run_command, sms_check_command, sms_table_command, sms_report_command,
+    sms_export_command, sms_info_command, sms_status_command, sms_submit_command,
+    sms_methods_command, sms_init_command, sms_schema_command;
 
 /* Its name, and then its operands and options. */
 sms_phrase sms_usage(const sms_command *command);

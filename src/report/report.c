@@ -13,7 +13,7 @@ enum {
 
 typedef struct part {
     const char *section; /* that it starts; or NULL */
-    sms_section *add;
+    sms_report_part *add;
     long datasets; /* the most that it is added for; 0 if it is about the whole run */
 } part;
 

@@ -12,15 +12,15 @@ typedef struct sms_report {
     const sms_findings *findings; /* of the dataset in hand */
 } sms_report;
 
-typedef sms_status sms_section(sms_arena *arena, const sms_report *report);
+typedef sms_status sms_report_part(sms_arena *arena, const sms_report *report);
 
-sms_section sms_add_verdicts, sms_add_entrants, sms_add_images, sms_add_spreads, sms_add_times,
+sms_report_part sms_add_verdicts, sms_add_entrants, sms_add_images, sms_add_spreads, sms_add_times,
     sms_add_sweeps, sms_add_masks, sms_add_searches, sms_add_noise_maps, sms_add_t1_maps,
     sms_add_bullseyes, sms_add_signal_curves, sms_add_velocity_maps, sms_add_velocity_curves,
     sms_add_agreement;
 
 /* These are about the whole run. */
-sms_section sms_add_warnings, sms_add_statistics, sms_add_failures, sms_add_record;
+sms_report_part sms_add_warnings, sms_add_statistics, sms_add_failures, sms_add_record;
 
 /* A figure of the dataset in hand. Its file is named after the kind, the dataset and the variant.
  */

@@ -117,14 +117,11 @@ static sms_status visit_comparison(sms_arena *arena, const sms_results *results,
 sms_status sms_visit_families(sms_arena *arena, const sms_results *results,
                               sms_family_visitor *visit, void *context) {
     const sms_study *study = results->study;
-    sms_comparison *comparisons;
-    long count;
-    SMS_TRY(sms_read_comparisons(arena, study, &comparisons, &count));
     for (long subject = 0; subject < study->subject_count; subject++)
-        for (long i = 0; study->subjects[subject].index == 0 && i < count; i++) {
+        for (long i = 0; study->subjects[subject].index == 0 && i < study->comparison_count; i++) {
             const sms_mark mark = sms_arena_mark(arena);
-            SMS_TRY(visit_comparison(arena, results, &study->subjects[subject], &comparisons[i],
-                                     visit, context));
+            SMS_TRY(visit_comparison(arena, results, &study->subjects[subject],
+                                     &study->comparisons[i], visit, context));
             sms_arena_release(arena, mark);
         }
     return SMS_OK;

@@ -4,7 +4,6 @@
 
 #include "numeric/statistics.h"
 #include "run/results.h"
-#include "study/comparisons.h"
 
 typedef struct sms_family {
     const char *dataset, *comparison, *measure;

@@ -234,10 +234,10 @@ static sms_status fill_paired(sms_arena *arena, const void *context, sms_table *
 }
 
 long sms_statistics_bytes(const sms_study *study) {
-    const sms_node *named = sms_node_find(study->root, "comparisons");
+
     const long members = sms_min(study->point_count, SMS_MOST_COMPARED), tables = 3,
                row_bytes = 256;
-    return study->dataset_count * (named ? named->count : 1) * SMS_METRIC_COUNT * tables * members *
+    return study->dataset_count * study->comparison_count * SMS_METRIC_COUNT * tables * members *
            (members - 1) / 2 * row_bytes;
 }
 

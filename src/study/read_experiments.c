@@ -53,7 +53,7 @@ typedef struct experiment {
 static sms_status read_saves(const sms_node *node, sms_point *point) {
     const bool is_linear = sms_recipe_is_linear(&point->recipe);
     bool *saves = point->saves;
-    saves[SMS_SAVE_IMAGE] = !node;
+    saves[SMS_SAVE_IMAGE] = saves[SMS_SAVE_REFERENCE] = !node;
     saves[SMS_SAVE_MASK] = !node || point->optimization;
     saves[SMS_SAVE_PSF] = !node && point->optimization;
     saves[SMS_SAVE_VELOCITY] = saves[SMS_SAVE_RELATIVE_ERROR] = !node && point->velocity;

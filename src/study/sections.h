@@ -55,6 +55,9 @@ sms_status sms_link_combinations(sms_arena *arena, sms_point *points, long count
 /* Once all points are read: those that their curves and velocities are compared with. */
 sms_status sms_link_baselines(sms_study *study);
 
+/* Likewise. A study that names none has one, of all its points. */
+sms_status sms_read_comparisons(sms_study *study);
+
 /* For all the points of one experiment. */
 sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *points, long count);
 

@@ -137,9 +137,9 @@ static sms_status read_team_size(sms_study *study) {
     return SMS_OK;
 }
 
-const char *const sms_study_keys[] = {"name",        "description",   "include",
-                                      "templates",   "datasets",      "acquisitions",
-                                      "experiments", "optimizations", NULL};
+const char *const sms_study_keys[] = {
+    "name",         "description", "include",       "templates",   "datasets",
+    "acquisitions", "experiments", "optimizations", "comparisons", NULL};
 
 static sms_status read_study(sms_study *study, const char *path, const char *const *overrides,
                              long override_count) {
@@ -168,6 +168,7 @@ static sms_status read_study(sms_study *study, const char *path, const char *con
     SMS_TRY(read_acquisitions(study, &variants));
     SMS_TRY(sms_read_experiments(study, variants));
     SMS_TRY(read_team_size(study));
+    SMS_TRY(sms_read_comparisons(study));
     SMS_TRY(sms_plan_tasks(study));
     SMS_TRY(sms_plan_decisions(study));
     return list_inputs(study);

@@ -9,7 +9,8 @@
 enum {
     /* What a rank may keep of the work that the points of a sweep share. */
     SMS_SHARED_WORK_BYTES = 256 << 20,
-    SMS_MAX_TEAM = 1024
+    SMS_MAX_TEAM = 1024,
+    SMS_MOST_COMPARED = 32
 };
 
 /* What a point comes to on data of one shape. */
@@ -106,6 +107,12 @@ typedef struct sms_planned_search {
     long first_generation; /* in a list of all searches' */
 } sms_planned_search;
 
+/* Points that are tested against each other. */
+typedef struct sms_comparison {
+    const char *name;
+    const bool *includes; /* for each of the study's points; NULL for all */
+} sms_comparison;
+
 struct sms_study {
     sms_arena arena;
     const sms_node *root;
@@ -124,6 +131,8 @@ struct sms_study {
     sms_tuning *tunings;
     sms_planned_search *searches;
     long tuning_count, search_count, generation_count;
+    sms_comparison *comparisons;
+    long comparison_count;
     const char **mentions; /* of files that hold data, in the order of reading */
     long mention_count, mention_capacity;
     const char **inputs; /* the same, sorted and once each */

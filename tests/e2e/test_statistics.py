@@ -143,3 +143,13 @@ def test_tuning_subjects_sweeps_and_regions(tmp_path):
                                                - means(results, "tuned", "ser_db")).mean())
     study["experiments"].pop("tuned")
     assert b"under 'comparisons'" in resume(tmp_path, study).table("anova")["note"][0]
+
+    study["comparisons"] = {"two": ["wide/1", "boxed"], "three": ["wide/0", "wide/1", "wide/2"]}
+    rows = resume(tmp_path, study).table("paired", metric="ssim")
+    assert [(row["comparison"], row["point"], row["versus_point"]) for row in rows] == [
+        (b"two", 1, 0), (b"three", 0, 1), (b"three", 0, 2), (b"three", 1, 2)]
+    for members, message in [(["wide/0", "boxes"], "did you mean 'boxed'"), (["wide"], "has 36"),
+                             (["wide/36", "boxed"], "count from 0 to 35"), ("boxed", "has 1;")]:
+        path = write_study(tmp_path, {**study, "comparisons": {"c": members}})
+        error = smslab("check", path, status=2).stderr
+        assert message in error and "study.yaml:1:" in error

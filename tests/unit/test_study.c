@@ -115,7 +115,7 @@ TEST(every_analysis_runs) {
     OK(sms_study_run(study, in_folder(".")));
     OK(sms_table_read(arena, in_folder("."), "gfactor", &table));
     assert_int_equal(table.rows, 4 * (8 + 1 + 4));
-    check_report("figures/search-heart-ga.svg");
+    check_report("figures/search-d-g.svg");
 }
 
 TEST(t1_maps_run) {

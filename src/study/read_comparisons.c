@@ -1,6 +1,6 @@
-#include "study/comparisons.h"
-
+/* The sets of points that a study asks to have tested against each other. */
 #include "study/fields.h"
+#include "study/sections.h"
 
 #include <string.h>
 
@@ -65,21 +65,20 @@ static sms_status read_comparison(sms_arena *arena, const sms_study *study, sms_
     return SMS_OK;
 }
 
-sms_status sms_read_comparisons(sms_arena *arena, const sms_study *study,
-                                sms_comparison **comparisons, long *count) {
+sms_status sms_read_comparisons(sms_study *study) {
     const sms_node *section = sms_node_find(study->root, "comparisons");
-    *count = section ? section->count : 1;
-    SMS_NEW(arena, *comparisons, *count);
+    study->comparison_count = section ? section->count : 1;
+    SMS_NEW(&study->arena, study->comparisons, study->comparison_count);
     if (!section) {
-        (*comparisons)->name = "all";
+        study->comparisons->name = "all";
         return SMS_OK;
     }
     SMS_TRY(sms_expect_mapping(section, "comparisons"));
-    if (*count > MOST_COMPARISONS)
+    if (section->count > MOST_COMPARISONS)
         return SMS_FAIL_AT(section->place,
                            "the study is past the limit of %d comparisons; drop some",
                            MOST_COMPARISONS);
-    for (long i = 0; i < *count; i++)
-        SMS_TRY(read_comparison(arena, study, section->entries[i], &(*comparisons)[i]));
+    for (long i = 0; i < section->count; i++)
+        SMS_TRY(read_comparison(&study->arena, study, section->entries[i], &study->comparisons[i]));
     return SMS_OK;
 }
