@@ -15,7 +15,7 @@ static void span(sms_shading *shading, const sms_plot_axis *range) {
 
 sms_status sms_draw_heat_map(sms_plot_axis x, sms_plot_axis y, const double *values, long marked,
                              sms_shading shading, sms_svg *svg) {
-    const sms_box box = {90, 12, sms_chart_width - 90 - sms_colour_bar_width, 290};
+    const sms_box box = {100, 12, sms_chart_width - 100 - sms_colour_bar_width, 290};
     const long columns = x.category_count, count = columns * y.category_count;
     sms_box cell = {0, 0, box.width / (double)columns, box.height / (double)y.category_count},
             frame = cell;

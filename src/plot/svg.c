@@ -135,18 +135,25 @@ void sms_svg_box(sms_svg *svg, sms_box box, const char *fill, const char *outlin
 }
 
 void sms_svg_add_to(sms_text *markup, const sms_svg *svg, const char *title, bool is_for_page) {
-    sms_text_add(markup,
-                 "<svg%s width=\"%.0f\" height=\"%.0f\" viewBox=\"0 0 %.0f %.0f\" "
-                 "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\" role=\"img\" "
-                 "aria-label=\"",
-                 is_for_page ? ""
-                             : " xmlns=\"http://www.w3.org/2000/svg\" "
-                               "xmlns:xlink=\"http://www.w3.org/1999/xlink\"",
-                 svg->width, svg->height, svg->width, svg->height);
+    const double heading = is_for_page ? 0 : 24, height = svg->height + heading;
+    sms_text_add(
+        markup,
+        "<svg%s width=\"%.0f\" height=\"%.0f\" viewBox=\"0 %.0f %.0f %.0f\" "
+        "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\" role=\"img\" aria-label=\"",
+        is_for_page ? ""
+                    : " xmlns=\"http://www.w3.org/2000/svg\" "
+                      "xmlns:xlink=\"http://www.w3.org/1999/xlink\"",
+        svg->width, height, 0 - heading, svg->width, height);
     sms_markup_add(markup, title);
     sms_text_add(markup,
-                 "\">\n<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n%s%s</svg>\n",
-                 svg->body.data ? svg->body.data : "",
+                 "\">\n<rect y=\"%.0f\" width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n%s%s",
+                 0 - heading, svg->body.data ? svg->body.data : "",
                  is_for_page && svg->other_frames.data ? svg->other_frames.data : "");
+    sms_svg titled = {*markup};
+    if (!is_for_page)
+        sms_svg_text(&titled, (sms_xy){svg->width / 2, -heading / 2}, SMS_TEXT_CENTRE, title,
+                     svg->width, NULL);
+    *markup = titled.body;
+    sms_text_add(markup, "</svg>\n");
     markup->failed |= svg->body.failed || svg->other_frames.failed;
 }

@@ -61,7 +61,7 @@ void sms_svg_dots(sms_svg *svg, const sms_xy *points, long count, long style);
 /* Either colour may be "none". */
 void sms_svg_box(sms_svg *svg, sms_box box, const char *fill, const char *outline);
 
-/* The whole element; with the other frames, if it is for a page. */
+/* The whole element; with the other frames if it is for a page, and otherwise with its title. */
 void sms_svg_add_to(sms_text *markup, const sms_svg *svg, const char *title, bool is_for_page);
 
 #endif

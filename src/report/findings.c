@@ -1,5 +1,7 @@
 #include "report/findings.h"
 
+#include "report/ranking.h"
+
 #include <string.h>
 
 enum {
@@ -103,8 +105,8 @@ static sms_status name_entrant(sms_arena *arena, sms_entrant *entrant) {
     SMS_TRY(sms_format(arena, &entrant->detail, "%s", sms_point_detail(point, NULL).text));
     entrant->label = entrant->name;
     if (entrant->rivals > 1)
-        SMS_TRY(sms_format(arena, &entrant->label, "%s: %s%s", point->experiment, entrant->detail,
-                           point->is_oracle ? " (oracle)" : ""));
+        SMS_TRY(sms_format(arena, &entrant->label, "%s%s: %s%s", point->experiment, number.text,
+                           entrant->detail, point->is_oracle ? " (oracle)" : ""));
     return SMS_OK;
 }
 
@@ -124,7 +126,7 @@ static sms_status make_entrants(sms_arena *arena, const sms_stored_points *point
         sms_entrant *entrant = self->of_point[i] = &self->entrants[self->count++];
         *entrant =
             (sms_entrant){&points->list[i], .rivals = rivals[points->list[i].experiment_index],
-                          .acceleration = NAN, .style = -1};
+                          .basis = "", .acceleration = NAN, .style = -1};
         SMS_NEW(arena, entrant->values, self->subjects * SMS_MEASURE_COUNT);
         SMS_NEW(arena, entrant->is_done, self->subjects);
         for (long at = 0; at < self->subjects * SMS_MEASURE_COUNT; at++)
@@ -136,7 +138,7 @@ static sms_status make_entrants(sms_arena *arena, const sms_stored_points *point
 
 /* A task's rows follow each other, and are averaged. */
 static void read_values(const sms_run_findings *run, const task_rows *rows) {
-    const sms_column *columns[SMS_MEASURE_COUNT];
+    const sms_column *columns[SMS_MEASURE_COUNT], *basis = sms_table_column(&rows->table, "basis");
     sms_moments moments[SMS_MEASURE_COUNT];
     for (long i = 0; i < SMS_MEASURE_COUNT; i++)
         columns[i] = sms_table_column(&rows->table, sms_measure_names[i]);
@@ -147,6 +149,7 @@ static void read_values(const sms_run_findings *run, const task_rows *rows) {
         if (!(*place)->is_done[subject] || row == 0)
             memset(moments, 0, sizeof moments);
         (*place)->is_done[subject] = true;
+        (*place)->basis = sms_cell_text(basis, row);
         for (long i = 0; i < SMS_MEASURE_COUNT; i++) {
             sms_moments_add(&moments[i], sms_cell_number(columns[i], row));
             (*place)->values[subject * SMS_MEASURE_COUNT + i] = sms_moments_mean(&moments[i]);
@@ -177,51 +180,13 @@ bool sms_findings_have(const sms_findings *findings, sms_measure measure) {
     return false;
 }
 
-/* Of equals, the earlier one leads. */
-static bool leads(const sms_findings *self, const sms_entrant *a, const sms_entrant *b) {
-    const double sign = sms_measure_texts[self->main_measure].direction;
-    const double x = fmax(sign * sms_entrant_mean(a, self->main_measure), -INFINITY),
-                 y = fmax(sign * sms_entrant_mean(b, self->main_measure), -INFINITY);
-    return x > y || (x == y && a < b);
-}
-
-/* Gives the next rank to the best that has none, and perhaps only of experiments that have none. */
-static bool rank_next(sms_findings *self, bool takes_siblings, long rank) {
-    sms_entrant *best = NULL;
-    for (sms_entrant *first = self->entrants; first < self->entrants + self->count;
-         first += first->rivals) {
-        bool is_taken = false;
-        for (long i = 0; !takes_siblings && i < first->rivals; i++)
-            is_taken |= first[i].style >= 0;
-        for (sms_entrant *one = first; !is_taken && one < first + first->rivals; one++)
-            best = one->style < 0 && (!best || leads(self, one, best)) ? one : best;
-    }
-    if (best)
-        best->style = rank;
-    return best != NULL;
-}
-
-static void choose_featured(sms_findings *self) {
-    sms_entrant *const end = self->entrants + self->count;
-    long rank = 0;
-    self->main_measure =
-        sms_findings_have(self, SMS_VELOCITY_ERROR) ? SMS_VELOCITY_ERROR : SMS_SER_DB;
-    while (rank < SMS_MOST_FEATURED && rank_next(self, false, rank))
-        rank++;
-    while (self->count <= SMS_MOST_FEATURED && rank_next(self, true, rank))
-        rank++;
-    for (const sms_entrant *entrant = self->entrants; entrant < end; entrant++)
-        if (entrant->style >= 0)
-            self->featured[self->featured_count++] = entrant;
-}
-
-static void summarise(sms_findings *self, long wanted_subject) {
+static sms_status summarise(sms_arena *arena, sms_findings *self, long wanted_subject) {
     for (sms_entrant *entrant = self->entrants; entrant < self->entrants + self->count; entrant++)
         for (long at = 0; at < self->subjects * SMS_MEASURE_COUNT; at++)
             if (!isnan(entrant->values[at]))
                 sms_moments_add(&entrant->over_subjects[at % SMS_MEASURE_COUNT],
                                 entrant->values[at]);
-    choose_featured(self);
+    SMS_TRY(sms_rank_entrants(arena, self));
     for (long subject = 0, most = 0; subject < self->subjects; subject++) {
         long done = 0;
         for (long i = 0; i < self->featured_count; i++)
@@ -231,6 +196,7 @@ static void summarise(sms_findings *self, long wanted_subject) {
             most = subject == wanted_subject ? SMS_MOST_FEATURED : done;
         }
     }
+    return SMS_OK;
 }
 
 sms_status sms_findings_read(sms_arena *arena, hid_t file, long subject, sms_run_findings *run) {
@@ -257,6 +223,6 @@ sms_status sms_findings_read(sms_arena *arena, hid_t file, long subject, sms_run
     read_costs(run, &settings);
     sms_arena_release(arena, mark);
     for (long i = 0; i < run->dataset_count; i++)
-        summarise(&run->datasets[i], subject);
+        SMS_TRY(summarise(arena, &run->datasets[i], subject));
     return SMS_OK;
 }

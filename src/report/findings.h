@@ -6,7 +6,8 @@
 #include "run/subject_means.h"
 
 enum {
-    SMS_MOST_FEATURED = 24
+    SMS_MOST_FEATURED = 24,
+    SMS_MOST_CONTESTS = 12
 };
 
 typedef struct sms_measure_text {
@@ -24,13 +25,29 @@ typedef struct sms_entrant {
     const char *name;   /* unique, and marked if it is an oracle */
     const char *detail; /* its swept values, briefly */
     const char *label;  /* its name, and those if they tell it from its siblings */
+    const char *basis;  /* see sms_scoring_basis */
     long rivals;        /* the entrants of its experiment, with itself */
     double *values;     /* [subject][measure]; NaN where there is none */
     bool *is_done;      /* on each subject */
     sms_moments over_subjects[SMS_MEASURE_COUNT], seconds;
     double acceleration;
-    long style; /* its rank, if it is featured; otherwise negative */
+    bool contends; /* in a contest */
+    long style;    /* its rank, if it is featured; otherwise negative */
 } sms_entrant;
+
+typedef struct sms_verdict {
+    const sms_entrant *best, *next; /* the latter is NULL if there is no verdict */
+    double margin;
+    long subjects;  /* that all contenders have */
+    bool is_picked; /* either is the best of several points of its experiment */
+} sms_verdict;
+
+/* Among entrants with one basis, and one acceleration unless that is NaN. */
+typedef struct sms_contest {
+    double acceleration;
+    const char *basis;
+    sms_verdict verdicts[SMS_MEASURE_COUNT];
+} sms_contest;
 
 typedef struct sms_findings {
     const char *dataset;
@@ -41,6 +58,8 @@ typedef struct sms_findings {
     const sms_entrant *featured[SMS_MOST_FEATURED]; /* all, or else each experiment's best */
     long featured_count;
     sms_measure main_measure;
+    sms_contest contests[SMS_MOST_CONTESTS];
+    long contest_count;
 } sms_findings;
 
 typedef struct sms_run_findings {
@@ -65,7 +84,7 @@ static inline double sms_entrant_mean(const sms_entrant *entrant, sms_measure me
 /* It differs from the reference by rounding alone, and its scores would flatten a plot of others'.
  */
 static inline bool sms_is_lossless(const sms_entrant *entrant) {
-    return entrant->acceleration <= 1 && sms_entrant_mean(entrant, SMS_SER_DB) > 100;
+    return entrant->acceleration <= 1 && sms_entrant_mean(entrant, SMS_SER_DB) > sms_lossless_db;
 }
 
 /* Whether any entrant has a finite mean of it. */

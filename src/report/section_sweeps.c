@@ -5,8 +5,8 @@
 #include <string.h>
 
 enum {
-    MOST_HEAT_MAPS = 8,
-    MOST_CATEGORIES = 32
+    MOST_HEAT_MAPS = SMS_MOST_FEATURED,
+    MOST_ERROR_BARS = 32
 };
 
 /* Which samples share a curve: those alike in all else, or if that makes too many, in experiment.
@@ -44,8 +44,9 @@ static double x_of(const sms_key_values *values, long place) {
 
 static sms_status add_curve(sms_arena *arena, sms_sweep_data data, const sms_key_values *values,
                             const grouping *groups, long curve, sms_chart *chart) {
-    const char *first = values->texts[0] + strspn(values->texts[0], "[-");
-    const bool is_ordered = isdigit((unsigned char)*first) && !sms_ends_with(values->key, "groups");
+    bool is_ordered = !sms_ends_with(values->key, "groups");
+    for (long i = 0; i < values->count; i++)
+        is_ordered &= isdigit((unsigned char)values->texts[i][strspn(values->texts[i], "[-")]) != 0;
     const sms_sample **best;
     sms_series *series;
     SMS_NEW_POINTERS(arena, best, values->count);
@@ -60,7 +61,7 @@ static sms_status add_curve(sms_arena *arena, sms_sweep_data data, const sms_key
                                        is_ordered ? SMS_MARKED_LINE : SMS_MARKERS,
                                        .count = values->count},
                           &series));
-    if (values->count <= MOST_CATEGORIES)
+    if (values->count <= MOST_ERROR_BARS)
         SMS_NEW(arena, series->spreads, values->count);
     for (long place = 0; place < values->count; place++) {
         if (best[place] && series->spreads)
@@ -97,7 +98,7 @@ static sms_status add_curves(sms_arena *arena, const sms_report *report, sms_swe
     sms_chart chart;
     sms_phrase variant = {{0}};
     SMS_TRY(sms_list_values(arena, data, key, -1, &values));
-    if (values.count < 2 || (!values.numbers && values.count > MOST_CATEGORIES))
+    if (values.count < 2)
         return SMS_OK;
     SMS_TRY(group(arena, data, &values, true, &groups));
     const bool is_profile = !groups.is_whole;
@@ -117,6 +118,7 @@ static sms_status add_curves(sms_arena *arena, const sms_report *report, sms_swe
                                   : "Means over subjects; bars are their SD.",
                    is_profile ? " Each point is the best over the other swept values." : "",
                    groups.is_whole ? "" : " Only the first experiments are drawn.");
+    sms_caption_subjects(data, &figure);
     return sms_report_chart(arena, report, chart, &figure);
 }
 
@@ -154,13 +156,14 @@ sms_status sms_add_sweeps(sms_arena *arena, const sms_report *report) {
         SMS_TRY(add_sweep(arena, report, data));
     }
     for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
-        sms_sweep_data data = {samples, 0, measure};
+        sms_sweep_data data = {samples, 0, measure, false, findings->subjects};
         for (const sms_entrant *one = findings->entrants;
              one < findings->entrants + findings->count; one++)
             if (sms_measure_texts[measure].is_headline && one->rivals > 1 &&
                 !sms_is_lossless(one) && isfinite(sms_entrant_mean(one, measure)))
-                samples[data.count++] = (sms_sample){one->point, sms_entrant_mean(one, measure),
-                                                     sms_moments_sd(&one->over_subjects[measure])};
+                samples[data.count++] =
+                    (sms_sample){one->point, sms_entrant_mean(one, measure),
+                                 sms_moments_sd(&one->over_subjects[measure]), one->is_done};
         SMS_TRY(add_sweep(arena, report, data));
     }
     return SMS_OK;

@@ -34,7 +34,9 @@ sms_status sms_add_warnings(sms_arena *arena, const sms_report *report) {
                          remaining);
     if (failures.rows > 0)
         sms_page_element(report->page, warning,
-                         "Tasks that failed: %ld. They are listed near the end.", failures.rows);
+                         "Tasks that failed: %ld, first in %s. They are listed near the end, and "
+                         "have no scores.",
+                         failures.rows, sms_text_at(&failures, "experiment", 0));
     if (unconverged.rows > 0)
         sms_page_element(report->page, warning,
                          "Images whose solver used all its iterations: %ld, first in %s. See the "
@@ -76,7 +78,8 @@ static void add_entrant(sms_page *page, const sms_findings *findings, const sms_
                              isnan(deviation) ? "" : " ± ",
                              isnan(deviation) ? "" : sms_rounded(name, deviation).text);
     }
-    sms_page_element(page, "td", "%s", entrant->detail);
+    sms_page_element(page, "td", "%s%s%s", entrant->detail,
+                     *entrant->detail && *entrant->basis ? "; " : "", entrant->basis);
 }
 
 sms_status sms_add_entrants(sms_arena *arena, const sms_report *report) {
@@ -97,7 +100,8 @@ sms_status sms_add_entrants(sms_arena *arena, const sms_report *report) {
     sms_page_markup(page, "</table></div>\n<p class=aside>Means and SDs are over subjects.\n");
     if (findings->featured_count < findings->count)
         sms_page_element(page, "span",
-                         "Of %ld points, this table and most figures show %ld: each experiment's "
+                         "Of %ld points, this table and most figures show %ld: the winners, and "
+                         "each experiment's "
                          "best in %s. That choice is not held out.",
                          findings->count, findings->featured_count,
                          sms_measure_texts[findings->main_measure].name);

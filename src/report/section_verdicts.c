@@ -1,80 +1,13 @@
 /* Which point won, and by how much. */
+#include "report/ranking.h"
 #include "report/sections.h"
-
 #include "report/table_view.h"
 
 #include <string.h>
 
 enum {
-    MOST_CONTESTS = 12
+    MOST_NAMED = 8
 };
-
-/* Accelerations that differ by less are taken as one: lines come in whole numbers. */
-static const double alike = 0.05;
-
-typedef struct verdict {
-    const sms_entrant *best, *next;
-    double margin;
-    bool is_picked; /* either is the best of several points of its experiment */
-    long subjects;  /* 0 if the two were not scored on the same ones */
-} verdict;
-
-/* An oracle, or a scan with nothing left out, would win for no merit of its method. */
-static bool contends(const sms_entrant *entrant, sms_measure measure, double acceleration) {
-    return !entrant->point->is_oracle && entrant->acceleration > 1 &&
-           isfinite(sms_entrant_mean(entrant, measure)) &&
-           (isnan(acceleration) || fabs(entrant->acceleration / acceleration - 1) < alike);
-}
-
-static bool is_sibling(const sms_entrant *a, const sms_entrant *b) {
-    return a->point->experiment_index == b->point->experiment_index;
-}
-
-static double score_of(const sms_findings *findings, const sms_entrant *entrant,
-                       sms_measure measure, const bool *is_shared) {
-    sms_moments moments = {0};
-    for (long subject = 0; subject < findings->subjects; subject++)
-        if (is_shared[subject])
-            sms_moments_add(&moments, sms_entrant_value(entrant, subject, measure));
-    return sms_measure_texts[measure].direction *
-           sms_moments_mean(moments.count ? &moments : &entrant->over_subjects[measure]);
-}
-
-/* The runner-up is of another experiment, unless there is none at all. */
-static sms_status judge(sms_arena *arena, const sms_findings *findings, sms_measure measure,
-                        double acceleration, verdict *result) {
-    const sms_entrant *const end = findings->entrants + findings->count;
-    bool *is_shared;
-    const long passes =
-        isnan(acceleration) || findings->entrants->rivals == findings->count ? 3 : 2;
-    double scores[2] = {-INFINITY, -INFINITY};
-    SMS_NEW(arena, is_shared, findings->subjects);
-    *result = (verdict){0};
-    for (long subject = 0; subject < findings->subjects; subject++) {
-        is_shared[subject] = true;
-        for (const sms_entrant *one = findings->entrants; one < end; one++)
-            is_shared[subject] &= !isfinite(sms_entrant_mean(one, measure)) ||
-                                  isfinite(sms_entrant_value(one, subject, measure));
-        result->subjects += is_shared[subject];
-    }
-    for (long pass = 0; pass < passes && !result->next && (pass == 0 || result->best); pass++)
-        for (const sms_entrant *one = findings->entrants; one < end; one++) {
-            if (!contends(one, measure, acceleration) || one == result->best ||
-                (pass == 1 && is_sibling(one, result->best)))
-                continue;
-            const double score = score_of(findings, one, measure, is_shared);
-            if (score > scores[pass > 0] || (pass == 0 && !result->best)) {
-                scores[pass > 0] = score;
-                *(pass > 0 ? &result->next : &result->best) = one;
-            }
-        }
-    result->margin = scores[0] - scores[1];
-    for (const sms_entrant *one = findings->entrants; result->next && one < end; one++)
-        result->is_picked |= one != result->best && one != result->next &&
-                             contends(one, measure, acceleration) &&
-                             (is_sibling(one, result->best) || is_sibling(one, result->next));
-    return SMS_OK;
-}
 
 static bool names(const sms_stored_table *table, long row, bool is_second,
                   const sms_entrant *entrant) {
@@ -94,108 +27,127 @@ static sms_phrase describe_margin(sms_measure measure, double margin) {
     return text;
 }
 
-/* What the table `paired` has to say of the margin. */
-static sms_phrase describe_test(const sms_stored_table *paired, sms_measure measure,
-                                verdict result) {
-    const char *metric = sms_measure_names[measure];
-    sms_phrase text = {{0}};
+/* The row of `paired` for the two, with the most subjects; or -1. */
+static long find_test(const sms_stored_table *paired, sms_measure measure,
+                      const sms_verdict *verdict) {
+    long found = -1;
     for (long row = 0; row < paired->rows; row++) {
-        const bool is_reversed = names(paired, row, false, result.next);
-        if (strcmp(sms_text_at(paired, "metric", row), metric) != 0 ||
-            !names(paired, row, is_reversed, result.best) ||
-            !names(paired, row, !is_reversed, result.next) ||
-            sms_number_at(paired, "subjects", row) != (double)result.subjects)
-            continue;
-        const double sign = sms_measure_texts[measure].direction * (is_reversed ? -1 : 1);
-        const double ends[] = {sign * sms_number_at(paired, "lower", row),
-                               sign * sms_number_at(paired, "upper", row)};
-        const double p = sms_number_at(paired, "p_holm", row);
-        const char *note = sms_text_at(paired, "note", row);
-        if (!isnan(p))
-            sms_phrase_add(&text, "95 %% interval %s to %s; corrected p = %.2g by %s%s%s",
-                           describe_margin(measure, fmin(ends[0], ends[1])).text,
-                           describe_margin(measure, fmax(ends[0], ends[1])).text, p,
-                           strcmp(sms_text_at(paired, "test", row), "t") == 0 ? "t-test"
-                                                                              : "Wilcoxon's test",
-                           p < 0.05 ? "" : ", not significant", *note ? "; " : "");
-        sms_phrase_add(&text, "%s", note);
+        const bool is_reversed = names(paired, row, false, verdict->next);
+        if (strcmp(sms_text_at(paired, "metric", row), sms_measure_names[measure]) == 0 &&
+            names(paired, row, is_reversed, verdict->best) &&
+            names(paired, row, !is_reversed, verdict->next) &&
+            (found < 0 ||
+             sms_number_at(paired, "subjects", row) > sms_number_at(paired, "subjects", found)))
+            found = row;
+    }
+    return found;
+}
+
+static sms_phrase describe_test(const sms_stored_table *paired, sms_measure measure,
+                                const sms_verdict *verdict) {
+    const long row = find_test(paired, measure, verdict);
+    sms_phrase text = {{0}};
+    if (row < 0 || isnan(sms_number_at(paired, "p_holm", row))) {
+        sms_phrase_add(&text, "%s", row < 0 ? "not tested" : sms_text_at(paired, "note", row));
         return text;
     }
-    sms_phrase_add(&text, "%s", result.subjects ? "not tested" : "not on the same subjects");
+    const double sign =
+        sms_measure_texts[measure].direction * (names(paired, row, false, verdict->next) ? -1 : 1);
+    const double ends[] = {sign * sms_number_at(paired, "lower", row),
+                           sign * sms_number_at(paired, "upper", row)};
+    const double p = sms_number_at(paired, "p_holm", row),
+                 subjects = sms_number_at(paired, "subjects", row);
+    if (subjects != (double)verdict->subjects)
+        sms_phrase_add(
+            &text, "comparison '%s' has %.0f, and a margin of %s; ",
+            sms_text_at(paired, "comparison", row), subjects,
+            describe_margin(measure, sign * sms_number_at(paired, "difference", row)).text);
+    sms_phrase_add(&text, "95 %% interval %s to %s; corrected p = %.2g by %s%s",
+                   describe_margin(measure, fmin(ends[0], ends[1])).text,
+                   describe_margin(measure, fmax(ends[0], ends[1])).text, p,
+                   strcmp(sms_text_at(paired, "test", row), "t") == 0 ? "t-test"
+                                                                      : "Wilcoxon's test",
+                   p < 0.05 ? "" : ", not significant");
     return text;
 }
 
 static void add_sentence(const sms_report *report, const sms_stored_table *paired,
-                         sms_measure measure, verdict result) {
+                         sms_measure measure, const sms_verdict *verdict) {
     const sms_measure_text *text = &sms_measure_texts[measure];
-    sms_page_element(report->page, "b", "%s", result.best->label);
-    sms_page_element(report->page, "span", "has the best %s, %s%s %s than %s.", text->name,
-                     describe_margin(measure, result.margin).text, text->unit,
-                     text->direction > 0 ? "higher" : "lower", result.next->label);
+    sms_page_element(report->page, "b", "%s", verdict->best->label);
+    if (verdict->margin == 0)
+        sms_page_element(report->page, "span", "ties with %s for the best %s.",
+                         verdict->next->label, text->name);
+    else
+        sms_page_element(report->page, "span", "has the best %s, %s%s %s than %s.", text->name,
+                         describe_margin(measure, verdict->margin).text, text->unit,
+                         text->direction > 0 ? "higher" : "lower", verdict->next->label);
     sms_page_element(
-        report->page, "span class=aside", "(%s%s)", describe_test(paired, measure, result).text,
-        result.is_picked ? "; a sweep's best point is picked here on the subjects that score it"
-                         : "");
+        report->page, "span class=aside", "(on %ld subject%s; %s%s)", verdict->subjects,
+        verdict->subjects == 1 ? "" : "s", describe_test(paired, measure, verdict).text,
+        verdict->is_picked ? "; a sweep's best point is picked here on the subjects that score it"
+                           : "");
 }
 
 /* The first measure with a winner stands out, and the others are listed under it. */
-static sms_status add_contest(sms_arena *arena, const sms_report *report,
-                              const sms_stored_table *paired, double acceleration, long *contests) {
+static void add_contest(const sms_report *report, const sms_stored_table *paired,
+                        const sms_contest *contest) {
+    const sms_measure main = report->findings->main_measure;
     sms_page *page = report->page;
     long sentences = 0;
+    sms_page_markup(page, contest > report->findings->contests
+                              ? "<details><summary class=verdict>"
+                              : "<details open><summary class=verdict>");
+    if (isnan(contest->acceleration))
+        sms_page_element(page, "span", "At unequal net accelerations,");
+    else
+        sms_page_element(page, "span", "At net acceleration %.3g,", contest->acceleration);
+    if (*contest->basis)
+        sms_page_element(page, "span", "with %s,", contest->basis);
     for (long i = -1; i < SMS_MEASURE_COUNT; i++) {
-        const sms_measure measure = i < 0 ? report->findings->main_measure : i;
-        verdict result;
-        if (!sms_measure_texts[measure].is_headline || i == report->findings->main_measure)
+        const sms_measure measure = i < 0 ? main : i;
+        if (!contest->verdicts[measure].next || i == main)
             continue;
-        SMS_TRY(judge(arena, report->findings, measure, acceleration, &result));
-        if (!result.next)
-            continue;
-        if (sentences == 0)
-            sms_page_markup(page, *contests ? "<details><summary class=verdict>"
-                                            : "<details open><summary class=verdict>");
-        if (sentences == 0 && isnan(acceleration))
-            sms_page_element(page, "span", "At unequal net accelerations,");
-        else if (sentences == 0)
-            sms_page_element(page, "span", "At net acceleration %.3g,", acceleration);
-        else
-            sms_page_markup(page, "<li>");
-        add_sentence(report, paired, measure, result);
-        if (sentences++ == 0)
-            sms_page_markup(page, "</summary><ul>");
+        sms_page_markup(page, sentences > 0 ? "<li>" : "");
+        add_sentence(report, paired, measure, &contest->verdicts[measure]);
+        sms_page_markup(page, sentences++ > 0 ? "" : "</summary><ul>");
     }
-    if (sentences > 0)
-        sms_page_markup(page, "</ul></details>\n");
-    *contests += sentences > 0;
-    return SMS_OK;
+    sms_page_markup(page, "</ul></details>\n");
 }
 
-/* The least acceleration past the range of the last contest, or infinity. */
-static double next_acceleration(const sms_findings *findings, double last) {
-    double least = INFINITY;
-    for (long i = 0; i < findings->count; i++)
-        if (findings->entrants[i].acceleration > 1 &&
-            findings->entrants[i].acceleration >= last * (1 + alike))
-            least = fmin(least, findings->entrants[i].acceleration);
-    return least;
+static void add_left_out(const sms_report *report) {
+    const sms_findings *findings = report->findings;
+    sms_phrase names = {{0}};
+    long count = 0;
+    for (const sms_entrant *one = findings->entrants; one < findings->entrants + findings->count;
+         one++)
+        if (sms_may_win(one) && !one->contends && count++ < MOST_NAMED)
+            sms_phrase_add(&names, "%s%s (R %.3g)", count > 1 ? ", " : "", one->name,
+                           one->acceleration);
+    if (!sms_findings_have(findings, SMS_RMSE))
+        sms_page_element(report->page, "p",
+                         "There is no reference to score against, and so no winner.");
+    else if (count > 0 && findings->count > 1)
+        sms_page_element(
+            report->page, "p",
+            "%s, for want of a rival with the same acceleration, basis and subjects: %s%s.",
+            findings->contest_count ? "Not judged above" : "No winner is named", names.text,
+            count > MOST_NAMED ? ", and more" : "");
 }
 
 sms_status sms_add_verdicts(sms_arena *arena, const sms_report *report) {
     const sms_findings *findings = report->findings;
     sms_stored_table paired;
-    long contests = 0;
     if (findings->count == 0)
         return SMS_OK;
     SMS_TRY(sms_report_rows(arena, report, "paired", &paired));
-    sms_page_element(report->page, "h3", "Dataset %s: %ld subject%s, and %ld point%s with results",
-                     findings->dataset, findings->subjects, findings->subjects == 1 ? "" : "s",
+    sms_page_element(report->page, "h3", "Dataset %s: results of %ld point%s", findings->dataset,
                      findings->count, findings->count == 1 ? "" : "s");
-    double acceleration = next_acceleration(findings, 0);
-    while (isfinite(acceleration) && contests < MOST_CONTESTS) {
-        SMS_TRY(add_contest(arena, report, &paired, acceleration, &contests));
-        acceleration = next_acceleration(findings, acceleration);
-    }
-    if (isfinite(acceleration))
-        sms_page_element(report->page, "p class=aside", "Higher accelerations are left out here.");
-    return contests > 0 ? SMS_OK : add_contest(arena, report, &paired, NAN, &contests);
+    for (long i = 0; i < findings->contest_count; i++)
+        add_contest(report, &paired, &findings->contests[i]);
+    if (findings->contest_count == SMS_MOST_CONTESTS)
+        sms_page_element(report->page, "p", "Any higher accelerations are not judged.");
+    else
+        add_left_out(report);
+    return SMS_OK;
 }

@@ -55,7 +55,8 @@ sms_status sms_list_values(sms_arena *arena, sms_sweep_data data, const char *ke
         SMS_NEW(arena, values->numbers, values->count);
     for (long i = 0; is_numeric && i < values->count; i++) {
         values->numbers[i] = strtod(values->texts[i], NULL);
-        SMS_TRY(sms_format(arena, &values->texts[i], "%.4g", values->numbers[i]));
+        SMS_TRY(sms_format(arena, &values->texts[i], "%.*g", values->numbers[i] < 1 ? 3 : 6,
+                           values->numbers[i]));
     }
     return SMS_OK;
 }
@@ -97,14 +98,23 @@ bool sms_has_oracle(sms_sweep_data data) {
 
 sms_phrase sms_key_label(const char *key, long part) {
     sms_phrase label = {{0}};
+    static const char *const sides[2][2] = {{", first", ", second"}, {", readout", ", phase"}};
     const bool is_side = sms_ends_with(key, "kernel.0") || sms_ends_with(key, "kernel.1");
     part = is_side ? sms_ends_with(key, "1") : part;
     sms_phrase_add(&label, "%.*s%s%s", (int)strlen(key) - 2 * is_side, key,
-                   part < 0    ? ""
-                   : part == 0 ? ", readout"
-                               : ", phase",
+                   part < 0 ? "" : sides[strstr(key, "kernel") != NULL][part],
                    strstr(key, "temporal_kernel") ? " (frames)"
                    : strstr(key, "kernel")        ? " (samples)"
                                                   : "");
     return label;
+}
+
+void sms_caption_subjects(sms_sweep_data data, sms_figure *figure) {
+    bool are_same = true;
+    for (long i = 1; !data.is_tuning && i < data.count; i++)
+        are_same &= memcmp(data.samples[i].is_done, data.samples->is_done,
+                           (size_t)data.subjects * sizeof(bool)) == 0;
+    if (!are_same)
+        sms_phrase_add(&figure->caption,
+                       " The points do not all have the same subjects, so compare them with care.");
 }

@@ -11,6 +11,7 @@ enum {
 typedef struct sms_sample {
     const sms_stored_point *point;
     double value, spread;
+    const bool *is_done; /* on each subject; NULL in a tuning */
 } sms_sample;
 
 typedef struct sms_sweep_data {
@@ -18,6 +19,7 @@ typedef struct sms_sweep_data {
     long count;
     sms_measure measure;
     bool is_tuning; /* the values are those on the tuning subjects */
+    long subjects;
 } sms_sweep_data;
 
 /* The distinct values of a key: by size if they are numbers, and otherwise as they come. */
@@ -42,6 +44,9 @@ sms_sweep_data sms_experiment_samples(sms_sweep_data data, long first);
 static inline bool sms_is_better(sms_sweep_data data, double value, double than) {
     return isfinite(value) && !(sms_measure_texts[data.measure].direction * (value - than) <= 0);
 }
+
+/* Says so, if the samples are means over different subjects. */
+void sms_caption_subjects(sms_sweep_data data, sms_figure *figure);
 
 bool sms_has_oracle(sms_sweep_data data);
 

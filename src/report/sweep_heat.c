@@ -75,6 +75,7 @@ sms_status sms_add_heat_map(sms_arena *arena, const sms_report *report, sms_swee
     sms_phrase_add(&figure.caption, "Means over %s subjects. The best cell is framed.%s",
                    data.is_tuning ? "the tuning" : "the scored",
                    is_shared ? " Each is the best over the other swept values." : "");
+    sms_caption_subjects(data, &figure);
     SMS_TRY(make_axis(arena, &values[0], &x));
     SMS_TRY(make_axis(arena, &values[1], &y));
     SMS_TRY(sms_draw_heat_map(

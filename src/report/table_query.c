@@ -16,18 +16,46 @@ static const sms_column *with_ending(const sms_stored_table *table, const char *
     return sms_table_column(table, whole.text);
 }
 
-static sms_status refuse_column(sms_arena *arena, const sms_stored_table *table, const char *name) {
+static sms_status refuse_column(sms_arena *arena, source from, const char *name) {
+    enum {
+        MOST_KEYS = 64
+    };
+    const long columns = from.table->column_count;
     const char **names;
-    SMS_NEW(arena, names, table->column_count + 1);
-    for (long i = 0; i < table->column_count; i++)
-        names[i] = table->columns[i].name;
+    long keys = 0;
+    SMS_NEW(arena, names, columns + MOST_KEYS + 1);
+    for (long i = 0; i < columns; i++)
+        names[i] = from.table->columns[i].name;
+    for (const sms_stored_point *point = from.points->list;
+         point < from.points->list + from.points->count; point++)
+        for (long i = 0; i < point->swept_count && keys < MOST_KEYS; i++)
+            if (sms_find_word(point->keys[i], names) < 0)
+                names[columns + keys++] = point->keys[i];
     return SMS_FAIL(SMS_BAD_INPUT, "the table has no column or swept key '%s'; %s", name,
                     sms_suggest(name, names).text);
 }
 
+/* A key may go by its last part, if that is all that has the name. Otherwise the name itself. */
+static const char *whole_key(const sms_stored_points *points, const char *name) {
+    const char *found = NULL;
+    for (const sms_stored_point *point = points->list; point < points->list + points->count;
+         point++)
+        for (long i = 0; i < point->swept_count; i++) {
+            const char *key = point->keys[i],
+                       *last = strrchr(key, '.') ? strrchr(key, '.') + 1 : key;
+            if (strcmp(last, name) != 0)
+                continue;
+            if (found && strcmp(found, key) != 0)
+                return name;
+            found = key;
+        }
+    return found ? found : name;
+}
+
 /* It holds numbers if all the key's values are. */
-static sms_status make_swept_column(sms_arena *arena, source from, const char *key,
+static sms_status make_swept_column(sms_arena *arena, source from, const char *name,
                                     sms_column *column) {
+    const char *key = whole_key(from.points, name);
     const sms_column *experiments = sms_table_column(from.table, "experiment"),
                      *indices = sms_table_column(from.table, "point");
     bool is_swept = false, is_numeric = true;
@@ -35,11 +63,11 @@ static sms_status make_swept_column(sms_arena *arena, source from, const char *k
     for (long i = 0; i < from.points->count; i++) {
         const char *value = sms_point_value(&from.points->list[i], key);
         is_swept |= value != NULL;
-        is_numeric &= !value || sms_parse_number(value, &number);
+        is_numeric &= !value || strcmp(value, "null") == 0 || sms_parse_number(value, &number);
     }
     if (!is_swept || !experiments)
-        return refuse_column(arena, from.table, key);
-    *column = (sms_column){key};
+        return refuse_column(arena, from, name);
+    *column = (sms_column){name};
     if (is_numeric)
         SMS_NEW(arena, column->numbers, from.table->rows);
     else
@@ -206,13 +234,15 @@ static sms_status sort_rows(sms_arena *arena, source from, const char *order, lo
     return SMS_OK;
 }
 
-/* The name of a mean and an SD gives both. */
-static sms_status take_columns(sms_arena *arena, source from, const char *list,
-                               sms_stored_table *table) {
+/* The name of a mean and an SD gives both. An oracle stays marked. */
+static sms_status take_columns(sms_arena *arena, source from, const char *list, const long *rows,
+                               long row_count, sms_stored_table *table) {
+    const sms_column *oracle = sms_table_column(from.table, "oracle");
+    bool has_oracle = false;
     const char **names;
     long count;
     SMS_TRY(split_names(arena, list, &names, &count));
-    SMS_NEW(arena, table->columns, 2 * count);
+    SMS_NEW(arena, table->columns, 2 * count + 1);
     table->column_count = 0;
     table->shows_all = true;
     for (long i = 0; i < count; i++) {
@@ -221,6 +251,10 @@ static sms_status take_columns(sms_arena *arena, source from, const char *list,
         if (deviation)
             table->columns[table->column_count++] = *deviation;
     }
+    for (long i = 0; i < row_count; i++)
+        has_oracle |= sms_cell_number(oracle, rows[i]) == 1;
+    if (oracle && has_oracle && !sms_table_column(table, "oracle"))
+        table->columns[table->column_count++] = *oracle;
     return SMS_OK;
 }
 
@@ -262,7 +296,7 @@ sms_status sms_table_select(sms_arena *arena, const sms_stored_points *points,
     if (query.order)
         SMS_TRY(sort_rows(arena, from, query.order, rows, count));
     if (query.columns)
-        SMS_TRY(take_columns(arena, from, query.columns, table));
+        SMS_TRY(take_columns(arena, from, query.columns, rows, count, table));
     return take_rows(arena, rows, count, table);
 }
 

@@ -6,7 +6,7 @@
 
 static sms_status refuse_name(sms_arena *arena, hid_t file, const char *path, const char *name) {
     enum {
-        MOST_TABLES = 32,
+        MOST_TABLES = 64,
         NAME_BYTES = 64
     };
     char *storage;
@@ -57,7 +57,7 @@ sms_status sms_table_read_from(sms_arena *arena, hid_t file, const char *name,
         return SMS_OK;
     table->rows = H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Dget_space(dataset)));
     table->column_count = H5Tget_nmembers(type);
-    table->is_sparse = strcmp(name, "subjects") == 0;
+    table->is_sparse = strncmp(name, "subject", strlen("subject")) == 0;
     SMS_NEW(arena, table->columns, table->column_count);
     for (long i = 0; i < table->column_count; i++)
         SMS_TRY(read_column(arena, dataset, type, (unsigned)i, table->rows, &table->columns[i]));

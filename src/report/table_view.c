@@ -118,7 +118,8 @@ sms_status sms_table_fields(sms_arena *arena, const sms_stored_table *table, sms
         field->column = column;
         if (i + 1 < table->column_count && column->numbers && column[1].numbers &&
             sms_ends_with(column->name, "_mean") && sms_ends_with(column[1].name, "_sd") &&
-            strncmp(column->name, column[1].name, (size_t)stem + 1) == 0)
+            strncmp(column->name, column[1].name, (size_t)stem + 1) == 0 &&
+            !column[1].name[stem + 3])
             field->deviation = &table->columns[++i];
         sms_phrase_add(&field->title, "%.*s", field->deviation ? stem : -1, column->name);
     }

@@ -13,10 +13,17 @@ static double mean_at(const candidates *self, long point, long subject, long mea
     return self->means[(point * self->subjects + subject) * SMS_MEASURE_COUNT + measure];
 }
 
-static bool has_any_results(const sms_results *results, const sms_task *first) {
+/* Unless it is asked for, a scan with nothing left out is no rival: its scores are rounding errors.
+ */
+static bool takes_part(const sms_results *results, const sms_comparison *comparison,
+                       const sms_task *first) {
+    double means[SMS_MEASURE_COUNT];
+    if (comparison->includes && !comparison->includes[first->point - results->study->points])
+        return false;
     for (long subject = 0; subject < first->subject->dataset->subjects; subject++)
-        if (sms_task_has_results(results, sms_task_for_subject(first, subject)))
-            return true;
+        if (sms_subject_means(results, sms_task_for_subject(first, subject), means))
+            return comparison->includes || first->setup->protocol->net_acceleration > 1 ||
+                   !(means[SMS_SER_DB] > sms_lossless_db);
     return false;
 }
 
@@ -42,8 +49,7 @@ static sms_status gather(sms_arena *arena, const sms_results *results,
     SMS_NEW_POINTERS(arena, self->tasks, first->task_count);
     for (long i = 0; i < first->task_count; i++) {
         const sms_task *task = &study->tasks[first->first_task + i];
-        if ((!comparison->includes || comparison->includes[task->point - study->points]) &&
-            has_any_results(results, task))
+        if (takes_part(results, comparison, task))
             self->tasks[self->count++] = task;
     }
     *is_cut = self->count > SMS_MOST_COMPARED;

@@ -196,8 +196,8 @@ static sms_status write_contents(sms_arena *arena, const sms_output_file *output
                                  const sms_results *results, long *offsets) {
     SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
     const sms_table_spec *const lists[] = {
-        sms_tables,          sms_analysis_tables,   sms_t1_tables, sms_curve_tables,
-        sms_velocity_tables, sms_statistics_tables, NULL};
+        sms_tables,          sms_analysis_tables, sms_t1_tables,         sms_curve_tables,
+        sms_velocity_tables, sms_subject_tables,  sms_statistics_tables, NULL};
     for (const sms_table_spec *const *list = lists; *list; list++)
         for (const sms_table_spec *spec = *list; spec->name; spec++)
             SMS_TRY(sms_table_write(arena, output, spec, results));

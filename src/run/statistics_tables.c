@@ -1,4 +1,4 @@
-/* The tables of each subject's means, and of the tests on them. */
+/* The tables of the tests of significance. */
 #include "run/families.h"
 #include "run/subject_means.h"
 #include "run/tables.h"
@@ -6,21 +6,6 @@
 #include <string.h>
 
 static const double normal_from_p = 0.05;
-
-static sms_status fill_subjects(sms_arena *arena, const void *context, sms_table *table) {
-    (void)arena;
-    const sms_study *study = ((const sms_results *)context)->study;
-    double means[SMS_MEASURE_COUNT];
-    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
-        if (!sms_subject_means(context, task, means))
-            continue;
-        sms_table_put_task(table, task);
-        for (long i = 0; i < SMS_MEASURE_COUNT; i++)
-            sms_table_put_real(table, means[i]);
-        sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
-    }
-    return SMS_OK;
-}
 
 static void put_family(sms_table *table, const sms_family *family) {
     sms_table_put_text(table, family->dataset);
@@ -34,53 +19,20 @@ static void put_test(sms_table *table, sms_test test) {
     sms_table_put_real(table, test.p);
 }
 
-static bool has_same_region(const sms_task *a, const sms_task *b, sms_arena *arena) {
-    const sms_task *tasks[] = {a, b};
-    const char *texts[2];
-    for (long i = 0; i < 2; i++) {
-        const sms_node *region = sms_node_find(tasks[i]->point->node, "region");
-        sms_text json = {.arena = arena};
-        if (region)
-            sms_json_add_node(&json, region);
-        sms_text_finish(&json, &texts[i]);
-    }
-    return strcmp(texts[0], texts[1]) == 0;
-}
-
-static bool covers_same_slices(const sms_protocol *a, const sms_protocol *b) {
-    const long count = a->group_count * a->encoding.multiband;
-    long shared = 0;
-    for (long i = 0; i < count; i++)
-        for (long j = 0; j < b->group_count * b->encoding.multiband; j++)
-            shared += a->groups[i] == b->groups[j];
-    return shared == count && shared == b->group_count * b->encoding.multiband;
-}
-
-/* What makes two points' scores mean different things, or NULL. */
-static const char *find_mismatch(sms_arena *arena, const sms_task *a, const sms_task *b) {
-    if (!has_same_region(a, b, arena))
-        return "scored on different regions";
-    if (!covers_same_slices(a->setup->protocol, b->setup->protocol))
-        return "scored on different slices";
-    if (a->point->acquisition->acquisition.noise != b->point->acquisition->acquisition.noise)
-        return "scored against different references";
-    return NULL;
-}
-
 /* Ends the row of a test on all of the members, or on two. */
-static void put_remarks(sms_arena *arena, sms_table *table, const sms_family *family,
-                        const sms_task *const *members, long count, double p) {
+static void put_remarks(sms_table *table, const sms_family *family, const sms_task *const *members,
+                        long count, double p) {
     sms_phrase note = family->note;
-    const char *mismatch = NULL;
-    bool has_oracle = false;
+    const sms_phrase basis = count ? sms_scoring_basis(members[0]) : note;
+    bool has_oracle = false, is_alike = true;
     for (long i = 0; i < count; i++) {
         has_oracle |= members[i]->setup->recipe.needs.given_maps;
-        mismatch = mismatch || i == 0 ? mismatch : find_mismatch(arena, members[0], members[i]);
+        is_alike &= strcmp(basis.text, sms_scoring_basis(members[i]).text) == 0;
     }
     if (family->is_testable && isnan(p))
         sms_phrase_add(&note, "%snothing varies", *note.text ? "; " : "");
-    if (mismatch)
-        sms_phrase_add(&note, "%s%s", *note.text ? "; " : "", mismatch);
+    if (!is_alike)
+        sms_phrase_add(&note, "%snot scored on one basis", *note.text ? "; " : "");
     sms_table_put_integer(table, has_oracle);
     sms_table_put_text(table, note.text);
 }
@@ -96,7 +48,7 @@ static sms_status put_anova(sms_arena *arena, const sms_family *family, void *ta
     put_test(table, result.test);
     sms_table_put_real(table, result.sphericity);
     sms_table_put_real(table, result.corrected_p);
-    put_remarks(arena, table, family, family->members, family->data.conditions, result.test.p);
+    put_remarks(table, family, family->members, family->data.conditions, result.test.p);
     return SMS_OK;
 }
 
@@ -107,7 +59,7 @@ static sms_status put_kruskal_wallis(sms_arena *arena, const sms_family *family,
     put_family(table, family);
     sms_table_put_integer(table, family->data.conditions);
     put_test(table, result.test);
-    put_remarks(arena, table, family, family->members, family->data.conditions, result.test.p);
+    put_remarks(table, family, family->members, family->data.conditions, result.test.p);
     return SMS_OK;
 }
 
@@ -196,7 +148,7 @@ static sms_status put_pairs(sms_arena *arena, const sms_family *family, pair_kin
         put_pair(table, family, kind, &pairs[i]);
         sms_table_put_real(table, sms_bonferroni(p[i], count));
         sms_table_put_real(table, holm[i]);
-        put_remarks(arena, table, family, members, 2, p[i]);
+        put_remarks(table, family, members, 2, p[i]);
     }
     return SMS_OK;
 }
@@ -247,7 +199,7 @@ long sms_statistics_bytes(const sms_study *study) {
 #define CORRECTED "p:f p_bonferroni:f p_holm:f " REMARKS
 
 const sms_table_spec sms_statistics_tables[] = {
-    {"subjects", SMS_TASK_COLUMNS SMS_MEASURE_COLUMNS "oracle:i", fill_subjects},
+
     {"anova", FAMILY "points:i df_effect:i df_error:i f:f p:f epsilon:f p_corrected:f " REMARKS,
      fill_anova},
     {"anova_pairs", PAIR "t:f " CORRECTED, fill_anova_pairs},

@@ -1,9 +1,7 @@
 #include "run/subject_means.h"
 
-const char *const sms_measure_names[SMS_MEASURE_COUNT] = {
-    SMS_METRIC_NAMES, "g_mean",        "leakage_max",    "t1_mean",           "t1_sd",
-    "curve_nrmse",    "velocity_rmse", "peak_reduction", "peak_longitudinal", "peak_radial",
-    "peak_tangential"};
+#define QUOTED(name) #name,
+const char *const sms_measure_names[SMS_MEASURE_COUNT] = {SMS_MEASURES(QUOTED)};
 
 bool sms_subject_means(const sms_results *results, const sms_task *task,
                        double means[SMS_MEASURE_COUNT]) {
@@ -22,4 +20,32 @@ bool sms_subject_means(const sms_results *results, const sms_task *task,
     for (long i = 0; i < SMS_MEASURE_COUNT; i++)
         means[i] = sms_moments_mean(&measures[i]);
     return counts;
+}
+
+static void describe_region(const sms_node *region, sms_phrase *basis) {
+    sms_arena scratch = {0};
+    sms_text json = {&scratch};
+    sms_json_add_node(&json, region);
+    sms_phrase_add(basis, "; region %s",
+                   region->kind == SMS_SCALAR || json.failed ? region->text : json.data);
+    sms_arena_free(&scratch);
+}
+
+sms_phrase sms_scoring_basis(const sms_task *task) {
+    const sms_protocol *protocol = task->setup->protocol;
+    const sms_node *region = sms_node_find(task->point->node, "region");
+    const long scored = protocol->group_count * protocol->encoding.multiband;
+    sms_phrase parts = {{0}}, basis = {{0}};
+    if (region && !sms_node_is_null(region))
+        describe_region(region, &parts);
+    for (long slice = 0, found = 0;
+         scored < protocol->shape.slices && slice < protocol->shape.slices; slice++)
+        for (long i = 0; i < scored; i++)
+            if (protocol->groups[i] == slice)
+                sms_phrase_add(&parts, "%s%ld", found++ ? ", " : "; slices ", slice);
+    if (!sms_task_has_reference(task) || protocol->noise == SMS_PROSPECTIVE)
+        sms_phrase_add(&parts, "; %s reference",
+                       sms_task_has_reference(task) ? "a noise-free" : "no");
+    sms_phrase_add(&basis, "%s", *parts.text ? parts.text + 2 : "");
+    return basis;
 }

@@ -18,10 +18,10 @@ enum {
     SMS_MEASURE_COUNT = SMS_PEAK_VELOCITY + SMS_COMPONENTS
 };
 
-#define SMS_MEASURE_COLUMNS                                                                        \
-    "ser_db:f ssim:f rmse:f nrmse:f psnr_db:f g_mean:f leakage_max:f t1_mean:f t1_sd:f "           \
-    "curve_nrmse:f velocity_rmse:f peak_reduction:f peak_longitudinal:f peak_radial:f "            \
-    "peak_tangential:f "
+#define SMS_MEASURES(each)                                                                         \
+    each(ser_db) each(ssim) each(rmse) each(nrmse) each(psnr_db) each(g_mean) each(leakage_max)    \
+        each(t1_mean) each(t1_sd) each(curve_nrmse) each(velocity_rmse) each(peak_reduction)       \
+            each(peak_longitudinal) each(peak_radial) each(peak_tangential)
 
 extern const char *const sms_measure_names[SMS_MEASURE_COUNT];
 
@@ -29,6 +29,13 @@ extern const char *const sms_measure_names[SMS_MEASURE_COUNT];
  * subject took part in a choice that others are scored on. */
 bool sms_subject_means(const sms_results *results, const sms_task *task,
                        double means[SMS_MEASURE_COUNT]);
+
+/* What sets a task's scores apart from those of whole slices against the data as they are: a
+ * region, fewer slices, or another reference. Only scores with the same basis compare. */
+sms_phrase sms_scoring_basis(const sms_task *task);
+
+/* Above this a fully sampled scan differs from its reference by rounding alone. */
+static const double sms_lossless_db = 100;
 
 /* Each kind of table adds the values of its own rows. */
 void sms_add_noise_measures(const sms_results *results, const sms_task *task,

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    MOST_COLUMNS = 32
+    MOST_COLUMNS = 40
 };
 
 typedef struct column {

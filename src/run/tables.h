@@ -7,7 +7,7 @@
 
 /* All end with {0}. Each `fill` takes an sms_results. */
 extern const sms_table_spec sms_tables[], sms_analysis_tables[], sms_t1_tables[],
-    sms_curve_tables[], sms_velocity_tables[], sms_statistics_tables[];
+    sms_curve_tables[], sms_velocity_tables[], sms_subject_tables[], sms_statistics_tables[];
 
 /* No less than the statistics take in the file. */
 long sms_statistics_bytes(const sms_study *study);

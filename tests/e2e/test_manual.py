@@ -13,7 +13,8 @@ BUILD = Path(PROGRAM).parent
 def follow(page, folder, skipped="^$"):
     """A YAML block is saved under the name that the text before it gives."""
     environment = {key: value for key, value in ENVIRONMENT.items() if "MAKE" not in key}
-    environment.update(PATH=f"{BUILD}:{environment['PATH']}", HOME=str(folder))
+    environment.update(PATH=f"{BUILD}:{environment['PATH']}", HOME=str(folder),
+                       MAKEFLAGS="CORES=1")
     output = ""
     for before, kind, block in re.findall(r"(.*?)```(\w*)\n(.*?)```", page.read_text(), re.S):
         if kind == "yaml":

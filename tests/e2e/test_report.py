@@ -156,7 +156,7 @@ def test_a_large_sweep_stays_small(tmp_path):
             file["tables"][name] = rows
     smslab("report", results.folder)
     page = (results.folder / "report.html").read_text()
-    assert "28 subjects, and 1000 points" in page and len(page) < 500000
+    assert "of 1000 points" in page and "(on 28 subjects" in page and len(page) < 500000
     assert "kernel, phase (samples)" in texts(figure(results, "sweep-map-d-e-ser_db"))
     assert {str(subject) for subject in range(28)} <= set(texts(figure(results, "radar-d-ssim")))
 
@@ -176,7 +176,7 @@ def test_partial_results_and_failures(tmp_path):
     error = run(tmp_path, study, status=1).table("failures")["error"][0].decode()
     smslab("report", out)
     page = (out / "report.html").read_text()
-    assert "Tasks that failed: 1." in page and error[:20] in page and "are partial" not in page
+    assert "Tasks that failed: 1, first in e." in page and error[:20] in page and "are partial" not in page
 
 
 def test_an_earlier_file_and_stale_figures(tmp_path):
@@ -189,3 +189,32 @@ def test_an_earlier_file_and_stale_figures(tmp_path):
     smslab("report", tmp_path)
     assert (figures / "mine.svg").exists() and not (figures / "stale.svg").exists()
     assert (tmp_path / "report.html").read_bytes() == first
+
+
+def test_only_fair_contests_have_winners(tmp_path):
+    def overview(folder):
+        smslab("report", folder)
+        page = (folder / "report.html").read_text().split("<table")[0].split("<main>")[1]
+        return " ".join(re.sub("<.*?>", "", page).split())
+
+    plain_grappa = {"acquisition": "a", "method": "grappa", "save": []}
+    study = {"datasets": {"d": {"phantom": {"matrix": [24, 24], "slices": 1, "coils": 4},
+                                "subjects": 3}},
+             "acquisitions": {name: {"multiband": 1, "sampling": {"inplane_acceleration": step}}
+                              for name, step in {"full": 1, "a": 2, "b": 3}.items()},
+             "experiments": {
+                 "swept": {**plain_grappa, "tikhonov": {"sweep": [1, 1e-3]}},
+                 "twin": {**plain_grappa, "tikhonov": 1e-3},
+                 "boxed": {**plain_grappa, "region": {"phase": [8, 16]}},
+                 "faster": {**plain_grappa, "acquisition": "b"},
+                 "full": {"acquisition": "full", "method": "zero-filled"},
+                 "given": {"acquisition": "a", "method": "sense", "maps": "given"}}}
+    text = overview(run(tmp_path, study).folder)
+    assert text.count("At net") == 1 and "swept/1: tikhonov=0.001 ties with twin" in text
+    assert "subjects: boxed (R 2), faster (R 3)." in text
+    assert smslab("table", tmp_path / "out", "--columns", "ser_db").stdout.count("oracle") == 2
+    study["experiments"] = {name: study["experiments"][name] for name in ("swept", "twin")}
+    study["datasets"]["d"]["subjects"] = 2
+    smslab("run", write_study(tmp_path, study), "-o", tmp_path / "split", "--part", "1/2")
+    text = overview(next((tmp_path / "split" / "parts").iterdir()))
+    assert "No winner is named" in text and "best" not in text

@@ -25,12 +25,13 @@ def study_of(folder, scans):
         kspace[..., 6, :] *= 30 if scan == max(scans) else 1
         kspace[..., 5, :] *= 9 if scan == max(scans) else 1
         np.save(folder / f"{scan}.npy", kspace.astype(np.complex64))
-    lines = {"half": [0, 2, 4, 6, 8, 10], "third": [0, 3, 6, 9], "centre": [1, 4, 5, 6, 7, 9]}
+    lines = {"half": [0, 2, 4, 6, 8, 10], "third": [0, 3, 6, 9], "centre": [1, 4, 5, 6, 7, 9],
+             "all": list(range(12))}
     return {"datasets": {"d": {"file": [f"{scan}.npy" for scan in scans], "axes": AXES}},
             "acquisitions": {name: {"multiband": 1, "calibration": {"source": "none"},
                                     "sampling": {"pattern": "list", "indices": indices}}
                              for name, indices in lines.items()},
-            "experiments": EXPERIMENTS}
+            "experiments": {**EXPERIMENTS, "full": {"acquisition": "all", "method": "zero-filled"}}}
 
 
 @pytest.fixture(scope="module", params=[
@@ -62,6 +63,9 @@ def pairs_of(results, table, metric):
 def test_anova(results, metric):
     values = np.array([means(results, name, metric) for name in EXPERIMENTS])
     assert results.table("subjects", experiment="b")[metric] == pytest.approx(values[2])
+    row, = results.table("subject_summary", experiment="b")
+    assert [row["subjects"], row[metric + "_mean"], row[metric + "_sd"]] == pytest.approx(
+        [values.shape[1], values[2].mean(), values[2].std(ddof=1)])
     point, subject = np.indices(values.shape).reshape(2, -1)
     frame = pandas.DataFrame({"point": point, "subject": subject, "value": values.ravel()})
     f, above, below, p = AnovaRM(frame, "value", "subject", ["point"]).fit().anova_table.values[0]
@@ -138,7 +142,7 @@ def test_tuning_subjects_sweeps_and_regions(tmp_path):
     results = run(tmp_path, study)
     row, = results.table("paired", metric="ser_db")
     assert row["subjects"] == 5 and row["versus"] == b"tuned"
-    assert row["note"] == b"sweeps are left out; scored on different regions"
+    assert row["note"] == b"sweeps are left out; not scored on one basis"
     assert row["difference"] == pytest.approx((means(results, "boxed", "ser_db")[[1, 2, 4, 5, 6]]
                                                - means(results, "tuned", "ser_db")).mean())
     study["experiments"].pop("tuned")

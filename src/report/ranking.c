@@ -1,0 +1,172 @@
+#include "report/ranking.h"
+
+#include <string.h>
+
+/* Accelerations that differ by less are taken as one: lines come in whole numbers. */
+static const double alike = 0.05;
+
+bool sms_may_win(const sms_entrant *entrant) {
+    return !entrant->point->is_oracle && entrant->acceleration > 1 &&
+           isfinite(sms_entrant_mean(entrant, SMS_RMSE));
+}
+
+static bool is_sibling(const sms_entrant *a, const sms_entrant *b) {
+    return a->point->experiment_index == b->point->experiment_index;
+}
+
+static bool is_in(const sms_contest *contest, const sms_entrant *entrant) {
+    const double ratio = entrant->acceleration / contest->acceleration;
+    return sms_may_win(entrant) && strcmp(entrant->basis, contest->basis) == 0 &&
+           (isnan(ratio) || (ratio >= 1 && ratio < 1 + alike));
+}
+
+/* Higher is better. NaN for one that does not contend in this measure. */
+static sms_status score_all(sms_arena *arena, const sms_findings *self, const sms_contest *contest,
+                            sms_measure measure, double **scores, long *shared) {
+    SMS_NEW(arena, *scores, self->count);
+    for (long i = 0; i < self->count; i++)
+        (*scores)[i] = is_in(contest, &self->entrants[i]) &&
+                               isfinite(sms_entrant_mean(&self->entrants[i], measure))
+                           ? 0
+                           : NAN;
+    *shared = 0;
+    for (long subject = 0; subject < self->subjects; subject++) {
+        bool has_all = true;
+        for (long i = 0; i < self->count; i++)
+            has_all &= isnan((*scores)[i]) ||
+                       isfinite(sms_entrant_value(&self->entrants[i], subject, measure));
+        for (long i = 0; has_all && i < self->count; i++)
+            (*scores)[i] += sms_measure_texts[measure].direction *
+                            sms_entrant_value(&self->entrants[i], subject, measure);
+        *shared += has_all;
+    }
+    for (long i = 0; i < self->count; i++)
+        (*scores)[i] /= (double)*shared;
+    return SMS_OK;
+}
+
+/* Leaves out `winner`, and its siblings unless they are allowed. -1 if there is none. */
+static long find_best(const sms_findings *self, const double *scores, long winner,
+                      bool allows_siblings) {
+    long best = -1;
+    for (long i = 0; i < self->count; i++)
+        if (!isnan(scores[i]) && i != winner &&
+            (allows_siblings || !is_sibling(&self->entrants[i], &self->entrants[winner])) &&
+            (best < 0 || scores[i] > scores[best]))
+            best = i;
+    return best;
+}
+
+/* The runner-up is of another experiment, if one contends. */
+static sms_status judge(sms_arena *arena, const sms_findings *self, sms_contest *contest,
+                        sms_measure measure) {
+    const sms_mark mark = sms_arena_mark(arena);
+    sms_verdict *verdict = &contest->verdicts[measure];
+    double *scores;
+    SMS_TRY(score_all(arena, self, contest, measure, &scores, &verdict->subjects));
+    const long best = find_best(self, scores, -1, true);
+    const long other = best < 0 ? -1 : find_best(self, scores, best, false);
+    const long next = other < 0 ? find_best(self, scores, best, true) : other;
+    if (next >= 0)
+        *verdict = (sms_verdict){&self->entrants[best], &self->entrants[next],
+                                 scores[best] - scores[next], verdict->subjects};
+    for (long i = 0; next >= 0 && i < self->count; i++)
+        verdict->is_picked |= i != best && i != next && !isnan(scores[i]) &&
+                              (is_sibling(&self->entrants[i], verdict->best) ||
+                               is_sibling(&self->entrants[i], verdict->next));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+/* Each entrant that is in none yet may start one, from the lowest acceleration up. */
+static sms_status hold_contests(sms_arena *arena, sms_findings *self, bool at_one_acceleration) {
+    bool *is_placed;
+    SMS_NEW(arena, is_placed, self->count);
+    while (self->contest_count < SMS_MOST_CONTESTS) {
+        const sms_entrant *first = NULL;
+        for (long i = 0; i < self->count; i++)
+            if (!is_placed[i] && sms_may_win(&self->entrants[i]) &&
+                (!first || self->entrants[i].acceleration < first->acceleration))
+                first = &self->entrants[i];
+        if (!first)
+            break;
+        sms_contest *contest = &self->contests[self->contest_count];
+        bool has_verdict = false;
+        *contest = (sms_contest){at_one_acceleration ? first->acceleration : NAN, first->basis};
+        for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
+            if (sms_measure_texts[measure].is_headline)
+                SMS_TRY(judge(arena, self, contest, measure));
+            has_verdict |= contest->verdicts[measure].next != NULL;
+        }
+        for (long i = 0; i < self->count; i++) {
+            is_placed[i] |= is_in(contest, &self->entrants[i]);
+            self->entrants[i].contends |= has_verdict && is_in(contest, &self->entrants[i]);
+        }
+        self->contest_count += has_verdict;
+    }
+    return SMS_OK;
+}
+
+/* Of equals, the earlier one leads. */
+static bool leads(const sms_findings *self, const sms_entrant *a, const sms_entrant *b) {
+    const double sign = sms_measure_texts[self->main_measure].direction;
+    const double x = fmax(sign * sms_entrant_mean(a, self->main_measure), -INFINITY),
+                 y = fmax(sign * sms_entrant_mean(b, self->main_measure), -INFINITY);
+    return sms_may_win(a) != sms_may_win(b) ? sms_may_win(a) : x > y || (x == y && a < b);
+}
+
+/* The order in which entrants earn a place. */
+typedef enum claim {
+    FIRST_OF_EXPERIMENT,
+    NAMED_IN_VERDICT,
+    FIRST_OF_EXPERIMENT_IN_CONTEST,
+    ONE_OF_FEW
+} claim;
+
+static bool has_claim(const sms_findings *self, const sms_entrant *entrant, claim kind) {
+    if (kind == ONE_OF_FEW)
+        return self->count <= SMS_MOST_FEATURED;
+    for (long i = 0; kind == NAMED_IN_VERDICT && i < self->contest_count; i++) {
+        const sms_verdict *verdict = &self->contests[i].verdicts[self->main_measure];
+        if (entrant == verdict->best || entrant == verdict->next)
+            return true;
+    }
+    for (long i = 0; i < self->featured_count; i++)
+        if (is_sibling(entrant, self->featured[i]) &&
+            (kind == FIRST_OF_EXPERIMENT ||
+             fabs(entrant->acceleration / self->featured[i]->acceleration - 1) < alike))
+            return false;
+    return kind == FIRST_OF_EXPERIMENT ||
+           (kind == FIRST_OF_EXPERIMENT_IN_CONTEST && entrant->contends);
+}
+
+static void choose_featured(sms_findings *self) {
+    sms_entrant *const end = self->entrants + self->count;
+    for (claim kind = FIRST_OF_EXPERIMENT;
+         kind <= ONE_OF_FEW && self->featured_count < SMS_MOST_FEATURED;) {
+        sms_entrant *best = NULL;
+        for (sms_entrant *one = self->entrants; one < end; one++)
+            if (one->style < 0 && (!best || leads(self, one, best)) && has_claim(self, one, kind))
+                best = one;
+        if (best) {
+            best->style = self->featured_count;
+            self->featured[self->featured_count++] = best;
+        } else {
+            kind++;
+        }
+    }
+    self->featured_count = 0;
+    for (const sms_entrant *entrant = self->entrants; entrant < end; entrant++)
+        if (entrant->style >= 0)
+            self->featured[self->featured_count++] = entrant;
+}
+
+sms_status sms_rank_entrants(sms_arena *arena, sms_findings *findings) {
+    findings->main_measure =
+        sms_findings_have(findings, SMS_VELOCITY_ERROR) ? SMS_VELOCITY_ERROR : SMS_SER_DB;
+    SMS_TRY(hold_contests(arena, findings, true));
+    if (findings->contest_count == 0)
+        SMS_TRY(hold_contests(arena, findings, false));
+    choose_featured(findings);
+    return SMS_OK;
+}
