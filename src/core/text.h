@@ -46,7 +46,7 @@ void sms_sort_strings(const char **strings, long count);
 
 /* The same, but for runs of digits, which go by their value: 2 comes before 10. */
 void sms_sort_numbered(const char **strings, long count);
-int sms_compare_numbered(const char *a, const char *b);
+int sms_compare_numbered(const char *first, const char *second);
 
 /* UTF-8 spreads a character over one or more bytes. */
 long sms_character_count(const char *text);

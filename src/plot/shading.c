@@ -20,9 +20,9 @@ static uint8_t level_of(const sms_shading *shading, double value) {
     const double span = shading->high - shading->low;
     const double share = span > 0 ? (value - shading->low) / span : 0.5;
     return isnan(value) ? NO_VALUE
-                        : (uint8_t)(0.5 + (LEVELS - 1) * (share > 1   ? 1
-                                                          : share > 0 ? share
-                                                                      : 0));
+                        : (uint8_t)lrint((LEVELS - 1) * (share > 1   ? 1
+                                                         : share > 0 ? share
+                                                                     : 0));
 }
 
 static void find_colour(sms_palette palette, long level, uint8_t colour[3]) {

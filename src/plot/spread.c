@@ -98,8 +98,8 @@ sms_status sms_draw_radar(sms_arena *arena, const sms_series *series, long count
     }
     for (const sms_series *one = series; one < series + count; one++) {
         for (long spoke = 0; spoke <= spokes; spoke++)
-            places[spoke] =
-                on_spoke(spoke, spokes, sms_axis_place(&axis, one->points[spoke % spokes].y));
+            places[spoke] = on_spoke(
+                spoke, spokes, sms_axis_place(&axis, one->points[spoke < spokes ? spoke : 0].y));
         sms_svg_line(svg, places, spokes + 1, one->style, false);
         for (long spoke = 0; spoke < spokes; spoke += stride)
             sms_svg_marker(svg, places[spoke], one->style);

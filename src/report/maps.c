@@ -130,7 +130,8 @@ static sms_status add_sheet(sms_arena *arena, const sheet *self, long pixel_budg
     const sms_stack *stack = &self->columns->values;
     const long row_pixels =
         self->column_count * (1 + self->has_errors) * stack->height * stack->width;
-    if (stack->frames == 1 || row_pixels * self->slice_count * stack->frames <= pixel_budget)
+    if (stack->frames == 1 || row_pixels == 0 ||
+        row_pixels * self->slice_count * stack->frames <= pixel_budget)
         return add_figure(arena, self, false, stack->frames);
     SMS_TRY(add_figure(arena, self, false, 1));
     const long frames =

@@ -53,6 +53,7 @@ bool sms_has_oracle(sms_sweep_data data);
 /* For an axis: the key, and its unit if it has one. */
 sms_phrase sms_key_label(const char *key, long part);
 
-sms_status sms_add_heat_map(sms_arena *arena, const sms_report *report, sms_sweep_data experiment);
+sms_status sms_add_heat_map(sms_arena *arena, const sms_report *report,
+                            sms_sweep_data data); /* of one experiment */
 
 #endif

@@ -91,9 +91,9 @@ static sms_status fill_courses(sms_arena *arena, const void *context, sms_table 
     const sms_study *study = results->study;
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
         for (long index = 0; index < course_count(results, task); index++) {
-            const sms_wall_course course =
-                course_of(results, task,
-                          sms_baseline_task(results, task, task->point->velocity_baseline), index);
+            const sms_wall_course course = course_of(results, task, NULL, index);
+            const sms_task *baseline =
+                sms_baseline_task(results, task, task->point->velocity_baseline);
             for (long frame = 0; frame < course.frame_count; frame++) {
                 const sms_wall_sample *sample = &course.frames[frame].parts[course.part];
                 if (sample->pixels == 0)
@@ -104,7 +104,9 @@ static sms_status fill_courses(sms_arena *arena, const void *context, sms_table 
                 for (long source = 0; source < SMS_VELOCITY_SOURCES; source++)
                     sms_table_put_real(table, sample->velocities[source][course.component]);
                 sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
-                sms_table_put_real(table, baseline_velocity(task, course, frame));
+                sms_table_put_real(
+                    table,
+                    baseline_velocity(task, course_of(results, task, baseline, index), frame));
             }
         }
     return SMS_OK;

@@ -97,7 +97,8 @@ def check_images(results):
                                               ("image", "given", 0), ("image", "search", 0)]]
     white = np.quantile(stacks[0], 0.99)
     expected = [stack[row] / white for row in range(2) for stack in stacks]
-    expected += [5 * abs(stack - stacks[0])[row] / white for row in range(2) for stack in stacks[1:]]
+    expected += [5 * abs(stack - stacks[0])[row] / white
+                 for row in range(2) for stack in stacks[1:]]
     assert len(tiles) == len(expected)
     for tile, values in zip(tiles, expected):
         assert abs(tile - 254 * np.minimum(values, 1)).max() <= 0.51
@@ -109,8 +110,9 @@ def check_charts(results):
     scores = results.table("tuning")["score"]
     assert cells == pytest.approx(scores.reshape(2, 2).T.ravel(), abs=0.051)
     row, = results.table("velocity_summary", experiment="flow")
+    shown = texts(figure(results, "bland-altman-flow-flow-longitudinal"))
     assert (f"bias {row['bias']:.3f}; limits of agreement {row['lower_limit']:.3f} to "
-            f"{row['upper_limit']:.3f}") in texts(figure(results, "bland-altman-flow-flow-longitudinal"))
+            f"{row['upper_limit']:.3f}") in shown
     rows = results.table("t1")
     rows = np.sort(rows[rows["segment"] > 0], order="segment")
     shown = texts(figure(results, "bullseye-i-t1-t1_mean"))
@@ -118,12 +120,13 @@ def check_charts(results):
     assert shown[start:start + len(rows)] == [f"{value:.0f}" for value in rows["t1_mean"]]
 
     root = figure(results, "curves-d-left-blood")
-    ticks = np.array([(float(text.get("y")) - 4, float(text.text)) for text in root.iter(SVG + "text")
-                      if text.get("text-anchor") == "end"])
+    ticks = np.array([(float(text.get("y")) - 4, float(text.text))
+                      for text in root.iter(SVG + "text") if text.get("text-anchor") == "end"])
     line = next(path for path in root.iter(SVG + "path") if path.get("stroke-linejoin"))
     heights = [float(y) for y in re.findall(r" ([\d.]+)", line.get("d"))]
     signal = results.table("curves", subject=1, slice=1, region="left-blood")["signal"]
-    assert np.polyval(np.polyfit(*ticks.T, 1), heights) == pytest.approx(signal, abs=signal.max() / 500)
+    drawn = np.polyval(np.polyfit(*ticks.T, 1), heights)
+    assert drawn == pytest.approx(signal, abs=signal.max() / 500)
 
 
 def test_a_study_with_everything(results):
@@ -176,7 +179,8 @@ def test_partial_results_and_failures(tmp_path):
     error = run(tmp_path, study, status=1).table("failures")["error"][0].decode()
     smslab("report", out)
     page = (out / "report.html").read_text()
-    assert "Tasks that failed: 1, first in e." in page and error[:20] in page and "are partial" not in page
+    assert "Tasks that failed: 1, first in e." in page and error[:20] in page
+    assert "are partial" not in page
 
 
 def test_an_earlier_file_and_stale_figures(tmp_path):

@@ -17,20 +17,23 @@ def results(tmp_path_factory):
         "datasets": {"d": {"phantom": {"matrix": [16, 16], "slices": 2, "coils": 2}}},
         "acquisitions": {"a": {"multiband": 1, "sampling": {"inplane_acceleration": 2}}},
         "experiments": {
-            "grappa": {"acquisition": "a", "method": "grappa", "kernel": {"sweep": [[3, 2], [5, 4]]},
+            "grappa": {"acquisition": "a", "method": "grappa",
+                       "kernel": {"sweep": [[3, 2], [5, 4]]},
                        "tikhonov": {"sweep": [1, 1e-3, 0.1]}},
             **{name: {"acquisition": "a", "method": "zero-filled"} for name in NAMES}}})
 
 
 def rows(results, *words):
-    return list(csv.DictReader(io.StringIO(smslab("table", results.folder, *words, "--csv").stdout)))
+    text = smslab("table", results.folder, *words, "--csv").stdout
+    return list(csv.DictReader(io.StringIO(text)))
 
 
 def test_queries(results):
     scores = results.table("summary")["ser_db_mean"]
     limit = sorted(scores)[-4]
     for sign, expected in {">": scores > limit, ">=": scores >= limit, "<": scores < limit,
-                           "<=": scores <= limit, "=": scores == limit, "!=": scores != limit}.items():
+                           "<=": scores <= limit, "=": scores == limit,
+                           "!=": scores != limit}.items():
         found = rows(results, "--where", f"ser_db {sign} {limit!r}", "--sort", "-ser_db")
         assert [float(row["ser_db_mean"]) for row in found] == sorted(scores[expected])[::-1]
     found = rows(results, "metrics", "--where", "kernel=[5,4]", "--where", "tikhonov<1", "--where",
@@ -49,7 +52,8 @@ def test_queries(results):
 
 def test_names_stay_text(results):
     assert [row["experiment"] for row in rows(results)[6:]] == ["'=1+1", "' @a", *NAMES[2:]]
-    words = ["table", results.folder, "--where", "experiment!=grappa", "--columns", "experiment,ssim"]
+    words = ["table", results.folder, "--where", "experiment!=grappa",
+             "--columns", "experiment,ssim"]
     tokens = MarkdownIt("commonmark").enable(["table", "strikethrough"]).parse(
         smslab(*words, "--markdown").stdout)
     cells = [token.children for token in tokens if token.type == "inline"][2::2]
