@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import kernels
 import noise
 import phase_contrast
 import reading
@@ -13,7 +14,10 @@ import scale
 import simulation
 from timing import REPEATS
 
-PARTS = {"reconstruction": reconstruction.compare_speeds, "memory": reconstruction.measure_memory,
+PARTS = {"reconstruction": lambda folder: (reconstruction.compare_sense(folder)
+                                          + reconstruction.compare_hicu(folder)),
+         "sense": reconstruction.compare_sense, "frames": reconstruction.compare_series,
+         "kernels": kernels.compare_with_plain, "memory": reconstruction.measure_memory,
          "gfactor": noise.measure_gfactors, "sweep": noise.measure_sweep,
          "search": noise.measure_searches, "series": regularized.compare_with_bart,
          "t1": regularized.measure_t1_series, "hicu": regularized.measure_hicu_series,

@@ -6,16 +6,10 @@ from typing import Any, Callable
 import numpy as np
 
 import with_bart
-from harness import Results, bart, file_dataset, one_experiment, run, write_study
-from timing import REPEATS, SMILE, make_frame, seconds_on_cores, smslab, verdict
+from harness import bart, file_dataset, one_experiment, run
+from timing import REPEATS, SMILE, make_frame, seconds_on_cores, timed, verdict
 
 MANY_REPLICAS = 2048
-
-
-def timed(folder: Path, study: dict[str, Any], ranks: int = 1,
-          repeats: int = REPEATS) -> tuple[float, Results]:
-    words = ["run", write_study(folder, study), "-o", folder / "out", "-n", ranks]
-    return seconds_on_cores(lambda: smslab(*words), ranks, repeats), Results(folder / "out")
 
 
 def time_bart(folder: Path, kspace: np.ndarray) -> Callable[[int], float]:
@@ -58,7 +52,7 @@ def measure_gfactors(folder: Path) -> list[bool]:
     errors = replicas.array("gfactor")[inside] / exact.array("gfactor")[inside] - 1
     many = study({"replicas": MANY_REPLICAS})
     many_seconds, _ = timed(folder, many)
-    return [against_bart("256 SENSE replicas", replica_seconds, with_replicas(256), 50),
+    return [against_bart("256 SENSE replicas", replica_seconds, with_replicas(256), 80),
             against_bart("exact map, against 64 replicas", exact_seconds, with_replicas(64), 60),
             verdict(f"the replicas are {errors.mean():+.2%} from the exact map, with an SD of "
                     f"{errors.std():.2%} (in theory {1 / 32:.2%})",

@@ -8,18 +8,17 @@ import numpy as np
 
 import plain
 import with_bart
-from harness import ROOT, Results, bart, file_dataset, one_experiment, write_study
-from timing import SMILE, make_frame, peak_memory, seconds_on_cores, smslab, verdict
+from harness import (ROOT, Results, bart, file_dataset, mapped_dataset, one_experiment, read_bart,
+                     run, write_study)
+from timing import FRAMES, SMILE, make_frame, peak_memory, seconds_on_cores, timed, verdict
 
 KERNEL, DAMPING = [6, 18], 1e-3
 
 
 def measure(folder: Path, kspace: np.ndarray, **experiment: Any) -> tuple[float, Results]:
     """The process also simulates the acquisition, scores the result and writes it."""
-    study = write_study(folder, one_experiment(file_dataset(folder, kspace), SMILE,
-                                               save=["image", "mask"], **experiment))
-    seconds = seconds_on_cores(lambda: smslab("run", study, "-o", folder / "out"))
-    return seconds, Results(folder / "out")
+    return timed(folder, one_experiment(file_dataset(folder, kspace), SMILE, save=["image", "mask"],
+                                        **experiment))
 
 
 def plain_hicu_ser(folder: Path, slices: np.ndarray, mask: np.ndarray, rank: int) -> float:
@@ -36,39 +35,74 @@ def plain_hicu_ser(folder: Path, slices: np.ndarray, mask: np.ndarray, rank: int
     return plain.mean_ser(slices, plain.decode(np.load(kept), 3, [-1, 0, 1]))
 
 
-def row(name: str, seconds: float, ser: float, bart_seconds: float) -> None:
-    print(f"{name:44}{seconds:8.2f}{ser:10.2f}{seconds / bart_seconds:14.3f}", flush=True)
+def beats_bart(name: str, ours: tuple[float, float], theirs: tuple[float, float], factor: float,
+               loss: float) -> bool:
+    """Each side has its seconds and its SER."""
+    return verdict(f"{name}: {ours[0]:.2f} s and {ours[1]:.2f} dB; BART {theirs[0]:.2f} s and "
+                   f"{theirs[1]:.2f} dB: {theirs[0] / ours[0]:.1f}x (at least {factor}x, and no "
+                   f"more than {loss} dB lower)",
+                   theirs[0] >= factor * ours[0] and ours[1] >= theirs[1] - loss)
 
 
-def compare_speeds(folder: Path) -> list[bool]:
-    kspace = make_frame(folder)
-    sense_seconds, sense = measure(folder, kspace, method="sense")
-    slices, mask = kspace[:, 0], sense.array("mask")[0] > 0
+def run_bart(folder: Path, slices: np.ndarray, mask: np.ndarray) -> tuple[float, float, float]:
+    """The seconds for maps and for SENSE, and the SER."""
     with_bart.write_inputs(folder, slices, mask)
-    bart_seconds = seconds_on_cores(lambda: [bart(folder, line) for line in with_bart.COMMANDS])
-    bart_ser = plain.mean_ser(slices, with_bart.read_result(folder))
-    print(f"{'192 x 192 x 3 slices, 9 coils, SMILE at R 6':44}{'seconds':>8}{'SER, dB':>10}"
-          f"{'time / BART':>14}")
-    row("BART ecalib + pics", bart_seconds, bart_ser, bart_seconds)
-    row("smslab maps + SENSE", sense_seconds, sense.ser(), bart_seconds)
-    starts = []
-    for start in ("calibration", "centre"):
-        seconds, hicu = measure(folder, kspace, method="hicu", kernel=KERNEL, start=start)
-        row(f"smslab HICU 2D, start: {start}", seconds, hicu.ser(), bart_seconds)
-        starts.append((start, seconds, hicu))
-    seconds, undamped = measure(folder, kspace, method="hicu", kernel=KERNEL, damping=0)
-    row("smslab HICU 2D, damping: 0", seconds, undamped.ser(), bart_seconds)
-    rank = int(starts[0][2].table("convergence")["model_rank"][0])
-    plain_ser = plain_hicu_ser(folder, slices, mask, rank)
-    print(f"{f'plain HICU at rank {rank}, converged':52}{plain_ser:10.2f}\n")
+    maps, solve = (seconds_on_cores(lambda: bart(folder, line)) for line in with_bart.COMMANDS)
+    return maps, solve, plain.mean_ser(slices, with_bart.read_result(folder))
 
-    met = [verdict(f"SENSE: {bart_seconds / sense_seconds:.1f}x BART's speed (at least 2x), "
-                   f"{sense.ser() - bart_ser:+.2f} dB (at least -0.2)",
-                   bart_seconds >= 2 * sense_seconds and sense.ser() >= bart_ser - 0.2)]
-    for start, seconds, hicu in starts:
-        met.append(verdict(f"HICU from the {start}: {seconds / bart_seconds:.2f}x BART's time (at "
-                           f"most 4x), {hicu.ser() - plain_ser:+.2f} dB from the plain form (0.3)",
-                           seconds <= 4 * bart_seconds and abs(hicu.ser() - plain_ser) <= 0.3))
+
+def compare_sense(folder: Path) -> list[bool]:
+    kspace = make_frame(folder)
+    seconds, sense = measure(folder, kspace, method="sense")
+    maps_seconds, solve_seconds, ser = run_bart(folder, kspace[:, 0], sense.array("mask")[0] > 0)
+    maps = np.array(np.split(read_bart(folder / "maps").T, 3, axis=1))
+    with_theirs = run(folder, one_experiment(mapped_dataset(folder, kspace, maps), SMILE,
+                                             method="sense", maps="given"))
+    # No command makes maps alone, so this takes one step of SENSE too.
+    alone, _ = measure(folder, kspace, method="sense", iterations=1)
+    return [beats_bart("maps + SENSE", (seconds, sense.ser()), (maps_seconds + solve_seconds, ser),
+                       4, 0.2),
+            beats_bart("ESPIRiT, by smslab's SENSE with each side's maps", (alone, sense.ser()),
+                       (maps_seconds, with_theirs.ser()), 8, 0.1)]
+
+
+def compare_series(folder: Path) -> list[bool]:
+    """BART is faster on one frame at a time than on the series as one problem."""
+    kspace = make_frame(folder, FRAMES)
+    dataset, met = file_dataset(folder, kspace), []
+    acquisition = {**SMILE, "calibration": {"lines": 32, "frame": FRAMES // 2}}
+    for name, factor in [("each with its own mask", 5), ("of one mask", 15)]:
+        seconds, results = timed(folder, one_experiment(dataset, acquisition, method="sense",
+                                                        save=["image", "mask"]))
+        masks = results.array("mask") > 0
+        with_bart.write_inputs(folder, kspace[:, FRAMES // 2], masks[0])
+        bart_seconds = seconds_on_cores(lambda: bart(folder, with_bart.COMMANDS[0]), repeats=1)
+        scores = []
+        for frame, mask in enumerate(masks):
+            with_bart.write_inputs(folder, kspace[:, frame], mask)
+            bart_seconds += seconds_on_cores(lambda: bart(folder, with_bart.COMMANDS[1]), repeats=1)
+            scores.append(plain.mean_ser(kspace[:, frame], with_bart.read_result(folder)))
+        met.append(beats_bart(f"maps + SENSE, {FRAMES} frames {name}", (seconds, results.ser()),
+                              (bart_seconds, float(np.mean(scores))), factor, 0.2))
+        acquisition["sampling"] = {"pattern": "list", "indices": np.flatnonzero(masks[0]).tolist()}
+    return met
+
+
+def compare_hicu(folder: Path) -> list[bool]:
+    kspace = make_frame(folder)
+    runs = {start: measure(folder, kspace, method="hicu", kernel=KERNEL, start=start)
+            for start in ("calibration", "centre")}
+    first = runs["calibration"][1]
+    slices, mask = kspace[:, 0], first.array("mask")[0] > 0
+    maps_seconds, solve_seconds, ser = run_bart(folder, slices, mask)
+    rank = int(first.table("convergence")["model_rank"][0])
+    plain_ser = plain_hicu_ser(folder, slices, mask, rank)
+    met = []
+    for start, (seconds, hicu) in runs.items():
+        met += [beats_bart(f"HICU from the {start}", (seconds, hicu.ser()),
+                           (maps_seconds + solve_seconds, ser), 0.5, 1),
+                verdict(f"  {hicu.ser() - plain_ser:+.2f} dB from the plain form at rank {rank}, "
+                        "converged (0.3)", abs(hicu.ser() - plain_ser) <= 0.3)]
     return met
 
 

@@ -8,19 +8,11 @@ import plain
 import with_bart
 from harness import (Results, bart, file_dataset, one_experiment, read_bart, run, write_bart,
                      write_study)
-from timing import SMILE, peak_memory, seconds_on_cores, smslab, verdict
+from timing import FRAMES, SMILE, make_frame, peak_memory, seconds_on_cores, smslab, verdict
 
-FRAMES = 30
 # Each side's weights are the best of a sweep on the same phantom at 96 x 96.
 CONTESTS = [({"kind": "swt", "threshold": 0.01}, "W:1027:0:0.015"),
             ({"kind": "llr", "threshold": 0.25, "grids": 4}, "L:7:7:0.012 -b 8")]
-
-
-def make_series(folder: Path) -> np.ndarray:
-    phantom = {"matrix": [192, 192], "frames": FRAMES, "coils": 24, "snr": 25, "seed": 2}
-    study = one_experiment({"phantom": phantom, "virtual_coils": 9}, {"multiband": 1},
-                           save="kspace")
-    return run(folder, study).array("kspace")
 
 
 def write_bart_series(folder: Path, kspace: np.ndarray, masks: np.ndarray) -> None:
@@ -41,7 +33,7 @@ def bart_series(folder: Path, kspace: np.ndarray, term: str) -> tuple[float, flo
 
 
 def compare_with_bart(folder: Path) -> list[bool]:
-    kspace = make_series(folder)
+    kspace = make_frame(folder, FRAMES)
     dataset = file_dataset(folder, kspace)
     acquisition = {**SMILE, "calibration": {"lines": 32, "frame": FRAMES // 2}}
     met = []

@@ -8,11 +8,11 @@ from typing import Any, Callable
 import numpy as np
 
 import harness
-from harness import one_experiment, run
+from harness import Results, one_experiment, run, write_study
 
 SMILE = {"encoding": "smile", "multiband": 3, "calibration": {"lines": 32},
          "sampling": {"pattern": "cava", "net_acceleration": 6}}
-REPEATS = 3
+REPEATS, FRAMES = 3, 30
 
 
 def afresh(words: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -43,8 +43,15 @@ def seconds_on_cores(work: Callable[[], Any], count: int = 1, repeats: int = REP
     return min(times)
 
 
-def make_frame(folder: Path) -> np.ndarray:
-    phantom = {"matrix": [192, 192], "slices": 3, "coils": 24, "snr": 25, "seed": 2}
+def timed(folder: Path, study: dict[str, Any], ranks: int = 1,
+          repeats: int = REPEATS) -> tuple[float, Results]:
+    words = ["run", write_study(folder, study), "-o", folder / "out", "-n", ranks]
+    return seconds_on_cores(lambda: smslab(*words), ranks, repeats), Results(folder / "out")
+
+
+def make_frame(folder: Path, frames: int = 1) -> np.ndarray:
+    phantom = {"matrix": [192, 192], "slices": 3, "frames": frames, "coils": 24, "snr": 25,
+               "seed": 2}
     study = one_experiment({"phantom": phantom, "virtual_coils": 9}, {"multiband": 1},
                            save="kspace")
     return run(folder, study).array("kspace")
