@@ -1,7 +1,6 @@
 #include "acquire/encoding.h"
 
 #include "numeric/fft.h"
-#include "numeric/vector.h"
 
 /* Slices whose shifts differ by whole pixels lie on one grid, and share one transform. */
 struct sms_encoder {
@@ -10,7 +9,8 @@ struct sms_encoder {
     long grid_of[SMS_MAX_MULTIBAND];
     long first_pixel[SMS_MAX_MULTIBAND]; /* of each slice on its grid */
     cfloat *ramps;                       /* [grid][line]: the rest of the shift, and the scale */
-    cfloat *image, *spectrum;
+    cfloat *adjoint_ramps, *image, *spectrum, *lines;
+    float *weights;
     const sms_fft *fft;
 };
 
@@ -46,8 +46,11 @@ sms_status sms_encoder_create(sms_arena *arena, const sms_encoding *encoding, lo
     SMS_NEW(arena, made, 1);
     *made = (sms_encoder){.encoding = *encoding, .coils = coils};
     SMS_NEW(arena, made->ramps, encoding->multiband * lines);
+    SMS_NEW(arena, made->adjoint_ramps, encoding->multiband * lines);
     SMS_NEW(arena, made->image, coils * lines);
     SMS_NEW(arena, made->spectrum, coils * lines);
+    SMS_NEW(arena, made->lines, coils * lines);
+    SMS_NEW(arena, made->weights, lines);
     SMS_TRY(sms_fft_create(arena, lines, coils, &made->fft));
 
     double fractions[SMS_MAX_MULTIBAND] = {0};
@@ -62,6 +65,8 @@ sms_status sms_encoder_create(sms_arena *arena, const sms_encoding *encoding, lo
             for (long line = 0; line < lines; line++)
                 ramp[line] = (float)(1 / sqrt((double)encoding->slice_lines));
             sms_shift_lines(ramp, 1, lines, fractions[grid] / (double)lines);
+            for (long line = 0; line < lines; line++)
+                made->adjoint_ramps[grid * lines + line] = conjf(ramp[line]);
         }
         made->grid_of[slice] = grid;
         made->first_pixel[slice] =
@@ -71,44 +76,64 @@ sms_status sms_encoder_create(sms_arena *arena, const sms_encoding *encoding, lo
     return SMS_OK;
 }
 
-void sms_encoder_forward(const sms_encoder *encoder, const cfloat *slices, long slice_stride,
-                         cfloat *lines) {
+/* Transforms the slices of one grid, times their pixels if there are any. */
+static void transform_grid(const sms_encoder *encoder, long grid, sms_rows slices,
+                           const cfloat *pixels) {
     const long length = encoder->encoding.lines, height = encoder->encoding.slice_lines;
-    const long below = length / 2, above = length - below;
-    sms_vector_zero(lines, encoder->coils * length);
-    for (long grid = 0; grid < encoder->grid_count; grid++) {
-        sms_vector_zero(encoder->image, encoder->coils * length);
-        for (long slice = 0; slice < encoder->encoding.multiband; slice++) {
-            const long first = encoder->first_pixel[slice], head = sms_min(height, length - first);
-            for (long coil = 0; encoder->grid_of[slice] == grid && coil < encoder->coils; coil++) {
-                const cfloat *in = slices + slice * slice_stride + coil * height;
-                cfloat *out = encoder->image + coil * length;
+    sms_vector_zero(encoder->image, encoder->coils * length);
+    for (long slice = 0; slice < encoder->encoding.multiband; slice++) {
+        const long first = encoder->first_pixel[slice], head = sms_min(height, length - first);
+        for (long coil = 0; encoder->grid_of[slice] == grid && coil < encoder->coils; coil++) {
+            const cfloat *in = slices.data + slice * slices.stride + coil * height;
+            cfloat *out = encoder->image + coil * length;
+            if (pixels) {
+                sms_vector_add_product(out + first, in, pixels + slice * height, head);
+                sms_vector_add_product(out, in + head, pixels + slice * height + head,
+                                       height - head);
+            } else {
                 sms_vector_blend(out + first, 1, 1, in, head);
                 sms_vector_blend(out, 1, 1, in + head, height - head);
             }
         }
-        sms_fft_execute(encoder->fft, SMS_TO_KSPACE, encoder->image, encoder->spectrum);
+    }
+    sms_fft_execute(encoder->fft, SMS_TO_KSPACE, encoder->image, encoder->spectrum);
+}
+
+void sms_encoder_forward_pixels(const sms_encoder *encoder, sms_rows maps, const cfloat *pixels,
+                                cfloat *lines) {
+    const long length = encoder->encoding.lines, below = length / 2, above = length - below;
+    for (long grid = 0; grid < encoder->grid_count; grid++) {
+        void (*const put)(cfloat *, const cfloat *, const cfloat *, long) =
+            grid ? sms_vector_add_product : sms_vector_product;
         const cfloat *ramp = encoder->ramps + grid * length;
+        transform_grid(encoder, grid, maps, pixels);
         for (long at = 0; at < encoder->coils * length; at += length) {
-            sms_vector_add_product(lines + at, ramp, encoder->spectrum + at + above, below);
-            sms_vector_add_product(lines + at + below, ramp + below, encoder->spectrum + at, above);
+            put(lines + at, ramp, encoder->spectrum + at + above, below);
+            put(lines + at + below, ramp + below, encoder->spectrum + at, above);
         }
     }
+}
+
+void sms_encoder_forward(const sms_encoder *encoder, const cfloat *slices, long slice_stride,
+                         cfloat *lines) {
+    sms_encoder_forward_pixels(encoder, (sms_rows){slices, slice_stride}, NULL, lines);
+}
+
+static void find_grid_image(const sms_encoder *encoder, long grid, const cfloat *lines) {
+    const long length = encoder->encoding.lines, below = length / 2, above = length - below;
+    const cfloat *ramp = encoder->adjoint_ramps + grid * length;
+    for (long at = 0; at < encoder->coils * length; at += length) {
+        sms_vector_product(encoder->spectrum + at + above, ramp, lines + at, below);
+        sms_vector_product(encoder->spectrum + at, ramp + below, lines + at + below, above);
+    }
+    sms_fft_execute(encoder->fft, SMS_TO_IMAGE, encoder->spectrum, encoder->image);
 }
 
 void sms_encoder_adjoint(const sms_encoder *encoder, const cfloat *lines, cfloat *slices,
                          long slice_stride) {
     const long length = encoder->encoding.lines, height = encoder->encoding.slice_lines;
-    const long below = length / 2, above = length - below;
     for (long grid = 0; grid < encoder->grid_count; grid++) {
-        const cfloat *ramp = encoder->ramps + grid * length;
-        sms_vector_zero(encoder->spectrum, encoder->coils * length);
-        for (long at = 0; at < encoder->coils * length; at += length) {
-            cfloat *out = encoder->spectrum + at;
-            sms_vector_add_conj_product(out + above, ramp, lines + at, below);
-            sms_vector_add_conj_product(out, ramp + below, lines + at + below, above);
-        }
-        sms_fft_execute(encoder->fft, SMS_TO_IMAGE, encoder->spectrum, encoder->image);
+        find_grid_image(encoder, grid, lines);
         for (long slice = 0; slice < encoder->encoding.multiband; slice++) {
             const long first = encoder->first_pixel[slice], head = sms_min(height, length - first);
             for (long coil = 0; encoder->grid_of[slice] == grid && coil < encoder->coils; coil++) {
@@ -119,6 +144,52 @@ void sms_encoder_adjoint(const sms_encoder *encoder, const cfloat *lines, cfloat
             }
         }
     }
+}
+
+static void combine_grid(const sms_encoder *encoder, long grid, sms_rows maps, cfloat *pixels) {
+    const long length = encoder->encoding.lines, height = encoder->encoding.slice_lines;
+    for (long slice = 0; slice < encoder->encoding.multiband; slice++, pixels += height) {
+        const long first = encoder->first_pixel[slice], head = sms_min(height, length - first);
+        const cfloat *own = maps.data + slice * maps.stride;
+        if (encoder->grid_of[slice] != grid)
+            continue;
+        sms_vector_zero(pixels, height);
+        sms_vector_add_conj_products(pixels, (sms_rows){own, height},
+                                     (sms_rows){encoder->image + first, length}, encoder->coils,
+                                     head);
+        sms_vector_add_conj_products(pixels + head, (sms_rows){own + head, height},
+                                     (sms_rows){encoder->image, length}, encoder->coils,
+                                     height - head);
+    }
+}
+
+void sms_encoder_adjoint_pixels(const sms_encoder *encoder, sms_rows maps, const cfloat *lines,
+                                cfloat *pixels) {
+    for (long grid = 0; grid < encoder->grid_count; grid++) {
+        find_grid_image(encoder, grid, lines);
+        combine_grid(encoder, grid, maps, pixels);
+    }
+}
+
+/* With one grid, its ramp and the centring cancel. */
+void sms_encoder_normal_pixels(const sms_encoder *encoder, sms_rows maps, const float *weights,
+                               const cfloat *in, cfloat *out) {
+    const long length = encoder->encoding.lines, below = length / 2, above = length - below;
+    const float scale = 1 / (float)encoder->encoding.slice_lines;
+    if (encoder->grid_count > 1) {
+        sms_encoder_forward_pixels(encoder, maps, in, encoder->lines);
+        sms_vector_weight_rows(encoder->lines, weights, encoder->coils, length);
+        sms_encoder_adjoint_pixels(encoder, maps, encoder->lines, out);
+        return;
+    }
+    for (long line = 0; line < above; line++)
+        encoder->weights[line] = scale * weights[below + line];
+    for (long line = 0; line < below; line++)
+        encoder->weights[above + line] = scale * weights[line];
+    transform_grid(encoder, 0, maps, in);
+    sms_vector_weight_rows(encoder->spectrum, encoder->weights, encoder->coils, length);
+    sms_fft_execute(encoder->fft, SMS_TO_IMAGE, encoder->spectrum, encoder->image);
+    combine_grid(encoder, 0, maps, out);
 }
 
 void sms_encoder_encode(const sms_encoder *encoder, const cfloat *planes, long columns,

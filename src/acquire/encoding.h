@@ -8,6 +8,7 @@
 #define SMS_ACQUIRE_ENCODING_H
 
 #include "core/arena.h"
+#include "numeric/vector.h"
 
 enum {
     SMS_MAX_MULTIBAND = 32
@@ -44,6 +45,16 @@ void sms_encoder_forward(const sms_encoder *encoder, const cfloat *slices, long 
                          cfloat *lines);
 void sms_encoder_adjoint(const sms_encoder *encoder, const cfloat *lines, cfloat *slices,
                          long slice_stride);
+
+/* The same from and to pixels, [slice][phase], through coil maps with a row for each slice. */
+void sms_encoder_forward_pixels(const sms_encoder *encoder, sms_rows maps, const cfloat *pixels,
+                                cfloat *lines);
+void sms_encoder_adjoint_pixels(const sms_encoder *encoder, sms_rows maps, const cfloat *lines,
+                                cfloat *pixels);
+
+/* One after the other, with each line weighted between. `out` may be `in`. */
+void sms_encoder_normal_pixels(const sms_encoder *encoder, sms_rows maps, const float *weights,
+                               const cfloat *in, cfloat *out);
 
 /* From a plane for each slice to `columns` columns of all lines. */
 void sms_encoder_encode(const sms_encoder *encoder, const cfloat *planes, long columns,

@@ -20,22 +20,42 @@ enum {
     ALL_SUMS
 };
 
+/* A line's noise depends on its place alone, whatever else is acquired. */
+static void draw_lines(const sms_coil_noise *noise, uint64_t key, const long *chosen, long count,
+                       long length, cfloat *lines) {
+    uint64_t counters[SMS_RANDOM_BATCH] = {0};
+    cfloat white[SMS_MAX_COILS + 1][SMS_RANDOM_BATCH], pairs[2 * SMS_RANDOM_BATCH];
+    for (long coil = 0; coil < noise->coils; coil += 2) {
+        for (long i = 0; i < count; i++)
+            counters[i] = (uint64_t)(chosen[i] * SMS_MAX_COILS + coil / 2);
+        sms_random_gaussian_pairs(key, counters, pairs);
+        for (long i = 0; i < SMS_RANDOM_BATCH; i++) {
+            white[coil][i] = pairs[2 * i];
+            white[coil + 1][i] = pairs[2 * i + 1];
+        }
+    }
+    for (long coil = 0; coil < noise->coils; coil++) {
+        cfloat *mixed = noise->is_white ? white[coil] : pairs;
+        sms_vector_zero(pairs, SMS_RANDOM_BATCH);
+        for (long from = 0; !noise->is_white && from <= coil; from++)
+            sms_vector_add(mixed, noise->mixing[coil * noise->coils + from], white[from],
+                           SMS_RANDOM_BATCH);
+        for (long i = 0; i < count; i++)
+            lines[coil * length + chosen[i]] = mixed[i];
+    }
+}
+
 void sms_replica_draw(const sms_replica_source *source, long replica, long x, cfloat *lines) {
-    const sms_coil_noise *noise = source->noise;
-    const long coils = noise->coils, length = source->protocol->encoding.lines;
+    const long length = source->protocol->encoding.lines;
     const uint8_t *acquired = sms_mask_row(&source->protocol->mask, source->frame);
-    sms_random stream = sms_random_branch(source->stream, "", replica * SMS_MAX_MATRIX + x);
-    cfloat white[SMS_MAX_COILS];
+    const sms_random stream = sms_random_branch(source->stream, "", replica * SMS_MAX_MATRIX + x);
+    long chosen[SMS_RANDOM_BATCH], count = 0;
     for (long line = 0; line < length; line++) {
-        if (!acquired[line])
-            continue;
-        stream.counter = (uint64_t)(line * SMS_MAX_COILS);
-        sms_random_gaussians(&stream, white, coils);
-        for (long coil = 0; coil < coils; coil++) {
-            cfloat mixed = noise->is_white ? white[coil] : 0;
-            for (long from = 0; !noise->is_white && from <= coil; from++)
-                mixed += noise->mixing[coil * coils + from] * white[from];
-            lines[coil * length + line] = mixed;
+        chosen[count] = line;
+        count += acquired[line] != 0;
+        if (count == SMS_RANDOM_BATCH || (count > 0 && line == length - 1)) {
+            draw_lines(source->noise, stream.key, chosen, count, length, lines);
+            count = 0;
         }
     }
 }

@@ -80,7 +80,7 @@ static sms_status invert(sms_arena *arena, const sms_swap_model *self,
     SMS_NEW(arena, middle, order * order);
     SMS_NEW(arena, half, order * order);
     sms_sense_system_build(system, NULL, self->tikhonov, true, inverse);
-    if (!sms_invert_hermitian(true, inverse, order))
+    if (!sms_invert_hermitian(inverse, order))
         return SMS_FAIL(SMS_NUMERIC_ERROR, "SENSE cannot be solved; raise tikhonov");
     for (long i = 0; i < order * order; i++)
         self->matrices[i / order * 2 * order + i % order] = (cfloat)inverse[i];

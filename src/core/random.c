@@ -1,15 +1,15 @@
 #include "core/random.h"
 
+#include "core/lanes.h"
+
 #include <Random123/philox.h>
 #include <string.h>
 #include <xxhash.h>
 
-static philox4x32_ctr_t next_block(sms_random *stream) {
-    const philox4x32_key_t key = {{(uint32_t)stream->key, (uint32_t)(stream->key >> 32)}};
-    const philox4x32_ctr_t counter = {
-        {(uint32_t)stream->counter, (uint32_t)(stream->counter >> 32), 0, 0}};
-    stream->counter++;
-    return philox4x32(counter, key);
+SMS_INLINE philox4x32_ctr_t block_at(uint64_t key, uint64_t counter) {
+    const philox4x32_ctr_t place = {{(uint32_t)counter, (uint32_t)(counter >> 32), 0, 0}};
+    const philox4x32_key_t halves = {{(uint32_t)key, (uint32_t)(key >> 32)}};
+    return philox4x32(place, halves);
 }
 
 sms_random sms_random_seeded(uint64_t seed) {
@@ -24,7 +24,7 @@ sms_random sms_random_branch(sms_random parent, const char *name, long index) {
 }
 
 double sms_random_uniform(sms_random *stream, double low, double high) {
-    const philox4x32_ctr_t block = next_block(stream);
+    const philox4x32_ctr_t block = block_at(stream->key, stream->counter++);
     const uint64_t bits = ((uint64_t)block.v[0] << 32 | block.v[1]) >> 11;
     return low + (high - low) * ((double)bits * 0x1p-53);
 }
@@ -33,17 +33,70 @@ long sms_random_index(sms_random *stream, long count) {
     return sms_min((long)sms_random_uniform(stream, 0, (double)count), count - 1);
 }
 
-static cfloat box_muller(uint32_t radius_bits, uint32_t angle_bits) {
-    const float radius = sqrtf(-logf(((float)radius_bits + 0.5F) * 0x1p-32F));
-    const float angle = (float)angle_bits * (float)(2 * SMS_PI * 0x1p-32);
-    return radius * (cosf(angle) + sinf(angle) * I);
+/* The C library's functions would keep the loop below from vectorising. These series are as exact.
+ */
+
+typedef union float_bits {
+    float value;
+    uint32_t bits;
+} float_bits;
+
+SMS_INLINE float logarithm(float value) {
+    const uint32_t root_of_half = 0x3f3504f3, bits = (float_bits){value}.bits - root_of_half;
+    const float near_one = (float_bits){.bits = (bits & 0x7fffff) + root_of_half}.value;
+    const float ratio = (near_one - 1) / (near_one + 1), square = ratio * ratio;
+    const float series =
+        2 + square * (2.0F / 3 + square * (2.0F / 5 + square * (2.0F / 7 + square * (2.0F / 9))));
+    return ratio * series + (float)((int32_t)bits >> 23) * (float)M_LN2;
+}
+
+/* Box and Muller's transform. The angle is split into quarter turns and a small rest. */
+SMS_INLINE void box_muller(uint32_t radius_bits, uint32_t angle_bits, float *parts) {
+    const float radius = sqrtf(-logarithm(((float)radius_bits + 0.5F) * 0x1p-32F));
+    const uint32_t quarters = (angle_bits + (1U << 29)) >> 30, is_odd = 0 - (quarters & 1);
+    const float angle =
+                    (float)(int32_t)(angle_bits - (quarters << 30)) * (float)(2 * SMS_PI * 0x1p-32),
+                square = angle * angle;
+    const uint32_t sine =
+        (float_bits){angle *
+                     (1 + square * (-1.0F / 6 +
+                                    square * (1.0F / 120 +
+                                              square * (-1.0F / 5040 + square * (1.0F / 362880)))))}
+            .bits;
+    const uint32_t cosine =
+        (float_bits){
+            1 + square * (-0.5F +
+                          square * (1.0F / 24 + square * (-1.0F / 720 + square * (1.0F / 40320))))}
+            .bits;
+    const uint32_t swap = (sine ^ cosine) & is_odd;
+    parts[0] = radius * (float_bits){.bits = cosine ^ swap ^ ((quarters + 1) >> 1 << 31)}.value;
+    parts[1] = radius * (float_bits){.bits = sine ^ swap ^ (quarters >> 1 << 31)}.value;
+}
+
+/* Always a whole batch, so that no sample's rounding depends on where a loop ends. */
+SMS_VECTORISED void sms_random_gaussian_pairs(uint64_t key, const uint64_t *restrict counters,
+                                              cfloat *restrict pairs) {
+    uint32_t radii[2 * SMS_RANDOM_BATCH], angles[2 * SMS_RANDOM_BATCH];
+    for (long i = 0; i < SMS_RANDOM_BATCH; i++) {
+        const philox4x32_ctr_t block = block_at(key, counters[i]);
+        radii[2 * i] = block.v[0];
+        angles[2 * i] = block.v[1];
+        radii[2 * i + 1] = block.v[2];
+        angles[2 * i + 1] = block.v[3];
+    }
+    for (long i = 0; i < 2L * SMS_RANDOM_BATCH; i++)
+        box_muller(radii[i], angles[i], (float *)(pairs + i));
 }
 
 void sms_random_gaussians(sms_random *stream, cfloat *samples, long count) {
-    for (long i = 0; i < count; i += 2) {
-        const philox4x32_ctr_t block = next_block(stream);
-        samples[i] = box_muller(block.v[0], block.v[1]);
-        if (i + 1 < count)
-            samples[i + 1] = box_muller(block.v[2], block.v[3]);
+    uint64_t counters[SMS_RANDOM_BATCH];
+    cfloat pairs[2 * SMS_RANDOM_BATCH];
+    for (long done = 0; done < count; done += SMS_COUNT(pairs)) {
+        const long taken = sms_min(SMS_COUNT(pairs), count - done);
+        for (long i = 0; i < SMS_RANDOM_BATCH; i++)
+            counters[i] = stream->counter + (uint64_t)i;
+        sms_random_gaussian_pairs(stream->key, counters, pairs);
+        memcpy(samples + done, pairs, (size_t)taken * sizeof *pairs);
+        stream->counter += (uint64_t)(taken + 1) / 2;
     }
 }

@@ -23,4 +23,11 @@ long sms_random_index(sms_random *stream, long count);
 /* Circular Gaussian samples with E|z|^2 = 1. */
 void sms_random_gaussians(sms_random *stream, cfloat *samples, long count);
 
+enum {
+    SMS_RANDOM_BATCH = 32
+};
+
+/* The two that a stream would draw at each of SMS_RANDOM_BATCH counters. */
+void sms_random_gaussian_pairs(uint64_t key, const uint64_t *counters, cfloat *pairs);
+
 #endif

@@ -3,7 +3,7 @@
 #include "data/coil_array.h"
 #include "data/heartbeat.h"
 #include "numeric/fft.h"
-#include "numeric/patches.h"
+
 #include "numeric/vector.h"
 
 enum {
@@ -53,11 +53,13 @@ struct sms_phantom {
     long maps_slice;  /* that `maps` is for */
     cfloat *maps;     /* a plane on the fine grid */
     cfloat *object;   /* [readout][phase] on the fine grid */
-    cfloat *weighted; /* their product */
+    cfloat *weighted; /* their product, in one column */
+    cfloat *tall;     /* a plane that is fine along readout only */
+    const sms_coarsener *along_readout, *along_phase;
 };
 
 double sms_phantom_bytes(const sms_phantom_settings *settings) {
-    return sms_sample_bytes(2.0 * FINENESS * FINENESS *
+    return sms_sample_bytes((FINENESS + 1.0) * FINENESS *
                             (double)sms_plane_samples(sms_phantom_shape(settings)));
 }
 
@@ -176,7 +178,7 @@ static sms_status slice_maps(sms_arena *arena, sms_phantom *phantom, long slice,
 static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id id, double seconds,
                             double breath) {
     const sms_size fine = phantom->fine;
-    const long coils = phantom->settings.coils, frame = id.frame;
+    const long frame = id.frame;
     select_frame(phantom, id.slice, frame);
     if (phantom->maps_slice != id.slice)
         SMS_TRY(slice_maps(arena, phantom, id.slice, fine, phantom->maps));
@@ -191,7 +193,7 @@ static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id
     double eddy[3] = {0};
     if (id.encoding > 0)
         draw_eddy_currents(phantom, id, eddy);
-    sms_vector_zero(phantom->weighted, fine.readout * coils * fine.phase);
+
     for (long x = 0; x < fine.readout; x++) {
         cfloat *column = phantom->object + x * fine.phase;
         for (long y = 0; y < fine.phase; y++) {
@@ -204,11 +206,20 @@ static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id
                     : signals[voxel.tissue];
             column[y] = signal * voxel.texture;
         }
-        for (long row = x * coils; row < (x + 1) * coils; row++)
-            sms_vector_add_product(phantom->weighted + row * fine.phase,
-                                   phantom->maps + row * fine.phase, column, fine.phase);
     }
     return SMS_OK;
+}
+
+/* False, and nothing done, in a column of air. */
+static bool weigh_column(const sms_phantom *phantom, long x) {
+    const long coils = phantom->settings.coils, length = phantom->fine.phase;
+    const cfloat *column = phantom->object + x * length;
+    if (sms_vector_dot(column, column, length) == 0)
+        return false;
+    for (long coil = 0; coil < coils; coil++)
+        sms_vector_product(phantom->weighted + coil * length,
+                           phantom->maps + (x * coils + coil) * length, column, length);
+    return true;
 }
 
 /* The mean root sum of squares over the body, in the middle slice, halfway through the pass or
@@ -223,8 +234,9 @@ static sms_status set_scale(sms_arena *arena, sms_phantom *phantom) {
                       PASS_SECONDS / 2.0, 0));
     double sum = 0, count = 0;
     for (long x = 0; x < fine.readout; x++) {
-        sms_vector_normalise_pixels(phantom->weighted + x * coils * fine.phase, norms, coils,
-                                    fine.phase);
+        if (!weigh_column(phantom, x))
+            continue;
+        sms_vector_normalise_pixels(phantom->weighted, norms, coils, fine.phase);
         for (long y = 0; y < fine.phase; y++) {
             sum += norms[y];
             count += norms[y] > 0;
@@ -245,7 +257,12 @@ sms_status sms_phantom_create(sms_arena *arena, const sms_phantom_settings *sett
     made->fine = (sms_size){FINENESS * settings->matrix.readout, FINENESS * settings->matrix.phase};
     const long fine_pixels = made->fine.readout * made->fine.phase;
     SMS_NEW(arena, made->maps, fine_pixels * settings->coils);
-    SMS_NEW(arena, made->weighted, fine_pixels * settings->coils);
+    SMS_NEW(arena, made->weighted, made->fine.phase * settings->coils);
+    SMS_NEW(arena, made->tall, fine_pixels / FINENESS * settings->coils);
+    SMS_TRY(sms_coarsener_create(arena, made->fine.readout, settings->matrix.readout,
+                                 &made->along_readout));
+    SMS_TRY(
+        sms_coarsener_create(arena, made->fine.phase, settings->matrix.phase, &made->along_phase));
     SMS_NEW(arena, made->object, fine_pixels);
     sms_torso_create(sms_random_branch(stream, "torso", 0), &made->torso);
     made->torso.fov_x = (double)sms_phantom_fov(settings).readout;
@@ -270,13 +287,15 @@ sms_status sms_phantom_draw(sms_arena *arena, sms_phantom *phantom, sms_plane_id
     const double seconds =
         id.frame == SMS_PROTON_DENSITY_FRAME ? 0 : frame_seconds(phantom, id.frame);
     SMS_TRY(draw_fine(arena, phantom, id, seconds, breath_at(phantom, seconds)));
-    SMS_TRY(
-        sms_fft_centred_2d(arena, SMS_TO_KSPACE, phantom->weighted, phantom->fine, shape.coils));
-    sms_block_copy(
-        sms_block_centre(sms_block_of(phantom->weighted, phantom->fine, shape.coils), shape.matrix),
-        plane);
-    sms_vector_scale(plane, 1.0F / FINENESS, sms_plane_samples(shape));
-    return sms_fft_centred_2d(arena, SMS_TO_IMAGE, plane, shape.matrix, shape.coils);
+    const long column = shape.coils * shape.matrix.phase;
+    for (long x = 0; x < phantom->fine.readout; x++)
+        if (weigh_column(phantom, x))
+            sms_coarsen(phantom->along_phase, phantom->weighted, shape.coils, 1,
+                        phantom->tall + x * column);
+        else
+            sms_vector_zero(phantom->tall + x * column, column);
+    sms_coarsen(phantom->along_readout, phantom->tall, 1, column, plane);
+    return SMS_OK;
 }
 
 static bool near_body(const sms_phantom *phantom, long x, long y) {

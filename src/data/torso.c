@@ -25,14 +25,14 @@ void sms_torso_select_slice(sms_torso *torso, long slice, long slices) {
 }
 
 /* Random values in [-1, 1], interpolated between points `spacing` apart. */
-static double grain(const sms_torso *torso, double x, double y, double spacing) {
+static inline double grain(const sms_torso *torso, double x, double y, double spacing) {
     /* The lattice is turned so that it does not line up with the pixels. */
     const double u = (0.8 * x + 0.6 * y + 1000) / spacing, v = (0.8 * y - 0.6 * x + 1000) / spacing;
-    const long i = (long)u, j = (long)v;
+    const unsigned i = (unsigned)u, j = (unsigned)v;
     double sum = 0;
-    for (long a = 0; a < 2; a++)
-        for (long b = 0; b < 2; b++)
-            sum += (1 - fabs(u - (double)(i + a))) * (1 - fabs(v - (double)(j + b))) *
+    for (unsigned a = 0; a < 2; a++)
+        for (unsigned b = 0; b < 2; b++)
+            sum += (a ? u - i : 1 - (u - i)) * (b ? v - j : 1 - (v - j)) *
                    torso->grain[(i + a) % SMS_GRAIN_SIDE][(j + b) % SMS_GRAIN_SIDE];
     return sum;
 }

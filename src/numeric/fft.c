@@ -5,7 +5,8 @@
 #include <fftw3.h>
 
 enum {
-    LINES_PER_BLOCK = 16
+    LINES_PER_BLOCK = 16,
+    COARSENED_LINES = 8
 };
 
 struct sms_fft {
@@ -110,6 +111,46 @@ sms_status sms_fft_centred_2d(sms_arena *arena, sms_direction direction, cfloat 
                               sms_size size, long coils) {
     SMS_TRY(sms_fft_centred(arena, direction, data, size.readout * coils, size.phase, 1));
     return sms_fft_centred(arena, direction, data, 1, size.readout, coils * size.phase);
+}
+
+struct sms_coarsener {
+    long length, shorter;
+    fftwf_plan forward, backward;
+    cfloat *image, *spectrum;
+};
+
+sms_status sms_coarsener_create(sms_arena *arena, long length, long shorter,
+                                const sms_coarsener **coarsener) {
+    sms_coarsener *made;
+    SMS_NEW(arena, made, 1);
+    *made = (sms_coarsener){length, shorter};
+    *coarsener = made;
+    SMS_NEW(arena, made->image, COARSENED_LINES * length);
+    SMS_NEW(arena, made->spectrum, COARSENED_LINES * length);
+    SMS_TRY(make_plan(arena, SMS_TO_KSPACE, 1, &(fftwf_iodim64){length, 1, 1}, COARSENED_LINES,
+                      &made->forward));
+    return make_plan(arena, SMS_TO_IMAGE, 1, &(fftwf_iodim64){shorter, 1, 1}, COARSENED_LINES,
+                     &made->backward);
+}
+
+void sms_coarsen(const sms_coarsener *self, const cfloat *in, long outer, long inner, cfloat *out) {
+    const long length = self->length, shorter = self->shorter, below = shorter / 2,
+               above = shorter - below;
+    for (long first = 0; first < outer * inner; first += COARSENED_LINES) {
+        const long lines = sms_min(COARSENED_LINES, outer * inner - first);
+        move_rotated(true, self->image, (cfloat *)in + first * (inner > 1 ? 1 : length), length,
+                     inner, lines);
+        fftwf_execute_dft(self->forward, self->image, self->spectrum);
+        for (long line = 0; line < lines; line++) {
+            sms_vector_copy(self->image + line * shorter, self->spectrum + line * length, above);
+            sms_vector_copy(self->image + line * shorter + above,
+                            self->spectrum + (line + 1) * length - below, below);
+        }
+        sms_vector_scale(self->image, 1 / (float)length, lines * shorter);
+        fftwf_execute_dft(self->backward, self->image, self->spectrum);
+        move_rotated(false, self->spectrum, out + first * (inner > 1 ? 1 : shorter), shorter, inner,
+                     lines);
+    }
 }
 
 long sms_fft_fast_length(long length) {

@@ -28,6 +28,15 @@ sms_status sms_fft_centred(sms_arena *arena, sms_direction direction, cfloat *da
 sms_status sms_fft_centred_2d(sms_arena *arena, sms_direction direction, cfloat *data,
                               sms_size size, long coils);
 
+/* Images with fewer pixels along one axis: the centre of their k-space, transformed back. */
+typedef struct sms_coarsener sms_coarsener;
+sms_status sms_coarsener_create(sms_arena *arena, long length, long shorter,
+                                const sms_coarsener **coarsener);
+
+/* From [outer][length][inner] to [outer][shorter][inner], where `outer` or `inner` is 1. A constant
+ * image keeps its value. */
+void sms_coarsen(const sms_coarsener *self, const cfloat *in, long outer, long inner, cfloat *out);
+
 /* The smallest length from `length` up that transforms quickly. */
 long sms_fft_fast_length(long length);
 

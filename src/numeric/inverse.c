@@ -11,10 +11,6 @@ enum {
     MOST_GENERAL_ORDER = 1024
 };
 
-static void *entry_at(bool in_double, void *matrix, long at) {
-    return (char *)matrix + (size_t)at * sms_entry_bytes(in_double);
-}
-
 static void multiply(bool in_double, enum CBLAS_SIDE side, long rows, long columns, float factor,
                      const void *lower, void *other, long stride) {
     const cfloat in_floats = factor;
@@ -28,43 +24,28 @@ static void multiply(bool in_double, enum CBLAS_SIDE side, long rows, long colum
 }
 
 /* By halves, which is twice as fast as OpenBLAS's own routine at a few hundred unknowns. */
-static void invert_lower(bool in_double, void *lower, long order, long stride) {
+static void invert_lower(cdouble *lower, long order, long stride) {
     if (order <= LEAF_ORDER) {
-        if (in_double)
-            LAPACKE_ztrtri_work(LAPACK_COL_MAJOR, 'L', 'N', (int)order, lower, (int)stride);
-        else
-            LAPACKE_ctrtri_work(LAPACK_COL_MAJOR, 'L', 'N', (int)order, lower, (int)stride);
+        LAPACKE_ztrtri_work(LAPACK_COL_MAJOR, 'L', 'N', (int)order, lower, (int)stride);
         return;
     }
     const long first = (order / 2 + 7) / 8 * 8, second = order - first;
-    void *corner = entry_at(in_double, lower, first);
-    void *rest = entry_at(in_double, lower, first * (stride + 1));
-    invert_lower(in_double, lower, first, stride);
-    invert_lower(in_double, rest, second, stride);
-    multiply(in_double, CblasRight, second, first, -1, lower, corner, stride);
-    multiply(in_double, CblasLeft, second, first, 1, rest, corner, stride);
+    cdouble *corner = lower + first, *rest = lower + first * (stride + 1);
+    invert_lower(lower, first, stride);
+    invert_lower(rest, second, stride);
+    multiply(true, CblasRight, second, first, -1, lower, corner, stride);
+    multiply(true, CblasLeft, second, first, 1, rest, corner, stride);
 }
 
-void sms_invert_factored(bool in_double, void *factor, long order) {
-    invert_lower(in_double, factor, order, order);
-    if (!in_double) {
-        LAPACKE_clauum_work(LAPACK_COL_MAJOR, 'L', (int)order, factor, (int)order);
-        sms_dense_mirror(factor, order);
-        return;
-    }
-    cdouble *entries = factor;
-    LAPACKE_zlauum_work(LAPACK_COL_MAJOR, 'L', (int)order, entries, (int)order);
+bool sms_invert_hermitian(cdouble *matrix, long order) {
+    if (!sms_dense_cholesky_double(matrix, order))
+        return false;
+    invert_lower(matrix, order, order);
+    LAPACKE_zlauum_work(LAPACK_COL_MAJOR, 'L', (int)order, matrix, (int)order);
     for (long column = 1; column < order; column++)
         for (long row = 0; row < column; row++)
-            entries[column * order + row] = conj(entries[row * order + column]);
-}
-
-bool sms_invert_hermitian(bool in_double, void *matrix, long order) {
-    const bool is_definite =
-        in_double ? sms_dense_cholesky_double(matrix, order) : sms_dense_cholesky(matrix, order);
-    if (is_definite)
-        sms_invert_factored(in_double, matrix, order);
-    return is_definite;
+            matrix[column * order + row] = conj(matrix[row * order + column]);
+    return true;
 }
 
 void sms_multiply_by_lower(bool in_double, const void *lower, void *square, long order) {

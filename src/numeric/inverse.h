@@ -22,10 +22,7 @@ static inline void sms_entry_put(bool in_double, void *array, long at, cdouble v
 
 /* Replaces the lower triangle of a Hermitian matrix by both triangles of its inverse. False if it
  * is not positive definite. */
-bool sms_invert_hermitian(bool in_double, void *matrix, long order);
-
-/* The same from its Cholesky factor. */
-void sms_invert_factored(bool in_double, void *factor, long order);
+bool sms_invert_hermitian(cdouble *matrix, long order);
 
 /* square = lower square, where `lower` is triangular. */
 void sms_multiply_by_lower(bool in_double, const void *lower, void *square, long order);

@@ -7,6 +7,10 @@
 #include <float.h>
 #include <string.h>
 
+enum {
+    WIDE_PRODUCT = 36
+};
+
 sms_block sms_block_of(const cfloat *data, sms_size size, long coils) {
     return (sms_block){data, size, coils, coils * size.phase, size.phase, 1};
 }
@@ -56,33 +60,39 @@ static sms_status widen(sms_arena *arena, sms_block block, cdouble **samples) {
     return SMS_OK;
 }
 
+SMS_VECTORISED static void add_doubles(cdouble *restrict out, const cdouble *restrict in,
+                                       long count) {
+    for (long i = 0; i < count; i++)
+        out[i] += in[i];
+}
+
 /* The columns of the Gram matrix for readout tap 0. Each pair of lines is correlated once for each
  * readout lag, and serves every pair of phase taps that meets it. */
 static sms_status add_first_tap(sms_arena *arena, const cdouble *samples, sms_block block,
                                 sms_size kernel, cdouble *gram) {
     const long coils = block.coils, lines = block.size.phase, stride = lines * coils;
     const long order = sms_patch_length(kernel, coils), tap_length = kernel.phase * coils;
-    const long positions = block.size.readout - kernel.readout + 1;
-    const long last_start = lines - kernel.phase;
+    const long positions = block.size.readout - kernel.readout + 1,
+               last_start = lines - kernel.phase;
+    /* BLAS is slow on thin products, and wide ones hold pairs that no patch has. */
+    const long together = sms_max(1, sms_min(WIDE_PRODUCT / coils, kernel.phase / 2));
     cdouble *pairs;
-    SMS_NEW(arena, pairs, 2 * tap_length * coils);
-    for (long line = 0; line < lines; line++) {
-        const long first = sms_max(0, line - kernel.phase + 1), last = sms_min(line, last_start);
-        const long rows = (last - first) * coils + tap_length;
-        for (long lag = 0; lag < kernel.readout; lag++) {
-            sms_dense_product_double(rows, coils, positions, 1,
+    SMS_NEW(arena, pairs, (2 * tap_length + together * coils) * together * coils);
+    for (long lag = 0; lag < kernel.readout; lag++)
+        for (long from = 0; from < lines; from += together) {
+            const long to = sms_min(from + together, lines),
+                       first = sms_max(0, from - kernel.phase + 1);
+            const long rows = (sms_min(to - 1, last_start) - first) * coils + tap_length;
+            sms_dense_product_double(rows, (to - from) * coils, positions, 1,
                                      sms_plain(samples + lag * stride + first * coils, stride),
-                                     sms_adjoint(samples + line * coils, stride), 0, pairs, rows);
-            for (long start = first; start <= last; start++)
-                for (long coil = 0; coil < coils; coil++) {
-                    cdouble *out =
-                        gram + ((line - start) * coils + coil) * order + lag * tap_length;
-                    const cdouble *in = pairs + coil * rows + (start - first) * coils;
-                    for (long i = 0; i < tap_length; i++)
-                        out[i] += in[i];
-                }
+                                     sms_adjoint(samples + from * coils, stride), 0, pairs, rows);
+            for (long column = from * coils; column < to * coils; column++)
+                for (long start = sms_max(0, column / coils - kernel.phase + 1);
+                     start <= sms_min(column / coils, last_start); start++)
+                    add_doubles(gram + (column - start * coils) * order + lag * tap_length,
+                                pairs + (column - from * coils) * rows + (start - first) * coils,
+                                tap_length);
         }
-    }
     return SMS_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "numeric/pixel_kernel.h"
 
 #include "numeric/patches.h"
+#include "numeric/products.h"
 #include "numeric/vector.h"
 
 long sms_coupling_pairs(sms_coupling coupling) {
@@ -8,18 +9,32 @@ long sms_coupling_pairs(sms_coupling coupling) {
                               : coupling.outputs * coupling.inputs;
 }
 
-void sms_coupling_apply(sms_coupling coupling, const cfloat *matrices, const cfloat *in,
-                        cfloat *out, long pixels) {
-    sms_vector_zero(out, coupling.outputs * pixels);
-    const cfloat *entry = matrices;
-    for (long output = 0; output < coupling.outputs; output++) {
-        const long inputs = coupling.hermitian ? output + 1 : coupling.inputs;
-        for (long input = 0; input < inputs; input++, entry += pixels) {
-            sms_vector_add_product(out + output * pixels, entry, in + input * pixels, pixels);
-            if (coupling.hermitian && input < output)
-                sms_vector_add_conj_product(out + input * pixels, entry, in + output * pixels,
-                                            pixels);
+SMS_VECTORISED void sms_coupling_apply(sms_coupling coupling, const cfloat *matrices,
+                                       const cfloat *in, cfloat *out, long pixels) {
+    const long whole = pixels - pixels % SMS_PRODUCT_STEP;
+    for (long output = 0; output < coupling.outputs; output++, out += pixels) {
+        /* The rest of a Hermitian matrix's row is stored as its column. */
+        const long stored = coupling.hermitian ? output + 1 : coupling.inputs;
+        for (long pixel = 0; pixel < whole; pixel += SMS_PRODUCT_STEP) {
+            sms_product_sum sum = {{{0}}};
+            long input = 0;
+            for (; input < stored; input++)
+                sms_product_add(&sum, matrices + input * pixels + pixel, false,
+                                in + input * pixels + pixel);
+            for (long at = (stored + output) * pixels; input < coupling.inputs;
+                 at += ++input * pixels)
+                sms_product_add(&sum, matrices + at + pixel, true, in + input * pixels + pixel);
+            sms_product_store(&sum, false, out + pixel);
         }
+        for (long pixel = whole; pixel < pixels; pixel++) {
+            long input = 0;
+            for (out[pixel] = 0; input < stored; input++)
+                out[pixel] += matrices[input * pixels + pixel] * in[input * pixels + pixel];
+            for (long at = (stored + output) * pixels; input < coupling.inputs;
+                 at += ++input * pixels)
+                out[pixel] += conjf(matrices[at + pixel]) * in[input * pixels + pixel];
+        }
+        matrices += stored * pixels;
     }
 }
 
@@ -27,9 +42,9 @@ void sms_coupling_normal(long coils, const cfloat *matrices, cfloat *normal, lon
     for (long output = 0; output < coils; output++)
         for (long input = 0; input <= output; input++, normal += pixels) {
             sms_vector_zero(normal, pixels);
-            for (long row = 0; row < coils * coils; row += coils)
-                sms_vector_add_conj_product(normal, matrices + (row + output) * pixels,
-                                            matrices + (row + input) * pixels, pixels);
+            sms_vector_add_conj_products(
+                normal, (sms_rows){matrices + output * pixels, coils * pixels},
+                (sms_rows){matrices + input * pixels, coils * pixels}, coils, pixels);
         }
 }
 

@@ -1,5 +1,7 @@
 #include "numeric/vector.h"
 
+#include "numeric/products.h"
+
 #include <float.h>
 #include <string.h>
 
@@ -43,28 +45,47 @@ SMS_VECTORISED void sms_vector_weight_rows(cfloat *restrict out, const float *re
             out[row * length + i] *= weights[i];
 }
 
-SMS_VECTORISED void sms_vector_multiply(cfloat *restrict out, const cfloat *restrict in,
-                                        long count) {
-    for (long i = 0; i < count; i++)
-        out[i] *= in[i];
+/* `out` may be `b`. */
+SMS_INLINE void multiply(cfloat *out, bool adds, sms_rows a, bool conjugates, sms_rows b, long rows,
+                         long count) {
+    long i = 0;
+    for (; i + SMS_PRODUCT_STEP <= count; i += SMS_PRODUCT_STEP) {
+        sms_product_sum sum = {{{0}}};
+        for (long row = 0; row < rows; row++)
+            sms_product_add(&sum, a.data + row * a.stride + i, conjugates,
+                            b.data + row * b.stride + i);
+        sms_product_store(&sum, adds, out + i);
+    }
+    for (; i < count; i++) {
+        cfloat sum = adds ? out[i] : 0;
+        for (long row = 0; row < rows; row++)
+            sum += (conjugates ? conjf(a.data[row * a.stride + i]) : a.data[row * a.stride + i]) *
+                   b.data[row * b.stride + i];
+        out[i] = sum;
+    }
 }
 
-SMS_VECTORISED void sms_vector_product(cfloat *restrict out, const cfloat *restrict a,
-                                       const cfloat *restrict b, long count) {
-    for (long i = 0; i < count; i++)
-        out[i] = a[i] * b[i];
+SMS_VECTORISED void sms_vector_multiply(cfloat *out, const cfloat *in, long count) {
+    multiply(out, false, (sms_rows){in}, false, (sms_rows){out}, 1, count);
 }
 
-SMS_VECTORISED void sms_vector_add_product(cfloat *restrict out, const cfloat *restrict a,
-                                           const cfloat *restrict b, long count) {
-    for (long i = 0; i < count; i++)
-        out[i] += a[i] * b[i];
+SMS_VECTORISED void sms_vector_product(cfloat *out, const cfloat *a, const cfloat *b, long count) {
+    multiply(out, false, (sms_rows){a}, false, (sms_rows){b}, 1, count);
 }
 
-SMS_VECTORISED void sms_vector_add_conj_product(cfloat *restrict out, const cfloat *restrict a,
-                                                const cfloat *restrict b, long count) {
-    for (long i = 0; i < count; i++)
-        out[i] += conjf(a[i]) * b[i];
+SMS_VECTORISED void sms_vector_add_product(cfloat *out, const cfloat *a, const cfloat *b,
+                                           long count) {
+    multiply(out, true, (sms_rows){a}, false, (sms_rows){b}, 1, count);
+}
+
+SMS_VECTORISED void sms_vector_add_conj_product(cfloat *out, const cfloat *a, const cfloat *b,
+                                                long count) {
+    multiply(out, true, (sms_rows){a}, true, (sms_rows){b}, 1, count);
+}
+
+SMS_VECTORISED void sms_vector_add_conj_products(cfloat *out, sms_rows a, sms_rows b, long rows,
+                                                 long count) {
+    multiply(out, true, a, true, b, rows, count);
 }
 
 SMS_VECTORISED void sms_vector_add_power(float *restrict power, const cfloat *restrict in,

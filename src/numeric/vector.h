@@ -2,14 +2,7 @@
 #ifndef SMS_NUMERIC_VECTOR_H
 #define SMS_NUMERIC_VECTOR_H
 
-#include "core/base.h"
-
-/* Compiles a function for each vector unit; the loader picks the one that the processor has. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define SMS_VECTORISED __attribute__((target_clones("avx512f", "fma", "default")))
-#else
-#define SMS_VECTORISED
-#endif
+#include "core/lanes.h"
 
 void sms_vector_zero(cfloat *out, long count);
 void sms_vector_copy(cfloat *out, const cfloat *in, long count);
@@ -40,6 +33,14 @@ void sms_vector_add_product(cfloat *out, const cfloat *a, const cfloat *b, long 
 
 /* out += conj(a) b, entry by entry */
 void sms_vector_add_conj_product(cfloat *out, const cfloat *a, const cfloat *b, long count);
+
+typedef struct sms_rows {
+    const cfloat *data;
+    long stride;
+} sms_rows;
+
+/* The same, summed over so many rows of each. */
+void sms_vector_add_conj_products(cfloat *out, sms_rows a, sms_rows b, long rows, long count);
 
 /* power += |in|^2, entry by entry */
 void sms_vector_add_power(float *power, const cfloat *in, long count);

@@ -18,7 +18,8 @@ void sms_maps_combine(const sms_protocol *protocol, const cfloat *maps, const cf
     const long height = protocol->shape.matrix.phase, column = protocol->shape.coils * height;
     for (long start = 0; start < sms_group_samples(protocol); start += column, combined += height) {
         sms_vector_zero(combined, height);
-        for (long at = start; at < start + column; at += height)
-            sms_vector_add_conj_product(combined, maps + at, images + at, height);
+        sms_vector_add_conj_products(combined, (sms_rows){maps + start, height},
+                                     (sms_rows){images + start, height}, protocol->shape.coils,
+                                     height);
     }
 }

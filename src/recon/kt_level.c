@@ -88,8 +88,8 @@ void sms_kt_normal(const sms_kt_level *self, const cfloat *in, cfloat *out) {
         cfloat *image = self->pass_images + pass * self->pixels;
         encoding.sampled = self->pass_lines + pass * encoding.protocol->encoding.lines;
         cycle(&encoding, self->pass_frames[pass], false, image);
-        sms_sense_forward(&encoding, image, encoding.lines);
-        sms_kt_adjoint(&encoding, self->pass_frames[pass], encoding.lines, image);
+        sms_sense_there_and_back(&encoding, image, image);
+        cycle(&encoding, self->pass_frames[pass], true, image);
     }
     mix(self, self->pass_images, self->pass_count, sms_adjoint(self->pass_synthesis, self->bins),
         out, self->bins);

@@ -1,7 +1,7 @@
 #include "recon/sense_direct.h"
 
 #include "numeric/dense.h"
-#include "numeric/inverse.h"
+
 #include "recon/sense_system.h"
 
 #include <string.h>
@@ -22,9 +22,13 @@ struct sms_sense_direct {
     long last_column;
 };
 
+static long factor_bytes(bool in_double, long order) {
+    return in_double ? order * order * (long)sizeof(cdouble)
+                     : sms_panels_size(order) * (long)sizeof(sms_lanes);
+}
+
 double sms_sense_direct_bytes(const sms_protocol *protocol, double tikhonov, bool keep_factors) {
-    const double pixels = (double)sms_column_pixels(protocol);
-    return pixels * pixels * (double)sms_entry_bytes(tikhonov < least_tikhonov_in_floats) *
+    return (double)factor_bytes(tikhonov < least_tikhonov_in_floats, sms_column_pixels(protocol)) *
            (keep_factors ? (double)protocol->shape.matrix.readout : 1);
 }
 
@@ -68,58 +72,53 @@ double sms_sense_direct_operations(sms_sense_direct *self) {
     return self->in_double ? 2 * operations : operations;
 }
 
-static bool factor_set(const sms_sense_direct *self, double tikhonov, void *matrix) {
+static bool factor_set(const sms_sense_direct *self, double tikhonov, void *factor) {
     const long order = self->system.order;
-    sms_sense_system_build(&self->system, NULL, tikhonov, self->in_double, matrix);
-    bool regular = self->in_double ? sms_dense_cholesky_double(matrix, order)
-                                   : sms_dense_cholesky(matrix, order);
+    if (!self->in_double)
+        return sms_sense_system_factor(&self->system, tikhonov, least_pivot, factor);
+    cdouble *matrix = factor;
+    sms_sense_system_build(&self->system, NULL, tikhonov, true, matrix);
+    bool regular = sms_dense_cholesky_double(matrix, order);
     for (long i = 0; regular && i < order; i++)
-        regular =
-            creal(sms_entry_get(self->in_double, matrix, i * (order + 1))) > sqrt(least_pivot);
+        regular = creal(matrix[i * (order + 1)]) > sqrt(least_pivot);
     return regular;
 }
 
-static void solve_set(const sms_sense_direct *self, const void *factor, void *work, cfloat *sides,
-                      long count) {
-    const long order = self->system.order, pixels = self->system.pixels;
-    const long *unknowns = self->system.unknowns;
-    for (long item = 0; item < count; item++)
-        for (long i = 0; i < order; i++)
-            sms_entry_put(self->in_double, work, item * order + i,
-                          sides[item * pixels + unknowns[i]]);
-    if (self->in_double)
-        sms_dense_solve_double(factor, order, work, count);
-    else
-        sms_dense_solve(factor, order, work, count);
-    for (long item = 0; item < count; item++)
-        for (long i = 0; i < order; i++)
-            sides[item * pixels + unknowns[i]] =
-                (cfloat)sms_entry_get(self->in_double, work, item * order + i);
+static void solve_in_double(const cdouble *factor, long order, sms_sides sides, cdouble *work) {
+    for (long i = 0; i < sides.count * order; i++)
+        work[i] = sides.data[i / order * sides.stride + sides.places[i % order]];
+    sms_dense_solve_double(factor, order, work, sides.count);
+    for (long i = 0; i < sides.count * order; i++)
+        sides.data[i / order * sides.stride + sides.places[i % order]] = (cfloat)work[i];
 }
 
 static void *room_for_factors(sms_sense_direct *self, long x) {
     sms_sense_system *system = &self->system;
     void **room = &self->factors[self->keep_factors ? x : 0];
-    long entries = 0;
+    long bytes = 0;
     for (long set = 0; !*room && set < system->set_count; set++) {
         const long order = self->keep_factors
                                ? sms_sense_system_select(system, x, set)
                                : system->set_starts[set + 1] - system->set_starts[set];
-        entries += order * order;
+        bytes += factor_bytes(self->in_double, order);
     }
     if (!*room)
-        *room = sms_arena_allocate(&self->storage, entries, sms_entry_bytes(self->in_double));
+        *room = sms_arena_allocate(&self->storage, bytes, 1);
     return *room;
 }
 
 sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long x, cfloat *sides,
                                   long count) {
     const sms_mark mark = sms_arena_mark(arena);
-    const size_t entry_bytes = sms_entry_bytes(self->in_double);
     char *factor = room_for_factors(self, x);
-    void *work = sms_arena_allocate(arena, count * self->system.pixels, entry_bytes);
-    if (!factor || !work)
+    cdouble *work = NULL;
+    sms_sides all = {
+        .count = count, .stride = self->system.pixels, .places = self->system.unknowns};
+    all.data = sides;
+    if (!factor)
         return SMS_NO_MEMORY;
+    if (self->in_double)
+        SMS_NEW(arena, work, count * self->system.pixels);
     for (long set = 0; set < self->system.set_count; set++) {
         const long order = sms_sense_system_select(&self->system, x, set);
         if (order == 0)
@@ -130,8 +129,11 @@ sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long
                 return SMS_FAIL(SMS_NUMERIC_ERROR,
                                 "SENSE cannot be solved in readout column %ld; raise tikhonov", x);
         }
-        solve_set(self, factor, work, sides, count);
-        factor += (size_t)(order * order) * entry_bytes;
+        if (work)
+            solve_in_double((const cdouble *)factor, order, all, work);
+        else
+            sms_panels_solve((const sms_lanes *)factor, order, all, self->system.work);
+        factor += factor_bytes(self->in_double, order);
     }
     if (!self->keep_factors)
         self->is_factored[self->last_column] = false;
@@ -141,7 +143,7 @@ sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long
     return SMS_OK;
 }
 
-const cfloat *sms_sense_direct_factors(const sms_sense_direct *self) {
+const sms_lanes *sms_sense_direct_factors(const sms_sense_direct *self) {
     return self->in_double || self->is_singular
                ? NULL
                : self->factors[self->keep_factors ? self->last_column : 0];

@@ -3,6 +3,7 @@
 #define SMS_RECON_SENSE_DIRECT_H
 
 #include "acquire/protocol.h"
+#include "core/lanes.h"
 
 typedef struct sms_sense_direct sms_sense_direct;
 
@@ -24,7 +25,7 @@ sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long
                                   long count);
 
 /* Those of the column last solved, one set after another; NULL unless they are regular floats. */
-const cfloat *sms_sense_direct_factors(const sms_sense_direct *self);
+const sms_lanes *sms_sense_direct_factors(const sms_sense_direct *self);
 
 /* Whether any set has been singular under the mask in hand. */
 bool sms_sense_direct_is_singular(const sms_sense_direct *self);

@@ -12,7 +12,7 @@ static const double largest_inverse = 1e11;
 
 double sms_sense_noise_bytes(const sms_protocol *protocol) {
     const double pixels = (double)sms_column_pixels(protocol);
-    return 3 * pixels * pixels * sizeof(cdouble);
+    return 3.3 * pixels * pixels * sizeof(cdouble);
 }
 
 sms_status sms_sense_noise_create(sms_arena *arena, const sms_protocol *protocol,
@@ -25,6 +25,7 @@ sms_status sms_sense_noise_create(sms_arena *arena, const sms_protocol *protocol
     self->product = sms_arena_allocate(arena, noise->is_white ? 0 : entries, sizeof(cdouble));
     if (!self->inverse || !self->middle || !self->product)
         return SMS_NO_MEMORY;
+    SMS_NEW(arena, self->factor, sms_panels_size(sms_column_pixels(protocol)));
     SMS_TRY(sms_sense_system_create(arena, protocol, maps, &self->system));
     sms_sense_system_set_mask(&self->system, acquired);
     return SMS_OK;
@@ -42,18 +43,19 @@ static void multiply_by_half_covariance(const sms_sense_noise *self, bool in_dou
 }
 
 /* False if this precision is not enough for the set in hand. */
-static bool measure_set(const sms_sense_noise *self, bool in_double, const cfloat *factor,
+static bool measure_set(const sms_sense_noise *self, bool in_double, const sms_lanes *factor,
                         float *variance, float *blur) {
     const long order = self->system.order;
     const double most_sensitivity =
         in_double ? most_sensitivity_in_doubles : most_sensitivity_in_floats;
-    if (factor) {
-        memcpy(self->inverse, factor, (size_t)(order * order) * sizeof *factor);
-        sms_invert_factored(false, self->inverse, order);
-    } else {
-        sms_sense_system_build(&self->system, NULL, self->tikhonov, in_double, self->inverse);
-        if (!sms_invert_hermitian(in_double, self->inverse, order))
+    if (in_double) {
+        sms_sense_system_build(&self->system, NULL, self->tikhonov, true, self->inverse);
+        if (!sms_invert_hermitian(self->inverse, order))
             return false;
+    } else {
+        if (!factor && !sms_sense_system_factor(&self->system, self->tikhonov, 0, self->factor))
+            return false;
+        sms_panels_invert(factor ? factor : self->factor, order, self->inverse, self->system.work);
     }
     if (!self->noise->is_white)
         multiply_by_half_covariance(self, in_double);
@@ -71,15 +73,15 @@ static bool measure_set(const sms_sense_noise *self, bool in_double, const cfloa
     return true;
 }
 
-void sms_sense_noise_column(sms_sense_noise *self, long x, const cfloat *factors, float *variance,
-                            float *blur) {
+void sms_sense_noise_column(sms_sense_noise *self, long x, const sms_lanes *factors,
+                            float *variance, float *blur) {
     sms_sense_system *system = &self->system;
     memset(variance, 0, (size_t)system->pixels * sizeof *variance);
     memset(blur, 0, (size_t)system->pixels * sizeof *blur);
     for (long set = 0; set < system->set_count; set++) {
         const long order = sms_sense_system_select(system, x, set);
-        const cfloat *factor = factors;
-        factors = factors ? factors + order * order : NULL;
+        const sms_lanes *factor = factors;
+        factors = factors ? factors + sms_panels_size(order) : NULL;
         if (order == 0 || measure_set(self, false, factor, variance, blur) ||
             measure_set(self, true, NULL, variance, blur))
             continue;
@@ -99,7 +101,7 @@ sms_status sms_sense_answer_start(sms_arena *arena, const sms_protocol *protocol
                                   query->noise, &self->noise);
 }
 
-void sms_sense_answer_column(sms_sense_answer *self, long x, const cfloat *factors) {
+void sms_sense_answer_column(sms_sense_answer *self, long x, const sms_lanes *factors) {
     const long pixels = self->noise.system.pixels, height = self->noise.system.height;
     float *variance = self->query->variance + x * pixels;
     sms_sense_noise_column(&self->noise, x, factors, variance, self->blur);

@@ -13,6 +13,7 @@ typedef struct sms_sense_noise {
     const sms_coil_noise *noise;
     double tikhonov;
     void *inverse, *middle, *product;
+    sms_lanes *factor;
 } sms_sense_noise;
 
 double sms_sense_noise_bytes(const sms_protocol *protocol);
@@ -24,8 +25,8 @@ sms_status sms_sense_noise_create(sms_arena *arena, const sms_protocol *protocol
 /* Fills both [slice][phase]. The variance is infinite where the system is singular. The blur is the
  * share of a pixel's own signal that tikhonov takes away. `factors`, from the direct solver, may be
  * NULL. */
-void sms_sense_noise_column(sms_sense_noise *self, long x, const cfloat *factors, float *variance,
-                            float *blur);
+void sms_sense_noise_column(sms_sense_noise *self, long x, const sms_lanes *factors,
+                            float *variance, float *blur);
 
 /* Answers a query column by column. Its blur is the mean over the columns so far. */
 typedef struct sms_sense_answer {
@@ -37,6 +38,6 @@ typedef struct sms_sense_answer {
 
 sms_status sms_sense_answer_start(sms_arena *arena, const sms_protocol *protocol, double tikhonov,
                                   const sms_noise_query *query, sms_sense_answer *self);
-void sms_sense_answer_column(sms_sense_answer *self, long x, const cfloat *factors);
+void sms_sense_answer_column(sms_sense_answer *self, long x, const sms_lanes *factors);
 
 #endif

@@ -9,7 +9,6 @@ sms_status sms_sense_operator_create(sms_arena *arena, const sms_protocol *proto
     const long coils = protocol->shape.coils;
     *self = (sms_sense_operator){.protocol = protocol, .maps = maps, .tikhonov = (float)tikhonov};
     SMS_NEW(arena, self->sampled, encoding->lines);
-    SMS_NEW(arena, self->coil_images, encoding->multiband * coils * encoding->slice_lines);
     SMS_NEW(arena, self->lines, sms_grid_column(protocol));
     return sms_encoder_create(arena, encoding, coils, &self->encoder);
 }
@@ -52,25 +51,22 @@ void sms_sense_get_column(const sms_protocol *protocol, long x, const cfloat *im
                         images + slice * sms_pixels(protocol->shape) + x * height, height);
 }
 
+static sms_rows all_maps(const sms_sense_operator *self) {
+    return (sms_rows){column_maps(self, 0), sms_plane_samples(self->protocol->shape)};
+}
+
 void sms_sense_forward(const sms_sense_operator *self, const cfloat *pixels, cfloat *lines) {
-    const long height = self->protocol->encoding.slice_lines;
-    for (long slice = 0; slice < self->protocol->encoding.multiband; slice++)
-        for (long at = 0; at < slice_column(self); at += height)
-            sms_vector_product(self->coil_images + slice * slice_column(self) + at,
-                               column_maps(self, slice) + at, pixels + slice * height, height);
-    sms_encoder_forward(self->encoder, self->coil_images, slice_column(self), lines);
+    sms_encoder_forward_pixels(self->encoder, all_maps(self), pixels, lines);
     sms_vector_weight_rows(lines, self->sampled, self->protocol->shape.coils,
                            self->protocol->encoding.lines);
 }
 
 void sms_sense_adjoint(const sms_sense_operator *self, const cfloat *lines, cfloat *pixels) {
-    const long height = self->protocol->encoding.slice_lines, column = slice_column(self);
-    sms_encoder_adjoint(self->encoder, lines, self->coil_images, column);
-    sms_vector_zero(pixels, self->protocol->encoding.multiband * height);
-    for (long slice = 0; slice < self->protocol->encoding.multiband; slice++)
-        for (long at = 0; at < column; at += height)
-            sms_vector_add_conj_product(pixels + slice * height, column_maps(self, slice) + at,
-                                        self->coil_images + slice * column + at, height);
+    sms_encoder_adjoint_pixels(self->encoder, all_maps(self), lines, pixels);
+}
+
+void sms_sense_there_and_back(const sms_sense_operator *self, const cfloat *in, cfloat *out) {
+    sms_encoder_normal_pixels(self->encoder, all_maps(self), self->sampled, in, out);
 }
 
 void sms_sense_residual(const sms_sense_operator *self, const cfloat *lines, const cfloat *pixels,
@@ -86,7 +82,6 @@ void sms_sense_residual(const sms_sense_operator *self, const cfloat *lines, con
 void sms_sense_normal(void *self, const cfloat *in, cfloat *out) {
     const sms_sense_operator *sense = self;
     const sms_encoding *encoding = &sense->protocol->encoding;
-    sms_sense_forward(sense, in, sense->lines);
-    sms_sense_adjoint(sense, sense->lines, out);
+    sms_sense_there_and_back(sense, in, out);
     sms_vector_blend(out, 1, sense->tikhonov, in, encoding->multiband * encoding->slice_lines);
 }

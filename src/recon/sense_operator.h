@@ -12,7 +12,7 @@ typedef struct sms_sense_operator {
     long x;         /* the column in hand */
     float *sampled; /* [line]: the mask in hand */
     const sms_encoder *encoder;
-    cfloat *coil_images, *lines;
+    cfloat *lines;
 } sms_sense_operator;
 
 sms_status sms_sense_operator_create(sms_arena *arena, const sms_protocol *protocol,
@@ -33,6 +33,9 @@ void sms_sense_forward(const sms_sense_operator *self, const cfloat *pixels, cfl
 
 /* Takes lines that are zero where not sampled. */
 void sms_sense_adjoint(const sms_sense_operator *self, const cfloat *lines, cfloat *pixels);
+
+/* E^H E. `out` may be `in`. */
+void sms_sense_there_and_back(const sms_sense_operator *self, const cfloat *in, cfloat *out);
 
 /* E^H (lines - E pixels) - tikhonov pixels, which is zero at the solution. */
 void sms_sense_residual(const sms_sense_operator *self, const cfloat *lines, const cfloat *pixels,

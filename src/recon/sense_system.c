@@ -15,12 +15,18 @@ sms_status sms_sense_system_create(sms_arena *arena, const sms_protocol *protoco
     SMS_NEW(arena, self->phasors, lines);
     SMS_NEW(arena, self->spread, 2 * multiband * pixels);
     SMS_NEW(arena, self->spread_in_floats, 2 * multiband * pixels);
+    SMS_NEW(arena, self->real_spread, 2 * multiband * pixels);
+    SMS_NEW(arena, self->imaginary_spread, 2 * multiband * pixels);
+    SMS_NEW(arena, self->rows, pixels);
+    SMS_NEW(arena, self->columns, pixels);
+    SMS_NEW(arena, self->work, sms_panels_work_size(pixels));
     SMS_NEW(arena, self->set_starts, pixels + 1);
     SMS_NEW(arena, self->members, pixels);
     SMS_NEW(arena, self->unknowns, pixels);
     for (long k = 0; k < lines; k++)
         self->phasors[k] = sms_phasor((double)k / (double)lines);
-    self->vectors = sms_arena_allocate(arena, protocol->shape.coils * pixels, sizeof(cdouble));
+    self->vectors =
+        sms_arena_allocate(arena, protocol->shape.coils * (pixels + SMS_LANES), sizeof(cdouble));
     return self->vectors ? SMS_OK : SMS_NO_MEMORY;
 }
 
@@ -50,8 +56,11 @@ static void compute_spread(const sms_sense_system *self) {
                 at += at + turn < lines ? turn : turn - lines;
             }
         }
-        for (long i = 0; i < 2 * height; i++)
-            self->spread_in_floats[pair * 2 * height + i] = (cfloat)spread[i];
+        for (long i = pair * 2 * height; i < (pair + 1) * 2 * height; i++) {
+            self->spread_in_floats[i] = (cfloat)self->spread[i];
+            self->real_spread[i] = (float)creal(self->spread[i]);
+            self->imaginary_spread[i] = (float)cimag(self->spread[i]);
+        }
     }
 }
 
@@ -154,4 +163,25 @@ void sms_sense_system_build(const sms_sense_system *self, const cfloat *mixing, 
     weigh_by_spread(self, in_double, matrix);
     for (long i = 0; i < order * order; i += order + 1)
         sms_entry_put(in_double, matrix, i, sms_entry_get(in_double, matrix, i) + diagonal);
+}
+
+bool sms_sense_system_factor(const sms_sense_system *self, double diagonal, double least_pivot,
+                             sms_lanes *factor) {
+    const long coils = self->protocol->shape.coils, order = self->order;
+    sms_lanes *vectors = self->vectors;
+    memset(vectors + order / SMS_LANES * coils, 0, (size_t)coils * sizeof *vectors);
+    for (long i = 0; i < order; i++) {
+        const cfloat *map = sms_sense_system_map(self, i);
+        self->rows[i] = spread_index(self, self->unknowns[i], 0);
+        self->columns[i] = spread_index(self, 0, self->unknowns[i]) - spread_index(self, 0, 0);
+        for (long coil = 0; coil < coils; coil++) {
+            sms_lanes *lanes = &vectors[i / SMS_LANES * coils + coil];
+            lanes->real[i % SMS_LANES] = crealf(map[coil * self->height]);
+            lanes->imaginary[i % SMS_LANES] = -cimagf(map[coil * self->height]);
+        }
+    }
+    const sms_weighted_outer outer = {
+        vectors, coils, self->real_spread, self->imaginary_spread, self->rows, self->columns};
+    sms_panels_build(&outer, (float)diagonal, order, factor);
+    return sms_panels_factor(factor, order, (float)least_pivot);
 }

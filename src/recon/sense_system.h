@@ -7,6 +7,7 @@
 #define SMS_RECON_SENSE_SYSTEM_H
 
 #include "acquire/protocol.h"
+#include "numeric/panels.h"
 
 typedef struct sms_sense_system {
     const sms_protocol *protocol;
@@ -17,11 +18,14 @@ typedef struct sms_sense_system {
     cdouble *phasors;  /* exp(2 pi i k / lines) */
     cdouble *spread;   /* [column's slice][row's slice][row's y - column's y + height - 1] */
     cfloat *spread_in_floats;
+    float *real_spread, *imaginary_spread;
     long set_count;
     long *set_starts, *members; /* the aliasing sets, each in rising order of pixels */
 
     long x, order, *unknowns; /* the set in hand */
-    void *vectors;            /* its maps, [coil][unknown] */
+    void *vectors;            /* its maps */
+    long *rows, *columns;     /* of each unknown: they add up to an entry's place in `spread` */
+    sms_lanes *work;          /* for a solve with the factor of any set */
 } sms_sense_system;
 
 sms_status sms_sense_system_create(sms_arena *arena, const sms_protocol *protocol,
@@ -45,5 +49,9 @@ const cfloat *sms_sense_system_map(const sms_sense_system *self, long unknown);
  * the coils' covariance stands between E^H and E. */
 void sms_sense_system_build(const sms_sense_system *self, const cfloat *mixing, double diagonal,
                             bool in_double, void *matrix);
+
+/* Its Cholesky factor in floats. False unless every squared pivot is above `least_pivot`. */
+bool sms_sense_system_factor(const sms_sense_system *self, double diagonal, double least_pivot,
+                             sms_lanes *factor);
 
 #endif
