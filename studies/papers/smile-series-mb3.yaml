@@ -1,0 +1,15 @@
+# SMILE against CAIPI with regularisation over time, at multiband 3: 16 free-breathing subjects of 60
+# heartbeats, and two more to tune on.
+name: smile-series-mb3-paper
+include: [../smile-mb3-temporal.yaml]
+
+datasets:
+  heart:
+    phantom: {matrix: [160, 144], frames: 60}
+    subjects: 18
+
+experiments:
+  smile-hicu: &tuned {tuning: {subjects: [0, 1]}, save: [image, reference, mask]}
+  caipi-rock-spirit: *tuned
+  smile-sense: *tuned
+  caipi-sense: *tuned
