@@ -15,7 +15,7 @@ templates:
 experiments:
   split-slice-grappa: {<<: *tuned, tikhonov: {sweep: [1e-4, 1e-3, 1e-2]}}
   sms-spirit-lost: {<<: *tuned, regularizer: {threshold: {sweep: [5e-4, 2.5e-3, 0.0125]}}}
-  proposed: {<<: *tuned, regularizer: {threshold: {sweep: [2.5e-3, 0.0125, 0.0625]}}}
+  proposed: {<<: *tuned, regularizer: {threshold: {sweep: [0.0125, 0.0625, 0.3125]}}}
   # Leakage needs a linear method, so these are the two without LOST, at the paper's weights.
   sms-spirit-linear: &linear
     {acquisition: caipi, method: sms-spirit, consistency_weight: 1e-3, region: heart, leakage: true}

@@ -9,3 +9,5 @@ datasets:
 
 experiments:
   smile-hicu: {save: [image, reference, mask]}
+  smile-sense: {leakage: true}
+  caipi-sense: {leakage: true}

@@ -11,5 +11,5 @@ datasets:
 experiments:
   smile-hicu: &tuned {tuning: {subjects: [0, 1]}, save: [image, reference, mask]}
   caipi-rock-spirit: *tuned
-  smile-sense: *tuned
-  caipi-sense: *tuned
+  smile-sense: &sense {<<: *tuned, regularizer: {threshold: {sweep: [0.01, 0.03, 0.09]}}}
+  caipi-sense: *sense

@@ -11,7 +11,7 @@ templates:
 
 experiments:
   slice-grappa: {<<: *tuned, tikhonov: {sweep: [1e-6, 1e-5, 1e-4, 1e-3, 1e-2]}}
-  sms-spirit: {<<: *tuned, damping: {sweep: [1e-7, 1e-6, 1e-5, 1e-4, 1e-3]}}
+  sms-spirit: {<<: *tuned, damping: {sweep: [0, 1e-6, 1e-5, 1e-4, 1e-3]}}
   mb-spirit-grappa: {<<: *tuned, prior_weight: {sweep: [1e-7, 1e-6, 1e-5, 1e-4, 1e-3]}}
   mb-spirit-grappa-llr:
     <<: *tuned
