@@ -11,5 +11,5 @@ experiments:
     lambda: {sweep: [0.001, 0.003, 0.01]}
     tuning: {subjects: [0], metric: velocity_rmse}
     save: [image, reference, mask, velocity, wall_segments]
-  mb2: *tuned
-  mb3: *tuned
+  mb2: &multiband {<<: *tuned, save: [image, mask, velocity, wall_segments]}
+  mb3: *multiband

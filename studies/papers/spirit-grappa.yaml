@@ -7,10 +7,10 @@ datasets:
   heart: {subjects: 2}
 
 templates:
-  tuned: &tuned {tuning: {subjects: [0], metric: psnr_db}, save: [image, reference, mask]}
+  tuned: &tuned {tuning: {subjects: [0], metric: psnr_db}}
 
 experiments:
-  slice-grappa: {<<: *tuned, tikhonov: {sweep: [1e-6, 1e-5, 1e-4, 1e-3, 1e-2]}}
+  slice-grappa: {<<: *tuned, tikhonov: {sweep: [1e-6, 1e-5, 1e-4, 1e-3, 1e-2]}, save: [image, reference, mask]}
   sms-spirit: {<<: *tuned, damping: {sweep: [0, 1e-6, 1e-5, 1e-4, 1e-3]}}
   mb-spirit-grappa: {<<: *tuned, prior_weight: {sweep: [1e-7, 1e-6, 1e-5, 1e-4, 1e-3]}}
   mb-spirit-grappa-llr:
