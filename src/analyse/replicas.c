@@ -45,7 +45,8 @@ static void draw_lines(const sms_coil_noise *noise, uint64_t key, const long *ch
     }
 }
 
-void sms_replica_draw(const sms_replica_source *source, long replica, long x, cfloat *lines) {
+/* Sets the sampled lines of a column [coil][line] to noise of unit level. */
+static void draw_replica(const sms_replica_source *source, long replica, long x, cfloat *lines) {
     const long length = source->protocol->encoding.lines;
     const uint8_t *acquired = sms_mask_row(&source->protocol->mask, source->frame);
     const sms_random stream = sms_random_branch(source->stream, "", replica * SMS_MAX_MATRIX + x);
@@ -120,8 +121,8 @@ static sms_status add_by_columns(sms_arena *arena, const sms_replica_run *run,
         for (long done = 0; has_object && done < part.replicas; done += COLUMN_BATCH) {
             const long count = sms_min(COLUMN_BATCH, part.replicas - done);
             for (long item = 0; item < count; item++)
-                sms_replica_draw(&run->source, part.first_replica + done + item, x,
-                                 lines + item * samples);
+                draw_replica(&run->source, part.first_replica + done + item, x,
+                             lines + item * samples);
             SMS_TRY(run->reconstructors->recipe->method->apply_column(
                 arena, run->reconstructors->state, run->source.frame, x, lines, count, images));
             for (long item = 0; item < count; item++)
@@ -173,8 +174,8 @@ static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long f
             source.stream = sms_random_branch(source.stream, "companion", item % each);
         source.frame = frames[item] = length > 1 ? item % each : source.frame;
         for (long x = 0; x < protocol->shape.matrix.readout; x++)
-            sms_replica_draw(&source, first + item / each, x,
-                             acquired + item * samples + x * sms_grid_column(protocol));
+            draw_replica(&source, first + item / each, x,
+                         acquired + item * samples + x * sms_grid_column(protocol));
         if (run->around)
             sms_vector_blend(acquired + item * samples, (float)run->level, 1,
                              run->around + item % each * samples, samples);

@@ -15,9 +15,6 @@ typedef struct sms_replica_source {
     sms_random stream;
 } sms_replica_source;
 
-/* Sets the sampled lines of a column [coil][line] to noise of unit level. */
-void sms_replica_draw(const sms_replica_source *source, long replica, long x, cfloat *lines);
-
 typedef struct sms_replica_run {
     sms_replica_source source;
     const sms_reconstructor *reconstructors; /* of the groups that are reconstructed together */

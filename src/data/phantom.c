@@ -38,6 +38,13 @@ static const tissue_model tissue_models[SMS_TISSUE_COUNT] = {
     [SMS_DEFECT] = {0.8, 1.25, 0.55, 12, 11, 0.7},
     [SMS_BONE] = {0.6, 0.58, 0.06, 14, 20, 1}};
 
+/* All that the anatomy depends on. */
+typedef struct pose {
+    long slice;
+    double breath, contraction;
+    bool has_defect;
+} pose;
+
 struct sms_phantom {
     sms_phantom_settings settings;
     sms_t1_series series;
@@ -49,18 +56,21 @@ struct sms_phantom {
     double breath_seconds, breath_distance; /* and breathing */
     double scale;                           /* makes the mean signal 1 */
     sms_size fine;
-    long slice;       /* that the torso has in hand */
-    long maps_slice;  /* that `maps` is for */
-    cfloat *maps;     /* a plane on the fine grid */
-    cfloat *object;   /* [readout][phase] on the fine grid */
-    cfloat *weighted; /* their product, in one column */
-    cfloat *tall;     /* a plane that is fine along readout only */
+    long slice;        /* that the torso has in hand */
+    long maps_slice;   /* that `maps` is for */
+    cfloat *maps;      /* a plane on the fine grid */
+    sms_voxel *voxels; /* [readout][phase] on the fine grid */
+    pose drawn;        /* that they are for */
+    cfloat *object;    /* their signal */
+    cfloat *weighted;  /* their product, in one column */
+    cfloat *tall;      /* a plane that is fine along readout only */
     const sms_coarsener *along_readout, *along_phase;
 };
 
 double sms_phantom_bytes(const sms_phantom_settings *settings) {
-    return sms_sample_bytes((FINENESS + 1.0) * FINENESS *
-                            (double)sms_plane_samples(sms_phantom_shape(settings)));
+    const sms_shape shape = sms_phantom_shape(settings);
+    return sms_sample_bytes((FINENESS + 1.0) * FINENESS * (double)sms_plane_samples(shape)) +
+           FINENESS * FINENESS * (double)sms_pixels(shape) * (sizeof(sms_voxel) + sizeof(cfloat));
 }
 
 /* A gamma variate for the first pass, on a slower rise for the agent that stays. */
@@ -175,6 +185,20 @@ static sms_status slice_maps(sms_arena *arena, sms_phantom *phantom, long slice,
     return sms_coil_array_maps(arena, phantom->coils, z, grid, maps);
 }
 
+static void draw_anatomy(sms_phantom *phantom, double breath) {
+    const pose wanted = {phantom->slice, breath, phantom->torso.contraction,
+                         phantom->torso.has_defect},
+               drawn = phantom->drawn;
+    if (wanted.slice == drawn.slice && wanted.breath == drawn.breath &&
+        wanted.contraction == drawn.contraction && wanted.has_defect == drawn.has_defect)
+        return;
+    phantom->drawn = wanted;
+    for (long x = 0; x < phantom->fine.readout; x++)
+        for (long y = 0; y < phantom->fine.phase; y++)
+            phantom->voxels[x * phantom->fine.phase + y] =
+                voxel_at(phantom, phantom->fine, x, y, breath);
+}
+
 static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id id, double seconds,
                             double breath) {
     const sms_size fine = phantom->fine;
@@ -183,6 +207,7 @@ static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id
     if (phantom->maps_slice != id.slice)
         SMS_TRY(slice_maps(arena, phantom, id.slice, fine, phantom->maps));
     phantom->maps_slice = id.slice;
+    draw_anatomy(phantom, breath);
     float signals[SMS_TISSUE_COUNT];
     for (long tissue = 0; tissue < SMS_TISSUE_COUNT; tissue++)
         signals[tissue] = (float)(phantom->scale * (frame == SMS_PROTON_DENSITY_FRAME
@@ -197,7 +222,7 @@ static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id
     for (long x = 0; x < fine.readout; x++) {
         cfloat *column = phantom->object + x * fine.phase;
         for (long y = 0; y < fine.phase; y++) {
-            sms_voxel voxel = voxel_at(phantom, fine, x, y, breath);
+            sms_voxel voxel = phantom->voxels[x * fine.phase + y];
             if (id.encoding > 0 && voxel.tissue != SMS_AIR)
                 encode_velocity(phantom, id, eddy, &voxel);
             const float signal =
@@ -253,17 +278,18 @@ sms_status sms_phantom_create(sms_arena *arena, const sms_phantom_settings *sett
     made->settings = *settings;
     if (settings->kind == SMS_T1_PHANTOM)
         made->series = sms_phantom_t1_series(settings);
-    made->slice = made->maps_slice = -1;
+    made->slice = made->maps_slice = made->drawn.slice = -1;
     made->fine = (sms_size){FINENESS * settings->matrix.readout, FINENESS * settings->matrix.phase};
     const long fine_pixels = made->fine.readout * made->fine.phase;
     SMS_NEW(arena, made->maps, fine_pixels * settings->coils);
     SMS_NEW(arena, made->weighted, made->fine.phase * settings->coils);
     SMS_NEW(arena, made->tall, fine_pixels / FINENESS * settings->coils);
     SMS_TRY(sms_coarsener_create(arena, made->fine.readout, settings->matrix.readout,
-                                 &made->along_readout));
-    SMS_TRY(
-        sms_coarsener_create(arena, made->fine.phase, settings->matrix.phase, &made->along_phase));
+                                 settings->coils * settings->matrix.phase, &made->along_readout));
+    SMS_TRY(sms_coarsener_create(arena, made->fine.phase, settings->matrix.phase, settings->coils,
+                                 &made->along_phase));
     SMS_NEW(arena, made->object, fine_pixels);
+    SMS_NEW(arena, made->voxels, fine_pixels);
     sms_torso_create(sms_random_branch(stream, "torso", 0), &made->torso);
     made->torso.fov_x = (double)sms_phantom_fov(settings).readout;
     made->torso.fov_y = (double)sms_phantom_fov(settings).phase;

@@ -1,64 +1,35 @@
 #include "numeric/fft.h"
 
+#include "numeric/fft_plan.h"
 #include "numeric/vector.h"
 
-#include <fftw3.h>
-
 enum {
-    LINES_PER_BLOCK = 16,
-    COARSENED_LINES = 8
+    /* Along a strided axis, wider blocks use more of each page that they touch. */
+    LINES_PER_BLOCK = 32
 };
 
 struct sms_fft {
-    fftwf_plan plans[2];
+    const sms_fft_plan *plans[2];
 };
 
-static void destroy_plan(void *plan) {
-    fftwf_destroy_plan(plan);
-}
-
-/* Estimated plans, made afresh, are the same on every rank; measured ones depend on timing. */
-static sms_status make_plan(sms_arena *arena, sms_direction direction, int rank,
-                            const fftwf_iodim64 *axes, long count, fftwf_plan *plan) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const long length = axes->n * axes->is;
-    const fftwf_iodim64 batch = {count, length, length};
-    cfloat *in, *out;
-    SMS_NEW(arena, in, length * count);
-    SMS_NEW(arena, out, length * count);
-    fftwf_forget_wisdom();
-    *plan = fftwf_plan_guru64_dft(rank, axes, 1, &batch, in, out,
-                                  direction == SMS_TO_KSPACE ? FFTW_FORWARD : FFTW_BACKWARD,
-                                  FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
-    sms_arena_release(arena, mark);
-    if (!*plan)
-        return SMS_FAIL(SMS_NUMERIC_ERROR, "FFTW cannot plan a transform of length %ld", length);
-    return sms_arena_defer(arena, destroy_plan, *plan);
-}
-
-static sms_status make_plans(sms_arena *arena, int rank, const fftwf_iodim64 *axes, long count,
-                             const sms_fft **fft) {
+sms_status sms_fft_create(sms_arena *arena, long length, long count, const sms_fft **fft) {
     sms_fft *made;
     SMS_NEW(arena, made, 1);
-    SMS_TRY(make_plan(arena, SMS_TO_KSPACE, rank, axes, count, &made->plans[SMS_TO_KSPACE]));
-    SMS_TRY(make_plan(arena, SMS_TO_IMAGE, rank, axes, count, &made->plans[SMS_TO_IMAGE]));
     *fft = made;
-    return SMS_OK;
-}
-
-sms_status sms_fft_create(sms_arena *arena, long length, long count, const sms_fft **fft) {
-    return make_plans(arena, 1, &(fftwf_iodim64){length, 1, 1}, count, fft);
+    SMS_TRY(sms_fft_plan_lines(arena, SMS_TO_KSPACE, length, count, &made->plans[SMS_TO_KSPACE]));
+    return sms_fft_plan_lines(arena, SMS_TO_IMAGE, length, count, &made->plans[SMS_TO_IMAGE]);
 }
 
 sms_status sms_fft_create_volume(sms_arena *arena, long depth, sms_size size, const sms_fft **fft) {
-    const long area = size.readout * size.phase;
-    const fftwf_iodim64 axes[] = {
-        {depth, area, area}, {size.readout, size.phase, size.phase}, {size.phase, 1, 1}};
-    return make_plans(arena, 3, axes, 1, fft);
+    sms_fft *made;
+    SMS_NEW(arena, made, 1);
+    *fft = made;
+    SMS_TRY(sms_fft_plan_volume(arena, SMS_TO_KSPACE, depth, size, &made->plans[SMS_TO_KSPACE]));
+    return sms_fft_plan_volume(arena, SMS_TO_IMAGE, depth, size, &made->plans[SMS_TO_IMAGE]);
 }
 
 void sms_fft_execute(const sms_fft *fft, sms_direction direction, const cfloat *in, cfloat *out) {
-    fftwf_execute_dft(fft->plans[direction], (cfloat *)in, out);
+    sms_fft_plan_execute(fft->plans[direction], in, out);
 }
 
 /* Copies `lines` lines of `count` samples between the data, where samples are `inner` apart, and a
@@ -86,11 +57,11 @@ static void move_rotated(bool into_block, cfloat *block, cfloat *data, long leng
 sms_status sms_fft_centred(sms_arena *arena, sms_direction direction, cfloat *data, long outer,
                            long length, long inner) {
     const sms_mark mark = sms_arena_mark(arena);
-    fftwf_plan plan;
+    const sms_fft_plan *plan;
     cfloat *in, *out;
     SMS_NEW(arena, in, LINES_PER_BLOCK * length);
     SMS_NEW(arena, out, LINES_PER_BLOCK * length);
-    SMS_TRY(make_plan(arena, direction, 1, &(fftwf_iodim64){length, 1, 1}, LINES_PER_BLOCK, &plan));
+    SMS_TRY(sms_fft_plan_lines(arena, direction, length, LINES_PER_BLOCK, &plan));
 
     const long sheets = inner > 1 ? outer : 1, lines_per_sheet = inner > 1 ? inner : outer;
     const long line_stride = inner > 1 ? 1 : length;
@@ -99,7 +70,7 @@ sms_status sms_fft_centred(sms_arena *arena, sms_direction direction, cfloat *da
             const long lines = sms_min(LINES_PER_BLOCK, lines_per_sheet - first);
             cfloat *start = data + sheet * length * inner + first * line_stride;
             move_rotated(true, in, start, length, inner, lines);
-            fftwf_execute_dft(plan, in, out);
+            sms_fft_plan_execute(plan, in, out);
             sms_vector_scale(out, (float)(1 / sqrt((double)length)), lines * length);
             move_rotated(false, out, start, length, inner, lines);
         }
@@ -114,40 +85,38 @@ sms_status sms_fft_centred_2d(sms_arena *arena, sms_direction direction, cfloat 
 }
 
 struct sms_coarsener {
-    long length, shorter;
-    fftwf_plan forward, backward;
+    long length, shorter, block;
+    const sms_fft_plan *forward, *backward;
     cfloat *image, *spectrum;
 };
 
-sms_status sms_coarsener_create(sms_arena *arena, long length, long shorter,
+sms_status sms_coarsener_create(sms_arena *arena, long length, long shorter, long lines,
                                 const sms_coarsener **coarsener) {
     sms_coarsener *made;
     SMS_NEW(arena, made, 1);
-    *made = (sms_coarsener){length, shorter};
+    *made = (sms_coarsener){length, shorter, sms_min(lines, LINES_PER_BLOCK)};
     *coarsener = made;
-    SMS_NEW(arena, made->image, COARSENED_LINES * length);
-    SMS_NEW(arena, made->spectrum, COARSENED_LINES * length);
-    SMS_TRY(make_plan(arena, SMS_TO_KSPACE, 1, &(fftwf_iodim64){length, 1, 1}, COARSENED_LINES,
-                      &made->forward));
-    return make_plan(arena, SMS_TO_IMAGE, 1, &(fftwf_iodim64){shorter, 1, 1}, COARSENED_LINES,
-                     &made->backward);
+    SMS_NEW(arena, made->image, made->block * length);
+    SMS_NEW(arena, made->spectrum, made->block * length);
+    SMS_TRY(sms_fft_plan_lines(arena, SMS_TO_KSPACE, length, made->block, &made->forward));
+    return sms_fft_plan_lines(arena, SMS_TO_IMAGE, shorter, made->block, &made->backward);
 }
 
 void sms_coarsen(const sms_coarsener *self, const cfloat *in, long outer, long inner, cfloat *out) {
     const long length = self->length, shorter = self->shorter, below = shorter / 2,
                above = shorter - below;
-    for (long first = 0; first < outer * inner; first += COARSENED_LINES) {
-        const long lines = sms_min(COARSENED_LINES, outer * inner - first);
+    for (long first = 0; first < outer * inner; first += self->block) {
+        const long lines = sms_min(self->block, outer * inner - first);
         move_rotated(true, self->image, (cfloat *)in + first * (inner > 1 ? 1 : length), length,
                      inner, lines);
-        fftwf_execute_dft(self->forward, self->image, self->spectrum);
+        sms_fft_plan_execute(self->forward, self->image, self->spectrum);
         for (long line = 0; line < lines; line++) {
             sms_vector_copy(self->image + line * shorter, self->spectrum + line * length, above);
             sms_vector_copy(self->image + line * shorter + above,
                             self->spectrum + (line + 1) * length - below, below);
         }
         sms_vector_scale(self->image, 1 / (float)length, lines * shorter);
-        fftwf_execute_dft(self->backward, self->image, self->spectrum);
+        sms_fft_plan_execute(self->backward, self->image, self->spectrum);
         move_rotated(false, self->spectrum, out + first * (inner > 1 ? 1 : shorter), shorter, inner,
                      lines);
     }

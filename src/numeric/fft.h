@@ -28,9 +28,10 @@ sms_status sms_fft_centred(sms_arena *arena, sms_direction direction, cfloat *da
 sms_status sms_fft_centred_2d(sms_arena *arena, sms_direction direction, cfloat *data,
                               sms_size size, long coils);
 
-/* Images with fewer pixels along one axis: the centre of their k-space, transformed back. */
+/* Images with fewer pixels along one axis: the centre of their k-space, transformed back. `lines`
+ * is how many come at a time. */
 typedef struct sms_coarsener sms_coarsener;
-sms_status sms_coarsener_create(sms_arena *arena, long length, long shorter,
+sms_status sms_coarsener_create(sms_arena *arena, long length, long shorter, long lines,
                                 const sms_coarsener **coarsener);
 
 /* From [outer][length][inner] to [outer][shorter][inner], where `outer` or `inner` is 1. A constant

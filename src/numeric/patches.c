@@ -1,6 +1,7 @@
 #include "numeric/patches.h"
 
 #include "numeric/dense.h"
+#include "numeric/refinement.h"
 #include "numeric/team_patches.h"
 #include "numeric/vector.h"
 
@@ -8,8 +9,13 @@
 #include <string.h>
 
 enum {
-    WIDE_PRODUCT = 36
+    WIDE_PRODUCT = 36,
+    /* Refinement pays where the factor is most of the work. */
+    UNKNOWNS_PER_REFINED_SIDE = 48,
+    LEAST_REFINED_ORDER = 768
 };
+
+static const double least_refined_tikhonov = 1e-4;
 
 sms_block sms_block_of(const cfloat *data, sms_size size, long coils) {
     return (sms_block){data, size, coils, coils * size.phase, size.phase, 1};
@@ -247,13 +253,19 @@ sms_status sms_patches_check_pivot(double least_pivot, double mean_diagonal, dou
                     tikhonov);
 }
 
-sms_status sms_patches_solve(cdouble *gram, long order, double tikhonov, cdouble *sides,
-                             long count) {
+sms_status sms_patches_solve(sms_arena *arena, cdouble *gram, long order, double tikhonov,
+                             cdouble *sides, long count) {
     double mean = 0;
     for (long i = 0; i < order; i++)
         mean += creal(gram[i * (order + 1)]) / (double)order;
     for (long i = 0; i < order; i++)
         gram[i * (order + 1)] += tikhonov * mean;
+    bool is_solved = false;
+    if (tikhonov >= least_refined_tikhonov &&
+        order >= sms_max(LEAST_REFINED_ORDER, UNKNOWNS_PER_REFINED_SIDE * count))
+        SMS_TRY(sms_solve_by_refinement(arena, gram, order, sides, count, &is_solved));
+    if (is_solved)
+        return SMS_OK;
     double least_pivot = sms_dense_cholesky_double(gram, order) ? INFINITY : 0;
     for (long i = 0; i < order; i++)
         least_pivot =

@@ -67,8 +67,8 @@ sms_status sms_patches_add_targets(sms_arena *arena, sms_block sources, sms_bloc
 
 /* Turns `sides` into filters: solves with tikhonov * trace / order added to the diagonal of `gram`,
  * which is overwritten. */
-sms_status sms_patches_solve(cdouble *gram, long order, double tikhonov, cdouble *sides,
-                             long count);
+sms_status sms_patches_solve(sms_arena *arena, cdouble *gram, long order, double tikhonov,
+                             cdouble *sides, long count);
 
 /* These refuse a Gram matrix that is zero, and one whose factor shows it to be singular. */
 sms_status sms_patches_check_trace(double trace);

@@ -38,11 +38,20 @@ SMS_VECTORISED void sms_vector_blend(cfloat *restrict out, float keep, float fac
         out_parts[i] = keep * out_parts[i] + factor * in_parts[i];
 }
 
+typedef float four_floats __attribute__((vector_size(16), aligned(4), may_alias));
+
 SMS_VECTORISED void sms_vector_weight_rows(cfloat *restrict out, const float *restrict weights,
                                            long rows, long length) {
-    for (long row = 0; row < rows; row++)
-        for (long i = 0; i < length; i++)
-            out[row * length + i] *= weights[i];
+    const long step = SMS_LANES / 2, whole = length - length % step;
+    for (long row = 0; row < rows; row++, out += length) {
+        for (long i = 0; i < whole; i += step) {
+            const four_floats own = *(const four_floats *)(weights + i);
+            *(sms_floats *)(out + i) *=
+                (sms_floats){own[0], own[0], own[1], own[1], own[2], own[2], own[3], own[3]};
+        }
+        for (long i = whole; i < length; i++)
+            out[i] *= weights[i];
+    }
 }
 
 /* `out` may be `b`. */

@@ -82,7 +82,7 @@ static sms_status fit_filters(sms_arena *arena, problem self, cdouble *filters) 
         sms_memo_keep(self.fit.memo, equations, gram, (size_t)(order + count) * column_bytes);
     }
     memcpy(filters, sides, (size_t)count * column_bytes);
-    SMS_TRY(sms_patches_solve(gram, order, self.fit.tikhonov, filters, count));
+    SMS_TRY(sms_patches_solve(arena, gram, order, self.fit.tikhonov, filters, count));
     sms_memo_keep(self.fit.memo, solution, filters, (size_t)count * column_bytes);
     sms_arena_release(arena, mark);
     return SMS_OK;

@@ -30,7 +30,7 @@ static sms_status fit_filters(sms_arena *arena, sms_size kernel, double tikhonov
             SMS_TRY(sms_patches_gram(arena, &calibration, 1, kernel, gram));
             sms_memo_keep(memo, equations, gram, (size_t)order * column_bytes);
         }
-        SMS_TRY(sms_patches_solve(gram, order, tikhonov, filters, coils));
+        SMS_TRY(sms_patches_solve(arena, gram, order, tikhonov, filters, coils));
     }
     for (long coil = 0; coil < coils; coil++) {
         const double own_weight = creal(filters[coil * order + centre + coil]);
