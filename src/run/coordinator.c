@@ -118,7 +118,7 @@ static void end_tuning(sms_coordinator *self, const sms_tuning *tuning) {
             if (!task->decides && rival == sms_max(best, 0))
                 release_task(self, task, error);
             else if (!task->decides)
-                self->results->outcomes[task - self->study->tasks] = (sms_outcome){.rejected = 1};
+                *sms_task_outcome(self->results, task) = (sms_outcome){.rejected = 1};
         }
 }
 
@@ -345,7 +345,7 @@ static void withdraw_undecided(const sms_coordinator *self) {
     const sms_study *study = self->study;
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
         if (task->point->tuning && !task->decides && self->tryouts_left[task->decision] > 0)
-            self->results->outcomes[task - study->tasks] = (sms_outcome){0};
+            *sms_task_outcome(self->results, task) = (sms_outcome){0};
 }
 
 sms_status sms_coordinator_finish(sms_coordinator *self) {

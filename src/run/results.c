@@ -84,7 +84,7 @@ bool sms_tuning_is_decided(const sms_results *results, const sms_tuning *tuning)
     for (long i = 0; i < tuning->rival_count * subjects.count; i++) {
         const sms_task *task = sms_task_for_subject(tuning->rivals[i / subjects.count],
                                                     subjects.indices[i % subjects.count]);
-        const sms_outcome *outcome = &results->outcomes[task - results->study->tasks];
+        const sms_outcome *outcome = sms_task_outcome(results, task);
         if (!sms_has_ended(outcome))
             return false;
     }

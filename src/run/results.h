@@ -102,10 +102,13 @@ sms_tally sms_results_tally(const sms_results *results);
 /* Whether every tryout of a tuning has ended. */
 bool sms_tuning_is_decided(const sms_results *results, const sms_tuning *tuning);
 
+static inline sms_outcome *sms_task_outcome(const sms_results *results, const sms_task *task) {
+    return &results->outcomes[task - results->study->tasks];
+}
+
 /* Whether the task ran to its end, and was more than a tryout. */
 static inline bool sms_task_has_results(const sms_results *results, const sms_task *task) {
-    const sms_outcome *outcome = &results->outcomes[task - results->study->tasks];
-    return outcome->done && !sms_task_is_tryout(task);
+    return sms_task_outcome(results, task)->done && !sms_task_is_tryout(task);
 }
 
 /* The same subject's task for a baseline. NULL if there is none, or if it failed, or if this

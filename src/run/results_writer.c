@@ -144,14 +144,16 @@ static sms_status copy_task_arrays(const sms_results *results, long index, int s
                                    const long *offsets, const sms_shared_file *file) {
     sms_saved_array arrays[SMS_OUTPUT_COUNT];
     sms_lay_out_arrays(&results->study->tasks[index], arrays);
-    for (long i = 0, place = results->first_arrays[index];
-         i<SMS_OUTPUT_COUNT; place += arrays[i++].bytes> 0)
-        for (long at = 0; at < arrays[i].bytes; at += SLAB_BYTES) {
-            const long length = sms_min(SLAB_BYTES, arrays[i].bytes - at);
+    long place = results->first_arrays[index];
+    for (const sms_saved_array *array = arrays; array < arrays + SMS_OUTPUT_COUNT; array++) {
+        for (long at = 0; at < array->bytes; at += SLAB_BYTES) {
+            const long length = sms_min(SLAB_BYTES, array->bytes - at);
             if (!sms_read_at(source, results->arrays[place].offset + at, slab, length))
                 return SMS_FAIL_SYSTEM(results->journal_folder, "read a task's arrays back");
             SMS_TRY(sms_shared_file_write(file, offsets[place] + at, slab, length));
         }
+        place += array->bytes > 0;
+    }
     return SMS_OK;
 }
 
@@ -195,12 +197,7 @@ static sms_status create_file(sms_arena *arena, const char *path, sms_output_fil
 static sms_status write_contents(sms_arena *arena, const sms_output_file *output,
                                  const sms_results *results, long *offsets) {
     SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
-    const sms_table_spec *const lists[] = {
-        sms_tables,          sms_analysis_tables, sms_t1_tables,         sms_curve_tables,
-        sms_velocity_tables, sms_subject_tables,  sms_statistics_tables, NULL};
-    for (const sms_table_spec *const *list = lists; *list; list++)
-        for (const sms_table_spec *spec = *list; spec->name; spec++)
-            SMS_TRY(sms_table_write(arena, output, spec, results));
+    SMS_TRY(sms_tables_write(arena, output, results));
     return make_arrays(arena, output, results, offsets);
 }
 

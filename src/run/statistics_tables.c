@@ -1,5 +1,4 @@
 /* The tables of the tests of significance. */
-#include "run/families.h"
 #include "run/subject_means.h"
 #include "run/tables.h"
 
@@ -165,28 +164,7 @@ static sms_status put_paired(sms_arena *arena, const sms_family *family, void *t
     return put_pairs(arena, family, BY_NORMALITY, table);
 }
 
-static sms_status fill_anova(sms_arena *arena, const void *context, sms_table *table) {
-    return sms_visit_families(arena, context, put_anova, table);
-}
-
-static sms_status fill_anova_pairs(sms_arena *arena, const void *context, sms_table *table) {
-    return sms_visit_families(arena, context, put_anova_pairs, table);
-}
-
-static sms_status fill_kruskal_wallis(sms_arena *arena, const void *context, sms_table *table) {
-    return sms_visit_families(arena, context, put_kruskal_wallis, table);
-}
-
-static sms_status fill_rank_pairs(sms_arena *arena, const void *context, sms_table *table) {
-    return sms_visit_families(arena, context, put_rank_pairs, table);
-}
-
-static sms_status fill_paired(sms_arena *arena, const void *context, sms_table *table) {
-    return sms_visit_families(arena, context, put_paired, table);
-}
-
 long sms_statistics_bytes(const sms_study *study) {
-
     const long members = sms_min(study->point_count, SMS_MOST_COMPARED), tables = 3,
                row_bytes = 256;
     return study->dataset_count * study->comparison_count * SMS_METRIC_COUNT * tables * members *
@@ -199,11 +177,11 @@ long sms_statistics_bytes(const sms_study *study) {
 #define CORRECTED "p:f p_bonferroni:f p_holm:f " REMARKS
 
 const sms_table_spec sms_statistics_tables[] = {
-
     {"anova", FAMILY "points:i df_effect:i df_error:i f:f p:f epsilon:f p_corrected:f " REMARKS,
-     fill_anova},
-    {"anova_pairs", PAIR "t:f " CORRECTED, fill_anova_pairs},
-    {"kruskal_wallis", FAMILY "points:i h:f p:f " REMARKS, fill_kruskal_wallis},
-    {"kruskal_wallis_pairs", PAIR "z:f " CORRECTED, fill_rank_pairs},
-    {"paired", PAIR "lower:f upper:f normality_p:f test:s statistic:f " CORRECTED, fill_paired},
+     .of_family = put_anova},
+    {"anova_pairs", PAIR "t:f " CORRECTED, .of_family = put_anova_pairs},
+    {"kruskal_wallis", FAMILY "points:i h:f p:f " REMARKS, .of_family = put_kruskal_wallis},
+    {"kruskal_wallis_pairs", PAIR "z:f " CORRECTED, .of_family = put_rank_pairs},
+    {"paired", PAIR "lower:f upper:f normality_p:f test:s statistic:f " CORRECTED,
+     .of_family = put_paired},
     {0}};

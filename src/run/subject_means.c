@@ -3,15 +3,28 @@
 #define QUOTED(name) #name,
 const char *const sms_measure_names[SMS_MEASURE_COUNT] = {SMS_MEASURES(QUOTED)};
 
+void sms_add_image_measures(const sms_results *results, const sms_task *task,
+                            sms_moments *measures) {
+    const sms_scores *scores = results->scores + task->first_score;
+    for (long i = 0; i < sms_plane_count(task->setup->protocol->shape); i++)
+        for (long metric = 0; scores[i].scored && metric < SMS_METRIC_COUNT; metric++)
+            sms_moments_add(&measures[metric], scores[i].values[metric]);
+}
+
+double sms_tryout_score(const sms_results *results, const sms_task *task) {
+    sms_moments measures[SMS_METRIC_COUNT] = {{0}};
+    if (task->point->tuning->metric == SMS_VELOCITY_RMSE)
+        return sms_velocity_rmse(results, task);
+    sms_add_image_measures(results, task, measures);
+    return sms_moments_mean(&measures[task->point->tuning->metric]);
+}
+
 bool sms_subject_means(const sms_results *results, const sms_task *task,
                        double means[SMS_MEASURE_COUNT]) {
     sms_moments measures[SMS_MEASURE_COUNT] = {{0}};
     const bool counts = task->is_scored && sms_task_has_results(results, task);
     if (counts) {
-        const sms_scores *scores = results->scores + task->first_score;
-        for (long i = 0; i < sms_plane_count(task->setup->protocol->shape); i++)
-            for (long metric = 0; scores[i].scored && metric < SMS_METRIC_COUNT; metric++)
-                sms_moments_add(&measures[metric], scores[i].values[metric]);
+        sms_add_image_measures(results, task, measures);
         sms_add_noise_measures(results, task, measures);
         sms_add_t1_measures(results, task, measures);
         sms_add_curve_measures(results, task, measures);

@@ -30,6 +30,9 @@ extern const char *const sms_measure_names[SMS_MEASURE_COUNT];
 bool sms_subject_means(const sms_results *results, const sms_task *task,
                        double means[SMS_MEASURE_COUNT]);
 
+/* The task's mean of the metric that its point is tuned by. */
+double sms_tryout_score(const sms_results *results, const sms_task *task);
+
 /* What sets a task's scores apart from those of whole slices against the data as they are: a
  * region, fewer slices, or another reference. Only scores with the same basis compare. */
 sms_phrase sms_scoring_basis(const sms_task *task);
@@ -38,6 +41,8 @@ sms_phrase sms_scoring_basis(const sms_task *task);
 static const double sms_lossless_db = 100;
 
 /* Each kind of table adds the values of its own rows. */
+void sms_add_image_measures(const sms_results *results, const sms_task *task,
+                            sms_moments *measures);
 void sms_add_noise_measures(const sms_results *results, const sms_task *task,
                             sms_moments *measures);
 void sms_add_t1_measures(const sms_results *results, const sms_task *task, sms_moments *measures);
@@ -45,5 +50,8 @@ void sms_add_curve_measures(const sms_results *results, const sms_task *task,
                             sms_moments *measures);
 void sms_add_velocity_measures(const sms_results *results, const sms_task *task,
                                sms_moments *measures);
+
+/* The mean of the `rmse` that `velocity_errors` would have for a task's whole slices. */
+double sms_velocity_rmse(const sms_results *results, const sms_task *task);
 
 #endif

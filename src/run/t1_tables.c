@@ -37,25 +37,20 @@ static void put_row(sms_table *table, const sms_task *task, segment_row row) {
     sms_table_put_integer(table, row.unfitted);
     for (long i = 0; i < VALUES; i++)
         sms_table_put_real(table, row.values[i]);
-    sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
+    sms_table_put_oracle(table, task);
 }
 
-static sms_status fill_t1(sms_arena *arena, const void *context, sms_table *table) {
-    (void)arena;
-    const sms_results *results = context;
-    const sms_study *study = results->study;
-    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
-        for (long slice = 0; slice < slices_of(results, task); slice++)
-            for (long segment = 0; segment <= SMS_SEGMENTS; segment++) {
-                const segment_row row = row_of(results, task, slice, segment);
-                if (row.pixels == 0)
-                    continue;
-                sms_table_put_task(table, task);
-                sms_table_put_integer(table, slice);
-                sms_table_put_integer(table, segment);
-                put_row(table, task, row);
-            }
-    return SMS_OK;
+static void put_segments(const sms_results *results, const sms_task *task, sms_table *table) {
+    for (long slice = 0; slice < slices_of(results, task); slice++)
+        for (long segment = 0; segment <= SMS_SEGMENTS; segment++) {
+            const segment_row row = row_of(results, task, slice, segment);
+            if (row.pixels == 0)
+                continue;
+            sms_table_put_task(table, task);
+            sms_table_put_integer(table, slice);
+            sms_table_put_integer(table, segment);
+            put_row(table, task, row);
+        }
 }
 
 /* A slice counts by its segments, or as a whole if it has none. */
@@ -94,27 +89,17 @@ static void summarise(const sms_results *results, const sms_task *first, sms_tab
         return;
     for (long i = 0; i < VALUES; i++)
         total.values[i] = sms_moments_mean(&moments[i]);
-    sms_table_put_text(table, first->subject->dataset->name);
-    sms_table_put_point(table, first->point);
+    sms_table_start_summary(table, first);
     sms_table_put_integer(table, moments[MEAN].count);
     put_row(table, first, total);
     sms_table_put_text(table, first->point->parameters);
-}
-
-static sms_status fill_summary(sms_arena *arena, const void *context, sms_table *table) {
-    (void)arena;
-    const sms_study *study = ((const sms_results *)context)->study;
-    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
-        if (task->subject->index == 0)
-            summarise(context, task, table);
-    return SMS_OK;
 }
 
 #define ROW_COLUMNS                                                                                \
     "pixels:i unfitted:i t1_mean:f t1_sd:f reference_t1_mean:f reference_t1_sd:f oracle:i"
 
 const sms_table_spec sms_t1_tables[] = {
-    {"t1", SMS_TASK_COLUMNS "slice:i segment:i " ROW_COLUMNS, fill_t1},
-    {"t1_summary", "dataset:s " SMS_POINT_COLUMNS "count:i " ROW_COLUMNS " parameters:s",
-     fill_summary},
+    {"t1", SMS_TASK_COLUMNS "slice:i segment:i " ROW_COLUMNS, .of_task = put_segments},
+    {"t1_summary", SMS_SUMMARY_COLUMNS "count:i " ROW_COLUMNS " parameters:s",
+     .of_point = summarise},
     {0}};

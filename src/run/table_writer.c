@@ -46,9 +46,9 @@ void sms_table_put_real(sms_table *table, double value) {
 }
 
 /* Measures the table, and then stores this rank's share of it. */
-static sms_status build(sms_arena *arena, const sms_table_spec *spec, const void *context,
-                        sms_table *table, long *total_rows) {
-    for (const char *at = spec->columns; *at; at += strspn(at, " ")) {
+static sms_status build(sms_arena *arena, const char *columns, sms_table_filler *fill,
+                        const void *context, sms_table *table, long *total_rows) {
+    for (const char *at = columns; *at; at += strspn(at, " ")) {
         column *field = &table->columns[table->column_count++];
         const size_t length = strcspn(at, ":");
         sms_phrase_add(&field->name, "%.*s", (int)length, at);
@@ -58,7 +58,7 @@ static sms_status build(sms_arena *arena, const sms_table_spec *spec, const void
                                             : 1;
         at += length + 2;
     }
-    SMS_TRY(spec->fill(arena, context, table));
+    SMS_TRY(fill(arena, context, table));
     for (long i = 0; i < table->column_count; i++) {
         table->columns[i].offset = table->row_bytes;
         table->row_bytes += table->columns[i].width;
@@ -69,7 +69,7 @@ static sms_status build(sms_arena *arena, const sms_table_spec *spec, const void
     table->row_count = *total_rows * (rank + 1) / ranks - table->first_row;
     table->cells = 0;
     SMS_NEW(arena, table->rows, table->row_count * (long)table->row_bytes);
-    return spec->fill(arena, context, table);
+    return fill(arena, context, table);
 }
 
 static hid_t row_type(sms_arena *arena, const sms_table *table) {
@@ -83,15 +83,15 @@ static hid_t row_type(sms_arena *arena, const sms_table *table) {
     return type;
 }
 
-sms_status sms_table_write(sms_arena *arena, const sms_output_file *output,
-                           const sms_table_spec *spec, const void *context) {
+sms_status sms_table_write(sms_arena *arena, const sms_output_file *output, const char *name,
+                           const char *columns, sms_table_filler *fill, const void *context) {
     const sms_mark mark = sms_arena_mark(arena);
     sms_table table = {.cells = 0};
     long total_rows = 0;
-    SMS_TRY(sms_world_agree(build(arena, spec, context, &table, &total_rows)));
+    SMS_TRY(sms_world_agree(build(arena, columns, fill, context, &table, &total_rows)));
 
     sms_phrase path = {{0}};
-    sms_phrase_add(&path, "/tables/%s", spec->name);
+    sms_phrase_add(&path, "/tables/%s", name);
     const hsize_t total = (hsize_t)total_rows, first = (hsize_t)table.first_row;
     const hsize_t count = (hsize_t)table.row_count;
     const hid_t type = row_type(arena, &table);

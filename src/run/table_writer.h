@@ -6,13 +6,8 @@
 
 typedef struct sms_table sms_table;
 
-typedef struct sms_table_spec {
-    const char *name;
-    /* "name:type" for each column, with spaces between: s for text, i integer, f real */
-    const char *columns;
-    /* Puts every cell, row by row. It is called twice: to measure, and to store. */
-    sms_status (*fill)(sms_arena *arena, const void *context, sms_table *table);
-} sms_table_spec;
+/* Puts every cell, row by row. It is called twice: to measure, and to store. */
+typedef sms_status sms_table_filler(sms_arena *arena, const void *context, sms_table *table);
 
 void sms_table_put_text(sms_table *table, const char *text);
 void sms_table_put_integer(sms_table *table, long value);
@@ -23,8 +18,9 @@ typedef struct sms_output_file {
     hid_t file, links, creation, transfer;
 } sms_output_file;
 
-/* Collective. */
-sms_status sms_table_write(sms_arena *arena, const sms_output_file *output,
-                           const sms_table_spec *spec, const void *context);
+/* Collective. `columns` has "name:type" for each, with spaces between: s for text, i for an
+ * integer, f for a real. */
+sms_status sms_table_write(sms_arena *arena, const sms_output_file *output, const char *name,
+                           const char *columns, sms_table_filler *fill, const void *context);
 
 #endif

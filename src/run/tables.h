@@ -1,13 +1,24 @@
-/* The tables of a results file. */
+/* The tables of a results file. Each *_tables.c declares those of one topic. */
 #ifndef SMS_RUN_TABLES_H
 #define SMS_RUN_TABLES_H
 
-#include "run/results.h"
+#include "run/families.h"
 #include "run/table_writer.h"
 
-/* All end with {0}. Each `fill` takes an sms_results. */
-extern const sms_table_spec sms_tables[], sms_analysis_tables[], sms_t1_tables[],
-    sms_curve_tables[], sms_velocity_tables[], sms_subject_tables[], sms_statistics_tables[];
+typedef struct sms_table_spec {
+    const char *name, *columns; /* as for sms_table_write */
+
+    /* One of these is set, and puts whole rows: any number of them for each task; for each point on
+     * each dataset, given its task on the first subject; for each family; or all at once. */
+    void (*of_task)(const sms_results *results, const sms_task *task, sms_table *table);
+    void (*of_point)(const sms_results *results, const sms_task *first, sms_table *table);
+    sms_family_visitor *of_family;
+    sms_status (*of_study)(sms_arena *arena, const sms_results *results, sms_table *table);
+} sms_table_spec;
+
+/* Collective. */
+sms_status sms_tables_write(sms_arena *arena, const sms_output_file *output,
+                            const sms_results *results);
 
 /* No less than the statistics take in the file. */
 long sms_statistics_bytes(const sms_study *study);
@@ -18,7 +29,14 @@ long sms_statistics_bytes(const sms_study *study);
 void sms_table_put_point(sms_table *table, const sms_point *point);
 void sms_table_put_task(sms_table *table, const sms_task *task);
 
-/* The mean of the `rmse` that `velocity_errors` would have for a task's whole slices. */
-double sms_velocity_rmse(const sms_results *results, const sms_task *task);
+/* A row about a point on a whole dataset starts with these, and ends with "oracle parameters". */
+#define SMS_SUMMARY_COLUMNS "dataset:s " SMS_POINT_COLUMNS
+void sms_table_start_summary(sms_table *table, const sms_task *task);
+void sms_table_end_summary(sms_table *table, const sms_task *task);
+
+void sms_table_put_oracle(sms_table *table, const sms_task *task);
+
+/* A mean, and then its SD. */
+void sms_table_put_moments(sms_table *table, const sms_moments *moments);
 
 #endif

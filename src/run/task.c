@@ -255,8 +255,7 @@ sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_
                             const sms_task *task, const sms_design *design, const float *variance) {
     const sms_protocol *protocol = task->setup->protocol;
     const long together = sms_recipe_groups(&task->setup->recipe, protocol);
-    sms_execution self = {arena, results,
-                          .outcome = &results->outcomes[task - results->study->tasks]};
+    sms_execution self = {arena, results, .outcome = sms_task_outcome(results, task)};
     SMS_TRY(sms_spool_reserve(results->spool, sms_lay_out_arrays(task, self.arrays),
                               &self.spool_offset));
     if (task->point->external)

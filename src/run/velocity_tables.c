@@ -85,31 +85,24 @@ static double baseline_velocity(const sms_task *task, sms_wall_course course, lo
     return other && other->pixels > 0 ? other->velocities[SMS_OF_RESULT][course.component] : NAN;
 }
 
-static sms_status fill_courses(sms_arena *arena, const void *context, sms_table *table) {
-    (void)arena;
-    const sms_results *results = context;
-    const sms_study *study = results->study;
-    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
-        for (long index = 0; index < course_count(results, task); index++) {
-            const sms_wall_course course = course_of(results, task, NULL, index);
-            const sms_task *baseline =
-                sms_baseline_task(results, task, task->point->velocity_baseline);
-            for (long frame = 0; frame < course.frame_count; frame++) {
-                const sms_wall_sample *sample = &course.frames[frame].parts[course.part];
-                if (sample->pixels == 0)
-                    continue;
-                put_course(table, task, index, sample->segment);
-                sms_table_put_integer(table, frame);
-                sms_table_put_integer(table, sample->pixels);
-                for (long source = 0; source < SMS_VELOCITY_SOURCES; source++)
-                    sms_table_put_real(table, sample->velocities[source][course.component]);
-                sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
-                sms_table_put_real(
-                    table,
-                    baseline_velocity(task, course_of(results, task, baseline, index), frame));
-            }
+static void put_courses(const sms_results *results, const sms_task *task, sms_table *table) {
+    for (long index = 0; index < course_count(results, task); index++) {
+        const sms_wall_course course = course_of(results, task, NULL, index);
+        const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
+        for (long frame = 0; frame < course.frame_count; frame++) {
+            const sms_wall_sample *sample = &course.frames[frame].parts[course.part];
+            if (sample->pixels == 0)
+                continue;
+            put_course(table, task, index, sample->segment);
+            sms_table_put_integer(table, frame);
+            sms_table_put_integer(table, sample->pixels);
+            for (long source = 0; source < SMS_VELOCITY_SOURCES; source++)
+                sms_table_put_real(table, sample->velocities[source][course.component]);
+            sms_table_put_oracle(table, task);
+            sms_table_put_real(
+                table, baseline_velocity(task, course_of(results, task, baseline, index), frame));
         }
-    return SMS_OK;
+    }
 }
 
 static void put_agreement(sms_table *table, const sms_task *task, const sms_moments *differences) {
@@ -118,30 +111,24 @@ static void put_agreement(sms_table *table, const sms_task *task, const sms_mome
     sms_table_put_real(table, bias);
     sms_table_put_real(table, bias - reach);
     sms_table_put_real(table, bias + reach);
-    sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
+    sms_table_put_oracle(table, task);
 }
 
-static sms_status fill_errors(sms_arena *arena, const void *context, sms_table *table) {
-    (void)arena;
-    const sms_results *results = context;
-    const sms_study *study = results->study;
-    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
-        const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
-        for (long index = 0; index < course_count(results, task); index++) {
-            sms_moments differences = {0};
-            sms_wall_errors errors;
-            if (!compare(results, task, baseline, index, &errors, &differences))
-                continue;
-            put_course(table, task, index, errors.segment);
-            sms_table_put_real(table, errors.rmse);
-            sms_table_put_integer(table, errors.peak_frame);
-            sms_table_put_real(table, errors.peak_reduction);
-            sms_table_put_real(table, errors.truth_rmse);
-            sms_table_put_real(table, errors.relative_error);
-            put_agreement(table, task, &differences);
-        }
+static void put_errors(const sms_results *results, const sms_task *task, sms_table *table) {
+    const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
+    for (long index = 0; index < course_count(results, task); index++) {
+        sms_moments differences = {0};
+        sms_wall_errors errors;
+        if (!compare(results, task, baseline, index, &errors, &differences))
+            continue;
+        put_course(table, task, index, errors.segment);
+        sms_table_put_real(table, errors.rmse);
+        sms_table_put_integer(table, errors.peak_frame);
+        sms_table_put_real(table, errors.peak_reduction);
+        sms_table_put_real(table, errors.truth_rmse);
+        sms_table_put_real(table, errors.relative_error);
+        put_agreement(table, task, &differences);
     }
-    return SMS_OK;
 }
 
 /* Of one component, over whole slices. */
@@ -183,50 +170,42 @@ static void summarise(const sms_results *results, const sms_task *task, bool ove
     sms_table_put_point(table, first);
     sms_table_put_text(table, sms_component_names[component]);
     sms_table_put_integer(table, sums.rmse.count);
-    sms_table_put_real(table, sms_moments_mean(&sums.rmse));
-    sms_table_put_real(table, sms_moments_sd(&sums.rmse));
-    sms_table_put_real(table, sms_moments_mean(&sums.peak_reduction));
-    sms_table_put_real(table, sms_moments_sd(&sums.peak_reduction));
+    sms_table_put_moments(table, &sums.rmse);
+    sms_table_put_moments(table, &sums.peak_reduction);
     sms_table_put_real(table, sms_moments_mean(&sums.truth_rmse));
     sms_table_put_real(table, sms_moments_mean(&sums.relative_error));
     put_agreement(table, task, &sums.differences);
     sms_table_put_text(table, over_combinations ? first->shared_parameters : first->parameters);
 }
 
-static void put_summaries(const sms_results *results, bool over_combinations, sms_table *table) {
-    const sms_study *study = results->study;
-    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
-        if (task->subject->index == 0 && task->point->velocity &&
-            (!over_combinations || task->point->shared_parameters))
-            for (long component = 0; component < SMS_COMPONENTS; component++)
-                summarise(results, task, over_combinations, component, table);
+static void put_summary(const sms_results *results, const sms_task *first, sms_table *table) {
+    if (!first->point->velocity)
+        return;
+    for (long component = 0; component < SMS_COMPONENTS; component++)
+        summarise(results, first, false, component, table);
 }
 
-static sms_status fill_summary(sms_arena *arena, const void *context, sms_table *table) {
-    (void)arena;
-    put_summaries(context, false, table);
-    return SMS_OK;
-}
-
-static sms_status fill_pooled(sms_arena *arena, const void *context, sms_table *table) {
-    (void)arena;
-    put_summaries(context, true, table);
-    return SMS_OK;
+static void put_pooled(const sms_results *results, const sms_task *first, sms_table *table) {
+    if (!first->point->velocity || !first->point->shared_parameters)
+        return;
+    for (long component = 0; component < SMS_COMPONENTS; component++)
+        summarise(results, first, true, component, table);
 }
 
 #define COURSE_COLUMNS SMS_TASK_COLUMNS "slice:i segment:i component:s "
 #define AGREEMENT_COLUMNS                                                                          \
     "truth_rmse:f relative_error:f bias:f lower_limit:f upper_limit:f oracle:i"
 #define SUMMARY_COLUMNS                                                                            \
-    "dataset:s " SMS_POINT_COLUMNS "component:s count:i rmse_mean:f rmse_sd:f "                    \
-    "peak_reduction_mean:f peak_reduction_sd:f " AGREEMENT_COLUMNS " parameters:s"
+    SMS_SUMMARY_COLUMNS "component:s count:i rmse_mean:f rmse_sd:f "                               \
+                        "peak_reduction_mean:f peak_reduction_sd:f " AGREEMENT_COLUMNS             \
+                        " parameters:s"
 
 const sms_table_spec sms_velocity_tables[] = {
     {"velocity",
      COURSE_COLUMNS "frame:i pixels:i velocity:f reference:f truth:f oracle:i baseline:f",
-     fill_courses},
+     .of_task = put_courses},
     {"velocity_errors", COURSE_COLUMNS "rmse:f peak_frame:i peak_reduction:f " AGREEMENT_COLUMNS,
-     fill_errors},
-    {"velocity_summary", SUMMARY_COLUMNS, fill_summary},
-    {"velocity_pooled", SUMMARY_COLUMNS, fill_pooled},
+     .of_task = put_errors},
+    {"velocity_summary", SUMMARY_COLUMNS, .of_point = put_summary},
+    {"velocity_pooled", SUMMARY_COLUMNS, .of_point = put_pooled},
     {0}};

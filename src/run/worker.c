@@ -6,7 +6,7 @@
 #include "numeric/team.h"
 #include "recon/sense.h"
 #include "run/records.h"
-#include "run/tables.h"
+#include "run/subject_means.h"
 #include "run/task_analyses.h"
 
 #include <stdio.h>
@@ -25,18 +25,6 @@ void sms_worker_clear(sms_worker *self) {
 
 static const sms_design *design_of(const sms_task *task, const sms_job *order) {
     return task->point->optimization ? (const sms_design *)order->payload : NULL;
-}
-
-static double mean_score(const sms_results *results, const sms_task *task) {
-    if (task->point->tuning->metric == SMS_VELOCITY_RMSE)
-        return sms_velocity_rmse(results, task);
-    const sms_shape shape = task->setup->protocol->shape;
-    const sms_scores *scores = results->scores + task->first_score;
-    sms_moments moments = {0};
-    for (long i = 0; i < sms_plane_count(shape); i++)
-        if (scores[i].scored)
-            sms_moments_add(&moments, scores[i].values[task->point->tuning->metric]);
-    return sms_moments_mean(&moments);
 }
 
 /* Each member has scored and spooled its own frames, and left the rest zero. */
@@ -94,7 +82,7 @@ static sms_status do_task(sms_arena *arena, sms_worker *self, sms_job *job) {
     if (sms_team_place() > 0)
         sms_forget_task(self->results, task);
     if (status == SMS_OK && sms_team_place() == 0) {
-        job->score = sms_task_is_tryout(task) ? mean_score(self->results, task) : 0;
+        job->score = sms_task_is_tryout(task) ? sms_tryout_score(self->results, task) : 0;
         self->results->tuning_scores[job->owner] = job->score;
         outcome->done = 1;
         status = keep_task(self, task, spool_offset);
