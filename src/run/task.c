@@ -1,104 +1,11 @@
 #include "run/task.h"
 
-#include "analyse/phase_difference.h"
 #include "core/log.h"
 #include "numeric/team.h"
-#include "numeric/vector.h"
 #include "run/task_analyses.h"
 #include "run/task_arrays.h"
+#include "run/task_scores.h"
 #include "run/task_velocities.h"
-
-/* One slice of a reconstruction. */
-typedef struct result_plane {
-    long band, frame, encoding;
-    const cfloat *coils;
-    const cfloat *first_encoding; /* the same of that, if the task measures velocities */
-    sms_convergence convergence;
-} result_plane;
-
-static void measure_curves(const sms_execution *self, sms_plane_id id, const float *image,
-                           const float *reference, uint8_t *inside) {
-    const sms_task *task = self->station->task;
-    const sms_shape shape = self->station->protocol->shape;
-    for (long curve = 0; curve < task->point->curves->count; curve++) {
-        sms_subject_mark_region(self->station->scanner.subject,
-                                &task->point->curves->regions[curve], id.slice, id.frame, inside);
-        self->results->curve_samples[task->first_curve_sample +
-                                     (curve * shape.slices + id.slice) * shape.frames + id.frame] =
-            sms_curve_measure(image, reference, inside, sms_pixels(shape));
-    }
-}
-
-static sms_status compare_phases(const sms_execution *self, result_plane result,
-                                 const cfloat *reference, long index) {
-    const sms_shape shape = self->station->protocol->shape;
-    float *error;
-    SMS_NEW(self->arena, error, sms_pixels(shape));
-    for (long i = 0; i < sms_pixels(shape); i++)
-        error[i] = NAN;
-    if (sms_execution_compares_coils(self))
-        SMS_TRY(sms_relative_error(self->arena, reference, result.coils, shape, error));
-    if (self->motion)
-        SMS_TRY(sms_motion_add(
-            self, result.band, result.frame, result.encoding,
-            (sms_encoded_planes){result.first_encoding, result.coils, reference, error}));
-    return sms_execution_save(self, SMS_SAVE_RELATIVE_ERROR, index, sms_plane_count(shape), error);
-}
-
-static sms_status score_plane(const sms_execution *self, result_plane result) {
-    const sms_station *station = self->station;
-    const sms_point *point = station->task->point;
-    /* With a g-factor to report, that is the answer, and the image is the best there is. */
-    if (result.convergence.singular && (!point->noise || sms_task_is_tryout(station->task)))
-        return SMS_FAIL(SMS_NUMERIC_ERROR,
-                        "the system is singular; raise tikhonov, or acquire more lines");
-    const sms_mark mark = sms_arena_mark(self->arena);
-    const sms_shape shape = station->protocol->shape;
-    const sms_plane_id id = {station->scanner.slices[result.band], result.frame, result.encoding};
-    const long index = sms_plane_index(shape, id), planes = sms_plane_count(shape),
-               pixels = sms_pixels(shape);
-    sms_scores *scores = self->results->scores + station->task->first_score + index;
-    cfloat *reference;
-    float *reference_image, *image;
-    uint8_t *inside;
-    SMS_NEW(self->arena, reference, sms_plane_samples(shape));
-    SMS_NEW(self->arena, inside, pixels);
-    if (self->series && id.encoding == 0) {
-        image = sms_execution_series(self, result.band) + id.frame * pixels;
-        reference_image = image + shape.frames * pixels;
-    } else {
-        SMS_NEW(self->arena, reference_image, pixels);
-        SMS_NEW(self->arena, image, pixels);
-    }
-    const sms_scanner scanner = sms_scanner_for_encoding(&station->scanner, id.encoding);
-    const bool has_reference = sms_task_has_reference(station->task);
-    for (long i = 0; !has_reference && i < pixels; i++)
-        reference_image[i] = NAN;
-    if (has_reference) {
-        SMS_TRY(sms_scanner_reference(self->arena, &scanner, result.band, id.frame, reference));
-        SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, reference_image));
-    }
-    SMS_TRY(sms_root_sum_of_squares(self->arena, result.coils, shape, image));
-    scores->convergence = result.convergence;
-    scores->scored = has_reference &&
-                     (!point->region || sms_subject_mark_region(scanner.subject, point->region,
-                                                                id.slice, id.frame, inside) > 0);
-    if (scores->scored)
-        SMS_TRY(sms_score(self->arena, shape, (sms_scored_plane){reference, reference_image},
-                          (sms_scored_plane){result.coils, image}, point->region ? inside : NULL,
-                          scores->values));
-    if (!sms_execution_compares_coils(self))
-        scores->values[SMS_SER_DB] = NAN;
-    if (point->curves && id.encoding == 0)
-        measure_curves(self, id, image, reference_image, inside);
-    if (self->motion || self->arrays[SMS_SAVE_RELATIVE_ERROR].bytes > 0)
-        SMS_TRY(compare_phases(self, result, reference, index));
-    SMS_TRY(sms_execution_save(self, SMS_SAVE_IMAGE, index, planes, image));
-    SMS_TRY(sms_execution_save(self, SMS_SAVE_REFERENCE, index, planes, reference_image));
-    SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_KSPACE, index, planes, result.coils));
-    sms_arena_release(self->arena, mark);
-    return SMS_OK;
-}
 
 static bool is_shared_series(const sms_task *task) {
     return sms_task_spreads_frames(task) && task->setup->recipe.needs.scope == SMS_SERIES;
@@ -117,70 +24,71 @@ static sms_status read_external(const sms_execution *self, long encoding, const 
     return SMS_OK;
 }
 
-/* The batch's items are [station][frame], and it has their frames and room for their images. */
-static sms_status run_encoding(sms_execution *self, const sms_workshop *workshop, long encoding,
-                               sms_batch batch, const cfloat *first_encoding) {
-    sms_arena *arena = self->arena;
-    const sms_mark mark = sms_arena_mark(arena);
+static sms_status save_acquired(const sms_execution *self, const sms_workshop *workshop,
+                                long encoding, const sms_batch *batch) {
     const sms_protocol *protocol = workshop->stations->protocol;
-    const long multiband = protocol->encoding.multiband, plane = sms_plane_samples(protocol->shape);
-    const long length = batch.count / workshop->station_count;
+    const long length = batch->count / workshop->station_count;
     sms_shape scans = protocol->shape;
     scans.slices = protocol->group_count;
-    cfloat *acquired;
-    SMS_NEW(arena, batch.convergence, batch.count);
-    SMS_NEW(arena, acquired, batch.count * sms_grid_samples(protocol));
-    for (long item = 0; item < batch.count; item++) {
-        cfloat *lines = acquired + item * sms_grid_samples(protocol);
-        self->station = &workshop->stations[item / length];
-        const sms_scanner scanner = sms_scanner_for_encoding(&self->station->scanner, encoding);
-        const sms_plane_id id = {self->station->group, batch.frames[item], encoding};
-        SMS_TRY(sms_scanner_acquire(arena, &scanner, id.frame, batch.images, lines));
+    for (long item = 0; item < batch->count; item++) {
+        const sms_plane_id id = {workshop->stations[item / length].group, batch->frames[item],
+                                 encoding};
         SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_ACQUIRED, sms_plane_index(scans, id),
-                                           sms_plane_count(scans), lines));
+                                           sms_plane_count(scans),
+                                           batch->acquired + item * sms_grid_samples(protocol)));
     }
-    sms_vector_zero(batch.images, length > 0 ? multiband * plane
-                                             : 0); /* the scanner borrowed them for the reference */
+    return SMS_OK;
+}
+
+/* Acquires, reconstructs into `images`, and scores. */
+static sms_status run_encoding(sms_execution *self, const sms_workshop *workshop, sms_share frames,
+                               long encoding, cfloat *images, const cfloat *first_encoding) {
+    sms_arena *arena = self->arena;
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_station *stations = workshop->stations;
+    const long multiband = stations->protocol->encoding.multiband;
+    const long plane = sms_plane_samples(stations->protocol->shape);
+    sms_batch batch;
+    SMS_TRY(sms_stations_acquire(arena, stations, workshop->station_count, frames, encoding, images,
+                                 &batch));
+    SMS_TRY(save_acquired(self, workshop, encoding, &batch));
+
     const double start = sms_clock();
-    if (self->query && encoding == 0 && self->query->frame >= batch.frames[0] &&
-        self->query->frame < batch.frames[0] + length)
+    if (self->query && encoding == 0 && sms_share_has(frames, self->query->frame))
         batch.query = self->query;
-    batch.acquired = acquired;
-    sms_team_work_together(is_shared_series(workshop->stations->task));
-    SMS_TRY(self->external.task
-                ? read_external(self, encoding, &batch)
-                : sms_reconstruct(arena, workshop->stations->reconstructor, &batch));
+    sms_team_work_together(is_shared_series(stations->task));
+    SMS_TRY(self->external.task ? read_external(self, encoding, &batch)
+                                : sms_reconstruct(arena, stations->reconstructor, &batch));
     sms_team_work_together(false);
     self->outcome->apply_seconds += sms_clock() - start;
+
     for (long i = 0; i < batch.count * multiband; i++) {
         const long item = i / multiband;
-        self->station = &workshop->stations[item / length];
-        SMS_TRY(score_plane(self, (result_plane){i % multiband, batch.frames[item], encoding,
-                                                 batch.images + i * plane,
-                                                 first_encoding ? first_encoding + i * plane : NULL,
-                                                 batch.convergence[item]}));
+        const sms_result_plane result = {i % multiband,
+                                         batch.frames[item],
+                                         encoding,
+                                         images + i * plane,
+                                         first_encoding ? first_encoding + i * plane : NULL,
+                                         batch.convergence[item]};
+        self->station = &stations[item / frames.count];
+        SMS_TRY(sms_execution_score(self, result));
     }
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
-static sms_status run_batch(sms_execution *self, const sms_workshop *workshop, long first_frame,
-                            long length) {
+static sms_status run_batch(sms_execution *self, const sms_workshop *workshop, sms_share frames) {
     const sms_mark mark = sms_arena_mark(self->arena);
     const sms_protocol *protocol = workshop->stations->protocol;
-    const long count = workshop->station_count * length;
     const cfloat *first_encoding = NULL;
-    long *frames;
-    SMS_NEW(self->arena, frames, count);
-    for (long item = 0; item < count; item++)
-        frames[item] = first_frame + item % length;
     for (long encoding = 0; encoding < protocol->shape.encodings; encoding++) {
         const sms_mark before_images = sms_arena_mark(self->arena);
-        sms_batch batch = {count, frames};
-        SMS_NEW(self->arena, batch.images, count * sms_group_samples(protocol));
-        SMS_TRY(run_encoding(self, workshop, encoding, batch, first_encoding));
+        cfloat *images;
+        SMS_NEW(self->arena, images,
+                workshop->station_count * frames.count * sms_group_samples(protocol));
+        SMS_TRY(run_encoding(self, workshop, frames, encoding, images, first_encoding));
         if (self->motion && encoding == 0)
-            first_encoding = batch.images;
+            first_encoding = images;
         else
             sms_arena_release(self->arena, before_images);
     }
@@ -237,7 +145,8 @@ static sms_status run_stations(sms_execution *self, const sms_workshop *workshop
         !recipe->needs.inexact)
         SMS_TRY(sms_pose_noise_query(self, variance != NULL));
     for (long done = 0; done < own.count || (done == 0 && is_shared_series(task)); done += batch)
-        SMS_TRY(run_batch(self, workshop, own.first + done, sms_min(batch, own.count - done)));
+        SMS_TRY(run_batch(self, workshop,
+                          (sms_share){own.first + done, sms_min(batch, own.count - done)}));
     if (spreads && task->point->maps_t1)
         SMS_TRY(sms_team_merge(self->series, series_pixels(task) * (long)sizeof *self->series));
     if (spreads && task->point->velocity)

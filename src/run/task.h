@@ -30,11 +30,4 @@ static inline float *sms_execution_series(const sms_execution *self, long band) 
                               protocol->shape.frames * sms_pixels(protocol->shape);
 }
 
-/* Whether its images can be compared with the reference coil by coil. */
-static inline bool sms_execution_compares_coils(const sms_execution *self) {
-    const sms_task *task = self->station->task;
-    return sms_task_has_reference(task) &&
-           (!task->point->external || sms_external_has_coils(task->point));
-}
-
 #endif

@@ -108,26 +108,15 @@ static sms_status set_up_station(sms_workshop *self, const sms_design *design,
     const sms_task *task = station->task;
     /* One member's memo could spare it a step that the others wait for it in. */
     sms_memo *memo = task->point->siblings > 1 && sms_team_size() == 1 ? &self->memo : NULL;
-    sms_calibration *calibration;
     sms_protocol *designed;
     self->memo.budget = SMS_SHARED_WORK_BYTES;
-    SMS_NEW(arena, calibration, 1);
     SMS_NEW(arena, designed, 1);
     if (design)
         SMS_TRY(sms_design_apply(arena, design, task->setup->protocol, designed));
     station->protocol = design ? designed : task->setup->protocol;
-    SMS_TRY(sms_scanner_create(arena, &self->subject, station->protocol, station->group,
-                               &station->scanner));
-    station->scanner.frames = sms_own_frames(task);
-    SMS_TRY(sms_scanner_calibrate(arena, &station->scanner, task->setup->recipe.needs.given_maps,
-                                  memo, calibration));
-    const double start = sms_clock();
-    SMS_TRY(sms_reconstructor_create(arena, &task->setup->recipe, station->protocol, calibration,
-                                     reconstructor));
-    self->prepare_seconds += sms_clock() - start;
-    station->reconstructor = reconstructor;
-    station->calibration = calibration;
-    station->maps = reconstructor->maps;
+    SMS_TRY(sms_station_prepare(arena, station, &self->subject, &task->setup->recipe,
+                                sms_own_frames(task), memo, reconstructor));
+    self->prepare_seconds += station->prepare_seconds;
     if (!task->point->noise || sms_task_is_tryout(task))
         return SMS_OK;
     if (!task->point->recipe.method->maps)

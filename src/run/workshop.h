@@ -3,22 +3,7 @@
 #ifndef SMS_RUN_WORKSHOP_H
 #define SMS_RUN_WORKSHOP_H
 
-#include "acquire/scanner.h"
-#include "analyse/gfactor.h"
-#include "study/study.h"
-
-typedef struct sms_station {
-    const sms_task *task;
-    long group;
-    const sms_protocol *protocol;
-    sms_scanner scanner;
-    const sms_calibration *calibration;
-    long place;                             /* among the stations */
-    const sms_reconstructor *reconstructor; /* in a list of theirs */
-    const cfloat *maps;    /* the method's, or those that combine coils for its noise or its
-                              regulariser; or NULL */
-    sms_geometry geometry; /* if the task measures noise */
-} sms_station;
+#include "run/station.h"
 
 /* Starts as {study}. */
 typedef struct sms_workshop {
