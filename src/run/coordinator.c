@@ -1,21 +1,13 @@
 #include "run/coordinator.h"
 
-#include "core/log.h"
 #include "run/queue.h"
-#include "run/replica_sums.h"
+#include "run/replica_board.h"
 #include "run/search_board.h"
 #include "study/tuning.h"
-
-#include <string.h>
-#include <unistd.h>
 
 /* Only for the estimate of the time left: a task's replicas count as this many tasks, and a
  * generation of a search as this many. */
 static const double replicas_weight = 20, generation_weight = 2;
-
-/* Replicas are saved when they have so many seconds of work to lose, but for no more than a share
- * of the time. */
-static const double seconds_to_risk = 0.25, saving_share = 0.02;
 
 /* On many ranks a run ends with its longest task, so likely long ones go first. On a few, that
  * would only load each subject more often. */
@@ -30,11 +22,8 @@ struct sms_coordinator {
     sms_arena messages;
     sms_queue *queues[TIERS];
     sms_search_board *searches;
+    sms_replica_board *replicas;
     long ranks;
-    sms_replica_sums **sums_of;  /* each rank: those that it last worked on, or NULL */
-    sms_replica_sums *open_sums; /* a list of all */
-    const char *folder;          /* of the journal, or NULL */
-    double may_save_at;
     bool is_stopping;
     const char *fault;
     long *tryouts_left; /* of each tuning */
@@ -66,7 +55,8 @@ static void end_task(sms_coordinator *self, bool failed) {
     self->work_done++;
 }
 
-static void fail_task(sms_coordinator *self, const sms_task *task, const char *error) {
+static void fail_task(void *context, const sms_task *task, const char *error) {
+    sms_coordinator *self = context;
     const long index = task - self->study->tasks;
     self->results->outcomes[index].failed = 1;
     self->results->outcomes[index].done = 0;
@@ -122,19 +112,8 @@ static void end_tuning(sms_coordinator *self, const sms_tuning *tuning) {
         }
 }
 
-static void close_sums(sms_coordinator *self, sms_replica_sums *sums) {
-    sms_replica_sums **link = &self->open_sums;
-    while (*link != sums)
-        link = &(*link)->next;
-    *link = sums->next;
-    sms_replica_sums_free(sums);
-}
-
-static void free_coordinator(void *resource) {
-    sms_coordinator *self = resource;
-    while (self->open_sums)
-        close_sums(self, self->open_sums);
-    sms_arena_free(&self->messages);
+static void free_messages(void *messages) {
+    sms_arena_free(messages);
 }
 
 /* Of a tuning's rivals on a subject that it does not tune on, one runs. */
@@ -160,16 +139,16 @@ sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, sms_jo
     const sms_study *study = results->study;
     sms_coordinator *self;
     SMS_NEW(arena, self, 1);
-    *self = (sms_coordinator){results, study, .ranks = ranks,
-                              .folder = journal ? results->journal_folder : NULL};
+    *self = (sms_coordinator){results, study, .ranks = ranks};
     *coordinator = self;
-    SMS_TRY(sms_arena_defer(arena, free_coordinator, self));
-    SMS_NEW_POINTERS(arena, self->sums_of, ranks);
+    SMS_TRY(sms_arena_defer(arena, free_messages, &self->messages));
     SMS_NEW(arena, self->tryouts_left, study->tuning_count);
     for (long tier = 0; tier < TIERS; tier++)
         SMS_TRY(sms_queue_create(arena, study, ranks, &self->queues[tier]));
     SMS_TRY(
         sms_search_board_create(arena, results, journal, ranks, end_search, self, &self->searches));
+    SMS_TRY(sms_replica_board_create(arena, results, journal ? results->journal_folder : NULL,
+                                     ranks, fail_task, self, &self->replicas));
     count_work(self);
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
         if (sms_task_is_in_part(results, task) &&
@@ -179,81 +158,23 @@ sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, sms_jo
     return SMS_OK;
 }
 
-static void add_payload(sms_job *order, const void *bytes, long size) {
-    memcpy((char *)order->payload + order->bytes, bytes, (size_t)size);
-    order->bytes += size;
-}
-
-static void start_order(const sms_coordinator *self, sms_job_kind kind, const sms_task *task,
-                        sms_job *order) {
-    *order = (sms_job){kind, .owner = task - self->study->tasks};
-    if (!task->point->optimization)
-        return;
-    add_payload(order, self->results->designs[task->decision],
-                sms_design_bytes(task->setup->protocol));
-    if (self->study->searches[task->decision].task == task)
-        order->seconds = self->results->searches[task->decision].seconds;
-}
-
-static void forget_sums(const sms_coordinator *self, const sms_replica_sums *sums, long but_rank) {
-    for (long rank = 0; rank < self->ranks; rank++)
-        if (self->sums_of[rank] == sums && rank != but_rank)
-            self->sums_of[rank] = NULL;
-}
-
-/* The rank that returns the last part still holds the calibration, so it gets the rest of the task.
- */
-static bool continue_replicas(sms_coordinator *self, long rank, sms_job *order) {
-    sms_replica_sums *sums = self->sums_of[rank];
-    if (sums && sms_replica_sums_dealable(sums, self->ranks) > 0) {
-        start_order(self, SMS_REPLICA_JOB, sums->task, order);
-        order->part = sums->dealt++;
-        return true;
-    }
-    self->sums_of[rank] = NULL;
-    if (!sums || sums->returned < sums->parts)
-        return false;
-    start_order(self, SMS_TASK_JOB, sums->task, order);
-    add_payload(order, sums->variance, sms_replica_variance_bytes(sums->task));
-    order->seconds += sums->seconds;
-    close_sums(self, sums);
-    return true;
-}
-
 static bool start_task(sms_coordinator *self, long rank, sms_job *order) {
     for (long index; first_queue(self) && (index = sms_queue_take(first_queue(self), rank)) >= 0;) {
         const sms_task *task = &self->study->tasks[index];
         if (!has_replicas(task)) {
-            start_order(self, SMS_TASK_JOB, task, order);
+            sms_order_start(order, SMS_TASK_JOB, self->results, task);
             return true;
         }
-        sms_replica_sums *sums;
-        if (sms_replica_sums_create(task, &self->results->keys.tasks[index], self->folder, &sums) ==
-            SMS_OK) {
-            sums->next = self->open_sums;
-            self->open_sums = self->sums_of[rank] = sums;
-            self->work -= replicas_weight * (double)sums->added / (double)sums->parts;
-            return continue_replicas(self, rank, order);
-        }
+        if (sms_replica_board_start(self->replicas, rank, task) == SMS_OK)
+            return sms_replica_board_deal(self->replicas, rank, order);
         fail_task(self, task, sms_error_message());
     }
     return false;
 }
 
-static sms_replica_sums *neediest_sums(const sms_coordinator *self) {
-    sms_replica_sums *neediest = NULL;
-    long most_left = 0;
-    for (sms_replica_sums *sums = self->open_sums; sums; sums = sums->next)
-        if (sms_replica_sums_dealable(sums, self->ranks) > most_left) {
-            most_left = sms_replica_sums_dealable(sums, self->ranks);
-            neediest = sums;
-        }
-    return neediest;
-}
-
 static bool join_replicas(sms_coordinator *self, long rank, sms_job *order) {
-    self->sums_of[rank] = neediest_sums(self);
-    return continue_replicas(self, rank, order);
+    sms_replica_board_join(self->replicas, rank);
+    return sms_replica_board_deal(self->replicas, rank, order);
 }
 
 static bool is_over(const sms_coordinator *self) {
@@ -262,49 +183,16 @@ static bool is_over(const sms_coordinator *self) {
 
 bool sms_coordinator_has_orders(const sms_coordinator *self) {
     return is_over(self) || first_queue(self) || sms_search_board_has_work(self->searches) ||
-           neediest_sums(self);
+           sms_replica_board_has_work(self->replicas);
 }
 
 bool sms_coordinator_deal(sms_coordinator *self, long rank, sms_job *order) {
-    if (!self->is_stopping && (continue_replicas(self, rank, order) ||
+    if (!self->is_stopping && (sms_replica_board_deal(self->replicas, rank, order) ||
                                sms_search_board_deal(self->searches, rank, order) ||
                                start_task(self, rank, order) || join_replicas(self, rank, order)))
         return true;
     *order = (sms_job){SMS_NO_JOB};
     return is_over(self);
-}
-
-static void save_sums(sms_coordinator *self, sms_replica_sums *sums) {
-    const double start = sms_clock();
-    if (sms_replica_sums_save(sums) != SMS_OK)
-        note_fault(self, sms_error_message());
-    self->may_save_at = start + (sms_clock() - start) / saving_share;
-}
-
-static void collect_replicas(sms_coordinator *self, long rank, const sms_job *reply) {
-    sms_replica_sums *sums = self->sums_of[rank];
-    sms_replica_sums_collect(sums, reply);
-    self->work_done += replicas_weight / (double)sums->parts;
-    const bool is_whole = sums->added == sums->parts;
-    if (sms_clock() > sums->saved_at + seconds_to_risk &&
-        (is_whole || sms_clock() > self->may_save_at))
-        save_sums(self, sums);
-    if (sums->returned < sums->parts)
-        return;
-    forget_sums(self, sums, sums->error[0] ? -1 : rank);
-    if (sums->error[0]) {
-        fail_task(self, sums->task, sums->error);
-        close_sums(self, sums);
-    }
-}
-
-static void remove_saved_sums(sms_coordinator *self, long task) {
-    const sms_mark mark = sms_arena_mark(&self->messages);
-    const char *path;
-    if (sms_journal_path(&self->messages, self->folder, self->results->keys.tasks[task].whole,
-                         ".sums", &path) == SMS_OK)
-        unlink(path);
-    sms_arena_release(&self->messages, mark);
 }
 
 static void collect_task(sms_coordinator *self, const sms_job *reply) {
@@ -314,8 +202,8 @@ static void collect_task(sms_coordinator *self, const sms_job *reply) {
         fail_task(self, task, (const char *)reply->payload);
     else
         end_task(self, false);
-    if (!failed && self->folder && has_replicas(task))
-        remove_saved_sums(self, reply->owner);
+    if (!failed && has_replicas(task))
+        sms_replica_board_remove(self->replicas, reply->owner);
     if (sms_task_is_tryout(task))
         self->results->tuning_scores[reply->owner] = failed ? NAN : reply->score;
     end_tryout(self, task);
@@ -328,10 +216,11 @@ void sms_coordinator_collect(sms_coordinator *self, long rank, const sms_job *re
         self->is_stopping = true;
     else if (reply->kind == SMS_TRIAL_JOB)
         sms_search_board_collect(self->searches, reply);
-    else if (reply->kind == SMS_REPLICA_JOB)
-        collect_replicas(self, rank, reply);
     else if (reply->kind == SMS_TASK_JOB)
         collect_task(self, reply);
+    else if (reply->kind == SMS_REPLICA_JOB &&
+             sms_replica_board_collect(self->replicas, rank, reply) != SMS_OK)
+        note_fault(self, sms_error_message());
     if (sms_search_board_fault(self->searches))
         note_fault(self, sms_search_board_fault(self->searches));
 }
@@ -350,15 +239,17 @@ static void withdraw_undecided(const sms_coordinator *self) {
 
 sms_status sms_coordinator_finish(sms_coordinator *self) {
     withdraw_undecided(self);
-    for (sms_replica_sums *sums = self->open_sums; sums && !self->fault; sums = sums->next)
-        save_sums(self, sums);
+    if (!self->fault && sms_replica_board_save(self->replicas) != SMS_OK)
+        note_fault(self, sms_error_message());
     return self->fault ? SMS_FAIL(SMS_IO_ERROR, "%s", self->fault) : SMS_OK;
 }
 
 sms_tally sms_coordinator_tally(const sms_coordinator *self) {
+    const double done = self->work_done +
+                        replicas_weight * sms_replica_board_progress(self->replicas) +
+                        generation_weight * (double)sms_search_board_progress(self->searches);
+    const double work = self->work - replicas_weight * sms_replica_board_restored(self->replicas);
     sms_tally tally = self->tally;
-    tally.share =
-        (self->work_done + generation_weight * (double)sms_search_board_progress(self->searches)) /
-        fmax(self->work, 1);
+    tally.share = done / fmax(work, 1);
     return tally;
 }

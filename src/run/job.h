@@ -3,6 +3,7 @@
 #define SMS_RUN_JOB_H
 
 #include "analyse/search.h"
+#include "run/results.h"
 
 /* An order's payload starts with a design, if the job belongs to an optimisation. The reply to a
  * job that failed holds its error. */
@@ -32,5 +33,10 @@ typedef struct sms_job {
     sms_fitness fitness;
     max_align_t payload[];
 } sms_job;
+
+/* An order for a task or its replicas, and then more of its payload. */
+void sms_order_start(sms_job *order, sms_job_kind kind, const sms_results *results,
+                     const sms_task *task);
+void sms_order_add(sms_job *order, const void *bytes, long size);
 
 #endif
