@@ -1,28 +1,9 @@
 #include "data/mrd_layout.h"
 
 #include "core/log.h"
+#include "data/mrd_axes.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-enum {
-    COUNTER_VALUES = 1 << 16,
-    MOST_DRIFT = 5 /* mm, that a slice may follow the breathing without a warning */
-};
-
-/* From slowest to fastest within a frame or an encoding. */
-typedef enum counter {
-    SLICE,
-    REPETITION,
-    PHASE,
-    AVERAGE,
-    SET,
-    CONTRAST,
-    COUNTERS
-} counter;
-
-static const char *const counter_names[] = {"slice",   "repetition", "phase",
-                                            "average", "set",        "contrast"};
 
 typedef enum role {
     SKIPPED,
@@ -35,26 +16,8 @@ typedef struct sorter {
     const sms_mrd_head *heads;
     long count;
     role *roles;
-    counter extra; /* of frames; or COUNTERS */
-    /* The values that each counter takes, numbered from 0 without gaps. */
-    int32_t *ranks[COUNTERS];
-    long lengths[COUNTERS];
+    sms_mrd_axes *axes;
 } sorter;
-
-static long value_of(const sms_mrd_head *head, counter which) {
-    const sms_mrd_counters *idx = &head->idx;
-    const uint16_t values[] = {idx->slice,   idx->repetition, idx->phase,
-                               idx->average, idx->set,        idx->contrast};
-    return values[which];
-}
-
-static bool counts_frames(const sorter *self, counter which) {
-    return which == REPETITION || which == PHASE || which == self->extra;
-}
-
-static bool counts_encodings(const sorter *self, counter which) {
-    return which >= SET && which != self->extra;
-}
 
 static sms_status assign_roles(const sorter *self, sms_steps *steps) {
     long skipped = 0;
@@ -99,89 +62,6 @@ static sms_status check_alike(const sorter *self, const sms_mrd_layout *layout) 
                             first->active_channels, first->encoding_space_ref);
     }
     return SMS_OK;
-}
-
-static void rank_counters(sorter *self, const sms_mrd_layout *layout) {
-    for (counter which = SLICE; which < COUNTERS; which++) {
-        int32_t *ranks = self->ranks[which];
-        memset(ranks, 0, COUNTER_VALUES * sizeof *ranks);
-        for (long i = 0; i < layout->line_count; i++)
-            ranks[value_of(&self->heads[layout->lines[i].acquisition], which)] = 1;
-        self->lengths[which] = 0;
-        for (long value = 0; value < COUNTER_VALUES; value++)
-            ranks[value] = ranks[value] ? (int32_t)self->lengths[which]++ : -1;
-    }
-}
-
-static void order_slices(const sorter *self, const sms_mrd_layout *layout, sms_steps *steps) {
-    const long count = self->lengths[SLICE];
-    const sms_mrd_head *slices[SMS_MAX_SLICES];
-    long order[SMS_MAX_SLICES];
-    for (long slice = 0; slice < count; slice++)
-        slices[slice] = self->heads;
-    for (long i = layout->line_count - 1; i >= 0; i--) {
-        const sms_mrd_head *head = &self->heads[layout->lines[i].acquisition];
-        slices[self->ranks[SLICE][head->idx.slice]] = head;
-    }
-    for (long i = 0; steps && i < layout->line_count; i++) {
-        const sms_mrd_head *head = &self->heads[layout->lines[i].acquisition],
-                           *first = slices[self->ranks[SLICE][head->idx.slice]];
-        const double drift = fabs(sms_mrd_depth(head, first) - sms_mrd_depth(first, first));
-        if (drift > MOST_DRIFT) {
-            sms_warn("acquisitions with slice counter %d lie %.0f mm apart; check that the "
-                     "converter kept the slices apart",
-                     head->idx.slice, drift);
-            break;
-        }
-    }
-    if (count < 2)
-        return;
-    if (!sms_mrd_order_by_depth(slices, count, order)) {
-        sms_steps_add(steps, "slice order", "by their counter, as their positions form no stack");
-        return;
-    }
-    sms_phrase list = {{0}};
-    for (long place = 0; place < count; place++) {
-        self->ranks[SLICE][slices[order[place]]->idx.slice] = (int32_t)place;
-        sms_phrase_add(&list, "%s%d", place ? ", " : "", slices[order[place]]->idx.slice);
-    }
-    sms_steps_add(steps, "slice order", "by position, which gives the counters %s", list.text);
-}
-
-static sms_status measure(const sorter *self, sms_mrd_layout *layout) {
-    double frames = 1, encodings = 1;
-    for (counter which = REPETITION; which < COUNTERS && !layout->is_calibration; which++) {
-        frames *= counts_frames(self, which) ? (double)self->lengths[which] : 1;
-        encodings *= counts_encodings(self, which) ? (double)self->lengths[which] : 1;
-    }
-    const long slices = self->lengths[SLICE];
-    const long coils = self->heads[layout->lines[0].acquisition].active_channels;
-    if (slices > SMS_MAX_SLICES || frames > SMS_MAX_FRAMES || encodings > SMS_MAX_ENCODINGS ||
-        coils < 1 || coils > SMS_MAX_COILS)
-        return SMS_FAIL(SMS_BAD_INPUT,
-                        "it has %ld slices, %.0f frames, %.0f encodings and %ld coils, and the "
-                        "limits are %d, %d, %d and %d; split the scan%s",
-                        slices, frames, encodings, coils, SMS_MAX_SLICES, SMS_MAX_FRAMES,
-                        SMS_MAX_ENCODINGS, SMS_MAX_COILS,
-                        encodings > SMS_MAX_ENCODINGS ? ", or set 'frames_from'" : "");
-    if ((double)slices * frames * encodings > (double)layout->line_count)
-        return SMS_FAIL(SMS_BAD_INPUT,
-                        "its counters make %.0f images out of %ld lines; convert the scan again",
-                        (double)slices * frames * encodings, layout->line_count);
-    layout->shape = (sms_shape){slices, (long)frames, coils, .encodings = (long)encodings};
-    return SMS_OK;
-}
-
-static long plane_of(const sorter *self, const sms_mrd_layout *layout, const sms_mrd_head *head) {
-    sms_plane_id id = {self->ranks[SLICE][head->idx.slice]};
-    for (counter which = REPETITION; which < COUNTERS; which++) {
-        const long rank = self->ranks[which][value_of(head, which)];
-        if (counts_frames(self, which))
-            id.frame = id.frame * self->lengths[which] + rank;
-        else if (counts_encodings(self, which))
-            id.encoding = id.encoding * self->lengths[which] + rank;
-    }
-    return sms_plane_index(layout->shape, id);
 }
 
 static int compare_lines(const void *first, const void *second) {
@@ -261,23 +141,20 @@ static void keep_first_calibration(const sorter *self, sms_mrd_layout *layout) {
     for (long i = layout->line_count - 1; i >= 0; i--) {
         const long index = layout->lines[i].acquisition;
         if (self->roles[index] == CALIBRATING)
-            firsts[self->ranks[SLICE][self->heads[index].idx.slice]] = &self->heads[index];
+            firsts[sms_mrd_axes_slice(self->axes, &self->heads[index])] = &self->heads[index];
     }
     for (long i = 0; i < layout->line_count; i++) {
         const sms_mrd_head *head = &self->heads[layout->lines[i].acquisition];
-        const long slice = layout->lines[i].plane = self->ranks[SLICE][head->idx.slice];
+        const long slice = layout->lines[i].plane = sms_mrd_axes_slice(self->axes, head);
         firsts[slice] = firsts[slice] ? firsts[slice] : head;
-        bool is_alike = true;
-        for (counter which = REPETITION; which < COUNTERS; which++)
-            is_alike &= which == AVERAGE || value_of(head, which) == value_of(firsts[slice], which);
-        if (is_alike)
+        if (sms_mrd_same_image(head, firsts[slice]))
             layout->lines[kept++] = layout->lines[i];
     }
     layout->line_count = kept;
 }
 
 /* Takes the acquisitions whose role is from `first` to `last`. */
-static sms_status gather(sorter *self, role first, role last, sms_steps *steps,
+static sms_status gather(const sorter *self, role first, role last, sms_steps *steps,
                          sms_mrd_layout *layout) {
     layout->line_count = 0;
     for (long i = 0; i < self->count; i++)
@@ -290,13 +167,12 @@ static sms_status gather(sorter *self, role first, role last, sms_steps *steps,
     layout->space = &self->header->spaces[space < self->header->space_count ? space : 0];
     SMS_TRY(sms_mrd_space_check(layout->space));
     SMS_TRY(check_alike(self, layout));
-    rank_counters(self, layout);
-    SMS_TRY(measure(self, layout));
-    order_slices(self, layout, steps);
+    SMS_TRY(sms_mrd_axes_find(self->axes, layout, steps));
     if (layout->is_calibration)
         keep_first_calibration(self, layout);
     for (long i = 0; !layout->is_calibration && i < layout->line_count; i++)
-        layout->lines[i].plane = plane_of(self, layout, &self->heads[layout->lines[i].acquisition]);
+        layout->lines[i].plane =
+            sms_mrd_axes_plane(self->axes, layout, &self->heads[layout->lines[i].acquisition]);
     qsort(layout->lines, (size_t)layout->line_count, sizeof *layout->lines, compare_lines);
     return SMS_OK;
 }
@@ -310,16 +186,14 @@ static bool calibrates_separately(const sorter *self, const sms_mrd_layout *imag
         const sms_mrd_head *head = &self->heads[i];
         if (self->roles[i] != CALIBRATING)
             continue;
-        bool is_apart = head->encoding_space_ref != first->encoding_space_ref ||
-                        head->number_of_samples != first->number_of_samples ||
-                        head->active_channels != first->active_channels;
-        for (counter which = SLICE; which < COUNTERS; which++)
-            is_apart |= self->ranks[which][value_of(head, which)] < 0;
-        if (is_apart)
+        if (head->encoding_space_ref != first->encoding_space_ref ||
+            head->number_of_samples != first->number_of_samples ||
+            head->active_channels != first->active_channels || !sms_mrd_axes_have(self->axes, head))
             return true;
         const sms_mrd_line *lines;
         const long count = sms_mrd_plane_lines(
-            imaging, sms_plane_at(imaging->shape, plane_of(self, imaging, head)), &lines);
+            imaging, sms_plane_at(imaging->shape, sms_mrd_axes_plane(self->axes, imaging, head)),
+            &lines);
         for (long j = 0; j < count; j++)
             if (lines[j].line == head->idx.kspace_encode_step_1)
                 return true;
@@ -333,26 +207,13 @@ static bool calibrates_in_one_encoding(const sorter *self, const sms_mrd_layout 
     for (long i = 0; i < self->count; i++) {
         if (self->roles[i] != CALIBRATING)
             continue;
-        const long own = plane_of(self, imaging, &self->heads[i]) % imaging->shape.encodings;
+        const long own =
+            sms_mrd_axes_plane(self->axes, imaging, &self->heads[i]) % imaging->shape.encodings;
         if (encoding >= 0 && own != encoding)
             return false;
         encoding = own;
     }
     return encoding >= 0 && imaging->shape.encodings > 1;
-}
-
-static void describe_counters(const sorter *self, sms_steps *steps) {
-    sms_phrase axes[2] = {{{0}}};
-    for (counter which = REPETITION; which < COUNTERS; which++) {
-        sms_phrase *axis = &axes[counts_encodings(self, which)];
-        if (self->lengths[which] > 1 && (which != AVERAGE || self->extra == AVERAGE))
-            sms_phrase_add(axis, "%s%ld of '%s'", axis->text[0] ? ", each with " : "",
-                           self->lengths[which], counter_names[which]);
-    }
-    if (axes[0].text[0])
-        sms_steps_add(steps, "frames", "%s", axes[0].text);
-    if (axes[1].text[0])
-        sms_steps_add(steps, "encodings", "%s; 'frames_from' makes frames of them", axes[1].text);
 }
 
 static void count_averages(const sorter *self, sms_mrd_layout *layout, sms_steps *steps) {
@@ -376,16 +237,14 @@ static void count_averages(const sorter *self, sms_mrd_layout *layout, sms_steps
 sms_status sms_mrd_lay_out(sms_arena *arena, const sms_mrd_header *header,
                            const sms_mrd_head *heads, long count, sms_frame_counter frames_from,
                            sms_steps *steps, sms_mrd_layout *imaging, sms_mrd_layout *calibration) {
-    static const counter extras[] = {COUNTERS, SET, CONTRAST, AVERAGE};
-    sorter self = {header, heads, count, .extra = extras[frames_from]};
+    sorter self = {header, heads, count};
     *imaging = (sms_mrd_layout){.averages = 1};
     *calibration = (sms_mrd_layout){.averages = 1, .is_calibration = true};
     SMS_NEW(arena, imaging->lines, count);
     SMS_NEW(arena, calibration->lines, count);
     const sms_mark mark = sms_arena_mark(arena);
     SMS_NEW(arena, self.roles, count);
-    for (counter which = SLICE; which < COUNTERS; which++)
-        SMS_NEW(arena, self.ranks[which], COUNTER_VALUES);
+    SMS_TRY(sms_mrd_axes_create(arena, heads, frames_from, &self.axes));
     SMS_TRY(assign_roles(&self, steps));
     SMS_TRY(gather(&self, IMAGING, IMAGING, steps, imaging));
     const long imaging_lines = imaging->line_count;
@@ -397,7 +256,7 @@ sms_status sms_mrd_lay_out(sms_arena *arena, const sms_mrd_header *header,
         sms_steps_add(steps, "calibration lines", "%ld are embedded, and count as acquired",
                       imaging->line_count - imaging_lines);
     if (imaging_lines > 0) {
-        describe_counters(&self, steps);
+        sms_mrd_axes_describe(self.axes, steps);
         drop_incomplete_frames(&self, imaging, steps);
         count_averages(&self, imaging, steps);
     }
