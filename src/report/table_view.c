@@ -11,37 +11,43 @@ static bool is_mark(const sms_column *column) {
     return column->numbers && sms_find_word(column->name, marks) >= 0;
 }
 
-static bool matches(const char *name, const char *const *patterns) {
-    for (; *patterns; patterns++)
-        if (fnmatch(*patterns, name, 0) == 0)
-            return true;
-    return false;
+enum {
+    THREE_DIGITS = -3, /* for those with the data's own scale, or none */
+    SIX_DIGITS = -6
+};
+
+/* A results file does not say how to round, so the names do. The first pattern to match holds. */
+static const struct {
+    int decimals;
+    const char *patterns[16];
+} roundings[] = {{1, {"*t1", "t1_mean", "t1_sd"}},
+                 {2, {"*_db", "peak_reduction", "relative_error"}},
+                 {3,
+                  {"*_seconds", "ssim", "*nrmse", "truth_rmse", "velocity_rmse", "bias", "*_limit",
+                   "*_error", "g_*", "leakage_*", "amplification_*"}},
+                 {THREE_DIGITS,
+                  {"rmse", "p", "p_*", "*_p", "difference", "lower", "upper", "f", "h", "t", "z",
+                   "statistic", "peak_*", "score", "epsilon"}}};
+
+static int decimals_of(const char *name) {
+    for (long i = 0; i < SMS_COUNT(roundings); i++)
+        for (const char *const *pattern = roundings[i].patterns; *pattern; pattern++)
+            if (fnmatch(*pattern, name, 0) == 0)
+                return roundings[i].decimals;
+    return SIX_DIGITS;
 }
 
 sms_phrase sms_rounded(const char *name, double value) {
-    static const char *const
-        tenths[] = {"*t1", "t1_mean", "t1_sd", NULL},
-        *const hundredths[] = {"*_db", "peak_reduction", "relative_error", NULL},
-        *const thousandths[] = {"*_seconds",     "ssim",      "*nrmse",          "truth_rmse",
-                                "velocity_rmse", "bias",      "*_limit",         "*_error",
-                                "g_*",           "leakage_*", "amplification_*", NULL},
-        /* These have the data's own scale, or none. */
-            *const three_digits[] = {"rmse",   "p",     "p_*",     "*_p", "difference", "lower",
-                                     "upper",  "f",     "h",       "t",   "z",          "statistic",
-                                     "peak_*", "score", "epsilon", NULL};
+    const int decimals = decimals_of(name);
     sms_phrase cell = {{0}};
     if (isnan(value))
         sms_phrase_add(&cell, "-");
-    else if (matches(name, tenths))
-        sms_phrase_add(&cell, "%.1f", value);
-    else if (matches(name, hundredths))
-        sms_phrase_add(&cell, "%.2f", value);
-    else if (matches(name, thousandths))
-        sms_phrase_add(&cell, "%.3f", value);
-    else if (matches(name, three_digits))
+    else if (decimals == SIX_DIGITS)
+        sms_phrase_add(&cell, "%.6g", value);
+    else if (decimals == THREE_DIGITS)
         sms_phrase_add(&cell, fabs(value) >= 99.95 && fabs(value) < 1e5 ? "%.0f" : "%#.3g", value);
     else
-        sms_phrase_add(&cell, "%.6g", value);
+        sms_phrase_add(&cell, "%.*f", decimals, value);
     return cell;
 }
 
