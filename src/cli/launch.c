@@ -1,6 +1,5 @@
 #include "cli/command.h"
 #include "cli/shipped.h"
-#include "cli/site.h"
 #include "core/interrupt.h"
 #include "core/log.h"
 

@@ -4,7 +4,8 @@
 
 const char *const sms_axis_names[] = {"slice", "frame",   "encoding", "coil",
                                       "phase", "readout", NULL};
-const long sms_bart_dimensions[] = {13, 10, 11, 3, 1, 0};
+/* BART's dimension for each axis. */
+static const long bart_dimensions[SMS_AXIS_COUNT] = {13, 10, 11, 3, 1, 0};
 
 bool sms_axes_parse(const char *text, sms_axes *axes) {
     const char *separators = ", []'\"";
@@ -41,11 +42,11 @@ sms_axes sms_axes_usual(long rank) {
 
 /* A dimension that BART gives another meaning likely holds the slices, or else the frames. */
 static sms_axes guess_for_bart(const sms_array *array) {
-    const bool has_slices = array->rank > sms_bart_dimensions[SMS_AXIS_SLICE];
+    const bool has_slices = array->rank > bart_dimensions[SMS_AXIS_SLICE];
     sms_axes axes = {0};
     for (long at = 0, spare = has_slices; at < array->rank && axes.count < SMS_AXIS_COUNT; at++) {
         long axis = 0;
-        while (axis < SMS_AXIS_COUNT && sms_bart_dimensions[axis] != at)
+        while (axis < SMS_AXIS_COUNT && bart_dimensions[axis] != at)
             axis++;
         if (array->shape[at] > 1)
             axes.order[axes.count++] =
@@ -87,7 +88,7 @@ static sms_status place_bart_axes(sms_scan_file *file) {
     for (long at = 0; at < array->rank; at++) {
         bool known = array->shape[at] == 1;
         for (long axis = 0; axis < SMS_AXIS_COUNT; axis++)
-            if (sms_bart_dimensions[axis] == at) {
+            if (bart_dimensions[axis] == at) {
                 file->place[axis] = at;
                 known = true;
             }

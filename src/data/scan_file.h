@@ -23,9 +23,6 @@ static inline long sms_axis_length(sms_shape shape, sms_axis axis) {
     return lengths[axis];
 }
 
-/* BART's dimension for each axis. */
-extern const long sms_bart_dimensions[SMS_AXIS_COUNT];
-
 typedef struct sms_axes {
     long count; /* 0: the file must say */
     sms_axis order[SMS_AXIS_COUNT];

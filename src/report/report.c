@@ -1,6 +1,5 @@
 #include "report/report.h"
 
-#include "core/files.h"
 #include "report/results_file.h"
 #include "report/sections.h"
 

@@ -4,7 +4,6 @@
 #include "core/interrupt.h"
 #include "core/log.h"
 #include "numeric/dense.h"
-
 #include "run/remarks.h"
 #include "run/results_writer.h"
 #include "run/scheduler.h"

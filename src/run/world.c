@@ -6,7 +6,8 @@
 #include <mpi.h>
 #include <stdlib.h>
 
-bool sms_world_was_launched(void) {
+/* Whether mpirun, srun or the like started this process. */
+static bool was_launched(void) {
     return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
 }
 
@@ -15,7 +16,7 @@ void sms_world_start(void) {
      * a file that a full disk kept it from closing. */
     H5dont_atexit();
     H5open();
-    if (!sms_world_was_launched())
+    if (!was_launched())
         return;
 #if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION == 4
     /* Its default MPI-IO layer has hung under parallel HDF5. The user's own choice stands. */

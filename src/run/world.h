@@ -5,9 +5,6 @@
 
 #include "core/arena.h"
 
-/* Whether mpirun, srun or the like started this process. */
-bool sms_world_was_launched(void);
-
 /* For a program's main function: starts MPI if the process was launched, and stops it again. */
 void sms_world_start(void);
 void sms_world_stop(void);

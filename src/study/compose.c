@@ -3,7 +3,6 @@
 #include "core/files.h"
 #include "study/parse.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 

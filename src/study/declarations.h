@@ -12,40 +12,30 @@ enum {
     SMS_MAX_VENC = 10000 /* in cm/s */
 };
 
+/* A list of these ends with NULL. */
+typedef const char *const sms_word;
+
 /* The study, and the ranges of its sweeps. */
-extern const char *const sms_study_keys[], *const sms_range_keys[], *const sms_range_scales[];
+extern sms_word sms_study_keys[], sms_range_keys[], sms_range_scales[];
 extern const sms_parameter sms_study_parameters[], sms_range_parameters[];
 
 /* Datasets. */
-extern const char *const sms_dataset_keys[],
-    *const sms_coil_map_keys[],
-        *const sms_covariance_keys[],
-            *const sms_myocardium_keys[],
-                *const sms_heart_levels[],
-                    *const sms_t1_series_keys[],
-                        *const sms_velocity_encoding_keys[],
-                            *const sms_direction_names[],
-                                *const sms_prospective_keys[],
-                                    *const sms_prospective_calibration_keys[],
-                                        *const sms_reference_keys[];
+extern sms_word sms_dataset_keys[], sms_coil_map_keys[], sms_covariance_keys[],
+    sms_myocardium_keys[], sms_heart_levels[], sms_t1_series_keys[], sms_velocity_encoding_keys[],
+    sms_direction_names[], sms_prospective_keys[], sms_prospective_calibration_keys[],
+    sms_reference_keys[];
 extern const sms_parameter sms_dataset_parameters[], sms_subject_parameters[],
     sms_scan_parameters[], sms_landmark_parameters[], sms_t1_series_parameters[],
     sms_shifted_parameters[];
 
 /* Acquisitions. A pattern with no keys but its parameters gives NULL. */
-extern const char *const sms_acquisition_keys[];
+extern sms_word sms_acquisition_keys[];
 const char *const *sms_pattern_keys(long pattern);
 
 /* Experiments and optimisations. */
-extern const char *const sms_experiment_keys[],
-    *const sms_external_keys[], *const sms_optimization_keys[],
-                                    *const sms_regularizer_keys[],
-                                        *const sms_gfactor_keys[],
-                                            *const sms_velocity_keys[],
-                                                *const sms_region_keys[],
-                                                    *const sms_region_names[],
-                                                        *const sms_curve_keys[],
-                                                            *const sms_tuning_keys[];
+extern sms_word sms_experiment_keys[], sms_external_keys[], sms_optimization_keys[],
+    sms_regularizer_keys[], sms_gfactor_keys[], sms_velocity_keys[], sms_region_keys[],
+    sms_region_names[], sms_curve_keys[], sms_tuning_keys[];
 extern const sms_parameter sms_gfactor_parameters[], sms_leakage_parameters[],
     sms_velocity_parameters[];
 

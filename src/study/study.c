@@ -1,4 +1,3 @@
-#include "core/files.h"
 #include "data/bart.h"
 #include "data/hdf5_links.h"
 #include "study/compose.h"
