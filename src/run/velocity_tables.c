@@ -86,9 +86,9 @@ static double baseline_velocity(const sms_task *task, sms_wall_course course, lo
 }
 
 static void put_courses(const sms_results *results, const sms_task *task, sms_table *table) {
+    const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
     for (long index = 0; index < course_count(results, task); index++) {
-        const sms_wall_course course = course_of(results, task, NULL, index);
-        const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
+        const sms_wall_course course = course_of(results, task, baseline, index);
         for (long frame = 0; frame < course.frame_count; frame++) {
             const sms_wall_sample *sample = &course.frames[frame].parts[course.part];
             if (sample->pixels == 0)
@@ -99,8 +99,7 @@ static void put_courses(const sms_results *results, const sms_task *task, sms_ta
             for (long source = 0; source < SMS_VELOCITY_SOURCES; source++)
                 sms_table_put_real(table, sample->velocities[source][course.component]);
             sms_table_put_oracle(table, task);
-            sms_table_put_real(
-                table, baseline_velocity(task, course_of(results, task, baseline, index), frame));
+            sms_table_put_real(table, baseline_velocity(task, course, frame));
         }
     }
 }
