@@ -74,7 +74,7 @@ def test_the_file_has_the_stated_form(results):
     with h5py.File(results.folder / "results.h5") as file:
         found = {name: (item.attrs["axes"].decode(), item.shape, item.dtype)
                  for name, item in file["arrays/d/1/e/1"].items()}
-        assert set(file[f"arrays/d/0/{NAME}/0"]) == {"image", "mask"}
+        assert set(file[f"arrays/d/0/{NAME}/0"]) == {"image", "reference", "mask"}
     image = ("slice,frame,phase,readout", (2, 3, 23, 17), "f4")
     assert found == {"image": image, "reference": image, "mask": ("frame,line", (3, 46), "u1"),
                      "kspace": ("slice,frame,coil,phase,readout", (2, 3, 5, 23, 17), "c8"),
