@@ -85,23 +85,26 @@ static double baseline_velocity(const sms_task *task, sms_wall_course course, lo
     return other && other->pixels > 0 ? other->velocities[SMS_OF_RESULT][course.component] : NAN;
 }
 
+static void put_frames(sms_table *table, const sms_task *task, long index, sms_wall_course course) {
+    for (long frame = 0; frame < course.frame_count; frame++) {
+        const sms_wall_sample *sample = &course.frames[frame].parts[course.part];
+        if (sample->pixels == 0)
+            continue;
+        put_course(table, task, index, sample->segment);
+        sms_table_put_integer(table, frame);
+        sms_table_put_integer(table, sample->pixels);
+        for (long source = 0; source < SMS_VELOCITY_SOURCES; source++)
+            sms_table_put_real(table, sample->velocities[source][course.component]);
+        sms_table_put_oracle(table, task);
+        sms_table_put_real(table, baseline_velocity(task, course, frame));
+    }
+}
+
 static void put_courses(const sms_results *results, const sms_task *task, sms_table *table) {
     const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
-    for (long index = 0; index < course_count(results, task); index++) {
-        const sms_wall_course course = course_of(results, task, baseline, index);
-        for (long frame = 0; frame < course.frame_count; frame++) {
-            const sms_wall_sample *sample = &course.frames[frame].parts[course.part];
-            if (sample->pixels == 0)
-                continue;
-            put_course(table, task, index, sample->segment);
-            sms_table_put_integer(table, frame);
-            sms_table_put_integer(table, sample->pixels);
-            for (long source = 0; source < SMS_VELOCITY_SOURCES; source++)
-                sms_table_put_real(table, sample->velocities[source][course.component]);
-            sms_table_put_oracle(table, task);
-            sms_table_put_real(table, baseline_velocity(task, course, frame));
-        }
-    }
+    const long count = course_count(results, task);
+    for (long index = 0; index < count; index++)
+        put_frames(table, task, index, course_of(results, task, baseline, index));
 }
 
 static void put_agreement(sms_table *table, const sms_task *task, const sms_moments *differences) {
