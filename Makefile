@@ -65,6 +65,7 @@ SOURCES := $(wildcard src/*/*.c)
 PROGRAM_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 LIBRARY_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
 C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*/*.[ch] examples/*.c)
 SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh slurm/*.sh studies/*.sh packaging/*.sh packaging/*.bash)
@@ -113,8 +114,8 @@ test-slurm:
 	SMSLAB=$(abspath $(BUILD)/smslab) PYTHONPATH=tests/e2e $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider tests/cluster
 
 bench:
-	$(SET_UP) install build test
-	@$(AGAIN) all $(BUILD)/tests/bench/simulate
+	$(SET_UP) install build test bench
+	@$(AGAIN) all $(BENCH_PROGRAMS)
 	SMSLAB=$(abspath $(BUILD)/smslab) PYTHONPATH=tests/e2e $(PYTHON) -B tests/bench/bench.py $(BUILD)/bench $(BENCH)
 
 fuzz:
@@ -160,7 +161,7 @@ $(BUILD)/libsmslab.a: $(LIBRARY_OBJECTS)
 $(BUILD)/tests/unit/test_%: $(BUILD)/tests/unit/test_%.o $(BUILD)/tests/unit/support.o $(BUILD)/libsmslab.a
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(CMOCKA_LIBS) $(LIBS) -o $@
 
-$(BUILD)/tests/bench/simulate: $(BUILD)/tests/bench/simulate.o $(BUILD)/libsmslab.a
+$(BENCH_PROGRAMS): %: %.o $(BUILD)/libsmslab.a
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
 $(BUILD)/tests/fuzz/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/tests/fuzz/support.o $(BUILD)/libsmslab.a

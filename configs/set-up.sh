@@ -1,6 +1,6 @@
 #!/bin/sh
 # Finds what the Makefile's targets need, and on Debian or Ubuntu installs what is missing.
-# usage: set-up.sh install|verify GROUP...    where a group is build, deb, test, cluster, lint or fuzz
+# usage: set-up.sh install|verify GROUP...    where a group is build, deb, test, bench, cluster, lint or fuzz
 # The Makefile passes CC, PYTHON, and each library's flags as NAME_CFLAGS_FOUND and NAME_LIBS_FOUND.
 set -eu
 
@@ -79,6 +79,9 @@ for group in "$@"; do
         need_module jsonschema python3-jsonschema
         need_module yaml python3-yaml
         need_command chromium 'chromium fonts-dejavu-core'
+        ;;
+    bench)
+        need_command qemu-x86_64 qemu-user
         ;;
     cluster)
         PATH=$PATH:/usr/sbin

@@ -41,7 +41,7 @@ long sms_study_task_count(const sms_study *study);
 
 /* Runs every task that the directory's journal lacks, and writes results.h5 there. If the caller
  * has initialised MPI, every rank of MPI_COMM_WORLD must make this call, and they share the work.
- */
+ * MPI must then allow MPI_THREAD_FUNNELED or more, and MPI_THREAD_MULTIPLE for teams. */
 sms_status sms_study_run(const sms_study *study, const char *directory);
 
 /* Makes the run in progress, or else the next one, end soon with SMS_STOPPED. Any thread or signal

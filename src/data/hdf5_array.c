@@ -123,14 +123,16 @@ static sms_status check_storage(sms_arena *arena, const sms_array *array, hid_t 
     double claimed = (double)array->element.bytes;
     for (long axis = 0; axis < array->rank; axis++)
         claimed *= (double)array->shape[axis];
-    if (claimed < harmless_bytes || claimed < best_compression * (double)array->mapping.size)
+    hsize_t file_bytes = 0; /* of the file that holds it, to which a link may lead */
+    H5Fget_filesize(sms_hdf5_own(arena, H5Iget_file_id(dataset)), &file_bytes);
+    if (claimed < harmless_bytes || claimed < best_compression * (double)file_bytes)
         return SMS_OK;
     const hid_t creation = sms_hdf5_own(arena, H5Dget_create_plist(dataset));
     if (H5Pget_layout(creation) == H5D_VIRTUAL || H5Pget_external_count(creation) > 0)
         return SMS_OK;
     return SMS_FAIL(SMS_BAD_INPUT,
                     "%s: claims an array of %s, which its %zu bytes cannot hold; write it again",
-                    array->path, sms_array_describe(array).text, array->mapping.size);
+                    array->path, sms_array_describe(array).text, (size_t)file_bytes);
 }
 
 sms_status sms_hdf5_open(sms_arena *arena, const char *variable, sms_array *array) {

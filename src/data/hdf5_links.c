@@ -1,10 +1,13 @@
 #include "data/hdf5_links.h"
 
 #include "core/files.h"
+#include "core/log.h"
+#include "core/text.h"
 #include "data/hdf5_array.h"
 #include "data/hdf5_handles.h"
 
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -18,10 +21,48 @@ typedef struct walk {
 } walk;
 
 typedef struct names {
-    char holder[PATH_MAX], file[PATH_MAX], dataset[PATH_MAX];
+    char holder[PATH_MAX], file[PATH_MAX], dataset[PATH_MAX], prefix[PATH_MAX];
 } names;
 
 static sms_status follow(walk *self, const char *path, const char *variable, long depth);
+
+/* HDF5 would read it as zeros. */
+static sms_status refuse_missing(const char *path, const char *variable) {
+    return SMS_FAIL(SMS_BAD_INPUT,
+                    "%s: a virtual dataset needs '%s' of this file, which cannot be read; put it "
+                    "beside the file that names it",
+                    path, variable);
+}
+
+static void unescape(char *name) {
+    for (char *at = name; (at = strstr(at, "%%")); at++)
+        memmove(at, at + 1, strlen(at));
+}
+
+/* In the order that H5Pset_virtual documents. */
+static sms_status find_source(sms_arena *arena, const names *own, const char **source) {
+    const bool is_absolute = own->file[0] == '/';
+    const char *name = is_absolute ? strrchr(own->file, '/') + 1 : own->file;
+    const char *listed = getenv("HDF5_VDS_PREFIX"), *folders;
+    *source = own->file;
+    if (is_absolute && sms_path_exists(*source))
+        return SMS_OK;
+    SMS_TRY(sms_format(arena, &folders, "%s:%s", listed ? listed : "", own->prefix));
+    for (int length; *(folders += strspn(folders, ":")); folders += length) {
+        length = (int)strcspn(folders, ":");
+        SMS_TRY(sms_format(arena, source, "%.*s/%s", length, folders, name));
+        if (sms_path_exists(*source))
+            return SMS_OK;
+    }
+    SMS_TRY(sms_path_resolve(arena, own->holder, name, source));
+    if (sms_path_exists(*source))
+        return SMS_OK;
+    *source = name;
+    char real[PATH_MAX];
+    if (!sms_path_exists(name) && realpath(own->holder, real))
+        SMS_TRY(sms_path_resolve(arena, real, name, source));
+    return sms_path_exists(*source) ? SMS_OK : refuse_missing(own->file, own->dataset);
+}
 
 static sms_status follow_virtual(walk *self, hid_t creation, names *own, long depth) {
     size_t count = 0;
@@ -31,14 +72,18 @@ static sms_status follow_virtual(walk *self, hid_t creation, names *own, long de
         const char *source = own->holder;
         H5Pget_virtual_filename(creation, i, own->file, PATH_MAX - 1);
         H5Pget_virtual_dsetname(creation, i, own->dataset, PATH_MAX - 1);
-        /* As HDF5 looks: beside the file that names it, and then in the working directory. */
-        if (strcmp(own->file, ".") != 0)
-            SMS_TRY(sms_path_resolve(&self->arena, own->holder, own->file, &source));
-        source = sms_path_exists(source) ? source : own->file;
-        if (sms_path_exists(source)) {
-            SMS_TRY(self->visit(self->context, source));
-            SMS_TRY(follow(self, source, own->dataset, depth + 1));
+        if (strstr(own->file, "%b") || strstr(own->dataset, "%b")) {
+            sms_warn("%s: its sources are named by a pattern, so a change in them goes unnoticed; "
+                     "run into a new folder after one",
+                     own->holder);
+            continue;
         }
+        unescape(own->file);
+        unescape(own->dataset);
+        if (strcmp(own->file, ".") != 0)
+            SMS_TRY(find_source(&self->arena, own, &source));
+        SMS_TRY(self->visit(self->context, source));
+        SMS_TRY(follow(self, source, own->dataset, depth + 1));
         sms_arena_release(&self->arena, mark);
     }
     return SMS_OK;
@@ -49,20 +94,40 @@ static sms_status follow(walk *self, const char *path, const char *variable, lon
     hid_t file;
     names *own;
     if (sms_hdf5_open_file(arena, path, &file) != SMS_OK)
-        return SMS_OK;
+        return depth > 0 ? refuse_missing(path, variable) : SMS_OK;
     SMS_NEW(arena, own, 1);
     const hid_t dataset = sms_hdf5_own(arena, H5Dopen2(file, variable, H5P_DEFAULT));
     const hid_t creation = sms_hdf5_own(arena, H5Dget_create_plist(dataset));
     if (creation < 0 || H5Fget_name(dataset, own->holder, PATH_MAX - 1) < 0)
-        return SMS_OK;
+        return depth > 0 ? refuse_missing(path, variable) : SMS_OK;
     if (strcmp(own->holder, path) != 0)
         SMS_TRY(self->visit(self->context, own->holder));
-    for (int i = 0; i < H5Pget_external_count(creation); i++)
-        if (H5Pget_external(creation, (unsigned)i, PATH_MAX - 1, own->file, NULL, NULL) >= 0 &&
-            sms_path_exists(own->file))
-            SMS_TRY(self->visit(self->context, own->file));
+    const hid_t access = sms_hdf5_own(arena, H5Dget_access_plist(dataset));
+    H5Pget_efile_prefix(access, own->prefix, PATH_MAX - 1);
+    for (int i = 0; i < H5Pget_external_count(creation); i++) {
+        const char *stored = own->file;
+        H5Pget_external(creation, (unsigned)i, PATH_MAX - 1, own->file, NULL, NULL);
+        if (own->prefix[0] && stored[0] != '/')
+            SMS_TRY(sms_format(arena, &stored, "%s/%s", own->prefix, own->file));
+        if (sms_path_exists(stored))
+            SMS_TRY(self->visit(self->context, stored));
+    }
+    own->prefix[0] = '\0';
+    H5Pget_virtual_prefix(access, own->prefix, PATH_MAX - 1);
     return H5Pget_layout(creation) == H5D_VIRTUAL ? follow_virtual(self, creation, own, depth)
                                                   : SMS_OK;
+}
+
+/* What the scanners' formats read by name, and a listing, which follows no links, can miss. */
+static sms_status follow_scan(walk *self, const char *path, const char *variable) {
+    const char *group = variable ? variable : "dataset",
+               *parts[] = {"data", "xml", "ismrmrd_header", "kspace", "kspace_full"};
+    const int length = (int)strlen(group) - (sms_ends_with(group, "/data") ? 5 : 0);
+    for (long i = 0; i < 2; i++)
+        SMS_TRY(sms_format(&self->arena, &parts[i], "%.*s/%s", length, group, parts[i]));
+    for (long i = 0; i < (variable ? 3 : SMS_COUNT(parts)); i++)
+        SMS_TRY(follow(self, path, parts[i], 0));
+    return SMS_OK;
 }
 
 sms_status sms_hdf5_visit_linked(const char *path, const char *variable, sms_file_visitor visit,
@@ -76,6 +141,8 @@ sms_status sms_hdf5_visit_linked(const char *path, const char *variable, sms_fil
         status = follow(&self, path, *list, 0);
         sms_arena_release(&self.arena, mark);
     }
+    if (status == SMS_OK)
+        status = follow_scan(&self, path, variable);
     sms_arena_free(&self.arena);
     return status;
 }

@@ -135,7 +135,7 @@ sms_status sms_mrd_file_open(sms_arena *arena, hid_t file, const char *group, sm
         return SMS_FAIL(SMS_BAD_INPUT, "%ld acquisitions are past the limit of %d; split the scan",
                         self->count, SMS_MRD_MOST_ACQUISITIONS);
     hsize_t file_bytes = 0;
-    H5Fget_filesize(file, &file_bytes);
+    H5Fget_filesize(sms_hdf5_own(arena, H5Iget_file_id(self->acquisitions)), &file_bytes);
     if ((hsize_t)self->count > file_bytes / sizeof(hvl_t)) /* samples are never compressed */
         return SMS_FAIL(
             SMS_BAD_INPUT,

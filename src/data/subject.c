@@ -12,7 +12,16 @@ typedef struct loader {
     cdouble *noise;       /* its covariance, where that is known */
     sms_compression compression;
     cfloat *plane, *white; /* before compression: as it is read, and whitened */
+    cfloat *drawn;         /* the first planes of a phantom, kept from the fit of its compression */
+    long drawn_count;
 } loader;
+
+static long planes_to_keep(const sms_source *source) {
+    const long budget = 128 << 20, each = sms_plane_samples(source->stored) * (long)sizeof(cfloat);
+    return source->dataset->files || !source->dataset->virtual_coils
+               ? 0
+               : sms_min(sms_plane_count(source->scanned), budget / each);
+}
 
 static sms_size calibration_size(const sms_source *source) {
     return (sms_size){source->stored.matrix.readout, source->calibration.lines};
@@ -35,7 +44,8 @@ double sms_subject_bytes(const sms_source *source) {
 }
 
 double sms_subject_loading_bytes(const sms_source *source) {
-    return sms_sample_bytes(2 * (double)sms_plane_samples(source->stored)) +
+    return sms_sample_bytes(
+               (double)((2 + planes_to_keep(source)) * sms_plane_samples(source->stored))) +
            (source->dataset->files
                 ? sms_scan_bytes(&source->scan) + sms_scan_bytes(&source->calibration.scan)
                 : sms_phantom_bytes(&source->dataset->phantom));
@@ -44,6 +54,12 @@ double sms_subject_loading_bytes(const sms_source *source) {
 /* A phantom gives images, and a file its lines in image space along readout. Coils mix alike in
  * both. */
 static sms_status read_plane(const loader *load, sms_plane_id id) {
+    const long index = sms_plane_index(load->source.scanned, id),
+               samples = sms_plane_samples(load->source.stored);
+    if (index < load->drawn_count) {
+        sms_vector_copy(load->plane, load->drawn + index * samples, samples);
+        return SMS_OK;
+    }
     id = sms_stored_plane(load->source.dataset, id);
     if (load->phantom)
         return sms_phantom_draw(load->arena, load->phantom, id, load->plane);
@@ -61,8 +77,12 @@ static sms_status fit_compression(loader *load) {
     const sms_shape stored = load->source.stored, selected = load->source.scanned;
     cdouble *covariance;
     SMS_NEW(load->arena, covariance, stored.coils * stored.coils);
+    SMS_NEW(load->arena, load->drawn, planes_to_keep(&load->source) * sms_plane_samples(stored));
     for (long i = 0; i < sms_plane_count(selected); i++) {
         SMS_TRY(read_plane(load, sms_plane_at(selected, i)));
+        if (i < planes_to_keep(&load->source))
+            sms_vector_copy(load->drawn + load->drawn_count++ * sms_plane_samples(stored),
+                            load->plane, sms_plane_samples(stored));
         SMS_TRY(sms_covariance_add_plane(load->arena, whiten_plane(load, stored.matrix), stored,
                                          covariance));
     }

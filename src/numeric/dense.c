@@ -54,11 +54,13 @@ void sms_dense_mirror(cfloat *matrix, long order) {
 
 /* The _work forms of LAPACKE neither scan for NaN nor allocate behind the arena's back. */
 bool sms_dense_cholesky(cfloat *matrix, long order) {
-    return LAPACKE_cpotrf_work(LAPACK_COL_MAJOR, 'L', (int)order, matrix, (int)order) == 0;
+    return LAPACKE_cpotrf_work(LAPACK_COL_MAJOR, 'L', (int)order, matrix, (int)order) == 0 &&
+           (order == 0 || !isnan(crealf(matrix[order * order - 1])));
 }
 
 bool sms_dense_cholesky_double(cdouble *matrix, long order) {
-    return LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', (int)order, matrix, (int)order) == 0;
+    return LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', (int)order, matrix, (int)order) == 0 &&
+           (order == 0 || !isnan(creal(matrix[order * order - 1])));
 }
 
 void sms_dense_solve(const cfloat *factor, long order, cfloat *sides, long count) {

@@ -1,6 +1,7 @@
 #include "core/interrupt.h"
 #include "numeric/team_comm.h"
 
+#include <fftw3-mpi.h>
 #include <stdio.h>
 #include <time.h>
 
@@ -25,6 +26,7 @@ static void dissolve(void *unused) {
 
 sms_status sms_team_form(sms_arena *arena, long size) {
     int rank;
+    fftwf_mpi_init(); /* before any plan of the run, as FFTW asks */
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_split(MPI_COMM_WORLD, rank / (int)size, rank, &team.communicator);
     MPI_Comm_size(team.communicator, &team.size);

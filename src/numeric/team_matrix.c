@@ -11,6 +11,7 @@ int Csys2blacs_handle(MPI_Comm communicator);
 void Cfree_blacs_system_handle(int handle);
 void Cblacs_gridinit(int *context, const char *order, int rows, int columns);
 void Cblacs_gridinfo(int context, int *rows, int *columns, int *row, int *column);
+void Cblacs_freebuff(int context, int waits);
 void Cblacs_gridexit(int context);
 void pzpotrf_(const char *triangle, const int *order, cdouble *matrix, const int *row,
               const int *column, const int *layout, int *info, size_t length);
@@ -50,7 +51,7 @@ static long global_index(axis self, long local) {
 }
 
 struct sms_team_matrix {
-    int handle, context, order, layout[LAYOUT_ENTRIES];
+    int context, order, layout[LAYOUT_ENTRIES];
     axis down, across;
     long rows, columns, stride; /* of this member's part */
     cdouble *doubles;           /* one of these two */
@@ -66,8 +67,8 @@ static void describe(const sms_team_matrix *self, long columns, int layout[LAYOU
 
 static void leave_grid(void *matrix) {
     const sms_team_matrix *self = matrix;
+    Cblacs_freebuff(self->context, 1); /* ends its sends, as MPI_Finalize requires */
     Cblacs_gridexit(self->context);
-    Cfree_blacs_system_handle(self->handle);
 }
 
 sms_status sms_team_matrix_create(sms_arena *arena, long order, bool in_double,
@@ -81,8 +82,9 @@ sms_status sms_team_matrix_create(sms_arena *arena, long order, bool in_double,
         rows--;
     self->order = (int)order;
     self->down.block = self->across.block = in_double ? DOUBLE_BLOCK : FLOAT_BLOCK;
-    self->context = self->handle = Csys2blacs_handle(sms_team_communicator());
+    const int handle = self->context = Csys2blacs_handle(sms_team_communicator());
     Cblacs_gridinit(&self->context, "Row", rows, (int)sms_team_size() / rows);
+    Cfree_blacs_system_handle(handle);
     Cblacs_gridinfo(self->context, &self->down.members, &self->across.members, &self->down.own,
                     &self->across.own);
     SMS_TRY(sms_arena_defer(arena, leave_grid, self));

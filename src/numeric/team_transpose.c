@@ -19,7 +19,7 @@ sms_status sms_team_transpose(sms_series_size size, bool to_columns, cfloat *in,
             SMS_NUMERIC_ERROR,
             "a member's share of the series is past MPI's limit of 8 GiB; raise ranks_per_task");
     SMS_TRY(sms_team_agree(SMS_OK));
-    fftwf_mpi_init();
+
     const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT |
                            (to_columns ? FFTW_MPI_TRANSPOSED_OUT : FFTW_MPI_TRANSPOSED_IN);
     fftwf_plan plan = fftwf_mpi_plan_many_transpose(

@@ -10,7 +10,7 @@
 #include <time.h>
 
 enum {
-    TAG = 7420,
+    TAG = 0,
     WORKER_STACK_BYTES = 16 << 20,
     /* In nanoseconds. MPI's blocking calls spin, which would take a core from those with work. */
     SHORTEST_PAUSE = 20000,
@@ -20,7 +20,8 @@ enum {
 
 typedef struct scheduler {
     sms_schedule_plan plan;
-    int capacity; /* of a message */
+    MPI_Comm ranks; /* its own, so that a program around it cannot receive its messages */
+    int capacity;   /* of a message */
     sms_job *own_job;
 
     /* The rest is rank 0's. */
@@ -32,21 +33,20 @@ typedef struct scheduler {
     bool is_working;
 } scheduler;
 
-static void send_job(const sms_job *job, int rank) {
-    MPI_Send(job, (int)((long)sizeof *job + job->bytes), MPI_BYTE, rank, TAG, MPI_COMM_WORLD);
+static void send_job(const scheduler *self, const sms_job *job, int rank) {
+    MPI_Send(job, (int)((long)sizeof *job + job->bytes), MPI_BYTE, rank, TAG, self->ranks);
 }
 
 /* The rank that a job has come from, or -1. */
 static int receive_job(const scheduler *self, sms_job *job) {
     int has_come;
     MPI_Status from;
-    MPI_Iprobe(MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &has_come, &from);
+    MPI_Iprobe(MPI_ANY_SOURCE, TAG, self->ranks, &has_come, &from);
     if (!has_come) /* the first probe may only have moved the message along */
-        MPI_Iprobe(MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &has_come, &from);
+        MPI_Iprobe(MPI_ANY_SOURCE, TAG, self->ranks, &has_come, &from);
     if (!has_come)
         return -1;
-    MPI_Recv(job, self->capacity, MPI_BYTE, from.MPI_SOURCE, TAG, MPI_COMM_WORLD,
-             MPI_STATUS_IGNORE);
+    MPI_Recv(job, self->capacity, MPI_BYTE, from.MPI_SOURCE, TAG, self->ranks, MPI_STATUS_IGNORE);
     return from.MPI_SOURCE;
 }
 
@@ -77,7 +77,7 @@ static void trade_job(scheduler *self) {
     if (self->plan.coordinator) {
         trade_with_coordinator(self);
     } else if (sms_team_place() == 0) {
-        send_job(job, 0);
+        send_job(self, job, 0);
         for (long pause = SHORTEST_PAUSE; receive_job(self, job) < 0;
              pause = lengthen(pause, LONGEST_PAUSE))
             nanosleep(&(struct timespec){.tv_nsec = pause}, NULL);
@@ -106,7 +106,7 @@ static void deal_to_peers(scheduler *self, bool has_asked) {
         self->waiting[i] = self->waiting[--self->waiting_count];
         self->working_peers -= self->peer_job->kind == SMS_NO_JOB;
         pthread_mutex_unlock(&self->lock);
-        send_job(self->peer_job, (int)(seat * self->plan.team_size));
+        send_job(self, self->peer_job, (int)(seat * self->plan.team_size));
         pthread_mutex_lock(&self->lock);
     }
 }
@@ -163,19 +163,31 @@ static sms_status start(sms_arena *arena, scheduler *self, pthread_t *worker) {
     return SMS_OK;
 }
 
-sms_status sms_schedule(sms_arena *arena, sms_schedule_plan plan) {
-    scheduler self = {plan, .lock = PTHREAD_MUTEX_INITIALIZER,
-                      .has_orders = PTHREAD_COND_INITIALIZER, .has_news = PTHREAD_COND_INITIALIZER,
-                      .is_working = true};
+static sms_status schedule(sms_arena *arena, scheduler *self) {
     const long rank = sms_world_rank();
     pthread_t worker = pthread_self();
-    SMS_TRY(sms_world_agree(make_room(arena, &self)));
-    SMS_TRY(sms_world_agree(rank > 0 ? SMS_OK : start(arena, &self, &worker)));
+    SMS_TRY(sms_world_agree(make_room(arena, self)));
+    SMS_TRY(sms_world_agree(rank > 0 ? SMS_OK : start(arena, self, &worker)));
     if (rank == 0) {
-        dispatch(&self);
+        dispatch(self);
         pthread_join(worker, NULL);
-    } else if (rank < sms_world_size() / plan.team_size * plan.team_size) {
-        work_until_done(&self);
+    } else if (rank < sms_world_size() / self->plan.team_size * self->plan.team_size) {
+        work_until_done(self);
     }
-    return sms_world_agree(rank == 0 ? sms_coordinator_finish(plan.coordinator) : SMS_OK);
+    return sms_world_agree(rank == 0 ? sms_coordinator_finish(self->plan.coordinator) : SMS_OK);
+}
+
+sms_status sms_schedule(sms_arena *arena, sms_schedule_plan plan) {
+    scheduler self = {plan,
+                      MPI_COMM_NULL,
+                      .lock = PTHREAD_MUTEX_INITIALIZER,
+                      .has_orders = PTHREAD_COND_INITIALIZER,
+                      .has_news = PTHREAD_COND_INITIALIZER,
+                      .is_working = true};
+    if (sms_world_size() > 1)
+        MPI_Comm_dup(MPI_COMM_WORLD, &self.ranks);
+    const sms_status status = schedule(arena, &self);
+    if (sms_world_size() > 1)
+        MPI_Comm_free(&self.ranks);
+    return status;
 }

@@ -17,8 +17,19 @@ struct sms_shared_file {
 };
 
 sms_status sms_shared_file_name(sms_arena *arena, const char **path) {
-    /* What comes before a colon would be taken for the name of a file system. */
-    return strchr(*path, ':') ? sms_format(arena, path, "ufs:%s", *path) : SMS_OK;
+    /* ROMIO takes what comes before a colon for a file system, and OMPIO knows no such prefix. The
+     * file exists by now, so trying it tells them apart. */
+    const char *prefixed;
+    MPI_File trial;
+    if (!strchr(*path, ':') || !sms_world_has_mpi())
+        return SMS_OK;
+    SMS_TRY(sms_format(arena, &prefixed, "ufs:%s", *path));
+    if (MPI_File_open(MPI_COMM_SELF, prefixed, MPI_MODE_RDONLY, MPI_INFO_NULL, &trial) ==
+        MPI_SUCCESS) {
+        MPI_File_close(&trial);
+        *path = prefixed;
+    }
+    return SMS_OK;
 }
 
 static sms_status check(const sms_shared_file *file, int code) {

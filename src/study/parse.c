@@ -1,5 +1,7 @@
 #include "study/parse.h"
 
+#include "core/log.h"
+
 #include <ctype.h>
 #include <string.h>
 #include <yaml.h>
@@ -172,8 +174,11 @@ static sms_status parse_content(parser *self, sms_place place, long depth, const
     if (strlen(text) != event->data.scalar.length || event->data.scalar.length > 4096)
         return SMS_FAIL_AT(place, "this text holds a zero byte, or is past the limit of 4096 "
                                   "bytes; is a closing quote missing?");
+    const char *tag = (const char *)event->data.scalar.tag;
     return sms_node_scalar(self->arena, place, text,
-                           event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE, node);
+                           event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE ||
+                               (tag && !strcmp(tag, YAML_STR_TAG)),
+                           node);
 }
 
 /* Starts at the node's first event, and ends at the event after its last. */
@@ -185,6 +190,16 @@ static sms_status parse_node(parser *self, long depth, const sms_node **node) {
         : event->type == YAML_MAPPING_START_EVENT  ? event->data.mapping_start.anchor
         : event->type == YAML_SEQUENCE_START_EVENT ? event->data.sequence_start.anchor
                                                    : NULL;
+    const yaml_char_t *tag =
+        event->type == YAML_SCALAR_EVENT           ? event->data.scalar.tag
+        : event->type == YAML_MAPPING_START_EVENT  ? event->data.mapping_start.tag
+        : event->type == YAML_SEQUENCE_START_EVENT ? event->data.sequence_start.tag
+                                                   : NULL;
+    const bool is_standard = tag && !strncmp((const char *)tag, "tag:yaml.org,2002:", 18) &&
+                             !sms_ends_with((const char *)tag, ":binary");
+    if (tag && !is_standard && strcmp((const char *)tag, "!") != 0)
+        sms_warn("%s:%ld: the tag %s means nothing here, and the value is taken as it is written",
+                 place.source, place.line, (const char *)tag);
     const sms_node *name = NULL;
     if (anchor)
         SMS_TRY(sms_node_scalar(self->arena, place, (const char *)anchor, true, &name));

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import kernels
+import machine
 import noise
 import phase_contrast
 import reading
@@ -23,6 +24,8 @@ PARTS = {"reconstruction": lambda folder: (reconstruction.compare_sense(folder)
          "t1": regularized.measure_t1_series, "hicu": regularized.measure_hicu_series,
          "kt": phase_contrast.compare_with_bart, "reading": reading.compare_with_h5py,
          "ranks": scale.measure_ranks, "team": scale.measure_team,
+         "rates": machine.measure_kernels, "units": machine.check_vector_units,
+         "growth": machine.measure_growth,
          "tasks": scale.measure_tiny_tasks, "simulation": simulation.simulate_smile}
 
 

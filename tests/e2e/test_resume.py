@@ -12,6 +12,7 @@ import h5py
 import pytest
 
 import plain
+import writers
 from harness import (ENVIRONMENT, MIXED_STUDY, PROGRAM, ROOT, Results, bits, file_dataset,
                      one_experiment, resume, smslab, start, wait_until, write_study)
 
@@ -126,7 +127,7 @@ def test_a_change_redoes_only_what_depends_on_it(tmp_path):
     assert bits(resume(tmp_path, study)) == bits(resume(tmp_path, study, out="afresh"))
 
 
-@pytest.mark.parametrize("kind", ["link", "virtual", "external"])
+@pytest.mark.parametrize("kind", ["link", "virtual", "external", "moved"])
 def test_a_change_in_a_file_that_hdf5_links_to_is_seen(tmp_path, kind):
     def write(seed):
         kspace = plain.small_scan(seed, slices=2)[0].astype("complex64")
@@ -139,9 +140,10 @@ def test_a_change_in_a_file_that_hdf5_links_to_is_seen(tmp_path, kind):
     with h5py.File(tmp_path / "front.h5", "w") as file:
         if kind == "link":
             file["k"] = h5py.ExternalLink("samples.h5", "k")
-        elif kind == "virtual":
+        elif kind in ("virtual", "moved"):
             layout = h5py.VirtualLayout(kspace.shape, kspace.dtype)
-            layout[...] = h5py.VirtualSource("samples.h5", "k", kspace.shape)
+            layout[...] = h5py.VirtualSource("/gone/" * (kind == "moved") + "samples.h5", "k",
+                                             kspace.shape)
             file.create_virtual_dataset("k", layout)
         else:
             file.create_dataset("k", kspace.shape, kspace.dtype,
@@ -151,6 +153,20 @@ def test_a_change_in_a_file_that_hdf5_links_to_is_seen(tmp_path, kind):
     assert resume(tmp_path, study).array("kspace").any()
     assert reasons(tmp_path, study) == ["done"]
     write(2)
+    assert reasons(tmp_path, study) == ["its data or seed changed"]
+    if kind == "virtual":
+        (tmp_path / "samples.h5").unlink()
+        assert "a virtual dataset needs 'k'" in smslab("check", tmp_path / "study.yaml",
+                                                       status=2).stderr
+
+
+def test_a_change_in_a_linked_scan_is_seen(tmp_path):
+    with h5py.File(tmp_path / "front.h5", "w") as file:
+        file["dataset"] = h5py.ExternalLink("scan.h5", "dataset")
+    study = one_experiment({"file": "front.h5"}, {"multiband": 1})
+    writers.write_scan(tmp_path / "scan.h5", plain.small_scan(1, frames=8)[0])
+    resume(tmp_path, study)
+    writers.write_scan(tmp_path / "scan.h5", plain.small_scan(2, frames=8)[0])
     assert reasons(tmp_path, study) == ["its data or seed changed"]
 
 

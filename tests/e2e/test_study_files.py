@@ -205,3 +205,16 @@ def test_an_experiment_can_choose_its_datasets(tmp_path):
 @pytest.mark.parametrize("study", sorted((ROOT / "studies").glob("*.yaml")), ids=lambda p: p.stem)
 def test_the_shipped_studies_check(study):
     assert "tasks" in smslab("check", study, "--memory", "8").stdout
+
+
+def test_tags(tmp_path):
+    path = write_study(tmp_path, """
+name: !!str null
+description: !env USER
+datasets: {d: {phantom: {matrix: !!python/tuple [16, 16], snr: !!float 20}}}
+acquisitions: {a: {multiband: 1}}
+experiments: {e: {acquisition: a, method: zero-filled}}
+""")
+    done = smslab("check", path)
+    assert done.stderr.count("the tag") == 1 and "study.yaml:3: the tag !env" in done.stderr
+    assert "null" in done.stdout + done.stderr

@@ -1,0 +1,191 @@
+/* The vector kernels against their plain sums. */
+#include "support.h"
+
+#include "core/random.h"
+#include "numeric/panels.h"
+#include "numeric/pixel_kernel.h"
+#include "numeric/refinement.h"
+#include "numeric/vector.h"
+
+#include <Random123/philox.h>
+#include <string.h>
+
+TEST(split_transforms_are_the_sum_that_defines_them) {
+    const long lengths[] = {288, 432, 480, 576, 960};
+    for (long i = 0; i < 2 * SMS_COUNT(lengths); i++) {
+        const long length = lengths[i / 2];
+        const sms_direction direction = i % 2 ? SMS_TO_IMAGE : SMS_TO_KSPACE;
+        const cfloat *in = noise(2 * length);
+        cfloat *out = noise(2 * length);
+        cdouble *expected = zeros(length, sizeof *expected), *turns = zeros(length, sizeof *turns);
+        const sms_fft *fft;
+        for (long k = 0; k < length; k++)
+            turns[k] = cexp((i % 2 ? I : -I) * 2 * SMS_PI * (double)k / (double)length);
+        for (long k = 0; k < length; k++)
+            for (long x = 0; x < length; x++)
+                expected[k] += in[length + x] * turns[k * x % length];
+        OK(sms_fft_create(arena, length, 2, &fft));
+        sms_fft_execute(fft, direction, in, out);
+        assert_true(relative_error(out + length, expected, length) < 3e-7);
+    }
+}
+
+TEST(coarsening_keeps_the_centre_of_k_space) {
+    for (long trial = 0; trial < 30; trial++) {
+        const long shorter = draw(1, 13), length = shorter + draw(0, 14), lines = draw(1, 40);
+        const long outer = trial % 2 ? lines : 1, across = lines / outer;
+        const cfloat *in = noise(length * lines);
+        cfloat *out = noise(shorter * lines);
+        cdouble *expected = zeros(shorter * lines, sizeof *expected);
+        const sms_coarsener *coarsener;
+        for (long i = 0; i < shorter * lines; i++)
+            for (long x = 0; x < length; x++)
+                for (long k = -(shorter / 2); k < shorter - shorter / 2; k++)
+                    expected[i] +=
+                        in[(i / across / shorter * length + x) * across + i % across] /
+                        (double)length *
+                        sms_phasor((double)k * (sms_position(i / across % shorter, shorter) -
+                                                sms_position(x, length)));
+        OK(sms_coarsener_create(arena, length, shorter, lines, &coarsener));
+        sms_coarsen(coarsener, in, outer, across, out);
+        assert_true(relative_error(out, expected, shorter * lines) < 1e-6);
+    }
+}
+
+TEST(gaussians_are_those_of_the_plain_transform) {
+    const long count = 20001;
+    sms_random stream = {0x123456789abcdef, UINT32_MAX - 100};
+    cfloat *samples = noise(count);
+    sms_random_gaussians(&stream, samples, count);
+    assert_true(stream.counter == UINT32_MAX - 100 + (uint64_t)(count + 1) / 2);
+    for (long i = 0; i < count; i++) {
+        const uint64_t counter = UINT32_MAX - 100 + (uint64_t)i / 2;
+        const philox4x32_ctr_t place = {{(uint32_t)counter, (uint32_t)(counter >> 32)}};
+        const philox4x32_key_t key = {{0x89abcdef, 0x1234567}};
+        const philox4x32_ctr_t block = philox4x32(place, key);
+        const double uniform = ((float)block.v[i % 2 * 2] + 0.5F) * 0x1p-32;
+        const cdouble expected = sqrt(-log(uniform)) * sms_phasor(block.v[i % 2 * 2 + 1] * 0x1p-32);
+        assert_true(cabs(samples[i] - expected) <= 4e-7 * cabs(expected));
+    }
+}
+
+TEST(coil_matrices_multiply_at_any_count_of_pixels) {
+    for (long trial = 0; trial < 40; trial++) {
+        const long inputs = draw(1, 7), pixels = draw(1, 35);
+        const sms_coupling coupling = {trial % 2 ? inputs : draw(1, 7), inputs, trial % 2};
+        const cfloat *matrices = noise(sms_coupling_pairs(coupling) * pixels),
+                     *in = noise(inputs * pixels);
+        cfloat *out = noise(coupling.outputs * pixels);
+        cdouble *expected = zeros(coupling.outputs * pixels, sizeof *expected);
+        for (long i = 0; i < coupling.outputs * pixels; i++)
+            for (long input = 0, output = i / pixels; input < inputs; input++) {
+                const long row = sms_max(input, output), column = sms_min(input, output);
+                const cfloat entry = matrices[(coupling.hermitian ? row * (row + 1) / 2 + column
+                                                                  : output * inputs + input) *
+                                                  pixels +
+                                              i % pixels];
+                expected[i] += (coupling.hermitian && input > output ? conj(entry) : entry) *
+                               in[input * pixels + i % pixels];
+            }
+        sms_coupling_apply(coupling, matrices, in, out, pixels);
+        assert_true(relative_error(out, expected, coupling.outputs * pixels) < 1e-6);
+    }
+}
+
+/* The weights turn by a fixed angle from one place to the next, which keeps the matrix definite. */
+static cdouble *make_panels(long order, float diagonal, sms_lanes *panels) {
+    const long count = 3, span = 3 * order;
+    const cfloat *plain = noise(order * count);
+    sms_lanes *vectors = zeros((order / SMS_LANES + 1) * count, sizeof *vectors);
+    float *real = zeros(2 * span, sizeof *real), *imaginary = zeros(2 * span, sizeof *imaginary);
+    long *rows = zeros(order, sizeof *rows), *columns = zeros(order, sizeof *columns);
+    cdouble *matrix = zeros(order * order, sizeof *matrix);
+    for (long i = 0; i < 2 * span; i++) {
+        real[i] = (float)creal(sms_phasor(0.3 * (double)(i - span)));
+        imaginary[i] = (float)cimag(sms_phasor(0.3 * (double)(i - span)));
+    }
+    for (long i = 0; i < order; i++) {
+        rows[i] = (i ? rows[i - 1] : 0) + 1 + (draw(0, 9) == 0);
+        columns[i] = span - rows[i];
+        for (long k = 0; k < count; k++) {
+            vectors[i / SMS_LANES * count + k].real[i % SMS_LANES] = crealf(plain[i * count + k]);
+            vectors[i / SMS_LANES * count + k].imaginary[i % SMS_LANES] =
+                cimagf(plain[i * count + k]);
+        }
+    }
+    for (long j = 0; j < order; j++)
+        for (long i = 0; i < order; i++)
+            matrix[j * order + i] =
+                (i == j ? diagonal : 0) + inner(plain + j * count, plain + i * count, count) *
+                                              sms_phasor(0.3 * (double)(rows[i] - rows[j]));
+    sms_panels_build(&(sms_weighted_outer){vectors, count, real, imaginary, rows, columns},
+                     diagonal, order, panels);
+    return matrix;
+}
+
+static cdouble *times(const cdouble *matrix, long order, const cfloat *vector) {
+    cdouble *product = zeros(order, sizeof *product);
+    for (long i = 0; i < order * order; i++)
+        product[i % order] += matrix[i] * vector[i / order];
+    return product;
+}
+
+TEST(panels_solve_and_invert_at_any_order) {
+    for (long order = 1; order < 80; order += 1 + order / 12) {
+        const long count = order % 3 ? draw(2, 27) : 1;
+        sms_lanes *factor = zeros(sms_panels_size(order), sizeof *factor),
+                  *work = zeros(sms_panels_work_size(order), sizeof *work);
+        const cdouble *matrix = make_panels(order, 2, factor);
+        const cfloat *sides = noise(count * order);
+        cfloat *solutions = sms_arena_copy(arena, sides, count * order, sizeof *sides),
+               *inverse = noise(order * order);
+        long *places = zeros(order, sizeof *places);
+        for (long i = 0; i < order; i++)
+            places[i] = i;
+        assert_true(sms_panels_factor(factor, order, 0));
+        sms_panels_solve(factor, order, (sms_sides){solutions, count, order, places}, work);
+        for (long at = 0; at < count * order; at += order)
+            assert_true(relative_error(sides + at, times(matrix, order, solutions + at), order) <
+                        3e-5);
+        sms_panels_invert(factor, order, inverse, work);
+        for (long i = 0; i < order; i++) {
+            cfloat *unit = zeros(order, sizeof *unit);
+            unit[i] = 1;
+            assert_true(relative_error(unit, times(matrix, order, inverse + i * order), order) <
+                        3e-5);
+        }
+        make_panels(order, order > 3 ? -0.5F : -1000, factor);
+        assert_false(sms_panels_factor(factor, order, 0));
+    }
+}
+
+TEST(refinement_is_exact_or_gives_up) {
+    const long order = 45;
+    for (int digits = 0; digits <= 9; digits += 3) {
+        cdouble *matrix = make_panels(order, 0, zeros(sms_panels_size(order), sizeof(sms_lanes)));
+        const cfloat *solution = noise(order);
+        bool is_solved;
+        for (long i = 0; i < order * order; i++)
+            matrix[i] = 1e-50 * (matrix[i] + (i % (order + 1) ? 0 : pow(10, -digits)));
+        const cdouble *before = sms_arena_copy(arena, matrix, order * order, sizeof *matrix),
+                      *side = times(matrix, order, solution);
+        cdouble *found = times(matrix, order, solution);
+        OK(sms_solve_by_refinement(arena, matrix, order, found, 1, &is_solved));
+        assert_true(is_solved == (digits <= 3));
+        assert_true(is_solved ? relative_error(solution, found, order) < 3e-7
+                              : !memcmp((const void *)found, (const void *)side,
+                                        (size_t)order * sizeof *side));
+        for (long i = 0; i < order * order; i++)
+            assert_true(i % order < i / order || matrix[i] == before[i]);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {CASE(split_transforms_are_the_sum_that_defines_them),
+                                       CASE(coarsening_keeps_the_centre_of_k_space),
+                                       CASE(gaussians_are_those_of_the_plain_transform),
+                                       CASE(coil_matrices_multiply_at_any_count_of_pixels),
+                                       CASE(panels_solve_and_invert_at_any_order),
+                                       CASE(refinement_is_exact_or_gives_up)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
