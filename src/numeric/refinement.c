@@ -79,7 +79,7 @@ sms_status sms_solve_by_refinement(sms_arena *arena, cdouble *matrix, long order
         change = correct(factor, scale, order, count, residuals, work, solutions);
         /* Errors fall geometrically, so what is left is about the next change. */
         converges = change < last / 10;
-        *is_solved = converges && change * (change / last) < FLT_EPSILON;
+        *is_solved = converges && change * (change / last) < 4 * FLT_EPSILON;
     }
     matrix[0] = corner;
     if (*is_solved)

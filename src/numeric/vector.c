@@ -162,19 +162,31 @@ SMS_VECTORISED void sms_vector_normalise_pixels(cfloat *restrict vectors, float 
 /* Four samples, moved as bits. */
 typedef uint64_t four_samples __attribute__((vector_size(32), aligned(4), may_alias));
 
+#ifdef __clang__
+#define PICK(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define PICK(a, b, ...) __builtin_shuffle(a, b, (four_samples){__VA_ARGS__})
+#endif
+
 SMS_VECTORISED void sms_vector_transpose(cfloat *restrict out, long out_stride,
                                          const cfloat *restrict in, long in_stride, long rows,
                                          long columns) {
-    const long whole_rows = rows / 4 * 4, whole_columns = columns / 4 * 4, tile = 16;
+    const long whole_rows = rows / 4 * 4, whole_columns = columns / 4 * 4, tile = 8;
     for (long first = 0; first < whole_rows; first += tile)
         for (long column = 0; column < whole_columns; column += 4)
             for (long row = first; row < sms_min(first + tile, whole_rows); row += 4) {
                 four_samples read[4];
                 for (long i = 0; i < 4; i++)
                     read[i] = *(const four_samples *)(in + (row + i) * in_stride + column);
-                for (long i = 0; i < 4; i++)
-                    *(four_samples *)(out + (column + i) * out_stride + row) =
-                        (four_samples){read[0][i], read[1][i], read[2][i], read[3][i]};
+                const four_samples even[] = {PICK(read[0], read[1], 0, 4, 2, 6),
+                                             PICK(read[2], read[3], 0, 4, 2, 6)},
+                                   odd[] = {PICK(read[0], read[1], 1, 5, 3, 7),
+                                            PICK(read[2], read[3], 1, 5, 3, 7)};
+                cfloat *corner = out + column * out_stride + row;
+                *(four_samples *)corner = PICK(even[0], even[1], 0, 1, 4, 5);
+                *(four_samples *)(corner + out_stride) = PICK(odd[0], odd[1], 0, 1, 4, 5);
+                *(four_samples *)(corner + 2 * out_stride) = PICK(even[0], even[1], 2, 3, 6, 7);
+                *(four_samples *)(corner + 3 * out_stride) = PICK(odd[0], odd[1], 2, 3, 6, 7);
             }
     for (long row = 0; row < rows; row++)
         for (long column = row < whole_rows ? whole_columns : 0; column < columns; column++)

@@ -45,13 +45,16 @@ static double moving(const bench *self, double bytes, double working_bytes) {
     return seconds * bytes / working_bytes;
 }
 
-static double best_fftw(const bench *self, long length, long count) {
-    const fftwf_iodim64 axis = {length, 1, 1}, batch = {count, length, length};
-    fftwf_plan plan = fftwf_plan_guru64_dft(1, &axis, 1, &batch, self->out,
-                                            self->out + length * count, FFTW_FORWARD, FFTW_PATIENT);
+/* A strided batch is [length][count]. */
+static double best_fftw(const bench *self, long length, long count, bool is_strided) {
+    const long stride = is_strided ? count : 1, distance = is_strided ? 1 : length;
+    const fftwf_iodim64 axis = {length, stride, stride}, batch = {count, distance, distance};
+    fftwf_plan plan =
+        fftwf_plan_guru64_dft(1, &axis, 1, &batch, self->out, self->out + length * count,
+                              FFTW_FORWARD, is_strided ? FFTW_MEASURE : FFTW_PATIENT);
     double seconds;
     sms_vector_copy(self->out, self->noise, length * count);
-    TIME(seconds, 200, fftwf_execute(plan));
+    TIME(seconds, is_strided ? 5 : 200, fftwf_execute(plan));
     fftwf_destroy_plan(plan);
     return seconds;
 }
@@ -109,8 +112,8 @@ static sms_status time_panels(const bench *self) {
 
 static sms_status time_transforms(const bench *self) {
     const sms_encoding smile = {3, side, lines, {-1, 0, 1}};
-    const double long_limit = best_fftw(self, lines, coils),
-                 short_limit = best_fftw(self, side, coils);
+    const double long_limit = best_fftw(self, lines, coils, false),
+                 short_limit = best_fftw(self, side, coils, false);
     const sms_encoder *encoder;
     const sms_fft *fft;
     double seconds;
@@ -129,7 +132,7 @@ static sms_status time_transforms(const bench *self) {
     TIME(seconds, 5,
          SMS_TRY(sms_fft_centred(self->arena, SMS_TO_KSPACE, self->out, 1, side, coils * side)));
     report("a plane's centred transform along readout", "FFTW", seconds,
-           (double)side * short_limit);
+           best_fftw(self, side, coils * side, true));
     return SMS_OK;
 }
 

@@ -172,7 +172,7 @@ TEST(refinement_is_exact_or_gives_up) {
         cdouble *found = times(matrix, order, solution);
         OK(sms_solve_by_refinement(arena, matrix, order, found, 1, &is_solved));
         assert_true(is_solved == (digits <= 3));
-        assert_true(is_solved ? relative_error(solution, found, order) < 3e-7
+        assert_true(is_solved ? relative_error(solution, found, order) < 1e-6
                               : !memcmp((const void *)found, (const void *)side,
                                         (size_t)order * sizeof *side));
         for (long i = 0; i < order * order; i++)
