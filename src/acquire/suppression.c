@@ -2,8 +2,6 @@
  * relaxation, as a train of short rotations. */
 #include "acquire/suppression.h"
 
-#include "data/shape.h"
-
 enum {
     STEPS_PER_CYCLE = 16 /* of the fastest precession in the FOV */
 };

@@ -2,7 +2,6 @@
 
 #include "numeric/fft.h"
 #include "numeric/quantile.h"
-#include "numeric/vector.h"
 
 double sms_sampled_share(const sms_protocol *protocol, long frame) {
     long lines = 0;

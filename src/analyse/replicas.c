@@ -50,7 +50,7 @@ static void draw_replica(const sms_replica_source *source, long replica, long x,
     const long length = source->protocol->encoding.lines;
     const uint8_t *acquired = sms_mask_row(&source->protocol->mask, source->frame);
     const sms_random stream = sms_random_branch(source->stream, "", replica * SMS_MAX_MATRIX + x);
-    long chosen[SMS_RANDOM_BATCH], count = 0;
+    long chosen[SMS_RANDOM_BATCH] = {0}, count = 0;
     for (long line = 0; line < length; line++) {
         chosen[count] = line;
         count += acquired[line] != 0;

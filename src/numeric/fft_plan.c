@@ -52,7 +52,7 @@ sms_status sms_fft_plan_lines(sms_arena *arena, sms_direction direction, long le
     sms_fft_plan *made;
     SMS_NEW(arena, made, 1);
     *made = (sms_fft_plan){NULL, length, count, parts,
-                           .sine = (direction == SMS_TO_KSPACE ? -1 : 1) * sqrtf(0.75F)};
+                           .sine = (direction == SMS_TO_KSPACE ? -1.0F : 1.0F) * sqrtf(0.75F)};
     *plan = made;
     if (parts > 1) {
         SMS_NEW(arena, made->twiddles, length);

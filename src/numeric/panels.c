@@ -52,7 +52,7 @@ SMS_INLINE void subtract_products(sms_lanes *tile, long width, const sms_lanes *
 
 SMS_INLINE cfloat entry_at(const sms_lanes *panel, long lane, long column) {
     const float *parts = (const float *)(panel + column) + lane;
-    return CMPLXF(parts[0], parts[SMS_LANES]);
+    return __builtin_complex(parts[0], parts[SMS_LANES]);
 }
 
 SMS_INLINE cfloat entry_of(const sms_lanes *matrix, long row, long column) {
@@ -213,7 +213,7 @@ static void move_side(bool is_loading, sms_sides sides, long side, long order, f
             part[0] = crealf(*value);
             part[SMS_LANES] = sign * cimagf(*value);
         } else {
-            *value = CMPLXF(part[0], sign * part[SMS_LANES]);
+            *value = __builtin_complex(part[0], sign * part[SMS_LANES]);
         }
     }
 }

@@ -109,7 +109,6 @@ static void apply_scaled(void *context, const cfloat *in, cfloat *out) {
 }
 
 static void set_scales(const sms_kt_level *self, const float *powers, double strength) {
-
     for (long pixel = 0; pixel < self->pixels; pixel++) {
         const bool has_map = sms_sense_has_map(&self->encoding, pixel);
 

@@ -7,16 +7,11 @@ static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7 x multiband
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
     const long multiband = protocol->encoding.multiband;
-    const sms_kernel_request request = {
-        .key = "kernel",
-        .usual = {7 * multiband, 7},
-        .region = {multiband * protocol->shape.matrix.readout, protocol->calibration.lines},
-        .step = 1,
-        .least_lines = 1,
-        .coils = protocol->shape.coils};
     sms_spirit_settings *chosen = settings;
-    needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
-    needs->penalty = 0.03;
+    const sms_kernel_request request = sms_self_consistency_plan(
+        chosen, (sms_size){7 * multiband, 7},
+        (sms_size){multiband * protocol->shape.matrix.readout, protocol->calibration.lines},
+        protocol, needs);
     needs->frame_bytes =
         sms_sample_bytes(needs->is_regularized * (double)sms_group_samples(protocol));
     return sms_kernel_settle(request, &chosen->kernel, needs);

@@ -5,6 +5,19 @@
 
 static const sms_stopping step_stopping = {10, 0.25};
 
+sms_kernel_request sms_self_consistency_plan(const sms_spirit_settings *settings, sms_size usual,
+                                             sms_size region, const sms_protocol *protocol,
+                                             sms_needs *needs) {
+    needs->is_truncated = settings->iterations < SMS_SPIRIT_ITERATIONS;
+    needs->penalty = 0.03;
+    return (sms_kernel_request){.key = "kernel",
+                                .usual = usual,
+                                .region = region,
+                                .step = 1,
+                                .least_lines = 1,
+                                .coils = protocol->shape.coils};
+}
+
 /* The filter that leaves the error of predicting one entry of a patch from all the others is that
  * entry's column of the inverse Gram matrix, scaled to 1 there. So one factor serves all coils. */
 static sms_status fit_filters(sms_arena *arena, sms_size kernel, double tikhonov,
@@ -55,7 +68,6 @@ sms_status sms_self_consistency_taps(sms_arena *arena, sms_size kernel, double t
 sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings *settings,
                                     const sms_protocol *protocol, sms_block calibration,
                                     sms_memo *memo, sms_self_consistency *model) {
-
     const long coils = calibration.coils, lines = protocol->encoding.lines;
     const long layers = calibration.size.readout / protocol->shape.matrix.readout;
     model->protocol = protocol;

@@ -37,6 +37,11 @@ typedef struct sms_spirit_settings {
      .help = "the relative residual to stop at"}
 /* clang-format on */
 
+/* Notes what its solver needs, and gives the request for a kernel that is fitted on `region`. */
+sms_kernel_request sms_self_consistency_plan(const sms_spirit_settings *settings, sms_size usual,
+                                             sms_size region, const sms_protocol *protocol,
+                                             sms_needs *needs);
+
 typedef struct sms_self_consistency {
     const sms_protocol *protocol;
     sms_stopping stopping;

@@ -9,16 +9,11 @@ typedef struct spirit {
 static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7, 7 x fov_factor]", 2e-3), {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
-    const sms_kernel_request request = {
-        .key = "kernel",
-        .usual = {7, sms_kernel_extend(7, sms_fov_factor(&protocol->encoding))},
-        .region = {protocol->shape.matrix.readout, protocol->calibration_grid_lines},
-        .step = 1,
-        .least_lines = 1,
-        .coils = protocol->shape.coils};
     sms_spirit_settings *chosen = settings;
-    needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
-    needs->penalty = 0.03;
+    const sms_kernel_request request = sms_self_consistency_plan(
+        chosen, (sms_size){7, sms_kernel_extend(7, sms_fov_factor(&protocol->encoding))},
+        (sms_size){protocol->shape.matrix.readout, protocol->calibration_grid_lines}, protocol,
+        needs);
     needs->frame_bytes =
         sms_sample_bytes((1 + needs->is_regularized) * (double)sms_grid_samples(protocol));
     SMS_TRY(sms_kernel_settle(request, &chosen->kernel, needs));

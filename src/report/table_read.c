@@ -48,7 +48,6 @@ static sms_status read_column(sms_arena *arena, hid_t dataset, hid_t row_type, u
 
 sms_status sms_table_read_from(sms_arena *arena, hid_t file, const char *name,
                                sms_stored_table *table) {
-
     const hid_t tables = sms_hdf5_own(arena, H5Gopen2(file, "tables", H5P_DEFAULT));
     const hid_t dataset = sms_hdf5_own(arena, H5Dopen2(tables, name, H5P_DEFAULT));
     const hid_t type = sms_hdf5_own(arena, H5Dget_type(dataset));

@@ -166,7 +166,6 @@ static sms_status read_search(sms_study *study, const sms_node *node, sms_point 
 
 static sms_status read_point(sms_study *study, const sms_node *node, bool is_optimization,
                              sms_point *point) {
-
     SMS_TRY(is_optimization ? read_search(study, node, point) : read_method(node, point));
     SMS_TRY(sms_read_recipe(&study->arena, node, &point->recipe));
     if (is_optimization && !sms_node_find(node, "tikhonov"))

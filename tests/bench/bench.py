@@ -15,9 +15,8 @@ import scale
 import simulation
 from timing import REPEATS
 
-PARTS = {"reconstruction": lambda folder: (reconstruction.compare_sense(folder)
-                                          + reconstruction.compare_hicu(folder)),
-         "sense": reconstruction.compare_sense, "frames": reconstruction.compare_series,
+PARTS = {"reconstruction": reconstruction.compare_frame,
+         "frames": reconstruction.compare_series,
          "kernels": kernels.compare_with_plain, "memory": reconstruction.measure_memory,
          "gfactor": noise.measure_gfactors, "sweep": noise.measure_sweep,
          "search": noise.measure_searches, "series": regularized.compare_with_bart,

@@ -13,9 +13,8 @@ import plain_kernels
 from harness import ENVIRONMENT, file_dataset, one_experiment, run
 from timing import make_frame, timed, verdict
 
-# 17 acquired lines span 33, so the default of 32 is too few.
-CAIPI = {"encoding": "caipi", "multiband": 3, "sampling": {"net_acceleration": 6},
-         "calibration": {"lines": 48}}
+# 17 acquired lines span 33, so the default of 32 is too few. The paper's studies have 72.
+CALIBRATION_LINES = (48, 72)
 
 
 def time_plain(name: str, *arguments: Any) -> tuple[float, Any]:
@@ -26,14 +25,20 @@ def time_plain(name: str, *arguments: Any) -> tuple[float, Any]:
 
 
 def compare_with_plain(folder: Path) -> list[bool]:
+    return [met for lines in CALIBRATION_LINES for met in compare_on(folder, lines)]
+
+
+def compare_on(folder: Path, lines: int) -> list[bool]:
+    caipi = {"encoding": "caipi", "multiband": 3, "sampling": {"net_acceleration": 6},
+             "calibration": {"lines": lines}}
     kspace = make_frame(folder)
     dataset, slices = file_dataset(folder, kspace), kspace[:, 0]
-    given = run(folder, one_experiment(dataset, CAIPI, save="acquisition"))
+    given = run(folder, one_experiment(dataset, caipi, save="acquisition"))
     acquired, mask = given.array("acquired")[0, 0], given.array("mask")[0] > 0
     calibration, shifts = given.array("calibration"), given.array("shifts")[0]
     met = []
     for method, kernel in [("split-slice-grappa", [17, 17]), ("rock-spirit", [33, 11])]:
-        seconds, results = timed(folder, one_experiment(dataset, CAIPI, method=method,
+        seconds, results = timed(folder, one_experiment(dataset, caipi, method=method,
                                                         kernel=kernel, save="image"))
         settings = json.loads(results.table("settings")["settings"][0])
         plain_seconds, theirs = (
@@ -43,7 +48,8 @@ def compare_with_plain(folder: Path) -> list[bool]:
                        settings["inplane_kernel"], settings["tikhonov"]))
         gain = results.ser() - plain.mean_ser(slices, theirs)
         met.append(verdict(
-            f"{method} at {kernel}: {seconds:.2f} s, {plain_seconds / seconds:.1f}x the plain "
+            f"{method} at {kernel}, on {lines} lines: {seconds:.2f} s, "
+            f"{plain_seconds / seconds:.1f}x the plain "
             f"form's {plain_seconds:.1f} s (at least 5x); {results.ser():.2f} dB, {gain:+.3f} "
             "from it (0.05)", plain_seconds >= 5 * seconds and abs(gain) <= 0.05))
     return met

@@ -1,4 +1,4 @@
-"""How near the kernels come to the machine's limits, which vector units run, and what size costs."""
+"""How near kernels come to the machine's limits, which vector units run, and what size costs."""
 import platform
 import re
 import subprocess
@@ -49,7 +49,8 @@ def measure_growth(folder: Path) -> list[bool]:
     """On phantoms, whose drawing counts."""
     def cost(method: str, phantom: dict[str, Any], coils: int = 9, subjects: int = 1,
              acquisition: Any = None, **experiment: Any) -> tuple[float, float]:
-        dataset = {"phantom": {"coils": 32, **phantom}, "virtual_coils": coils, "subjects": subjects}
+        dataset = {"phantom": {"coils": 32, **phantom}, "virtual_coils": coils,
+                   "subjects": subjects}
         study = write_study(folder, one_experiment(
             dataset, acquisition or (CAIPI if "grappa" in method else SMILE), method=method,
             save="image", **experiment))

@@ -106,6 +106,10 @@ def compare_hicu(folder: Path) -> list[bool]:
     return met
 
 
+def compare_frame(folder: Path) -> list[bool]:
+    return compare_sense(folder) + compare_hicu(folder)
+
+
 def measure_memory(folder: Path) -> list[bool]:
     study = write_study(folder, {"include": [str(ROOT / "configs" / "smile-mb3.yaml")],
                                  "datasets": {"d": {"phantom": {}, "virtual_coils": 9}}})
