@@ -1,4 +1,5 @@
-# Every method, with its defaults, at multiband 3. Include this in a study that has datasets of 3 slices.
+# Every method that takes a single frame, with its defaults, at multiband 3. Include this in a study that
+# has datasets of 3 slices.
 acquisitions:
   caipi:
     encoding: caipi
