@@ -13,8 +13,8 @@ const sms_command sms_report_command = {
     .name = "report",
     .usage = "DIR [--subject N]",
     .summary = "Writes DIR/report.html, which needs no other file, and each figure in DIR/figures.",
-    .details =
-        "  --subject N  shows this subject's images and curves; by default, the first one's\n",
+    .details = "  --subject N  whose images and curves to show; by default, the first with the "
+               "most results\n",
     .least_operands = 1,
     .most_operands = 1,
     .options = SMS_OPTION_SUBJECT,

@@ -152,8 +152,8 @@ const sms_command sms_submit_command = {
     .name = "submit",
     .usage = "STUDY --site PROFILE [-o DIR] [--set key.path=value]... [-n RANKS] [--memory GIB]\n"
              "                [--array PARTS] [--dry-run]",
-    .summary =
-        "Writes DIR/job.sh and submits it to SLURM. The job requeues itself until it is done.",
+    .summary = "Writes DIR/job.sh and submits it to SLURM. The job requeues itself to go on, up to "
+               "a limit.",
     .details =
         "  --site PROFILE        a file, or the name of one in configs/sites\n"
         "  -o, --set             as for run\n"

@@ -146,3 +146,13 @@ sms_status sms_hdf5_visit_linked(const char *path, const char *variable, sms_fil
     sms_arena_free(&self.arena);
     return status;
 }
+
+static sms_status ignore_file(void *context, const char *path) {
+    (void)context;
+    (void)path;
+    return SMS_OK;
+}
+
+sms_status sms_hdf5_check_linked(const char *path, const char *variable) {
+    return sms_hdf5_visit_linked(path, variable, ignore_file, NULL);
+}

@@ -4,6 +4,7 @@
 #include "analyse/metrics.h"
 #include "core/draft.h"
 #include "data/coil_noise.h"
+#include "data/hdf5_links.h"
 #include "numeric/fft.h"
 #include "report/export.h"
 
@@ -82,6 +83,7 @@ static sms_status estimate_noise(sms_arena *arena, sms_survey *self) {
 
 sms_status sms_survey_take(sms_arena *arena, const sms_file_spec *spec, sms_survey *self) {
     *self = (sms_survey){*spec};
+    SMS_TRY(sms_hdf5_check_linked(spec->path, spec->variable));
     SMS_TRY(open_scan(arena, SMS_UNDERSAMPLED_SCAN, self));
     SMS_TRY(inspect(arena, self));
     if (!self->is_undersampled)

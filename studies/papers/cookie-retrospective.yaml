@@ -11,3 +11,6 @@ acquisitions:
 
 experiments:
   single-band: {acquisition: single, method: zero-filled, t1: true}
+
+comparisons:
+  all: [ro-sense-grappa, split-slice-grappa, sms-cookie, sms-cookie-llr, single-band]

@@ -156,8 +156,9 @@ def test_a_change_in_a_file_that_hdf5_links_to_is_seen(tmp_path, kind):
     assert reasons(tmp_path, study) == ["its data or seed changed"]
     if kind == "virtual":
         (tmp_path / "samples.h5").unlink()
-        assert "a virtual dataset needs 'k'" in smslab("check", tmp_path / "study.yaml",
-                                                       status=2).stderr
+        for command, file in [("check", "study.yaml"), ("info", "front.h5")]:
+            assert "a virtual dataset needs 'k'" in smslab(command, tmp_path / file,
+                                                           status=2).stderr
 
 
 def test_a_change_in_a_linked_scan_is_seen(tmp_path):

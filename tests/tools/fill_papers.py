@@ -251,7 +251,8 @@ def edges() -> str:
     lines = [["study", "experiments"]]
     for path in sorted(KEPT.glob("*.tuning.csv")):
         study = path.name.split(".")[0]
-        names = dict.fromkeys(f"`{row['experiment']}`"
+        several = len({row["dataset"] for row in rows(study, "tuning")}) > 1
+        names = dict.fromkeys(f"`{row['experiment']}`" + several * f" on `{row['dataset']}`"
                               for row in rows(study, "tuning", chosen="1", on_edge="1"))
         if names:
             lines.append([f"`{study}`", ", ".join(names)])
