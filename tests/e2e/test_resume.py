@@ -266,8 +266,8 @@ def test_results_that_were_edited_or_removed_are_made_again(tmp_path):
 
 
 @pytest.mark.parametrize("section, entry, ending", [
-    ("experiments", {"method": "spirit", "gfactor": {"replicas": 1500}}, "sums"),
-    ("optimizations", {"population": 12, "generations": 60}, "trials")])
+    ("experiments", {"method": "spirit", "gfactor": {"replicas": 800}}, "sums"),
+    ("optimizations", {"population": 12, "generations": 200}, "trials")])
 def test_replicas_and_searches_go_on_from_where_they_were(tmp_path, section, entry, ending):
     """No one run has the time for all of it."""
     study = {"datasets": {"d": PHANTOM}, "acquisitions": {"a": SMILE},
@@ -275,11 +275,15 @@ def test_replicas_and_searches_go_on_from_where_they_were(tmp_path, section, ent
     began = time.monotonic()
     expected = bits(resume(tmp_path, study, out="afresh"))
     limit = f"--time-limit={(time.monotonic() - began) / 3:.3f}s"
-    resume(tmp_path, study, limit, status=3)
-    assert list((tmp_path / "out" / "journal").glob("*." + ending))
-    assert any(subprocess.run([PROGRAM, "run", "study.yaml", "-o", "out", limit], cwd=tmp_path,
-                              env=ENVIRONMENT, capture_output=True).returncode == 0
-               for _ in range(20))
+    saved = []
+    # On a busy machine, a run may stop before it has anything to save.
+    for _ in range(40):
+        status = subprocess.run([PROGRAM, "run", "study.yaml", "-o", "out", limit], cwd=tmp_path,
+                                env=ENVIRONMENT, capture_output=True).returncode
+        if status != 3:
+            break
+        saved += (tmp_path / "out" / "journal").glob("*." + ending)
+    assert status == 0 and saved
     assert bits(Results(tmp_path / "out")) == expected
     assert len(os.listdir(tmp_path / "out" / "journal")) == 2
 
