@@ -6,6 +6,12 @@ enum {
     LEAST_SPOKES = 3
 };
 
+static bool is_drawn(const sms_entrant *entrant, sms_measure measure, bool only_leaders) {
+    return isfinite(sms_entrant_mean(entrant, measure)) &&
+           (!only_leaders || sms_is_leading(entrant)) &&
+           !(sms_is_lossless(entrant) && measure < SMS_METRIC_COUNT);
+}
+
 /* A series for each featured entrant with the measure. `is_used` picks subjects, and may be NULL.
  */
 static sms_status list_scores(sms_arena *arena, const sms_findings *findings, sms_measure measure,
@@ -14,9 +20,7 @@ static sms_status list_scores(sms_arena *arena, const sms_findings *findings, sm
     for (long i = 0; i < findings->featured_count; i++) {
         const sms_entrant *entrant = findings->featured[i];
         sms_series *series;
-        if (!isfinite(sms_entrant_mean(entrant, measure)) ||
-            (is_used && !sms_is_leading(entrant)) ||
-            (sms_is_lossless(entrant) && measure < SMS_METRIC_COUNT))
+        if (!is_drawn(entrant, measure, is_used != NULL))
             continue;
         SMS_TRY(sms_chart_add(
             arena, chart, (sms_series){entrant->label, entrant->style, .count = findings->subjects},
@@ -53,7 +57,8 @@ static sms_status add_radar(sms_arena *arena, const sms_report *report, sms_meas
     for (long subject = 0; subject < findings->subjects; subject++)
         for (long i = 0; i < findings->featured_count; i++)
             is_used[subject] |=
-                isfinite(sms_entrant_value(findings->featured[i], subject, measure)) != 0;
+                is_drawn(findings->featured[i], measure, true) &&
+                isfinite(sms_entrant_value(findings->featured[i], subject, measure));
     SMS_TRY(list_scores(arena, findings, measure, is_used, &chart));
     if (chart.count == 0 || chart.series->count < LEAST_SPOKES)
         return SMS_OK;

@@ -164,6 +164,19 @@ def test_a_large_sweep_stays_small(tmp_path):
     assert {str(subject) for subject in range(28)} <= set(texts(figure(results, "radar-d-ssim")))
 
 
+def test_a_subject_that_only_tunes_has_no_spoke(tmp_path):
+    results = run(tmp_path, {
+        "datasets": {"d": {"phantom": {"matrix": [40, 40], "slices": 1, "frames": 1, "coils": 4},
+                           "subjects": 4}},
+        "acquisitions": {"half": {"multiband": 1, "sampling": {"inplane_acceleration": 2}},
+                         "full": {"multiband": 1}},
+        "experiments": {"tuned": {"acquisition": "half", "method": "grappa",
+                                  "tikhonov": {"sweep": [0.01, 0.1]}, "tuning": {"subjects": [0]}},
+                        "lossless": {"acquisition": "full", "method": "zero-filled"}}})
+    smslab("report", results.folder)
+    assert set("0123") & set(texts(figure(results, "radar-d-ssim"))) == set("123")
+
+
 def test_partial_results_and_failures(tmp_path):
     kspace, _ = plain.small_scan(1, 1)
     kspace[:, :, 0] = 0
