@@ -6,29 +6,22 @@ enum {
     LEAST_SPOKES = 3
 };
 
-static bool is_drawn(const sms_entrant *entrant, sms_measure measure, bool only_leaders) {
-    return isfinite(sms_entrant_mean(entrant, measure)) &&
-           (!only_leaders || sms_is_leading(entrant)) &&
-           !(sms_is_lossless(entrant) && measure < SMS_METRIC_COUNT);
-}
-
-/* A series for each featured entrant with the measure. `is_used` picks subjects, and may be NULL.
- */
+/* A series for each featured entrant with the measure, with a point for every subject. */
 static sms_status list_scores(sms_arena *arena, const sms_findings *findings, sms_measure measure,
-                              const bool *is_used, sms_chart *chart) {
+                              bool only_leaders, sms_chart *chart) {
     SMS_TRY(sms_chart_create(arena, findings->featured_count, "", "", chart));
     for (long i = 0; i < findings->featured_count; i++) {
         const sms_entrant *entrant = findings->featured[i];
         sms_series *series;
-        if (!is_drawn(entrant, measure, is_used != NULL))
+        if (!isfinite(sms_entrant_mean(entrant, measure)) ||
+            (only_leaders && !sms_is_leading(entrant)) ||
+            (sms_is_lossless(entrant) && measure < SMS_METRIC_COUNT))
             continue;
         SMS_TRY(sms_chart_add(
             arena, chart, (sms_series){entrant->label, entrant->style, .count = findings->subjects},
             &series));
         for (long subject = 0; subject < findings->subjects; subject++)
-            if (!is_used || is_used[subject])
-                sms_series_add(series, (double)subject,
-                               sms_entrant_value(entrant, subject, measure));
+            sms_series_add(series, (double)subject, sms_entrant_value(entrant, subject, measure));
     }
     return SMS_OK;
 }
@@ -36,7 +29,7 @@ static sms_status list_scores(sms_arena *arena, const sms_findings *findings, sm
 static sms_status add_boxes(sms_arena *arena, const sms_report *report, sms_measure measure) {
     sms_figure figure = sms_report_figure(arena, report, "box", sms_measure_names[measure]);
     sms_chart chart;
-    SMS_TRY(list_scores(arena, report->findings, measure, NULL, &chart));
+    SMS_TRY(list_scores(arena, report->findings, measure, false, &chart));
     if (chart.count == 0)
         return SMS_OK;
     sms_phrase_add(&figure.title, "Each subject's %s", sms_measure_texts[measure].name);
@@ -48,18 +41,28 @@ static sms_status add_boxes(sms_arena *arena, const sms_report *report, sms_meas
     return sms_page_figure(arena, report->page, &figure);
 }
 
+/* A subject that only tunes would be an empty spoke, and break every outline. */
+static void drop_unscored_subjects(sms_chart *chart, long subjects) {
+    long kept = 0;
+    for (long subject = 0; subject < subjects; subject++) {
+        bool is_scored = false;
+        for (long i = 0; i < chart->count; i++) {
+            sms_xy *points = chart->series[i].points;
+            points[kept] = points[subject];
+            is_scored |= isfinite(points[kept].y) != 0;
+        }
+        kept += is_scored;
+    }
+    for (long i = 0; i < chart->count; i++)
+        chart->series[i].count = kept;
+}
+
 static sms_status add_radar(sms_arena *arena, const sms_report *report, sms_measure measure) {
     const sms_findings *findings = report->findings;
     sms_figure figure = sms_report_figure(arena, report, "radar", sms_measure_names[measure]);
     sms_chart chart;
-    bool *is_used;
-    SMS_NEW(arena, is_used, findings->subjects);
-    for (long subject = 0; subject < findings->subjects; subject++)
-        for (long i = 0; i < findings->featured_count; i++)
-            is_used[subject] |=
-                is_drawn(findings->featured[i], measure, true) &&
-                isfinite(sms_entrant_value(findings->featured[i], subject, measure));
-    SMS_TRY(list_scores(arena, findings, measure, is_used, &chart));
+    SMS_TRY(list_scores(arena, findings, measure, true, &chart));
+    drop_unscored_subjects(&chart, findings->subjects);
     if (chart.count == 0 || chart.series->count < LEAST_SPOKES)
         return SMS_OK;
     sms_phrase_add(&figure.title, "%s, subject by subject", sms_measure_texts[measure].name);
