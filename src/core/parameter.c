@@ -37,6 +37,14 @@ void sms_parameters_set_defaults(const sms_parameter *parameters, void *owner) {
         sms_parameter_store(parameter, parameter->initial, owner);
 }
 
+bool sms_parameters_await_scan(const sms_parameter *parameters, const void *owner) {
+    for (const sms_parameter *parameter = parameters; parameter->name; parameter++)
+        if (parameter->type == SMS_REAL && parameter->initial[0] == SMS_AUTOMATIC &&
+            *(const double *)((const char *)owner + parameter->offset) == SMS_AUTOMATIC)
+            return true;
+    return false;
+}
+
 static sms_phrase spell(const sms_parameter *parameter, const double value[2], const char *quote) {
     sms_phrase phrase = {{0}};
     if (parameter->type == SMS_FLAG)
@@ -81,7 +89,7 @@ sms_phrase sms_parameter_value(const sms_parameter *parameter, const void *owner
     case SMS_INTEGERS:
         return spell_integers(field);
     }
-    if (parameter->automatic && value[0] == 0)
+    if (parameter->automatic && value[0] == parameter->initial[0])
         return (sms_phrase){"\"auto\""};
     return spell(parameter, value, "\"");
 }

@@ -25,7 +25,7 @@ typedef struct sms_parameter {
     double initial[2]; /* the default; only a size uses both */
     double minimum, maximum;
     const char *const *choices;
-    const char *automatic; /* how the value is chosen when it is left out and so stays zero */
+    const char *automatic; /* how the value is chosen when it is left out, and keeps `initial` */
     const char *help;
 } sms_parameter;
 
@@ -34,6 +34,12 @@ typedef struct sms_parameter {
     .name = #member, .type = (kind), .offset = offsetof(owner, member)
 #define SMS_DEFAULT(...) .initial = {__VA_ARGS__}
 #define SMS_RANGE(least, most) .minimum = (least), .maximum = (most)
+
+/* The default of a number that is chosen from the scan, once that is calibrated. */
+#define SMS_AUTOMATIC (-1.0)
+
+/* Whether any of them still has that value. */
+bool sms_parameters_await_scan(const sms_parameter *parameters, const void *owner);
 
 /* NULL if the list has none of that name. */
 const sms_parameter *sms_parameter_find(const sms_parameter *parameters, const char *name);

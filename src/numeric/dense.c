@@ -76,7 +76,8 @@ void sms_dense_solve_double(const cdouble *factor, long order, cdouble *sides, l
 /* Divide and conquer, in either precision. LAPACK gives rising eigenvalues, so the matrix is
  * negated first. The workspaces are the documented minima, plus room for blocking and for one
  * column that some OpenBLAS kernels read past the end. */
-static sms_status eigen(sms_arena *arena, bool in_double, void *matrix, long order, void *values) {
+static sms_status eigen(sms_arena *arena, bool in_double, char job, void *matrix, long order,
+                        void *values) {
     const sms_mark mark = sms_arena_mark(arena);
     const size_t real_bytes = in_double ? sizeof(double) : sizeof(float);
     const long work_count = order * order + 130 * order + 8192;
@@ -92,13 +93,13 @@ static sms_status eigen(sms_arena *arena, bool in_double, void *matrix, long ord
     lapack_int info;
     if (in_double) {
         cblas_zdscal(n * n, -1, matrix, 1);
-        info = LAPACKE_zheevd_work(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values, work,
+        info = LAPACKE_zheevd_work(LAPACK_COL_MAJOR, job, 'L', n, matrix, n, values, work,
                                    (int)work_count, reals, (int)real_count, integers,
                                    (int)integer_count);
         cblas_dscal(n, -1, values, 1);
     } else {
         cblas_csscal(n * n, -1, matrix, 1);
-        info = LAPACKE_cheevd_work(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values, work,
+        info = LAPACKE_cheevd_work(LAPACK_COL_MAJOR, job, 'L', n, matrix, n, values, work,
                                    (int)work_count, reals, (int)real_count, integers,
                                    (int)integer_count);
         cblas_sscal(n, -1, values, 1);
@@ -110,11 +111,16 @@ static sms_status eigen(sms_arena *arena, bool in_double, void *matrix, long ord
 }
 
 sms_status sms_dense_eigen(sms_arena *arena, cfloat *matrix, long order, float *values) {
-    return eigen(arena, false, matrix, order, values);
+    return eigen(arena, false, 'V', matrix, order, values);
 }
 
 sms_status sms_dense_eigen_double(sms_arena *arena, cdouble *matrix, long order, double *values) {
-    return eigen(arena, true, matrix, order, values);
+    return eigen(arena, true, 'V', matrix, order, values);
+}
+
+sms_status sms_dense_eigenvalues_double(sms_arena *arena, cdouble *matrix, long order,
+                                        double *values) {
+    return eigen(arena, true, 'N', matrix, order, values);
 }
 
 static sms_status householder_basis(sms_arena *arena, cfloat *vectors, int length, int count) {

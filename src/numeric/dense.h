@@ -50,6 +50,10 @@ void sms_dense_solve_double(const cdouble *factor, long order, cdouble *sides, l
 sms_status sms_dense_eigen(sms_arena *arena, cfloat *matrix, long order, float *values);
 sms_status sms_dense_eigen_double(sms_arena *arena, cdouble *matrix, long order, double *values);
 
+/* The eigenvalues alone. The matrix is spoilt. */
+sms_status sms_dense_eigenvalues_double(sms_arena *arena, cdouble *matrix, long order,
+                                        double *values);
+
 /* Makes the columns orthonormal, keeping the span of each leading set of them. */
 sms_status sms_dense_orthonormalise(sms_arena *arena, cfloat *vectors, long length, long count);
 

@@ -9,7 +9,6 @@
 #include "recon/sense.h"
 
 enum {
-    NOISE_FRAMES = 5, /* that its level is estimated on */
     WIDEST_FILTER = 256,
     SERIES_HELD = 3
 };
@@ -31,8 +30,8 @@ static const sms_parameter parameters[] = {
      .help = "the full width, in pixels, of the Hann filter that smooths them"},
     {PARAMETER(plan, SMS_INTEGERS), SMS_RANGE(1, SMS_MAX_FRAMES), .automatic = "[5, 4, 3, 2, 1, 1]",
      .help = "the frames that share an image, at each level"},
-    {PARAMETER(noise_level, SMS_REAL), SMS_RANGE(1e-20, 1e20),
-     .automatic = "from the corners of the acquired k-space",
+    {PARAMETER(noise_level, SMS_REAL), SMS_DEFAULT(SMS_AUTOMATIC), SMS_RANGE(1e-20, 1e20),
+     .automatic = "from the scan",
      .help = "the SD of one coil's complex noise in an acquired sample"},
     {PARAMETER(iterations, SMS_INTEGER), SMS_DEFAULT(300), SMS_RANGE(1, 1e6),
      .help = "the most conjugate gradient steps for a column at each level"},
@@ -45,6 +44,7 @@ static const sms_parameter parameters[] = {
 typedef struct kt_sense {
     const kt_settings *settings;
     sms_sense_operator encoding;
+    double noise_level;
     long reach; /* of the filter, to each side */
     float taps[WIDEST_FILTER];
 } kt_sense;
@@ -82,6 +82,9 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     kt_sense *self;
     SMS_NEW(arena, self, 1);
     self->settings = settings;
+    self->noise_level = self->settings->noise_level != SMS_AUTOMATIC ? self->settings->noise_level
+                        : calibration->noise_level > 0               ? calibration->noise_level
+                                                                     : 1;
     *state = self;
     const double width = fmax(self->settings->sigma, 1);
     float sum = 0;
@@ -92,27 +95,6 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
         self->taps[i] /= sum;
     SMS_TRY(sms_sense_maps(arena, &self->settings->espirit, protocol, calibration, &maps));
     return sms_sense_operator_create(arena, protocol, maps, 0, &self->encoding);
-}
-
-static sms_status estimate_noise(sms_arena *arena, const sms_protocol *protocol,
-                                 const sms_batch *batch, double *level) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const long count = sms_min(NOISE_FRAMES, batch->count), samples = sms_grid_samples(protocol);
-    float levels[NOISE_FRAMES];
-    cfloat *kspace;
-    SMS_NEW(arena, kspace, samples);
-    for (long i = 0; i < count; i++) {
-        sms_vector_copy(kspace, batch->acquired + i * (batch->count / count) * samples, samples);
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, protocol->shape.matrix.readout,
-                                sms_grid_column(protocol)));
-        SMS_TRY(sms_noise_level_in_corners(arena, kspace, sms_grid_size(protocol),
-                                           protocol->shape.coils, level));
-        levels[i] = (float)*level;
-    }
-    sms_sort_floats(levels, count);
-    *level = levels[count / 2] > 0 ? levels[count / 2] : 1;
-    sms_arena_release(arena, mark);
-    return SMS_OK;
 }
 
 /* The power of column `x` of the filtered spectra. The image is taken to repeat. */
@@ -176,9 +158,7 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     const long readout = protocol->shape.matrix.readout, pixels = sms_column_pixels(protocol);
     kt_series series = {.column = batch->count * pixels};
     sms_convergence convergence = {0};
-    double noise = self->settings->noise_level;
-    if (noise == 0)
-        SMS_TRY(estimate_noise(arena, protocol, batch, &noise));
+    const double noise = self->noise_level;
     SMS_NEW(arena, series.adjoints, readout * series.column);
     SMS_NEW(arena, series.images, readout * series.column);
     SMS_NEW(arena, series.spectra, readout * series.column);

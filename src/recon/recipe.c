@@ -16,6 +16,12 @@ bool sms_recipe_is_linear(const sms_recipe *recipe) {
            recipe->partial_fourier != SMS_POCS;
 }
 
+bool sms_recipe_awaits_scan(const sms_recipe *recipe) {
+    const sms_regularizer *kind = recipe->regularizer.kind;
+    return sms_parameters_await_scan(recipe->method->parameters, recipe->settings) ||
+           (kind && sms_parameters_await_scan(kind->parameters, &recipe->regularizer));
+}
+
 sms_phrase sms_recipe_name(const sms_recipe *recipe) {
     sms_phrase name = {{0}};
     sms_phrase_add(&name, "%s", recipe->method->name);

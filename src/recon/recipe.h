@@ -25,6 +25,9 @@ extern const sms_parameter sms_recipe_parameters[];
 
 bool sms_recipe_is_linear(const sms_recipe *recipe);
 
+/* Whether a planned recipe leaves a value to be chosen from the scan. */
+bool sms_recipe_awaits_scan(const sms_recipe *recipe);
+
 /* Names it in messages, as in "sense with llr". */
 sms_phrase sms_recipe_name(const sms_recipe *recipe);
 

@@ -1,5 +1,6 @@
 #include "run/station.h"
 
+#include "acquire/scan_levels.h"
 #include "core/log.h"
 #include "numeric/vector.h"
 
@@ -13,6 +14,8 @@ sms_status sms_station_prepare(sms_arena *arena, sms_station *self, const sms_su
     SMS_TRY(
         sms_scanner_calibrate(arena, &self->scanner, recipe->needs.given_maps, memo, calibration));
     const double start = sms_clock();
+    if (sms_recipe_awaits_scan(recipe))
+        SMS_TRY(sms_scan_measure(arena, &self->scanner, calibration));
     SMS_TRY(sms_reconstructor_create(arena, recipe, self->protocol, calibration, reconstructor));
     self->prepare_seconds = sms_clock() - start;
     self->reconstructor = reconstructor;

@@ -1,0 +1,11 @@
+/* How strong the noise and the signal of a scan are, as its own samples show. */
+#ifndef SMS_ACQUIRE_SCAN_LEVELS_H
+#define SMS_ACQUIRE_SCAN_LEVELS_H
+
+#include "acquire/scanner.h"
+
+/* Collective over a team that works together. Fills in the measured part of a calibration. */
+sms_status sms_scan_measure(sms_arena *arena, const sms_scanner *scanner,
+                            sms_calibration *calibration);
+
+#endif

@@ -1,0 +1,65 @@
+"""Data that are harder than the built-in phantom: a textured body that fills its FOV, under loops
+at its front and back, and a second frame in another contrast and breath-hold."""
+import numpy as np
+
+
+def to_kspace(images):
+    shifted = np.fft.ifftshift(images, axes=(-2, -1))
+    return np.fft.fftshift(np.fft.fft2(shifted, norm="ortho"), axes=(-2, -1))
+
+
+def to_images(kspace):
+    return to_kspace(kspace.conj()).conj()
+
+
+def loop_field(centre, radius, points):
+    """The transverse field of a loop that faces along y, by the law of Biot and Savart."""
+    field = 0
+    for angle in np.linspace(0, 2 * np.pi, 16, endpoint=False):
+        along = np.array([-np.sin(angle), 0, np.cos(angle)])
+        apart = points - centre - radius * np.array([np.cos(angle), 0, np.sin(angle)])
+        field = field + np.cross(along, apart) / np.linalg.norm(apart, axis=-1)[..., None] ** 3
+    return field[..., 0] + 1j * field[..., 1]
+
+
+def tissue(seed, x, y, z, contrast):
+    random = np.random.default_rng(seed)
+    radius = (np.abs(x / (0.9 - 0.1 * z)) ** 3 + np.abs(y / 0.98) ** 3) ** (1 / 3)
+    image = np.where(radius < 0.9, 0.35, 0.8 - 0.3 * contrast)
+    for _ in range(40):
+        centre, size = random.uniform(-0.7, 0.7, 3), random.uniform(0.03, 0.3, 3) * [1, 1, 4]
+        inside = sum(((axis - at) / half) ** 2 for axis, at, half in zip((x, y, z), centre, size))
+        image = np.where((inside < 1) & (radius < 0.9), random.uniform(0, 1, 2)[contrast], image)
+    bend = random.normal(size=3)
+    return image * (radius < 1) * np.exp(1j * (bend[0] * x + bend[1] * y * y + bend[2] * x * y))
+
+
+def torso(seed=0, slices=3, coils=8, lines=72, readout=64, gap=0.3):
+    """Noise-free k-space [slice, frame, coil, phase, readout]. Frame 1 is the other contrast."""
+    random = np.random.default_rng(seed)
+    y, x = np.meshgrid(np.linspace(-1, 1, 2 * lines, endpoint=False),
+                       np.linspace(-1, 1, 2 * readout, endpoint=False), indexing="ij")
+    places = np.linspace(-0.7, 0.7, (coils + 1) // 2)
+    loops = [np.array([places[i // 2], 1.2 * (-1) ** i, 0.45 * (-1) ** ((i + 1) // 2)])
+             + random.normal(0, 0.04, 3) for i in range(coils)]
+    planes = []
+    for height in (np.arange(slices) - (slices - 1) / 2) * gap:
+        z = height + 0.2 * x
+        maps = np.array([loop_field(loop, 0.35, np.stack([x, y, z], -1)) for loop in loops])
+        maps /= np.linalg.norm(maps, axis=0) ** 0.5
+        planes.append([maps * tissue(seed, x, y + 0.03 * frame, z + 0.05 * frame, frame)
+                       for frame in range(2)])
+    first = lines - lines // 2, readout - readout // 2
+    return to_kspace(np.array(planes))[..., first[0]:first[0] + lines, first[1]:first[1] + readout]
+
+
+def noise_level(kspace, snr):
+    """The SD of a sample's complex noise, at which the body's mean signal is `snr` times that."""
+    images = np.linalg.norm(to_images(kspace), axis=-3)
+    return images[images > 0.1 * images.max()].mean() / snr
+
+
+def with_noise(kspace, snr, seed=0):
+    random = np.random.default_rng(seed)
+    noise = random.normal(size=(*kspace.shape, 2)) @ [1, 1j] / np.sqrt(2)
+    return (kspace + noise_level(kspace, snr) * noise).astype(np.complex64)
