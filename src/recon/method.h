@@ -25,6 +25,16 @@ static inline void sms_convergence_note(sms_convergence *convergence, sms_solved
         solved.iterations >= stopping.iterations && solved.residual > stopping.tolerance;
 }
 
+enum {
+    SMS_MOST_CHOICES = 6
+};
+
+/* A value that was chosen from the scan, for the results to record. */
+typedef struct sms_choice {
+    char name[32];
+    double value;
+} sms_choice;
+
 /* Asks how noise in one frame's samples comes out, once coils are combined through `maps`. */
 typedef struct sms_noise_query {
     long frame;

@@ -40,8 +40,9 @@ long sms_recipe_frames(const sms_recipe *recipe, const sms_protocol *protocol);
 typedef struct sms_reconstructor {
     const sms_recipe *recipe;
     const sms_protocol *protocol;
-    void *state;        /* the method's */
-    const cfloat *maps; /* the method's or the regulariser's; or NULL */
+    void *state;                          /* the method's */
+    const cfloat *maps;                   /* the method's or the regulariser's; or NULL */
+    sms_choice choices[SMS_MOST_CHOICES]; /* unused ones have an empty name */
 } sms_reconstructor;
 
 /* The arguments outlive it. */
