@@ -47,7 +47,7 @@ static inline bool sms_is_part_of_acquisition(sms_output output) {
 /* One combination of an acquisition's swept values. */
 typedef struct sms_acquisition_variant {
     const char *name;
-    const sms_choice *choices;
+    const sms_swept *choices;
     const sms_node *node;
     sms_acquisition acquisition;
 } sms_acquisition_variant;
@@ -118,7 +118,7 @@ typedef struct sms_point {
     const char *experiment;
     long index, siblings;   /* within the experiment, and all of its points */
     const char *parameters; /* the swept values, as JSON */
-    const sms_choice *choices[SMS_CHOICE_LISTS];
+    const sms_swept *choices[SMS_CHOICE_LISTS];
     const sms_node *node;
     const sms_acquisition_variant *acquisition;
     sms_recipe recipe;              /* as written: automatic values are still open */

@@ -38,7 +38,7 @@ static const double optimization_tikhonov = 1e-4;
 
 /* An experiment whose acquisition has been chosen. */
 typedef struct pairing {
-    const sms_choice *choices; /* of the acquisition's name, if that is swept */
+    const sms_swept *choices; /* of the acquisition's name, if that is swept */
     const sms_variant_list *acquisition;
 } pairing;
 

@@ -83,13 +83,13 @@ sms_status sms_describe_point(sms_arena *arena, const sms_point *point,
     sms_text text = {.arena = arena};
     sms_text_add(&text, "{");
     for (long list = 0; list < SMS_CHOICE_LISTS; list++) {
-        const sms_choice *done = NULL; /* the lists run backwards */
+        const sms_swept *done = NULL; /* the lists run backwards */
         while (done != point->choices[list]) {
-            const sms_choice *choice = point->choices[list];
+            const sms_swept *choice = point->choices[list];
             while (choice->earlier != done)
                 choice = choice->earlier;
             if (!is_left_out || !is_left_out(point, list, choice->path))
-                sms_json_add_choices(&text, &(sms_choice){choice->path, choice->value, NULL});
+                sms_json_add_choices(&text, &(sms_swept){choice->path, choice->value, NULL});
             done = choice;
         }
     }

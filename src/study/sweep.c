@@ -10,10 +10,10 @@ sms_status sms_sweep_check_size(const sms_node *node, double points) {
 }
 
 static sms_status choose(sms_arena *arena, const sms_node *node, long index, const char *path,
-                         const sms_choice **choices, const sms_node **result);
+                         const sms_swept **choices, const sms_node **result);
 
 static sms_status choose_alternative(sms_arena *arena, const sms_node *sweep, long index,
-                                     const char *path, const sms_choice **choices,
+                                     const char *path, const sms_swept **choices,
                                      const sms_node **result) {
     const sms_node *alternatives = sms_node_find(sweep, "sweep");
     if (sweep->count != 1 || alternatives->kind != SMS_SEQUENCE || alternatives->count == 0)
@@ -29,15 +29,15 @@ static sms_status choose_alternative(sms_arena *arena, const sms_node *sweep, lo
     SMS_TRY(choose(arena, alternatives->entries[which].value, index, path, NULL, result));
     if (!choices)
         return SMS_OK;
-    sms_choice *made;
+    sms_swept *made;
     SMS_NEW(arena, made, 1);
-    *made = (sms_choice){NULL, *result, *choices};
+    *made = (sms_swept){NULL, *result, *choices};
     *choices = made;
     return sms_format(arena, &made->path, "%s", path);
 }
 
 static sms_status choose(sms_arena *arena, const sms_node *node, long index, const char *path,
-                         const sms_choice **choices, const sms_node **result) {
+                         const sms_swept **choices, const sms_node **result) {
     *result = node;
     if (!node->has_sweep)
         return SMS_OK;
@@ -70,7 +70,7 @@ sms_status sms_sweep_expand(sms_arena *arena, const sms_node *node, const char *
     return SMS_OK;
 }
 
-void sms_json_add_choices(sms_text *json, const sms_choice *choices) {
+void sms_json_add_choices(sms_text *json, const sms_swept *choices) {
     if (!choices)
         return;
     sms_json_add_choices(json, choices->earlier);

@@ -9,19 +9,19 @@ enum {
 };
 
 /* What one sweep came to. */
-typedef struct sms_choice {
+typedef struct sms_swept {
     const char *path;
     const sms_node *value;
-    const struct sms_choice *earlier; /* that of the sweep written before it */
-} sms_choice;
+    const struct sms_swept *earlier; /* that of the sweep written before it */
+} sms_swept;
 
 typedef struct sms_variant {
     const sms_node *node; /* without sweeps */
-    const sms_choice *choices;
+    const sms_swept *choices;
 } sms_variant;
 
 /* Adds the choices as members of a JSON object that is open. */
-void sms_json_add_choices(sms_text *json, const sms_choice *choices);
+void sms_json_add_choices(sms_text *json, const sms_swept *choices);
 
 /* Refuses a product of sweeps that is past the limit. */
 sms_status sms_sweep_check_size(const sms_node *node, double points);

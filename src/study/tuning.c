@@ -25,9 +25,9 @@ static bool is_tuned(const sms_point *point, long list, const char *path) {
            !lies_under(path, "velocity");
 }
 
-static const sms_choice *find_choice(const sms_point *point, const char *key) {
+static const sms_swept *find_choice(const sms_point *point, const char *key) {
     for (long list = 0; list < SMS_CHOICE_LISTS; list++)
-        for (const sms_choice *choice = point->choices[list]; choice; choice = choice->earlier)
+        for (const sms_swept *choice = point->choices[list]; choice; choice = choice->earlier)
             if (lies_under(choice->path, key))
                 return choice;
     return NULL;
@@ -133,7 +133,7 @@ long sms_tuning_choose(const sms_study *study, const sms_tuning *tuning,
 
 /* A null stands for the method's default, unless that is automatic. */
 static bool component_of(const sms_point *point, const char *path, long component, double *value) {
-    const sms_choice *choice = find_choice(point, path);
+    const sms_swept *choice = find_choice(point, path);
     const sms_parameter *parameter = sms_parameter_find(point->recipe.method->parameters, path);
     if (choice && sms_node_is_null(choice->value) && parameter && !parameter->automatic &&
         (parameter->type == SMS_REAL || parameter->type == SMS_INTEGER)) {
@@ -144,7 +144,7 @@ static bool component_of(const sms_point *point, const char *path, long componen
            sms_parse_number(sms_item(choice->value, component)->text, value);
 }
 
-static bool is_on_edge(const sms_point *point, const sms_choice *choice) {
+static bool is_on_edge(const sms_point *point, const sms_swept *choice) {
     for (long component = 0; component < sms_item_count(choice->value); component++) {
         double own, other;
         bool has_less = false, has_more = false;
@@ -164,7 +164,7 @@ static bool is_on_edge(const sms_point *point, const sms_choice *choice) {
 
 const char *sms_tuning_edge(const sms_point *point) {
     for (long list = 0; list < SMS_CHOICE_LISTS; list++)
-        for (const sms_choice *choice = point->choices[list]; choice; choice = choice->earlier)
+        for (const sms_swept *choice = point->choices[list]; choice; choice = choice->earlier)
             if (is_on_edge(point, choice))
                 return choice->path;
     return NULL;
