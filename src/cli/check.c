@@ -57,8 +57,9 @@ sms_status sms_check_memory(const sms_study *study, const sms_arguments *argumen
         sms_phrase_bytes(memory).text, suggest_team(study, memory).text));
 }
 
-sms_status sms_check_study(const sms_study *study) {
-    SMS_TRY(sms_study_verify(study));
+sms_status sms_check_study(sms_arena *arena, const sms_study *study) {
+    sms_warnings *warnings;
+    SMS_TRY(sms_study_verify(arena, study, &warnings));
     if (sms_world_rank() > 0)
         return SMS_OK;
     printf("%s: %ld task%s (%ld subject%s, %ld point%s); memory: about %s a rank\n", study->name,
@@ -72,7 +73,7 @@ static sms_status check(sms_arena *arena, const sms_arguments *arguments) {
     const sms_study *study;
     SMS_TRY(sms_open_named_study(arena, arguments, &study));
     SMS_TRY(sms_check_memory(study, arguments));
-    return sms_check_study(study);
+    return sms_check_study(arena, study);
 }
 
 const sms_command sms_check_command = {

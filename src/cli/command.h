@@ -78,7 +78,7 @@ sms_status sms_open_named_study(sms_arena *arena, const sms_arguments *arguments
 sms_status sms_check_memory(const sms_study *study, const sms_arguments *arguments);
 
 /* Verifies the study's data, and prints its size. */
-sms_status sms_check_study(const sms_study *study);
+sms_status sms_check_study(sms_arena *arena, const sms_study *study);
 
 /* The folder that -o names, or the default. */
 sms_status sms_output_directory(sms_arena *arena, const sms_arguments *arguments,

@@ -13,7 +13,7 @@ static sms_status list_tasks(sms_arena *arena, const sms_study *study, sms_run_r
                              long ranks) {
     sms_results results;
     sms_past *past;
-    SMS_TRY(sms_check_study(study));
+    SMS_TRY(sms_check_study(arena, study));
     SMS_TRY(sms_run_preview(arena, study, request, ranks, &results, &past));
     for (long i = 0; sms_world_rank() == 0 && i < study->task_count; i++) {
         const sms_task *task = &study->tasks[i];

@@ -144,7 +144,8 @@ static sms_status submit(sms_arena *arena, const sms_arguments *arguments) {
         job.rank_bytes = fmin(job.rank_bytes, node);
         site.ranks_per_node = sms_min(site.ranks_per_node, (long)(node / job.rank_bytes));
     }
-    SMS_TRY(sms_study_verify(job.study));
+    sms_warnings *warnings;
+    SMS_TRY(sms_study_verify(arena, job.study, &warnings));
     return send_jobs(arena, job);
 }
 

@@ -1,4 +1,5 @@
-/* The tables of the choices that a run makes: by tuning, and by a search for a mask. */
+/* The tables of the choices that a run makes: by tuning, by a search for a mask, and from a scan.
+ */
 #include "run/tables.h"
 #include "study/tuning.h"
 
@@ -53,9 +54,24 @@ static sms_status fill_optimization(sms_arena *arena, const sms_results *results
     return SMS_OK;
 }
 
+static void put_choices(const sms_results *results, const sms_task *task, sms_table *table) {
+    if (!sms_task_outcome(results, task)->done)
+        return;
+    for (long i = 0; i < sms_task_choice_count(task); i++) {
+        const sms_choice *choice = &results->choices[task->first_choice + i];
+        if (!*choice->name)
+            continue;
+        sms_table_put_task(table, task);
+        sms_table_put_integer(table, i / SMS_MOST_CHOICES);
+        sms_table_put_text(table, choice->name);
+        sms_table_put_real(table, choice->value);
+    }
+}
+
 const sms_table_spec sms_decision_tables[] = {
     {"tuning", SMS_SUMMARY_COLUMNS "metric:s score:f chosen:i on_edge:i oracle:i parameters:s",
      .of_study = fill_tuning},
     {"optimization", SMS_TASK_COLUMNS "generation:i g_best:f g_median:f blur:f designs:i oracle:i",
      .of_study = fill_optimization},
+    {"choices", SMS_TASK_COLUMNS "group:i parameter:s value:f", .of_task = put_choices},
     {0}};

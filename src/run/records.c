@@ -6,11 +6,16 @@
 #include <string.h>
 #include <unistd.h>
 
-/* A task's payload is this, its arrays, and its scores. */
+enum {
+    KEPT_SOURCES = SMS_IN_EXECUTION + 1
+};
+
+/* A task's payload is this, its arrays, its warnings, and its scores. */
 typedef struct task_head {
     sms_outcome outcome;
     double tuning_score;
     long array_count;
+    long warning_bytes[KEPT_SOURCES];
 } task_head;
 
 typedef struct listed_array {
@@ -33,6 +38,7 @@ void sms_task_score_spans(const sms_results *results, const sms_task *task,
     spans[4] = SPAN(results->curve_samples, task->first_curve_sample,
                     point->curves ? point->curves->count * images : 0);
     spans[5] = SPAN(results->wall_frames, task->first_wall_frame, point->velocity ? images : 0);
+    spans[6] = SPAN(results->choices, task->first_choice, sms_task_choice_count(task));
 }
 
 void sms_forget_task(const sms_results *results, const sms_task *task) {
@@ -43,6 +49,8 @@ void sms_forget_task(const sms_results *results, const sms_task *task) {
         memset(spans[i].data, 0, (size_t)spans[i].bytes);
     memset(results->arrays + first, 0,
            (size_t)(results->first_arrays[index + 1] - first) * sizeof *results->arrays);
+    for (long source = 0; source < KEPT_SOURCES; source++)
+        sms_task_warnings(results, task)[source] = NULL;
     results->outcomes[index] = (sms_outcome){0};
     results->tuning_scores[index] = 0;
 }
@@ -78,8 +86,14 @@ sms_status sms_record_task(sms_journal *journal, const sms_results *results, con
                                results->arrays[results->first_arrays[index] + head.array_count]};
             head.array_count++;
         }
-    sms_span spans[2 + SMS_SCORE_SPANS] = {SPAN(&head, 0, 1), SPAN(listed, 0, head.array_count)};
-    sms_task_score_spans(results, task, spans + 2);
+    sms_span spans[2 + KEPT_SOURCES + SMS_SCORE_SPANS] = {SPAN(&head, 0, 1),
+                                                          SPAN(listed, 0, head.array_count)};
+    for (long source = 0; source < KEPT_SOURCES; source++) {
+        const sms_warnings warnings = sms_task_warnings(results, task)[source];
+        head.warning_bytes[source] = warnings ? (long)strlen(warnings) + 1 : 0;
+        spans[2 + source] = (sms_span){(void *)warnings, head.warning_bytes[source]};
+    }
+    sms_task_score_spans(results, task, spans + 2 + KEPT_SOURCES);
     return sms_journal_append(journal, SMS_TASK_RECORD, &results->keys.tasks[index], spans,
                               SMS_COUNT(spans));
 }
@@ -124,10 +138,12 @@ bool sms_restore_task(const sms_results *results, const sms_task *task, const sm
             results->arrays[next++] = array_of(record, i).stored;
     sms_span spans[SMS_SCORE_SPANS];
     sms_task_score_spans(results, task, spans);
+    long offset = (long)sizeof head + head.array_count * (long)sizeof(listed_array);
+    for (long source = 0; source < KEPT_SOURCES; offset += head.warning_bytes[source++])
+        sms_task_warnings(results, task)[source] =
+            head.warning_bytes[source] > 0 ? record->payload + offset : NULL;
     if (next < results->first_arrays[index + 1] ||
-        !sms_record_unpack(record,
-                           (long)sizeof head + head.array_count * (long)sizeof(listed_array), spans,
-                           SMS_SCORE_SPANS)) {
+        !sms_record_unpack(record, offset, spans, SMS_SCORE_SPANS)) {
         sms_forget_task(results, task);
         return false;
     }

@@ -18,12 +18,13 @@ bool sms_record_has_sound_arrays(const sms_record *record, const char *path);
 /* How many arrays it lists. */
 long sms_record_array_count(const sms_record *record);
 
-/* False, with nothing restored, if the record lacks an array that the task saves. */
+/* False, with nothing restored, if the record lacks an array that the task saves. The
+ * record must outlive the results. */
 bool sms_restore_task(const sms_results *results, const sms_task *task, const sms_record *record);
 void sms_restore_search(const sms_results *results, long search, const sms_record *record);
 
 enum {
-    SMS_SCORE_SPANS = 6
+    SMS_SCORE_SPANS = 7
 };
 
 /* A task's part of each list of scores. */

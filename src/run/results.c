@@ -2,12 +2,6 @@
 
 #include "run/world.h"
 
-#include <stdio.h>
-
-enum {
-    ERROR_BYTES = 1024
-};
-
 static sms_status make_room_for_arrays(sms_arena *arena, sms_results *results) {
     const sms_study *study = results->study;
     SMS_NEW(arena, results->first_arrays, study->task_count + 1);
@@ -31,6 +25,8 @@ sms_status sms_results_create(sms_arena *arena, const sms_study *study, sms_resu
     SMS_NEW(arena, results->leaks, study->leak_count);
     SMS_NEW(arena, results->t1_scores, study->t1_score_count);
     SMS_NEW(arena, results->curve_samples, study->curve_sample_count);
+    SMS_NEW(arena, results->choices, study->choice_count);
+    SMS_NEW(arena, results->warnings, study->task_count * SMS_WARNING_SOURCES);
     SMS_NEW(arena, results->searches, study->search_count);
     SMS_NEW(arena, results->wall_frames, study->wall_frame_count);
     SMS_NEW(arena, results->generations, study->generation_count);
@@ -42,23 +38,6 @@ sms_status sms_results_create(sms_arena *arena, const sms_study *study, sms_resu
             return SMS_NO_MEMORY;
     }
     return make_room_for_arrays(arena, results);
-}
-
-static sms_status merge_errors(sms_arena *arena, const sms_results *results) {
-    const sms_study *study = results->study;
-    const long failures = sms_results_tally(results).failed;
-    char *errors = sms_arena_allocate(arena, failures, ERROR_BYTES), *next = errors;
-    SMS_TRY(sms_world_agree(errors ? SMS_OK : SMS_NO_MEMORY));
-    for (long index = 0; index < study->task_count; index++) {
-        if (!results->outcomes[index].failed)
-            continue;
-        if (results->errors[index])
-            snprintf(next, ERROR_BYTES, "%s", results->errors[index]);
-        results->errors[index] = next;
-        next += ERROR_BYTES;
-    }
-    sms_world_merge(errors, (size_t)failures * ERROR_BYTES);
-    return SMS_OK;
 }
 
 #define MERGE(array, count) sms_world_merge(array, (size_t)(count) * sizeof *(array))
@@ -73,10 +52,21 @@ sms_status sms_results_merge(sms_arena *arena, sms_results *results) {
     MERGE(results->t1_scores, study->t1_score_count);
     MERGE(results->curve_samples, study->curve_sample_count);
     MERGE(results->wall_frames, study->wall_frame_count);
+    MERGE(results->choices, study->choice_count);
     MERGE(results->searches, study->search_count);
     MERGE(results->generations, study->generation_count);
     MERGE(results->arrays, results->first_arrays[study->task_count]);
-    return merge_errors(arena, results);
+    SMS_TRY(
+        sms_world_merge_texts(arena, results->warnings, study->task_count * SMS_WARNING_SOURCES));
+    return sms_world_merge_texts(arena, results->errors, study->task_count);
+}
+
+sms_status sms_add_loading_warnings(sms_arena *arena, const sms_results *results,
+                                    const sms_planned_subject *subject, sms_warnings *list) {
+    const sms_task *first = results->study->tasks + subject->first_task;
+    for (const sms_task *task = first; task < first + subject->task_count; task++)
+        SMS_TRY(sms_warnings_add(arena, list, sms_task_warnings(results, task)[SMS_IN_LOADING]));
+    return SMS_OK;
 }
 
 bool sms_tuning_is_decided(const sms_results *results, const sms_tuning *tuning) {

@@ -58,6 +58,15 @@ typedef struct sms_search_outcome {
     long moves[SMS_MAX_MULTIBAND];
 } sms_search_outcome;
 
+/* Who gave a task's warnings, and about what. */
+typedef enum sms_warning_source {
+    SMS_IN_LOADING,   /* its subject, which any of the subject's tasks would have heard */
+    SMS_IN_EXECUTION, /* the journal keeps these first two */
+    SMS_REMARK_ON_TASK,
+    SMS_REMARK_ON_POINT, /* over all subjects, in its task on the first */
+    SMS_WARNING_SOURCES
+} sms_warning_source;
+
 /* Ranks fill in their own tasks, and merge them at the end. The arrays stay on disk. */
 typedef struct sms_results {
     const sms_study *study;
@@ -71,6 +80,9 @@ typedef struct sms_results {
     sms_t1_scores *t1_scores;
     sms_curve_sample *curve_samples;
     sms_wall_frame *wall_frames;
+    sms_choice *choices;
+    sms_warnings *warnings;         /* [task][source] */
+    const sms_warnings *inspection; /* of each subject's data */
     sms_search_outcome *searches;
     sms_generation *generations;
     sms_study_keys keys;
@@ -99,11 +111,19 @@ static inline bool sms_task_is_in_part(const sms_results *results, const sms_tas
 /* Of the study's tasks that are to run, those that are done and those that failed. */
 sms_tally sms_results_tally(const sms_results *results);
 
+/* What the subject's tasks heard as they loaded it. */
+sms_status sms_add_loading_warnings(sms_arena *arena, const sms_results *results,
+                                    const sms_planned_subject *subject, sms_warnings *list);
+
 /* Whether every tryout of a tuning has ended. */
 bool sms_tuning_is_decided(const sms_results *results, const sms_tuning *tuning);
 
 static inline sms_outcome *sms_task_outcome(const sms_results *results, const sms_task *task) {
     return &results->outcomes[task - results->study->tasks];
+}
+
+static inline sms_warnings *sms_task_warnings(const sms_results *results, const sms_task *task) {
+    return results->warnings + (task - results->study->tasks) * SMS_WARNING_SOURCES;
 }
 
 /* Whether the task ran to its end, and was more than a tryout. */

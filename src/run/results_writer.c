@@ -221,14 +221,16 @@ static sms_status write_file(sms_arena *arena, const sms_results *results, const
 }
 
 /* Ranks can hang in parallel HDF5 when a write fails, so the room is tried out first. */
-static sms_status check_room(const sms_results *results, const char *path) {
+static sms_status check_room(sms_arena *arena, const sms_results *results, const char *path) {
     const sms_study *study = results->study;
     const long bytes_per_task = 4096, bytes_per_score = 256, bytes_per_node = 32;
-    long bytes =
+    long bytes;
+    SMS_TRY(sms_warnings_bytes(arena, results, &bytes));
+    bytes +=
         (1 << 16) + study->task_count * bytes_per_task +
         (study->score_count + study->noise_score_count + study->leak_count +
          8 * study->t1_score_count + study->wall_frame_count * SMS_WALL_PARTS * SMS_COMPONENTS +
-         study->curve_sample_count + study->generation_count) *
+         study->curve_sample_count + study->generation_count + study->choice_count) *
             bytes_per_score +
         (long)study->root->weight * bytes_per_node + sms_statistics_bytes(study);
     for (long subject = 0; subject < study->subject_count; subject++)
@@ -275,7 +277,7 @@ sms_status sms_results_put_in_place(sms_arena *arena, const char *written, const
 sms_status sms_results_write(sms_arena *arena, const sms_results *results, const char *path) {
     const bool is_first = sms_world_rank() == 0;
     const sms_mark mark = sms_arena_mark(arena);
-    sms_status status = sms_world_agree(is_first ? check_room(results, path) : SMS_OK);
+    sms_status status = sms_world_agree(is_first ? check_room(arena, results, path) : SMS_OK);
     if (status == SMS_OK)
         status = write_file(arena, results, path);
     sms_arena_release(arena, mark);

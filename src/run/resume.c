@@ -171,20 +171,14 @@ static void restore(const sms_results *results, const sms_past *past) {
 }
 
 static sms_status share_sources(sms_arena *arena, sms_results *results, long count) {
-    long sizes[] = {count, 0};
+    long total = count;
+    sms_world_merge(&total, sizeof total);
+    const char **sources = sms_arena_allocate(arena, total, sizeof *sources);
+    SMS_TRY(sms_world_agree(sources ? SMS_OK : SMS_NO_MEMORY));
     for (long i = 0; i < count; i++)
-        sizes[1] += (long)strlen(results->sources[i]) + 1;
-    sms_world_merge(sizes, sizeof sizes);
-    char *text = sms_arena_allocate(arena, sizes[1], 1), *next = text;
-    const char **sources = sms_arena_allocate(arena, sizes[0], sizeof *sources);
-    SMS_TRY(sms_world_agree(text && sources ? SMS_OK : SMS_NO_MEMORY));
-    for (long i = 0; i < count; i++)
-        next = stpcpy(next, results->sources[i]) + 1;
-    sms_world_merge(text, (size_t)sizes[1]);
-    for (long i = 0; i < sizes[0]; text += strlen(text) + 1)
-        sources[i++] = text;
+        sources[i] = results->sources[i];
     results->sources = sources;
-    return SMS_OK;
+    return sms_world_merge_texts(arena, sources, total);
 }
 
 static bool has_sound_arrays(const sms_results *results, long index, sms_source_reader *reader) {

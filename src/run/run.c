@@ -15,18 +15,32 @@
 #include <string.h>
 #include <unistd.h>
 
-sms_status sms_study_verify(const sms_study *study) {
+sms_status sms_study_verify(sms_arena *arena, const sms_study *study, sms_warnings **warnings) {
+    sms_warnings *heard = *warnings =
+        sms_arena_allocate(arena, study->subject_count, sizeof *heard);
     sms_status status = SMS_OK;
+    SMS_TRY(sms_world_agree(heard ? SMS_OK : SMS_NO_MEMORY));
     if (sms_world_rank() == 0)
         sms_log_steps(study);
     for (long subject = sms_world_rank(); subject < study->subject_count && status == SMS_OK;
-         subject += sms_world_size())
-        status = sms_study_inspect(study, subject);
+         subject += sms_world_size()) {
+        sms_listener listener;
+        sms_listen_quietly(&listener);
+        status =
+            sms_keep_heard(&listener, sms_study_inspect(study, subject), arena, &heard[subject]);
+    }
+    SMS_TRY(sms_world_merge_texts(arena, heard, study->subject_count));
+    for (long subject = 0; sms_world_rank() == 0 && subject < study->subject_count; subject++) {
+        sms_warnings rest = heard[subject];
+        for (char message[SMS_MESSAGE_BYTES]; sms_warnings_next(&rest, message);)
+            sms_warn("%s", message);
+    }
     return sms_world_agree(status);
 }
 
 typedef struct run {
     sms_arena *arena;
+    sms_arena warning_memory; /* for the worker's thread */
     sms_results results;
     long team_size;
     const char *stem;     /* of the files that this run adds to the journal */
@@ -126,7 +140,8 @@ static sms_status name_files(run *self, const uint64_t id[2], sms_journal *own,
 static sms_status work(run *self, sms_tally *tally) {
     sms_results *results = &self->results;
     const bool is_first = sms_world_rank() == 0;
-    sms_worker worker = {results, sms_world_rank(), .workshop.study = results->study};
+    sms_worker worker = {results, sms_world_rank(), &self->warning_memory,
+                         .workshop.study = results->study};
     sms_schedule_plan plan = {
         NULL, self->claim, results->study->message_bytes, self->team_size, sms_worker_do, &worker};
     sms_journal searches = {0};
@@ -182,8 +197,7 @@ static sms_status replace_files(const run *self, const char *written, bool is_co
 static sms_status publish(run *self, bool is_complete) {
     const char *path;
     SMS_TRY(sms_results_merge(self->arena, &self->results));
-    if (sms_world_rank() == 0)
-        sms_log_remarks(&self->results);
+    SMS_TRY(sms_world_agree(sms_make_remarks(self->arena, &self->results)));
     SMS_TRY(sms_world_agree(sms_format(self->arena, &path, "%s-results.tmp", self->stem)));
     SMS_TRY(sms_results_write(self->arena, &self->results, path));
     const sms_status status =
@@ -195,8 +209,10 @@ static sms_status publish(run *self, bool is_complete) {
 
 static sms_status run_study(run *self, const sms_study *study, sms_run_request request) {
     sms_tally tally = {0};
-    SMS_TRY(sms_study_verify(study));
+    sms_warnings *inspection;
+    SMS_TRY(sms_study_verify(self->arena, study, &inspection));
     SMS_TRY(sms_world_agree(set_up(self, study, request)));
+    self->results.inspection = inspection;
     SMS_TRY(sms_world_agree(sms_world_rank() == 0 ? claim_folders(self) : SMS_OK));
     SMS_TRY(take_up(self));
     SMS_TRY(sms_world_agree(sms_world_form_teams(self->arena, self->team_size)));
@@ -230,6 +246,7 @@ sms_status sms_run(const sms_study *study, sms_run_request request) {
     H5open(); /* it calls MPI as it starts, which only this thread may do */
     const sms_status status = run_study(&self, study, request);
     sms_arena_free(&arena);
+    sms_arena_free(&self.warning_memory);
     sms_interrupt_clear();
     return status;
 }

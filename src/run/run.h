@@ -4,8 +4,9 @@
 
 #include "run/resume.h"
 
-/* Collective. Reads all of the study's data, and refuses any that are unfit. */
-sms_status sms_study_verify(const sms_study *study);
+/* Collective. Reads all of the study's data, and refuses any that are unfit. Gives the
+ * warnings about each subject. */
+sms_status sms_study_verify(sms_arena *arena, const sms_study *study, sms_warnings **warnings);
 
 typedef struct sms_run_request {
     const char *directory;

@@ -60,7 +60,8 @@ static sms_status fill(sms_arena *arena, const void *context, sms_table *table) 
     ROW(sms_curve_tables)                                                                          \
     ROW(sms_velocity_tables)                                                                       \
     ROW(sms_subject_tables)                                                                        \
-    ROW(sms_statistics_tables)
+    ROW(sms_statistics_tables)                                                                     \
+    ROW(sms_warning_tables)
 
 #define DECLARE(list) extern const sms_table_spec list[];
 #define ITEM(list) list,

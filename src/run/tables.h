@@ -20,8 +20,9 @@ typedef struct sms_table_spec {
 sms_status sms_tables_write(sms_arena *arena, const sms_output_file *output,
                             const sms_results *results);
 
-/* No less than the statistics take in the file. */
+/* No less than these tables take in the file. */
 long sms_statistics_bytes(const sms_study *study);
+sms_status sms_warnings_bytes(sms_arena *arena, const sms_results *results, long *bytes);
 
 /* The columns that name a point and a task, and their cells. */
 #define SMS_POINT_COLUMNS "experiment:s point:i "

@@ -7,6 +7,8 @@
 #include "run/task_scores.h"
 #include "run/task_velocities.h"
 
+#include <string.h>
+
 static bool is_shared_series(const sms_task *task) {
     return sms_task_spreads_frames(task) && task->setup->recipe.needs.scope == SMS_SERIES;
 }
@@ -96,6 +98,13 @@ static sms_status run_batch(sms_execution *self, const sms_workshop *workshop, s
     return SMS_OK;
 }
 
+static void keep_choices(const sms_execution *self) {
+    const sms_station *station = self->station;
+    sms_choice *kept =
+        self->results->choices + station->task->first_choice + station->group * SMS_MOST_CHOICES;
+    memcpy(kept, station->reconstructor->choices, sizeof station->reconstructor->choices);
+}
+
 static sms_status analyse_group(sms_execution *self, const float *variance) {
     const sms_station *station = self->station;
     const sms_point *point = station->task->point;
@@ -155,6 +164,7 @@ static sms_status run_stations(sms_execution *self, const sms_workshop *workshop
         return SMS_OK;
     for (long place = 0; place < workshop->station_count; place++) {
         self->station = &workshop->stations[place];
+        keep_choices(self);
         SMS_TRY(analyse_group(self, variance));
     }
     return SMS_OK;

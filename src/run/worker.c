@@ -49,6 +49,57 @@ static sms_status gather_team(sms_arena *arena, const sms_results *results, cons
     return SMS_OK;
 }
 
+/* Gives each member the warnings of all, in their order. */
+static sms_status gather_warnings(sms_arena *arena, const sms_worker *self, sms_warnings *list) {
+    long sizes[SMS_MAX_TEAM] = {0}, start = 0, total = 0;
+    char *all;
+    sizes[sms_team_place()] = *list ? (long)strlen(*list) : 0;
+    SMS_TRY(sms_team_merge(sizes, sms_team_size() * (long)sizeof *sizes));
+    for (long place = 0; place < sms_team_size(); total += sizes[place++])
+        start = place == sms_team_place() ? total : start;
+    if (total == 0)
+        return SMS_OK;
+    SMS_NEW(arena, all, total + 1);
+    if (*list)
+        memcpy(all + start, *list, (size_t)sizes[sms_team_place()]);
+    SMS_TRY(sms_team_merge(all, total));
+    return sms_warnings_add(self->warning_memory, list, all);
+}
+
+/* Members prepare together, so all must keep their stations or none. */
+static sms_status agree_on_warnings(sms_worker *self) {
+    return sms_team_size() > 1 ? sms_team_merge(&self->has_warned, sizeof self->has_warned)
+                               : SMS_OK;
+}
+
+/* Work that warned is not taken over from an earlier job, since what a task hears would then depend
+ * on the rank that it is dealt to. */
+static sms_status execute(sms_arena *arena, sms_worker *self, const sms_task *task,
+                          const sms_design *design, const float *variance) {
+    sms_workshop *workshop = &self->workshop;
+    sms_warnings *warnings = sms_task_warnings(self->results, task);
+    sms_listener listener;
+    SMS_TRY(agree_on_warnings(self));
+    if (self->has_warned) {
+        sms_workshop_clear_station(workshop);
+        sms_memo_clear(&workshop->memo);
+    }
+    sms_listen(&listener);
+    const sms_status status = sms_keep_heard(
+        &listener, sms_task_execute(arena, workshop, self->results, task, design, variance),
+        self->warning_memory, &warnings[SMS_IN_EXECUTION]);
+    self->has_warned = warnings[SMS_IN_EXECUTION] != NULL;
+    sms_workshop_clear_station(workshop);
+    if (workshop->loaded == task->subject)
+        SMS_TRY(sms_warnings_add(self->warning_memory, &warnings[SMS_IN_LOADING],
+                                 workshop->subject_warnings));
+    SMS_TRY(status);
+    if (sms_team_size() == 1)
+        return SMS_OK;
+    SMS_TRY(gather_warnings(arena, self, &warnings[SMS_IN_LOADING]));
+    return gather_warnings(arena, self, &warnings[SMS_IN_EXECUTION]);
+}
+
 static sms_status keep_task(sms_worker *self, const sms_task *task, long spool_offset) {
     const sms_results *results = self->results;
     SMS_TRY(sms_record_spooled_arrays(results, task, spool_offset));
@@ -71,8 +122,7 @@ static sms_status do_task(sms_arena *arena, sms_worker *self, sms_job *job) {
     outcome->rank = outcome->holder = self->rank;
     outcome->analysis_seconds = job->seconds;
     workshop->load_seconds = workshop->prepare_seconds = 0;
-    sms_status status = sms_task_execute(arena, workshop, self->results, task, design, variance);
-    sms_workshop_clear_station(workshop);
+    sms_status status = execute(arena, self, task, design, variance);
     status = sms_team_agree(status == SMS_OK ? gather_team(arena, self->results, task, spool_offset)
                                              : status);
     outcome->load_seconds = workshop->load_seconds;
@@ -166,15 +216,25 @@ static sms_status do_trial(sms_arena *arena, sms_worker *self, sms_job *job) {
     return sms_fitness_measure(arena, &self->problem, design, job->trial.part, &job->fitness);
 }
 
+/* Replicas and trials lead to a task, which prepares the method again if they made it warn. */
+static sms_status do_job(sms_arena *arena, sms_worker *self, sms_job *job) {
+    sms_listener listener;
+    sms_warnings heard = NULL;
+    sms_listen_quietly(&listener);
+    sms_status status = job->kind == SMS_TASK_JOB      ? do_task(arena, self, job)
+                        : job->kind == SMS_REPLICA_JOB ? do_replicas(arena, self, job)
+                                                       : do_trial(arena, self, job);
+    status = sms_keep_heard(&listener, status, arena, &heard);
+    self->has_warned |= heard != NULL;
+    return status;
+}
+
 void sms_worker_do(void *worker, sms_job *job) {
     sms_worker *self = worker;
     sms_arena arena = {0};
     const double start = sms_clock();
     sms_interrupt_watch(true);
-    const sms_status status =
-        sms_team_end_job(job->kind == SMS_TASK_JOB      ? do_task(&arena, self, job)
-                         : job->kind == SMS_REPLICA_JOB ? do_replicas(&arena, self, job)
-                                                        : do_trial(&arena, self, job));
+    const sms_status status = sms_team_end_job(do_job(&arena, self, job));
     sms_arena_free(&arena);
     job->seconds = sms_clock() - start;
     job->end = self->results->spool->has_failed || (status == SMS_IO_ERROR && sms_team_size() > 1)

@@ -8,15 +8,17 @@
 #include "run/results.h"
 #include "run/workshop.h"
 
-/* Starts as {results, rank, {journal's path}, {study}}. */
+/* Starts as {results, rank, warning_memory, {journal's path}, {study}}. */
 typedef struct sms_worker {
     const sms_results *results;
     long rank;
+    sms_arena *warning_memory; /* that lasts as long as the results, and is this worker's alone */
     sms_journal journal;
     sms_workshop workshop;
     const sms_planned_search *search; /* that `problem` is of */
     sms_arena problem_memory;
     sms_fitness_problem problem;
+    bool has_warned; /* in some of the work that the workshop keeps */
 } sms_worker;
 
 /* An sms_work. */

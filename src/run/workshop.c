@@ -16,6 +16,7 @@ void sms_workshop_clear(sms_workshop *self) {
     sms_workshop_clear_station(self);
     sms_memo_clear(&self->memo);
     self->loaded = NULL;
+    self->subject_warnings = NULL;
     sms_arena_free(&self->subject_memory);
 }
 
@@ -41,21 +42,27 @@ static bool holds(const sms_subject *subject, sms_held_frames wanted) {
            (sms_share_has(run, wanted.extra) || subject->held.extra == wanted.extra);
 }
 
+static sms_status read_subject(sms_workshop *self, const sms_planned_subject *planned,
+                               sms_held_frames held) {
+    SMS_TRY(sms_subject_load(&self->subject_memory, planned->dataset, planned->index,
+                             (uint64_t)self->study->seed, held, &self->subject));
+    if (planned->scan && !has_shape(&self->subject, planned->scan))
+        return refuse_change();
+    if (planned->reference &&
+        sms_reference_reconstruct(&self->subject_memory, planned, &self->subject) != SMS_OK)
+        return SMS_FAIL(SMS_NUMERIC_ERROR, "the dataset's reference: %s", sms_error_message());
+    return SMS_OK;
+}
+
 static sms_status load_subject(sms_workshop *self, const sms_task *task) {
     const double start = sms_clock();
     const sms_held_frames held = {sms_own_frames(task), task->setup->protocol->calibration.frame};
     if (self->loaded != task->subject || !holds(&self->subject, held)) {
+        sms_listener listener;
         sms_workshop_clear(self);
-        SMS_TRY(sms_subject_load(&self->subject_memory, task->subject->dataset,
-                                 task->subject->index, (uint64_t)self->study->seed, held,
-                                 &self->subject));
-        const sms_protocol *scan = task->subject->scan;
-        if (scan && !has_shape(&self->subject, scan))
-            return refuse_change();
-        if (task->subject->reference &&
-            sms_reference_reconstruct(&self->subject_memory, task->subject, &self->subject) !=
-                SMS_OK)
-            return SMS_FAIL(SMS_NUMERIC_ERROR, "the dataset's reference: %s", sms_error_message());
+        sms_listen(&listener);
+        SMS_TRY(sms_keep_heard(&listener, read_subject(self, task->subject, held),
+                               &self->subject_memory, &self->subject_warnings));
         self->loaded = task->subject;
         self->load_seconds += sms_clock() - start;
     }

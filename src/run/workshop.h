@@ -11,6 +11,7 @@ typedef struct sms_workshop {
     sms_arena subject_memory, station_memory;
     const sms_planned_subject *loaded;
     sms_subject subject;
+    sms_warnings subject_warnings; /* from loading it */
     sms_memo memo;
     sms_station *stations;
     long station_count;

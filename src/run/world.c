@@ -5,6 +5,7 @@
 #include <hdf5.h>
 #include <mpi.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Whether mpirun, srun or the like started this process. */
 static bool was_launched(void) {
@@ -101,4 +102,23 @@ sms_status sms_world_form_teams(sms_arena *arena, long size) {
 void sms_world_merge(void *buffer, size_t bytes) {
     if (sms_world_size() > 1)
         sms_ranks_reduce(MPI_COMM_WORLD, buffer, (long)bytes, MPI_BYTE, MPI_BOR);
+}
+
+sms_status sms_world_merge_texts(sms_arena *arena, const char **texts, long count) {
+    long *sizes = sms_arena_allocate(arena, count, sizeof *sizes), total = 0;
+    SMS_TRY(sms_world_agree(sizes ? SMS_OK : SMS_NO_MEMORY));
+    for (long i = 0; i < count; i++)
+        sizes[i] = texts[i] ? (long)strlen(texts[i]) + 1 : 0;
+    sms_world_merge(sizes, (size_t)count * sizeof *sizes);
+    for (long i = 0; i < count; i++)
+        total += sizes[i];
+    char *all = sms_arena_allocate(arena, total, 1), *next = all;
+    SMS_TRY(sms_world_agree(all ? SMS_OK : SMS_NO_MEMORY));
+    for (long i = 0; i < count; next += sizes[i++]) {
+        if (texts[i])
+            memcpy(next, texts[i], (size_t)sizes[i]);
+        texts[i] = sizes[i] ? next : NULL;
+    }
+    sms_world_merge(all, (size_t)total);
+    return SMS_OK;
 }

@@ -35,4 +35,7 @@ sms_status sms_world_form_teams(sms_arena *arena, long size);
 /* Collective. Each rank has filled its own parts of a zeroed buffer; now all have all parts. */
 void sms_world_merge(void *buffer, size_t bytes);
 
+/* Collective. The same for texts, each of which is NULL on all ranks but at most one. */
+sms_status sms_world_merge_texts(sms_arena *arena, const char **texts, long count);
+
 #endif

@@ -98,6 +98,8 @@ static sms_status set_up_points(planner *self, const sms_planned_subject *subjec
     sms_study *study = self->study;
     const sms_acquisition_variant *acquisition = NULL;
     sms_protocol *protocol = NULL;
+    sms_warnings of_protocol = NULL;
+    sms_listener listener;
     SMS_NEW(&study->arena, self->setups, study->point_count);
     for (long i = 0; i < study->point_count; i++) {
         const sms_point *point = &study->points[i];
@@ -107,12 +109,19 @@ static sms_status set_up_points(planner *self, const sms_planned_subject *subjec
             (!protocol || point->acquisition != acquisition)) {
             acquisition = point->acquisition;
             SMS_NEW(&study->arena, protocol, 1);
-            if (sms_protocol_create(&study->arena, &acquisition->acquisition, subject->dataset,
-                                    self->shape, (uint64_t)study->seed, protocol) != SMS_OK)
+            of_protocol = NULL;
+            sms_listen(&listener);
+            const sms_status status =
+                sms_protocol_create(&study->arena, &acquisition->acquisition, subject->dataset,
+                                    self->shape, (uint64_t)study->seed, protocol);
+            if (sms_keep_heard(&listener, status, &study->arena, &of_protocol) != SMS_OK)
                 return blame_point(point, acquisition->node, subject);
         }
-        self->setups[i].protocol = protocol ? protocol : subject->scan;
-        SMS_TRY(set_up_point(study, point, subject, &self->setups[i]));
+        sms_setup *setup = &self->setups[i];
+        *setup = (sms_setup){protocol ? protocol : subject->scan, .warnings = of_protocol};
+        sms_listen(&listener);
+        SMS_TRY(sms_keep_heard(&listener, set_up_point(study, point, subject, setup), &study->arena,
+                               &setup->warnings));
     }
     return SMS_OK;
 }
@@ -157,59 +166,74 @@ static double reference_bytes(const sms_planned_subject *subject) {
     return setup.recipe.needs.bytes + (double)(items + 2) * frame_bytes(&setup);
 }
 
+static void note_memory(sms_study *study, const sms_task *task, const sms_source *source) {
+    const double loading_bytes =
+        fmax(sms_subject_loading_bytes(source), reference_bytes(task->subject));
+    const double divided = team_bytes(task, source);
+    const double fixed = PROGRAM_BYTES + sms_subject_bytes(source) +
+                         fmax(working_bytes(task), loading_bytes) - divided;
+    const double bytes = fixed + divided / (double)study->ranks_per_task;
+    if (bytes > study->task_bytes) {
+        study->task_bytes = bytes;
+        study->fixed_bytes = fixed;
+        study->team_bytes = divided;
+        study->largest_task = task;
+    }
+}
+
+static sms_status add_task(planner *self, const sms_planned_subject *subject,
+                           const sms_source *source, const sms_point *point) {
+    sms_study *study = self->study;
+    const sms_setup *setup = &self->setups[point - study->points];
+    sms_task *task = &study->tasks[study->task_count++];
+    *task = (sms_task){subject,
+                       point,
+                       setup,
+                       study->score_count,
+                       study->noise_score_count,
+                       study->leak_count,
+                       study->t1_score_count,
+                       study->curve_sample_count,
+                       study->wall_frame_count,
+                       study->choice_count,
+                       .is_scored = true,
+                       .warnings = setup->warnings};
+    if (point->external) {
+        sms_listener listener;
+        sms_listen(&listener);
+        SMS_TRY(
+            sms_keep_heard(&listener, note_external(self, task), &study->arena, &task->warnings));
+    }
+    if (point->maps_t1)
+        SMS_TRY(check_times(task, source));
+    const long slices = self->shape.slices, images = slices * self->shape.frames;
+    study->score_count += sms_plane_count(self->shape);
+    study->wall_frame_count += point->velocity ? images : 0;
+    study->noise_score_count += point->noise ? slices : 0;
+    study->t1_score_count += point->maps_t1 ? slices : 0;
+    study->leak_count +=
+        sms_task_maps_leakage(task) ? slices * setup->protocol->encoding.multiband : 0;
+    study->curve_sample_count += point->curves ? point->curves->count * images : 0;
+    study->choice_count += sms_task_choice_count(task);
+    note_memory(study, task, source);
+    return SMS_OK;
+}
+
 static sms_status add_subject(planner *self, sms_planned_subject *subject) {
     sms_study *study = self->study;
     const sms_dataset *dataset = subject->dataset;
     sms_source source;
     SMS_TRY(sms_plan_subject(study, &self->scratch, subject, &source));
-    const double loading_bytes = fmax(sms_subject_loading_bytes(&source), reference_bytes(subject));
     if (subject->index == 0 || !sms_dataset_has_reference(dataset) ||
         memcmp(&self->shape, &source.selected, sizeof self->shape) != 0) {
         self->shape = source.selected;
         SMS_TRY(set_up_points(self, subject));
     }
-
     subject->first_task = study->task_count;
-    for (long i = 0; i < study->point_count; i++) {
-        const sms_setup *setup = &self->setups[i];
-        if (!setup->protocol)
-            continue;
-        const sms_point *point = &study->points[i];
-        sms_task *task = &study->tasks[study->task_count];
-        study->tasks[study->task_count++] = (sms_task){subject,
-                                                       point,
-                                                       setup,
-                                                       study->score_count,
-                                                       study->noise_score_count,
-                                                       study->leak_count,
-                                                       study->t1_score_count,
-                                                       study->curve_sample_count,
-                                                       study->wall_frame_count,
-                                                       .is_scored = true};
-        if (point->external)
-            SMS_TRY(note_external(self, task));
-        if (point->maps_t1)
-            SMS_TRY(check_times(task, &source));
-        const long slices = self->shape.slices, images = slices * self->shape.frames;
-        study->score_count += sms_plane_count(self->shape);
-        study->wall_frame_count += point->velocity ? images : 0;
-        study->noise_score_count += point->noise ? slices : 0;
-        study->t1_score_count += point->maps_t1 ? slices : 0;
-        study->leak_count +=
-            sms_task_maps_leakage(task) ? slices * setup->protocol->encoding.multiband : 0;
-        study->curve_sample_count += point->curves ? point->curves->count * images : 0;
-
-        const double divided = team_bytes(task, &source);
-        const double fixed = PROGRAM_BYTES + sms_subject_bytes(&source) +
-                             fmax(working_bytes(task), loading_bytes) - divided;
-        const double bytes = fixed + divided / (double)study->ranks_per_task;
-        if (bytes > study->task_bytes) {
-            study->task_bytes = bytes;
-            study->fixed_bytes = fixed;
-            study->team_bytes = divided;
-            study->largest_task = task;
-        }
-    }
+    for (const sms_point *point = study->points; point < study->points + study->point_count;
+         point++)
+        if (runs_on(study, point, dataset))
+            SMS_TRY(add_task(self, subject, &source, point));
     subject->task_count = study->task_count - subject->first_task;
     if (subject->task_count == 0 && !sms_dataset_has_reference(dataset))
         sms_warn("no experiment runs on dataset '%s': it is prospective, and takes those without "
@@ -244,7 +268,10 @@ sms_status sms_plan_tasks(sms_study *study) {
             sms_planned_subject *subject = &study->subjects[study->subject_count++];
             *subject = (sms_planned_subject){&study->datasets[i], section->entries[i].value,
                                              .index = index};
-            const sms_status status = add_subject(&self, subject);
+            sms_listener listener;
+            sms_listen(&listener);
+            const sms_status status = sms_keep_heard(&listener, add_subject(&self, subject),
+                                                     &study->arena, &subject->warnings);
             sms_arena_free(&self.scratch);
             SMS_TRY(status);
         }

@@ -4,6 +4,7 @@
 
 #include "analyse/metrics.h"
 #include "analyse/search.h"
+#include "core/log.h"
 #include "data/region.h"
 #include "recon/recipe.h"
 #include "study/sweep.h"
@@ -125,6 +126,8 @@ typedef struct sms_point {
     const sms_image_region *region; /* that limits its scores; or NULL */
     bool saves[SMS_OUTPUT_COUNT];
     const bool *runs_on; /* for each dataset; NULL for all */
+
+    sms_warnings warnings, experiment_warnings; /* from reading; the latter in its first point */
 
     bool maps_t1;
 

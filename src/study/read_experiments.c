@@ -225,11 +225,16 @@ static sms_status pair_up(sms_study *study, sms_entry entry, const sms_variant_l
 static sms_status add_points(sms_study *study, const experiment *self) {
     sms_variant *variants;
     sms_point *own;
+    sms_listener listener;
     long count, index = 0;
     SMS_TRY(sms_sweep_expand(&study->arena, self->rest, "", &variants, &count));
     SMS_NEW(&study->arena, own, count);
-    for (long i = 0; i < count; i++)
-        SMS_TRY(read_point(study, variants[i].node, self->is_optimization, &own[i]));
+    for (long i = 0; i < count; i++) {
+        sms_listen(&listener);
+        SMS_TRY(sms_keep_heard(&listener,
+                               read_point(study, variants[i].node, self->is_optimization, &own[i]),
+                               &study->arena, &own[i].warnings));
+    }
     for (const pairing *pair = self->pairings; pair < self->pairings + self->pairing_count; pair++)
         for (long i = 0; i < pair->acquisition->count * count; i++) {
             sms_point *point = &study->points[study->point_count++];
@@ -246,7 +251,10 @@ static sms_status add_points(sms_study *study, const experiment *self) {
     for (long i = 0; i < index; i++)
         points[i].siblings = index;
     SMS_TRY(sms_link_combinations(&study->arena, points, index));
-    return sms_read_tuning(study, sms_node_find(self->rest, "tuning"), points, index);
+    sms_listen(&listener);
+    return sms_keep_heard(
+        &listener, sms_read_tuning(study, sms_node_find(self->rest, "tuning"), points, index),
+        &study->arena, &points->experiment_warnings);
 }
 
 sms_status sms_read_experiments(sms_study *study, const sms_variant_list *acquisitions) {

@@ -178,7 +178,11 @@ sms_status sms_study_open(const char *path, const char *const *overrides, long o
     *study = calloc(1, sizeof **study);
     if (!*study)
         return SMS_FAIL(SMS_NO_MEMORY, "out of memory");
-    const sms_status status = read_study(*study, path, overrides, override_count);
+    sms_listener listener;
+    sms_listen(&listener);
+    const sms_status status =
+        sms_keep_heard(&listener, read_study(*study, path, overrides, override_count),
+                       &(*study)->arena, &(*study)->warnings);
     if (status != SMS_OK) {
         sms_study_close(*study);
         *study = NULL;

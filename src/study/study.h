@@ -22,6 +22,7 @@ typedef struct sms_setup {
     /* To combine coils for a method without maps: a separate scan, unless maps are given. */
     const sms_protocol *maps_protocol;
     sms_espirit_settings espirit;
+    sms_warnings warnings;
 } sms_setup;
 
 /* Within a study's `mentions`. */
@@ -44,6 +45,7 @@ typedef struct sms_planned_subject {
     sms_input_range inputs;
     const sms_protocol *scan;    /* if it is prospective */
     const sms_recipe *reference; /* planned for that, if it has one */
+    sms_warnings warnings;
 } sms_planned_subject;
 
 typedef struct sms_task {
@@ -51,13 +53,14 @@ typedef struct sms_task {
     const sms_point *point;
     const sms_setup *setup;
     /* In lists of all tasks' [slice][frame][encoding], and if it has them, [slice], [slice][band],
-     * [slice], [region][slice][frame] and [slice][frame]. */
+     * [slice], [region][slice][frame] and [slice][frame]; and in one of [group][choice]. */
     long first_score, first_noise_score, first_leak, first_t1_score, first_curve_sample,
-        first_wall_frame;
+        first_wall_frame, first_choice;
     long decision;          /* the tuning or search that it belongs to, if its point has one */
     bool decides;           /* the decision is made on its subject */
     sms_input_range inputs; /* of an external reconstruction */
     bool is_scored; /* false where that would flatter the result, and other subjects are scored */
+    sms_warnings warnings; /* from planning */
 } sms_task;
 
 /* A task that only tells tuning how its point does. */
@@ -72,6 +75,10 @@ static inline bool sms_task_has_reference(const sms_task *task) {
 
 static inline bool sms_task_maps_leakage(const sms_task *task) {
     return task->point->leakage && sms_task_has_reference(task);
+}
+
+static inline long sms_task_choice_count(const sms_task *task) {
+    return task->setup->protocol->group_count * SMS_MOST_CHOICES;
 }
 
 /* Whether a team shares out its frames. Otherwise it only calibrates together, and its first rank
@@ -126,7 +133,7 @@ struct sms_study {
     long subject_count;
     sms_task *tasks; /* by subject, then by point */
     long task_count, score_count, noise_score_count, leak_count, t1_score_count, curve_sample_count,
-        wall_frame_count;
+        wall_frame_count, choice_count;
     long tasks_to_run; /* which leaves out the points that tuning will reject */
     sms_tuning *tunings;
     sms_planned_search *searches;
@@ -140,7 +147,8 @@ struct sms_study {
     double task_bytes;              /* the most memory that a rank is expected to take */
     double fixed_bytes, team_bytes; /* of that task: on every rank, and divided by a team */
     const sms_task *largest_task;
-    long message_bytes; /* the most that ranks pass each other for one job */
+    long message_bytes;    /* the most that ranks pass each other for one job */
+    sms_warnings warnings; /* that are about no one subject or experiment */
 };
 
 /* Reads all of a subject's data, to refuse what its headers did not show. */
