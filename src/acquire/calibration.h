@@ -5,12 +5,14 @@
 #include "core/memo.h"
 #include "numeric/patches.h"
 
-/* A few of the acquired frames. */
-typedef struct sms_scan_sample {
-    long count;
-    const long *frames;
-    const cfloat *acquired; /* as in a batch: [item][readout][coil][line] */
-} sms_scan_sample;
+/* How strong a scan's noise and signal are, as its own samples show. */
+typedef struct sms_scan_levels {
+    double noise; /* the SD of one coil's complex noise in an acquired sample */
+    double
+        noise_ratio;  /* its variance over the mean power of the signal, on all lines of the grid */
+    double gap_ratio; /* that power over the signal's power beside the widest gaps of the mask */
+    double crest;     /* a slice's brightest pixel over its root mean square */
+} sms_scan_levels;
 
 /* Blocks are central k-space, and have no data where the protocol gives none. */
 typedef struct sms_calibration {
@@ -18,10 +20,7 @@ typedef struct sms_calibration {
     const sms_block *slices;  /* each slice alone and unshifted; or NULL */
     const cfloat *given_maps; /* a plane for each slice, only for a method that is an oracle */
     sms_memo *memo;           /* for work that other points of a sweep share; or NULL */
-
-    /* Measured only for a recipe that leaves a value to the scan. */
-    sms_scan_sample sample;
-    double noise_level; /* the SD of one coil's complex noise in an acquired sample */
+    sms_scan_levels levels;   /* measured only for a recipe that leaves a value to the scan */
 } sms_calibration;
 
 #endif

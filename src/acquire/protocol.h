@@ -94,6 +94,13 @@ static inline bool sms_calibrates_slices(const sms_protocol *protocol) {
     return source == SMS_SEPARATE || (source != SMS_NO_CALIBRATION && protocol->cycles_phases);
 }
 
+/* How many slices' noise an acquired sample holds. */
+static inline double sms_noise_sources(const sms_protocol *protocol) {
+    return protocol->is_prospective || protocol->noise == SMS_PROSPECTIVE
+               ? 1
+               : (double)protocol->encoding.multiband;
+}
+
 static inline bool sms_omits_lines(const sms_protocol *protocol) {
     return protocol->omitted_lines > 0 || protocol->omitted_last_lines > 0;
 }

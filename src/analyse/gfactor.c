@@ -1,6 +1,5 @@
 #include "analyse/gfactor.h"
 
-#include "numeric/fft.h"
 #include "numeric/quantile.h"
 
 double sms_sampled_share(const sms_protocol *protocol, long frame) {
@@ -58,18 +57,6 @@ sms_status sms_gfactor_map(sms_arena *arena, const sms_protocol *protocol,
         scores->max = values[scores->pixels - 1];
         scores->region_mean = region_pixels > 0 ? scores->region_mean / region_pixels : NAN;
     }
-    sms_arena_release(arena, mark);
-    return SMS_OK;
-}
-
-sms_status sms_estimate_noise_level(sms_arena *arena, const cfloat *plane, sms_shape shape,
-                                    double *level) {
-    const sms_mark mark = sms_arena_mark(arena);
-    cfloat *kspace = sms_arena_copy(arena, plane, sms_plane_samples(shape), sizeof *plane);
-    if (!kspace)
-        return SMS_NO_MEMORY;
-    SMS_TRY(sms_fft_centred_2d(arena, SMS_TO_KSPACE, kspace, shape.matrix, shape.coils));
-    SMS_TRY(sms_noise_level_in_corners(arena, kspace, shape.matrix, shape.coils, level));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -36,8 +36,4 @@ sms_status sms_gfactor_map(sms_arena *arena, const sms_protocol *protocol,
                            const sms_geometry *geometry, long frame, long band,
                            const float *variance, float *map, sms_gfactor_scores *scores);
 
-/* The SD of a sample's noise, judged from the corners of the k-space of a plane of coil images. */
-sms_status sms_estimate_noise_level(sms_arena *arena, const cfloat *plane, sms_shape shape,
-                                    double *level);
-
 #endif

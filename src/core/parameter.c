@@ -37,12 +37,15 @@ void sms_parameters_set_defaults(const sms_parameter *parameters, void *owner) {
         sms_parameter_store(parameter, parameter->initial, owner);
 }
 
+bool sms_parameter_awaits_scan(const sms_parameter *parameter, const void *owner) {
+    return parameter->type == SMS_REAL && parameter->initial[0] == SMS_AUTOMATIC &&
+           *(const double *)((const char *)owner + parameter->offset) == SMS_AUTOMATIC;
+}
+
 bool sms_parameters_await_scan(const sms_parameter *parameters, const void *owner) {
-    for (const sms_parameter *parameter = parameters; parameter->name; parameter++)
-        if (parameter->type == SMS_REAL && parameter->initial[0] == SMS_AUTOMATIC &&
-            *(const double *)((const char *)owner + parameter->offset) == SMS_AUTOMATIC)
-            return true;
-    return false;
+    while (parameters->name && !sms_parameter_awaits_scan(parameters, owner))
+        parameters++;
+    return parameters->name != NULL;
 }
 
 static sms_phrase spell(const sms_parameter *parameter, const double value[2], const char *quote) {

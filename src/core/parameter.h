@@ -37,8 +37,10 @@ typedef struct sms_parameter {
 
 /* The default of a number that is chosen from the scan, once that is calibrated. */
 #define SMS_AUTOMATIC (-1.0)
+#define SMS_FROM_SCAN SMS_DEFAULT(SMS_AUTOMATIC), .automatic = "from the scan"
 
-/* Whether any of them still has that value. */
+/* Whether one still has that value, and whether any of a list does. */
+bool sms_parameter_awaits_scan(const sms_parameter *parameter, const void *owner);
 bool sms_parameters_await_scan(const sms_parameter *parameters, const void *owner);
 
 /* NULL if the list has none of that name. */

@@ -2,8 +2,6 @@
 
 #include "data/array.h"
 #include "numeric/dense.h"
-#include "numeric/quantile.h"
-#include "numeric/vector.h"
 
 sms_status sms_coil_noise_create(sms_arena *arena, cdouble *covariance, long coils,
                                  sms_coil_noise *noise) {
@@ -86,25 +84,4 @@ double sms_coil_noise_combined(const sms_coil_noise *noise, const cfloat *map, l
         variance += sms_power(weight);
     }
     return variance;
-}
-
-sms_status sms_noise_level_in_corners(sms_arena *arena, const cfloat *kspace, sms_size size,
-                                      long coils, double *level) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const long samples = size.readout * coils * size.phase;
-    const double typical = sqrt(sms_vector_dot(kspace, kspace, samples) / (double)samples);
-    float *sizes;
-    long count = 0;
-    SMS_NEW(arena, sizes, samples);
-    for (long i = 0; i < samples;
-         i++) /* leaving out zeros, which transforms turn into rounding error */
-        if (fabs(sms_position(i / (coils * size.phase), size.readout)) > 0.3 &&
-            fabs(sms_position(i % size.phase, size.phase)) > 0.3 &&
-            cabsf(kspace[i]) > 1e-5 * typical)
-            sizes[count++] = cabsf(kspace[i]);
-    sms_sort_floats(sizes, count);
-    /* The median of Rayleigh's distribution. Data with empty corners get a faint noise. */
-    *level = count > 0 ? sms_quantile(sizes, count, 0.5) / sqrt(log(2)) : 1e-2 * typical;
-    sms_arena_release(arena, mark);
-    return SMS_OK;
 }

@@ -24,8 +24,4 @@ sms_status sms_coil_noise_read(sms_arena *arena, const char *path, const char *v
  * entries are `stride` apart. */
 double sms_coil_noise_combined(const sms_coil_noise *noise, const cfloat *map, long stride);
 
-/* Estimates the level from the corners of [readout][coil][line], where it has samples. */
-sms_status sms_noise_level_in_corners(sms_arena *arena, const cfloat *kspace, sms_size size,
-                                      long coils, double *level);
-
 #endif

@@ -1,7 +1,7 @@
 #include "numeric/noise_floor.h"
 
 #include "numeric/dense.h"
-#include "numeric/vector.h"
+#include "numeric/fft.h"
 
 enum {
     USUAL_ORDER = 160, /* of a patch, which keeps this to a few milliseconds */
@@ -89,6 +89,20 @@ sms_status sms_noise_floor(sms_arena *arena, sms_block block, double aspect, dou
     SMS_TRY(sms_dense_eigenvalues_double(arena, gram, order, values));
     *level = sqrt(fmax(0, plateau(values, order)) /
                   (double)count_positions(strips->size, count, kernel));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+sms_status sms_noise_floor_of_lines(sms_arena *arena, sms_rows samples, sms_size size, long coils,
+                                    const long *places, double aspect, double *level) {
+    const sms_mark mark = sms_arena_mark(arena);
+    cfloat *lines;
+    SMS_NEW(arena, lines, size.readout * coils * size.phase);
+    for (long row = 0; row < size.readout * coils; row++)
+        for (long i = 0; i < size.phase; i++)
+            lines[row * size.phase + i] = samples.data[row * samples.stride + places[i]];
+    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, lines, 1, size.readout, coils * size.phase));
+    SMS_TRY(sms_noise_floor(arena, sms_block_of(lines, size, coils), aspect, level));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -12,10 +12,12 @@ sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, sms_n
     const long step = request.step, most_lines = (region.phase - 1) / step + 1;
     const char *cure = request.cure ? request.cure : "more calibration lines";
     if (kernel->readout == 0) {
-        /* A default leaves a third of the region for the kernel to move in. */
+        /* A default leaves a third of the region for the kernel to move in, and where a study lets
+         * short calibration data be mended, all the lines that it needs. */
+        const long fitting = needs->may_pad && !request.cure ? (region.phase - 1) / 2 / step + 1
+                                                             : (2 * most_lines + 2) / 3;
         kernel->readout = sms_min(request.usual.readout, (2 * region.readout + 2) / 3);
-        kernel->phase =
-            sms_max(request.least_lines, sms_min(request.usual.phase, (2 * most_lines + 2) / 3));
+        kernel->phase = sms_max(request.least_lines, sms_min(request.usual.phase, fitting));
     }
     if (kernel->phase < request.least_lines)
         return SMS_REFUSE(request.key, "%s needs at least %ld lines to interpolate between",
@@ -39,6 +41,9 @@ sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, sms_n
                           "smaller kernel, or fewer virtual_coils",
                           request.key, kernel->readout, kernel->phase, request.coils, order,
                           MOST_WEIGHTS);
+    const double shortfall = (double)(2 * (kernel->phase - 1) * step + 1) / (double)region.phase;
+    if (!request.cure && shortfall > fmax(1, needs->longest.shortfall))
+        needs->longest = (sms_long_kernel){request.key, *kernel, shortfall};
     const double bytes = (double)order * (double)order * sizeof(cdouble);
     needs->bytes = fmax(needs->bytes, bytes);
     /* Each member of a team also holds the columns of one readout tap. */

@@ -19,7 +19,7 @@ typedef struct sms_kernel_request {
 } sms_kernel_request;
 
 /* Sets a kernel that is still zero, and refuses one that does not fit. Raises the needs to the size
- * of its Gram matrix. */
+ * of its Gram matrix, and notes there if it lacks calibration lines. */
 sms_status sms_kernel_settle(sms_kernel_request request, sms_size *kernel, sms_needs *needs);
 
 /* Warns if the kernel, or the calibration data that it `is_fitted` on, are too short to hold the

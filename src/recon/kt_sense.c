@@ -1,8 +1,6 @@
 /* Hierarchical k-t SENSE (Ferrazzi et al. 2020). Each level resolves time more finely than the
  * last, whose smoothed spectrum tells it how much signal to expect at each pixel and frequency. */
 #include "core/log.h"
-#include "numeric/fft.h"
-#include "numeric/quantile.h"
 #include "numeric/vector.h"
 #include "recon/combination.h"
 #include "recon/kt_level.h"
@@ -30,8 +28,7 @@ static const sms_parameter parameters[] = {
      .help = "the full width, in pixels, of the Hann filter that smooths them"},
     {PARAMETER(plan, SMS_INTEGERS), SMS_RANGE(1, SMS_MAX_FRAMES), .automatic = "[5, 4, 3, 2, 1, 1]",
      .help = "the frames that share an image, at each level"},
-    {PARAMETER(noise_level, SMS_REAL), SMS_DEFAULT(SMS_AUTOMATIC), SMS_RANGE(1e-20, 1e20),
-     .automatic = "from the scan",
+    {PARAMETER(noise_level, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(1e-20, 1e20),
      .help = "the SD of one coil's complex noise in an acquired sample"},
     {PARAMETER(iterations, SMS_INTEGER), SMS_DEFAULT(300), SMS_RANGE(1, 1e6),
      .help = "the most conjugate gradient steps for a column at each level"},
@@ -44,7 +41,6 @@ static const sms_parameter parameters[] = {
 typedef struct kt_sense {
     const kt_settings *settings;
     sms_sense_operator encoding;
-    double noise_level;
     long reach; /* of the filter, to each side */
     float taps[WIDEST_FILTER];
 } kt_sense;
@@ -76,15 +72,16 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     return SMS_OK;
 }
 
+static void suggest(void *settings, const sms_scan_levels *levels) {
+    ((kt_settings *)settings)->noise_level = levels->noise;
+}
+
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
                           const sms_calibration *calibration, void **state) {
     const cfloat *maps;
     kt_sense *self;
     SMS_NEW(arena, self, 1);
     self->settings = settings;
-    self->noise_level = self->settings->noise_level != SMS_AUTOMATIC ? self->settings->noise_level
-                        : calibration->noise_level > 0               ? calibration->noise_level
-                                                                     : 1;
     *state = self;
     const double width = fmax(self->settings->sigma, 1);
     float sum = 0;
@@ -158,7 +155,7 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     const long readout = protocol->shape.matrix.readout, pixels = sms_column_pixels(protocol);
     kt_series series = {.column = batch->count * pixels};
     sms_convergence convergence = {0};
-    const double noise = self->noise_level;
+    const double noise = self->settings->noise_level;
     SMS_NEW(arena, series.adjoints, readout * series.column);
     SMS_NEW(arena, series.images, readout * series.column);
     SMS_NEW(arena, series.spectra, readout * series.column);
@@ -197,6 +194,7 @@ const sms_method sms_kt_sense = {
     .parameters = parameters,
     .settings_size = sizeof(kt_settings),
     .plan = plan,
+    .suggest = suggest,
     .prepare = prepare,
     .apply = apply,
     .maps = maps_in_use};

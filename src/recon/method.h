@@ -6,6 +6,7 @@
 #include "acquire/protocol.h"
 #include "data/coil_noise.h"
 #include "numeric/cg.h"
+#include "recon/balance.h"
 #include "recon/regularizer.h"
 
 /* How an iterative solver fared on one frame. Starts zeroed, and stays so for a direct one. */
@@ -60,13 +61,21 @@ typedef struct sms_batch {
         *query; /* of one of these frames, for a method that can share work with it; or NULL */
 } sms_batch;
 
+/* The kernel that lacks calibration lines the most (see short_calibration.h). */
+typedef struct sms_long_kernel {
+    const char *key; /* NULL if none does */
+    sms_size kernel;
+    double shortfall; /* the lines that it needs, over those that there are */
+} sms_long_kernel;
+
 typedef struct sms_needs {
-    bool is_regularized; /* told to the method; the rest is its answer */
-    double bytes;        /* working memory */
-    double team_bytes;   /* the part of that which a team divides */
-    double frame_bytes;  /* and for each frame of a batch */
-    double noise_bytes;  /* and for the exact noise */
-    double penalty;      /* of ADMM, that suits its objective */
+    bool is_regularized, may_pad; /* told to the method; the rest is its answer */
+    sms_long_kernel longest;
+    double bytes;       /* working memory */
+    double team_bytes;  /* the part of that which a team divides */
+    double frame_bytes; /* and for each frame of a batch */
+    double noise_bytes; /* and for the exact noise */
+    double penalty;     /* of ADMM, that suits its objective */
     sms_scope scope;
     long extra_maps;     /* sets of maps after the first */
     bool given_maps;     /* which makes the result an oracle */
@@ -107,6 +116,10 @@ typedef struct sms_method {
 
     /* Before any work: fills in automatic settings, and refuses what cannot be done. */
     sms_status (*plan)(void *settings, const sms_protocol *protocol, sms_needs *needs);
+
+    /* Optional: sets what suits a scan, for each parameter that is declared SMS_FROM_SCAN. Only
+     * those that the study left open are taken. */
+    void (*suggest)(void *settings, const sms_scan_levels *levels);
 
     /* Once for each group of slices. The arguments outlive the state, which lives in the arena. */
     sms_status (*prepare)(sms_arena *arena, const void *settings, const sms_protocol *protocol,

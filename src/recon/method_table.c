@@ -14,6 +14,7 @@
     ROW(sms_sms_spirit)                                                                            \
     ROW(sms_mb_spirit_grappa)                                                                      \
     ROW(sms_sms_cookie)                                                                            \
+    ROW(sms_soft_subspace)                                                                         \
     ROW(sms_sense)                                                                                 \
     ROW(sms_hicu)                                                                                  \
     ROW(sms_kt_sense)                                                                              \

@@ -5,11 +5,18 @@
 #include "recon/admm.h"
 #include "recon/pocs.h"
 #include "recon/sense.h"
+#include "recon/short_calibration.h"
+
+#include <stdio.h>
+#include <stdlib.h>
 
 static const char *const fillings[] = {"zero-filled", "pocs", NULL};
+static const char *const paddings[] = {"auto", "pad", "keep", NULL};
 
 const sms_parameter sms_recipe_parameters[] = {
-    {SMS_PARAMETER(sms_recipe, partial_fourier, SMS_CHOICE), .choices = fillings}, {0}};
+    {SMS_PARAMETER(sms_recipe, partial_fourier, SMS_CHOICE), .choices = fillings},
+    {SMS_PARAMETER(sms_recipe, short_calibration, SMS_CHOICE), .choices = paddings},
+    {0}};
 
 bool sms_recipe_is_linear(const sms_recipe *recipe) {
     return recipe->method->traits & SMS_IS_LINEAR && !recipe->regularizer.kind &&
@@ -92,9 +99,15 @@ sms_status sms_recipe_plan(sms_arena *arena, const sms_recipe *written,
     planned->settings = sms_arena_copy(arena, written->settings, (long)method->settings_size, 1);
     if (!planned->settings)
         return SMS_NO_MEMORY;
-    planned->needs = (sms_needs){.is_regularized = written->regularizer.kind != NULL};
+    /* A study that names its regularisation gets exactly the fit that it describes. */
+    if (written->short_calibration == SMS_PAD_IF_AUTOMATIC)
+        planned->short_calibration =
+            sms_parameters_await_scan(method->parameters, written->settings) ? SMS_PAD : SMS_KEEP;
+    planned->needs =
+        (sms_needs){written->regularizer.kind != NULL, planned->short_calibration == SMS_PAD};
     SMS_TRY(protocol_for_method(arena, method, protocol, &seen));
     SMS_TRY(sms_method_plan(method, planned->settings, seen, &planned->needs));
+    sms_short_calibration_plan(protocol, &planned->needs);
     if (seen != protocol)
         planned->needs.inexact = "partial Fourier breaks its lattice";
     if (written->partial_fourier == SMS_POCS && !sms_omits_kspace(protocol))
@@ -104,6 +117,45 @@ sms_status sms_recipe_plan(sms_arena *arena, const sms_recipe *written,
     return written->regularizer.kind ? plan_regularizer(planned, protocol) : SMS_OK;
 }
 
+/* To two digits, which a study can name, and which rounding in the samples seldom moves. */
+static double rounded(double value) {
+    char text[32];
+    snprintf(text, sizeof text, "%.1e", value);
+    return strtod(text, NULL);
+}
+
+/* Takes the suggestions for what is open in `owner`, and notes them after any earlier choices. */
+static void accept(const sms_parameter *parameters, const char *prefix, const void *suggested,
+                   void *owner, sms_choice *choices) {
+    for (const sms_parameter *parameter = parameters; parameter->name; parameter++) {
+        if (!sms_parameter_awaits_scan(parameter, owner))
+            continue;
+        const double value = *(const double *)((const char *)suggested + parameter->offset);
+        while (choices->name[0])
+            choices++;
+        snprintf(choices->name, sizeof choices->name, "%s%s", prefix, parameter->name);
+        choices->value = fmax(parameter->minimum, fmin(parameter->maximum, rounded(value)));
+        sms_parameter_store(parameter, (double[]){choices->value, 0}, owner);
+    }
+}
+
+/* Gives the reconstructor a recipe of its own, in which nothing is left open. */
+static sms_status choose(sms_arena *arena, sms_scan_levels levels, sms_reconstructor *self) {
+    const sms_recipe *open = self->recipe;
+    const sms_method *method = open->method;
+    sms_recipe *chosen = sms_arena_copy(arena, open, 1, sizeof *open);
+    void *settings = sms_arena_copy(arena, open->settings, 1, method->settings_size);
+    void *suggested = sms_arena_copy(arena, open->settings, 1, method->settings_size);
+    if (!chosen || !settings || !suggested)
+        return SMS_NO_MEMORY;
+    chosen->settings = settings;
+    self->recipe = chosen;
+    if (method->suggest)
+        method->suggest(suggested, &levels);
+    accept(method->parameters, "", suggested, settings, self->choices);
+    return SMS_OK;
+}
+
 sms_status sms_reconstructor_create(sms_arena *arena, const sms_recipe *recipe,
                                     const sms_protocol *protocol,
                                     const sms_calibration *calibration, sms_reconstructor *self) {
@@ -111,7 +163,11 @@ sms_status sms_reconstructor_create(sms_arena *arena, const sms_recipe *recipe,
     const sms_protocol *seen;
     *self = (sms_reconstructor){recipe, protocol};
     SMS_TRY(protocol_for_method(arena, method, protocol, &seen));
-    SMS_TRY(method->prepare(arena, recipe->settings, seen, calibration, &self->state));
+    if (sms_recipe_awaits_scan(recipe))
+        SMS_TRY(choose(arena, calibration->levels, self));
+    const sms_calibration *padded = calibration;
+    SMS_TRY(sms_short_calibration_pad(arena, protocol, &recipe->needs, &padded));
+    SMS_TRY(method->prepare(arena, self->recipe->settings, seen, padded, &self->state));
     if (method->maps)
         self->maps = method->maps(self->state);
     else if (recipe->regularizer.kind)

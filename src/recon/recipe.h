@@ -9,11 +9,17 @@ typedef enum sms_partial_fourier {
     SMS_POCS
 } sms_partial_fourier;
 
+typedef enum sms_short_calibration {
+    SMS_PAD_IF_AUTOMATIC,
+    SMS_PAD,
+    SMS_KEEP
+} sms_short_calibration;
+
 typedef struct sms_recipe {
     const sms_method *method;
     void *settings; /* the method's */
     sms_regularizer_settings regularizer;
-    int partial_fourier;
+    int partial_fourier, short_calibration;
 
     /* From planning. */
     sms_needs needs;

@@ -23,6 +23,11 @@ typedef struct sms_spirit_settings {
 #define SMS_SPIRIT_PARAMETER(member, kind) SMS_PARAMETER(sms_spirit_settings, member, kind)
 
 /* clang-format off */
+#define SMS_SPIRIT_STOPPING(owner)                                                                 \
+    {SMS_PARAMETER(owner, iterations, SMS_INTEGER), SMS_DEFAULT(SMS_SPIRIT_ITERATIONS),            \
+     SMS_RANGE(1, 1e6), .help = "the most conjugate gradient steps for a column"},                 \
+    {SMS_PARAMETER(owner, tolerance, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1),                \
+     .help = "the relative residual to stop at"}
 #define SMS_SPIRIT_PARAMETERS(usual_kernel, usual_damping)                                         \
     {SMS_SPIRIT_PARAMETER(kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),                         \
      .automatic = (usual_kernel), .help = "the grid samples that predict their centre"},           \
@@ -30,11 +35,7 @@ typedef struct sms_spirit_settings {
      .help = "regularises the fit, relative to the mean of its diagonal"},                         \
     {SMS_SPIRIT_PARAMETER(damping, SMS_REAL), SMS_DEFAULT(usual_damping), SMS_RANGE(0, 1e3),       \
      .help = "weighs the energy of the estimated samples against their inconsistency"},            \
-    {SMS_SPIRIT_PARAMETER(iterations, SMS_INTEGER), SMS_DEFAULT(SMS_SPIRIT_ITERATIONS),            \
-     SMS_RANGE(1, 1e6),                                                                            \
-     .help = "the most conjugate gradient steps for a column"},                                    \
-    {SMS_SPIRIT_PARAMETER(tolerance, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1),                \
-     .help = "the relative residual to stop at"}
+    SMS_SPIRIT_STOPPING(sms_spirit_settings)
 /* clang-format on */
 
 /* Notes what its solver needs, and gives the request for a kernel that is fitted on `region`. */

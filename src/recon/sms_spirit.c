@@ -1,13 +1,9 @@
 /* SMS-SPIRiT, MB-SPIRiT/GRAPPA (Demirel et al. 2019) and SMS-COOKIE (Demirel et al. 2023). Each
  * slice agrees with its own SPIRiT kernel, and their sum with the scan. The last two also pull the
  * slices towards the result of slice-GRAPPA or of split slice-GRAPPA. */
-#include "numeric/vector.h"
 #include "recon/self_consistency.h"
 #include "recon/slice_grappa.h"
-#include "recon/slice_solver.h"
-
-/* Of the consistency's weight. Floats cannot invert a penalty that is any nearer to singular. */
-static const double least_diagonal = 1e-5;
+#include "recon/slice_penalty.h"
 
 enum {
     PRECONDITIONED,
@@ -21,21 +17,6 @@ typedef struct slice_spirit_settings {
     int solver;
     sms_slice_grappa_settings prior;
 } slice_spirit_settings;
-
-typedef struct slice_spirit {
-    const slice_spirit_settings *settings;
-    const sms_protocol *protocol;
-    /* CAIPI's k-space is taken to be periodic as the scan sees it, with the slices shifted. So the
-     * solver has shifts of whole pixels, and images that are nudged by the rest. */
-    sms_protocol rounded;
-    double nudges[SMS_MAX_MULTIBAND];
-    const sms_method *prior; /* or NULL */
-    void *prior_state;
-    sms_taps taps[SMS_MAX_MULTIBAND];
-    sms_pixel_kernel errors[SMS_MAX_MULTIBAND];
-    sms_slice_solver *solver;
-    cfloat *column; /* [slice][coil][phase] */
-} slice_spirit;
 
 #define PRIOR_PARAMETER(key, member, kind)                                                         \
     .name = (key), .type = (kind), .offset = offsetof(slice_spirit_settings, prior.member)
@@ -66,23 +47,13 @@ static const sms_parameter cookie_parameters[] = {
     CONSISTENCY_PARAMETERS(0, 1), PRIOR_PARAMETERS(7.5e-3), {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
-    slice_spirit_settings *all = settings;
-    sms_spirit_settings *chosen = &all->spirit;
-    const sms_kernel_request request = {
-        .key = "kernel",
-        .usual = {7, 7},
-        .region = {protocol->shape.matrix.readout, protocol->calibration.lines},
-        .step = 1,
-        .least_lines = 1,
-        .coils = protocol->shape.coils};
-    if (needs->is_regularized && all->solver == PLAIN_CG)
+    slice_spirit_settings *chosen = settings;
+    if (needs->is_regularized && chosen->solver == PLAIN_CG)
         return SMS_REFUSE(
             "solver", "a regulariser needs closer solutions than plain cg gives; remove solver");
-    needs->is_truncated = chosen->iterations < SMS_SPIRIT_ITERATIONS;
-    needs->penalty = 0.01 * all->consistency_weight + 2 * all->prior_weight;
-    needs->frame_bytes =
-        sms_sample_bytes(2 * needs->is_regularized * (double)sms_group_samples(protocol));
-    return sms_kernel_settle(request, &chosen->kernel, needs);
+    needs->penalty = 0.01 * chosen->consistency_weight + 2 * chosen->prior_weight;
+    return sms_slice_penalty_plan(&chosen->spirit.kernel, chosen->spirit.iterations, protocol,
+                                  needs);
 }
 
 static sms_status plan_with_prior(void *settings, const sms_protocol *protocol, sms_needs *needs) {
@@ -94,28 +65,24 @@ static sms_status plan_with_prior(void *settings, const sms_protocol *protocol, 
 static sms_status prepare(sms_arena *arena, const slice_spirit_settings *chosen,
                           const sms_method *prior, const sms_protocol *protocol,
                           const sms_calibration *calibration, void **state) {
-    slice_spirit *self;
-    SMS_NEW(arena, self, 1);
-    *self = (slice_spirit){chosen, protocol, *protocol, .prior = prior};
-    *state = self;
+    const sms_spirit_settings *spirit = &chosen->spirit;
+    sms_taps *taps;
+    SMS_NEW(arena, taps, protocol->encoding.multiband);
+    sms_slice_objective objective = {taps,
+                                     chosen->consistency_weight,
+                                     spirit->damping,
+                                     chosen->prior_weight,
+                                     prior,
+                                     .stopping = {spirit->iterations, spirit->tolerance},
+                                     .is_plain = chosen->solver == PLAIN_CG};
     if (prior)
-        SMS_TRY(prior->prepare(arena, &chosen->prior, protocol, calibration, &self->prior_state));
-    for (long slice = 0; slice < protocol->encoding.multiband; slice++) {
-        const double height = (double)protocol->encoding.slice_lines;
-        if (protocol->scheme == SMS_CAIPI)
-            self->rounded.encoding.shifts[slice] =
-                rint(protocol->encoding.shifts[slice] * height) / height;
-        self->nudges[slice] =
-            protocol->encoding.shifts[slice] - self->rounded.encoding.shifts[slice];
-        SMS_TRY(sms_self_consistency_taps(arena, chosen->spirit.kernel, chosen->spirit.tikhonov,
+        SMS_TRY(
+            prior->prepare(arena, &chosen->prior, protocol, calibration, &objective.prior_state));
+    for (long slice = 0; slice < protocol->encoding.multiband; slice++)
+        SMS_TRY(sms_self_consistency_taps(arena, spirit->kernel, spirit->tikhonov,
                                           calibration->slices[slice], calibration->memo,
-                                          &self->taps[slice]));
-        SMS_TRY(sms_pixel_kernel_create(arena, &self->taps[slice], protocol->encoding.slice_lines,
-                                        &self->errors[slice]));
-    }
-    SMS_NEW(arena, self->column, protocol->shape.coils * sms_column_pixels(protocol));
-    return sms_slice_solver_create(arena, &self->rounded, chosen->solver == PLAIN_CG,
-                                   &self->solver);
+                                          &taps[slice]));
+    return sms_slice_penalty_prepare(arena, objective, protocol, state);
 }
 
 static sms_status prepare_alone(sms_arena *arena, const void *settings,
@@ -136,113 +103,8 @@ static sms_status prepare_with_split(sms_arena *arena, const void *settings,
     return prepare(arena, settings, &sms_split_slice_grappa, protocol, calibration, state);
 }
 
-static void select_column(const slice_spirit *self, long x, double proximity) {
-    const sms_shape shape = self->protocol->shape;
-    const double weight = self->settings->consistency_weight;
-    const double diagonal =
-        proximity + fmax(weight * self->settings->spirit.damping + self->settings->prior_weight,
-                         weight * least_diagonal);
-    for (long slice = 0; slice < self->protocol->encoding.multiband; slice++) {
-        cfloat *penalty = sms_slice_solver_penalty(self->solver, slice);
-        sms_pixel_kernel_evaluate(&self->errors[slice], sms_position(x, shape.matrix.readout),
-                                  sms_position(0, shape.matrix.phase) - self->nudges[slice], 1);
-        sms_coupling_normal(shape.coils, self->errors[slice].matrices, penalty, shape.matrix.phase);
-        sms_coupling_scale_and_shift(shape.coils, penalty, (float)weight, (float)diagonal,
-                                     shape.matrix.phase);
-    }
-    sms_slice_solver_factor(self->solver);
-}
-
-static sms_status nudge(sms_arena *arena, const slice_spirit *self, double sign,
-                        const sms_batch *batch) {
-    const sms_encoding *encoding = &self->protocol->encoding;
-    const long plane = sms_plane_samples(self->protocol->shape),
-               rows = plane / encoding->slice_lines;
-    for (long i = 0; i < batch->count * encoding->multiband; i++) {
-        const double distance = sign * self->nudges[i % encoding->multiband];
-        cfloat *images = batch->images + i * plane;
-        if (fabs(distance) < 1e-12)
-            continue;
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, images, rows, encoding->slice_lines, 1));
-        sms_shift_lines(images, rows, encoding->slice_lines, distance);
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, images, rows, encoding->slice_lines, 1));
-    }
-    return SMS_OK;
-}
-
-/* Leaves the linear term of the objective in the images. */
-static sms_status weigh_prior(sms_arena *arena, const slice_spirit *self, const sms_batch *batch) {
-    if (!self->prior)
-        return SMS_OK;
-    const sms_mark mark = sms_arena_mark(arena);
-    SMS_TRY(self->prior->apply(arena, self->prior_state, batch));
-    sms_arena_release(arena, mark);
-    sms_vector_scale(batch->images, (float)self->settings->prior_weight,
-                     batch->count * sms_group_samples(self->protocol));
-    return nudge(arena, self, 1, batch);
-}
-
-/* From that term to the minimum, with `proximity` |x|^2 added. Both are nudged. */
-static void solve(const slice_spirit *self, const sms_batch *batch, double proximity) {
-    const sms_protocol *protocol = self->protocol;
-    const long multiband = protocol->encoding.multiband, plane = sms_plane_samples(protocol->shape);
-    const long column = protocol->shape.coils * protocol->shape.matrix.phase;
-    const sms_stopping stopping = {self->settings->spirit.iterations,
-                                   self->settings->spirit.tolerance};
-    for (long x = 0; x < protocol->shape.matrix.readout; x++) {
-        select_column(self, x, proximity);
-        for (long item = 0; item < batch->count; item++) {
-            cfloat *images = batch->images + item * multiband * plane + x * column;
-            for (long slice = 0; slice < multiband; slice++)
-                sms_vector_copy(self->column + slice * column, images + slice * plane, column);
-            const sms_solved solved = sms_slice_solver_solve(
-                self->solver, sms_mask_row(&protocol->mask, batch->frames[item]),
-                batch->acquired + item * sms_grid_samples(protocol) + x * sms_grid_column(protocol),
-                stopping, self->column);
-            sms_convergence_note(&batch->convergence[item], solved, stopping);
-            for (long slice = 0; slice < multiband; slice++)
-                sms_vector_copy(images + slice * plane, self->column + slice * column, column);
-        }
-    }
-}
-
-static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
-    SMS_TRY(weigh_prior(arena, state, batch));
-    solve(state, batch, 0);
-    return nudge(arena, state, -1, batch);
-}
-
-/* The estimate is the weighted prior, and then the last solution. */
-static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
-    const slice_spirit *self = state;
-    const sms_batch *batch = &descent->batch;
-    const long samples = batch->count * sms_group_samples(self->protocol);
-    cfloat *kept;
-    SMS_NEW(arena, kept, 2 * samples);
-    descent->estimate = kept;
-    SMS_TRY(weigh_prior(arena, self, batch));
-    sms_vector_copy(kept, batch->images, samples);
-    solve(self, batch, 0);
-    sms_vector_copy(kept + samples, batch->images, samples);
-    return nudge(arena, self, -1, batch);
-}
-
-static sms_status step(sms_arena *arena, void *state, const sms_descent *descent) {
-    const slice_spirit *self = state;
-    const sms_batch *batch = &descent->batch;
-    const long samples = batch->count * sms_group_samples(self->protocol);
-    cfloat *kept = descent->estimate;
-    SMS_TRY(nudge(arena, self, 1, batch));
-    sms_vector_blend(batch->images, 1, 1, kept + samples, samples);
-    sms_vector_blend(batch->images, (float)descent->penalty, 1, kept, samples);
-    solve(self, batch, descent->penalty);
-    sms_vector_copy(kept + samples, batch->images, samples);
-    return nudge(arena, self, -1, batch);
-}
-
 #define SHARED_DECLARATION(more_traits)                                                            \
-    .traits = SMS_ACCEPTS_CAIPI | SMS_NEEDS_SEPARATE_SCAN | SMS_IS_LINEAR | (more_traits),         \
-    .settings_size = sizeof(slice_spirit_settings), .apply = apply, .start = start, .step = step
+    .settings_size = sizeof(slice_spirit_settings), SMS_SLICE_PENALTY_METHOD(more_traits)
 
 const sms_method sms_sms_spirit = {
     .name = "sms-spirit",

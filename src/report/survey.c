@@ -6,6 +6,7 @@
 #include "data/coil_noise.h"
 #include "data/hdf5_links.h"
 #include "numeric/fft.h"
+#include "numeric/noise_floor.h"
 #include "report/export.h"
 
 #include <string.h>
@@ -13,6 +14,10 @@
 enum {
     MOST_PREVIEW_SLICES = 64,
     PREVIEW_COLUMNS = 8
+};
+
+enum {
+    NOISE_LINES = 32
 };
 
 static sms_status guess_axes(sms_arena *arena, sms_survey *self) {
@@ -76,9 +81,19 @@ static sms_status estimate_noise(sms_arena *arena, sms_survey *self) {
                           self->empty_planes ? (sms_plane_id){0}
                                              : (sms_plane_id){shape.slices / 2, shape.frames / 2},
                           plane));
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, plane, 1, shape.matrix.readout,
-                            shape.coils * shape.matrix.phase));
-    return sms_noise_level_in_corners(arena, plane, shape.matrix, shape.coils, &self->corner_noise);
+    const long rows = shape.matrix.readout * shape.coils, lines = shape.matrix.phase;
+    long places[NOISE_LINES], count = 0;
+    for (long line = 0; line < lines && count < NOISE_LINES; line++) {
+        long row = 0;
+        while (row < rows && plane[row * lines + line] == 0)
+            row++;
+        if (row < rows)
+            places[count++] = line;
+    }
+    return count == 0 ? SMS_OK
+                      : sms_noise_floor_of_lines(arena, (sms_rows){plane, lines},
+                                                 (sms_size){shape.matrix.readout, count},
+                                                 shape.coils, places, 1, &self->estimated_noise);
 }
 
 sms_status sms_survey_take(sms_arena *arena, const sms_file_spec *spec, sms_survey *self) {

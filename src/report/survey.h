@@ -10,9 +10,9 @@ typedef struct sms_survey {
     sms_scan scan;
     sms_steps steps;
     sms_scan_noise noise;
-    bool needs_unwhitened; /* its noise scans cannot whiten it */
-    double corner_noise;   /* estimated from k-space, where there are no noise scans */
-    sms_phrase sampling;   /* of the first slice and encoding */
+    bool needs_unwhitened;  /* its noise scans cannot whiten it */
+    double estimated_noise; /* from k-space, where there are no noise scans */
+    sms_phrase sampling;    /* of the first slice and encoding */
     bool is_undersampled, masks_differ;
     long empty_planes;
     sms_plane_id first_empty;

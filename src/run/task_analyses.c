@@ -1,23 +1,20 @@
 #include "run/task_analyses.h"
 
+#include "acquire/scan_levels.h"
 #include "analyse/t1_fit.h"
-#include "numeric/fft.h"
 #include "numeric/vector.h"
 #include "run/task_arrays.h"
 
 /* Of the signal. The spread from any fainter noise would be that of rounding. */
 static const double faintest_noise = 1e-4;
 
-/* A prospective scan shows its noise only in its own lines. */
-static sms_status estimate_from_lines(sms_arena *arena, const sms_protocol *protocol,
-                                      const cfloat *acquired, double *level) {
-    const sms_size grid = sms_grid_size(protocol);
-    cfloat *kspace = sms_arena_copy(arena, acquired, sms_grid_samples(protocol), sizeof *kspace);
-    if (!kspace)
-        return SMS_NO_MEMORY;
-    SMS_TRY(
-        sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, grid.readout, sms_grid_column(protocol)));
-    return sms_noise_level_in_corners(arena, kspace, grid, protocol->shape.coils, level);
+/* Of one slice's scan, as a dataset's own level is. */
+static sms_status estimate_noise(sms_arena *arena, const sms_station *station, double *level) {
+    sms_calibration measured = *station->calibration;
+    if (measured.levels.noise == 0)
+        SMS_TRY(sms_scan_measure(arena, &station->scanner, &measured));
+    *level = measured.levels.noise / sqrt(sms_noise_sources(station->protocol));
+    return SMS_OK;
 }
 
 static sms_status acquire_to_perturb(sms_arena *arena, const sms_station *station,
@@ -37,12 +34,8 @@ static sms_status acquire_to_perturb(sms_arena *arena, const sms_station *statio
     }
     run->around = acquired;
     run->level = station->geometry.noise.level;
-    if (run->level == 0 && station->protocol->is_prospective)
-        return estimate_from_lines(arena, station->protocol,
-                                   acquired + own * sms_grid_samples(station->protocol),
-                                   &run->level);
     if (run->level == 0)
-        SMS_TRY(sms_estimate_noise_level(arena, reference, station->protocol->shape, &run->level));
+        SMS_TRY(estimate_noise(arena, station, &run->level));
     const long samples = sms_group_samples(station->protocol);
     run->level =
         fmax(run->level, faintest_noise *

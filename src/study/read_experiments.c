@@ -168,7 +168,7 @@ static sms_status read_point(sms_study *study, const sms_node *node, bool is_opt
                              sms_point *point) {
     SMS_TRY(is_optimization ? read_search(study, node, point) : read_method(node, point));
     SMS_TRY(sms_read_recipe(&study->arena, node, &point->recipe));
-    if (is_optimization && !sms_node_find(node, "tikhonov"))
+    if (is_optimization && sms_recipe_awaits_scan(&point->recipe))
         ((sms_sense_settings *)point->recipe.settings)->tikhonov = optimization_tikhonov;
     point->node = node;
     if (point->recipe.method == &sms_external)
