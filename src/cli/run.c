@@ -2,7 +2,7 @@
 #include "cli/command.h"
 #include "core/interrupt.h"
 #include "core/log.h"
-#include "report/table_print.h"
+#include "report/table_show.h"
 #include "run/world.h"
 
 #include <signal.h>
@@ -41,7 +41,8 @@ static sms_status print_summary(sms_arena *arena, const char *directory) {
             continue;
         if (printed++ > 0)
             putchar('\n');
-        SMS_TRY(sms_table_print(arena, &summary, SMS_TABLE_ALIGNED, stdout));
+        SMS_TRY(sms_table_show(arena, directory, (sms_table_query){0}, SMS_TABLE_ALIGNED, &summary,
+                               stdout));
     }
     return SMS_OK;
 }

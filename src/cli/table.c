@@ -1,30 +1,21 @@
 #include "cli/command.h"
 #include "core/log.h"
-#include "report/results_file.h"
-#include "report/table_print.h"
-#include "report/table_query.h"
+#include "report/table_show.h"
 
 static sms_status table(sms_arena *arena, const sms_arguments *arguments) {
-    const char *name = arguments->operand_count > 1 ? arguments->operands[1] : "summary", *path;
+    const char *name = arguments->operand_count > 1 ? arguments->operands[1] : "summary";
     const sms_table_query query = {arguments->conditions, arguments->condition_count,
                                    arguments->order, arguments->columns};
     sms_stored_table stored;
     SMS_TRY(sms_table_read(arena, arguments->operands[0], name, &stored));
-    if (query.condition_count > 0 || query.order || query.columns) {
-        sms_stored_points points;
-        hid_t file;
-        SMS_TRY(sms_results_open(arena, arguments->operands[0], &path, &file));
-        SMS_TRY(sms_blame_file(path, sms_points_read(arena, file, &points)));
-        SMS_TRY(sms_table_select(arena, &points, query, &stored));
-        if (stored.rows == 0 && query.condition_count > 0)
-            sms_log("no row of '%s' meets the conditions", name);
-    }
-    return sms_table_print(arena, &stored,
-                           arguments->format == SMS_OPTION_CSV        ? SMS_TABLE_CSV
-                           : arguments->format == SMS_OPTION_MARKDOWN ? SMS_TABLE_MARKDOWN
-                           : arguments->format == SMS_OPTION_LATEX    ? SMS_TABLE_LATEX
-                                                                      : SMS_TABLE_ALIGNED,
-                           stdout);
+    const sms_table_format format = arguments->format == SMS_OPTION_CSV        ? SMS_TABLE_CSV
+                                    : arguments->format == SMS_OPTION_MARKDOWN ? SMS_TABLE_MARKDOWN
+                                    : arguments->format == SMS_OPTION_LATEX    ? SMS_TABLE_LATEX
+                                                                               : SMS_TABLE_ALIGNED;
+    SMS_TRY(sms_table_show(arena, arguments->operands[0], query, format, &stored, stdout));
+    if (stored.rows == 0 && query.condition_count > 0)
+        sms_log("no row of '%s' meets the conditions", name);
+    return SMS_OK;
 }
 
 const sms_command sms_table_command = {
@@ -33,7 +24,8 @@ const sms_command sms_table_command = {
              "               [--csv | --markdown | --latex]",
     .summary = "Prints a table of a run's results.",
     .details =
-        "  TABLE              summary (the default), metrics, paired, timing, failures and so on\n"
+        "  TABLE              summary (the default), metrics, paired, warnings, failures and so "
+        "on\n"
         "  --where CONDITION  keeps the rows with 'ser_db>20', 'experiment=smile-*' or the like\n"
         "  --sort NAMES       orders them by columns or swept keys; -ser_db puts the highest "
         "first\n"

@@ -1,6 +1,7 @@
 #include "report/findings.h"
 
 #include "report/ranking.h"
+#include "run/key_index.h"
 
 #include <string.h>
 
@@ -180,12 +181,33 @@ bool sms_findings_have(const sms_findings *findings, sms_measure measure) {
     return false;
 }
 
+static sms_status tell_bases_apart(sms_arena *arena, sms_findings *self) {
+    sms_entrant *const end = self->entrants + self->count;
+    sms_key_index seen;
+    long count = 0;
+    SMS_TRY(sms_key_index_create(arena, self->count, &seen));
+    for (sms_entrant *entrant = self->entrants; entrant < end; entrant++) {
+        long *number = sms_key_index_at(&seen, sms_key_named(entrant->basis));
+        *number = *number ? *number : ++count;
+        entrant->basis_index = *number - 1;
+    }
+    self->has_several_bases = count > 1;
+    for (sms_entrant *entrant = self->entrants; entrant < end; entrant++) {
+        entrant->caption = entrant->label;
+        if (self->has_several_bases && *entrant->basis)
+            SMS_TRY(
+                sms_format(arena, &entrant->caption, "%s (%s)", entrant->label, entrant->basis));
+    }
+    return SMS_OK;
+}
+
 static sms_status summarise(sms_arena *arena, sms_findings *self, long wanted_subject) {
     for (sms_entrant *entrant = self->entrants; entrant < self->entrants + self->count; entrant++)
         for (long at = 0; at < self->subjects * SMS_MEASURE_COUNT; at++)
             if (!isnan(entrant->values[at]))
                 sms_moments_add(&entrant->over_subjects[at % SMS_MEASURE_COUNT],
                                 entrant->values[at]);
+    SMS_TRY(tell_bases_apart(arena, self));
     SMS_TRY(sms_rank_entrants(arena, self));
     for (long subject = 0, most = 0; subject < self->subjects; subject++) {
         long done = 0;

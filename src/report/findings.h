@@ -22,13 +22,15 @@ extern const sms_measure_text sms_measure_texts[SMS_MEASURE_COUNT];
 /* A point that has results on a dataset. */
 typedef struct sms_entrant {
     const sms_stored_point *point;
-    const char *name;   /* unique, and marked if it is an oracle */
-    const char *detail; /* its swept values, briefly */
-    const char *label;  /* its name, and those if they tell it from its siblings */
-    const char *basis;  /* see sms_scoring_basis */
-    long rivals;        /* the entrants of its experiment, with itself */
-    double *values;     /* [subject][measure]; NaN where there is none */
-    bool *is_done;      /* on each subject */
+    const char *name;    /* unique, and marked if it is an oracle */
+    const char *detail;  /* its swept values, briefly */
+    const char *label;   /* its name, and those if they tell it from its siblings */
+    const char *basis;   /* see sms_basis_in_words */
+    const char *caption; /* its label, and its basis if the dataset has several */
+    long basis_index;    /* in the order that bases appear */
+    long rivals;         /* the entrants of its experiment, with itself */
+    double *values;      /* [subject][measure]; NaN where there is none */
+    bool *is_done;       /* on each subject */
     sms_moments over_subjects[SMS_MEASURE_COUNT], seconds;
     double acceleration;
     bool contends; /* in a contest */
@@ -57,6 +59,7 @@ typedef struct sms_findings {
     sms_entrant **of_point;                         /* NULL for a point that has no results here */
     const sms_entrant *featured[SMS_MOST_FEATURED]; /* all, or else each experiment's best */
     long featured_count;
+    bool has_several_bases;
     sms_measure main_measure;
     sms_contest contests[SMS_MOST_CONTESTS];
     long contest_count;

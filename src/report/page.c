@@ -79,6 +79,8 @@ sms_status sms_page_table(sms_arena *arena, sms_page *page, const char *name, co
         }
     }
     sms_page_markup(page, "</table></div>");
+    if (sms_fields_spread(table, fields, count))
+        sms_page_element(page, "p class=aside", "± is the SD over %s.", table->spread);
     if (table->rows > MOST_ROWS)
         sms_page_element(page, "p class=aside",
                          "The first %d of %ld rows. 'smslab table DIR %s' prints them all.",

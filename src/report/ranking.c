@@ -107,8 +107,10 @@ static sms_status hold_contests(sms_arena *arena, sms_findings *self, bool at_on
     return SMS_OK;
 }
 
-/* Of equals, the earlier one leads. */
+/* Of equals, the earlier one leads, and so does the earlier basis. */
 static bool leads(const sms_findings *self, const sms_entrant *a, const sms_entrant *b) {
+    if (sms_may_win(a) == sms_may_win(b) && a->basis_index != b->basis_index)
+        return a->basis_index < b->basis_index;
     const double sign = sms_measure_texts[self->main_measure].direction;
     const double x = fmax(sign * sms_entrant_mean(a, self->main_measure), -INFINITY),
                  y = fmax(sign * sms_entrant_mean(b, self->main_measure), -INFINITY);
@@ -134,7 +136,8 @@ static bool has_claim(const sms_findings *self, const sms_entrant *entrant, clai
     for (long i = 0; i < self->featured_count; i++)
         if (is_sibling(entrant, self->featured[i]) &&
             (kind == FIRST_OF_EXPERIMENT ||
-             fabs(entrant->acceleration / self->featured[i]->acceleration - 1) < alike))
+             (entrant->basis_index == self->featured[i]->basis_index &&
+              fabs(entrant->acceleration / self->featured[i]->acceleration - 1) < alike)))
             return false;
     return kind == FIRST_OF_EXPERIMENT ||
            (kind == FIRST_OF_EXPERIMENT_IN_CONTEST && entrant->contends);

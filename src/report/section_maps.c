@@ -37,7 +37,7 @@ sms_status sms_add_noise_maps(sms_arena *arena, const sms_report *report) {
          NULL,
          "Leakage",
          "The most that one slice, acquired alone, puts into any other, in per cent of its own "
-         "maximum.",
+         "maximum, which is that within any region.",
          {SMS_BLACK_TO_YELLOW, 0, 0, "leakage (%)"},
          0.999,
          .row_word = "from slice"}};

@@ -18,8 +18,8 @@ static sms_status list_scores(sms_arena *arena, const sms_findings *findings, sm
             (sms_is_lossless(entrant) && measure < SMS_METRIC_COUNT))
             continue;
         SMS_TRY(sms_chart_add(
-            arena, chart, (sms_series){entrant->label, entrant->style, .count = findings->subjects},
-            &series));
+            arena, chart,
+            (sms_series){entrant->caption, entrant->style, .count = findings->subjects}, &series));
         for (long subject = 0; subject < findings->subjects; subject++)
             sms_series_add(series, (double)subject, sms_entrant_value(entrant, subject, measure));
     }
@@ -36,6 +36,7 @@ static sms_status add_boxes(sms_arena *arena, const sms_report *report, sms_meas
     sms_phrase_add(&figure.caption,
                    "A dot is a subject's mean. Boxes show the median and quartiles; "
                    "whiskers reach at most 1.5 box lengths.");
+    sms_caption_bases(report->findings->has_several_bases, &figure);
     SMS_TRY(sms_draw_boxes(arena, chart.series, chart.count, sms_measure_texts[measure].label,
                            &figure.svg));
     return sms_page_figure(arena, report->page, &figure);
@@ -69,6 +70,7 @@ static sms_status add_radar(sms_arena *arena, const sms_report *report, sms_meas
     sms_phrase_add(&figure.caption,
                    "A spoke is a subject, and outwards is better. The centre is not zero.");
     sms_caption_leaders(report, &figure);
+    sms_caption_bases(findings->has_several_bases, &figure);
     SMS_TRY(sms_draw_radar(arena, chart.series, chart.count, sms_measure_texts[measure].label,
                            &figure.svg));
     return sms_page_figure(arena, report->page, &figure);
@@ -103,7 +105,7 @@ static sms_status add_time(sms_arena *arena, const sms_report *report, sms_measu
             continue;
         if (sms_is_leading(one))
             SMS_TRY(sms_chart_add(arena, &chart,
-                                  (sms_series){one->label, one->style, SMS_MARKERS, .count = 1},
+                                  (sms_series){one->caption, one->style, SMS_MARKERS, .count = 1},
                                   &series));
         sms_series_add(series, sms_moments_mean(&one->seconds), sms_entrant_mean(one, measure));
     }
@@ -111,6 +113,7 @@ static sms_status add_time(sms_arena *arena, const sms_report *report, sms_measu
     sms_phrase_add(&figure.caption,
                    "Means over subjects, of calibration and reconstruction. A point that reused "
                    "another's calibration looks faster than it would alone.");
+    sms_caption_bases(findings->has_several_bases, &figure);
     return sms_report_chart(arena, report, chart, &figure);
 }
 

@@ -1,5 +1,6 @@
 /* Scores as curves over each swept key. */
 #include "report/sweep_data.h"
+#include "report/table_marks.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -53,6 +54,7 @@ static sms_status add_curve(sms_arena *arena, sms_sweep_data data, const sms_key
     for (long i = 0; i < data.count; i++) {
         const long place = values->places[i];
         if (groups->curves[i] == curve &&
+            (!best[place] || best[place]->basis == data.samples[i].basis) &&
             sms_is_better(data, data.samples[i].value, best[place] ? best[place]->value : NAN))
             best[place] = &data.samples[i];
     }
@@ -114,7 +116,7 @@ static sms_status add_curves(sms_arena *arena, const sms_report *report, sms_swe
     sms_phrase_add(&figure.title, "%s of %s: %s", data.is_tuning ? "Tuning" : "Sweep", key,
                    measure->name);
     sms_phrase_add(&figure.caption, "%s%s%s",
-                   data.is_tuning ? "Means over the tuning subjects."
+                   data.is_tuning ? "Means over the images that tuned."
                                   : "Means over subjects; bars are their SD.",
                    is_profile ? " Each point is the best over the other swept values." : "",
                    groups.is_whole ? "" : " Only the first experiments are drawn.");
@@ -141,7 +143,10 @@ sms_status sms_add_sweeps(sms_arena *arena, const sms_report *report) {
     const sms_findings *findings = report->findings;
     sms_stored_table tuning;
     sms_sample *samples;
+    sms_column bases;
+    long basis_count;
     SMS_TRY(sms_report_rows(arena, report, "tuning", &tuning));
+    SMS_TRY(sms_table_number_bases(arena, &tuning, &bases, &basis_count));
     SMS_NEW(arena, samples, sms_max(tuning.rows, findings->count));
     for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
         sms_sweep_data data = {samples, 0, measure, true};
@@ -149,7 +154,7 @@ sms_status sms_add_sweeps(sms_arena *arena, const sms_report *report) {
             samples[data.count] = (sms_sample){
                 sms_points_find(&report->run->points, sms_text_at(&tuning, "experiment", row),
                                 sms_number_at(&tuning, "point", row)),
-                sms_number_at(&tuning, "score", row), NAN};
+                sms_number_at(&tuning, "score", row), NAN, .basis = (long)bases.numbers[row]};
             data.count += samples[data.count].point && strcmp(sms_text_at(&tuning, "metric", row),
                                                               sms_measure_names[measure]) == 0;
         }
@@ -161,9 +166,9 @@ sms_status sms_add_sweeps(sms_arena *arena, const sms_report *report) {
              one < findings->entrants + findings->count; one++)
             if (sms_measure_texts[measure].is_headline && one->rivals > 1 &&
                 !sms_is_lossless(one) && isfinite(sms_entrant_mean(one, measure)))
-                samples[data.count++] =
-                    (sms_sample){one->point, sms_entrant_mean(one, measure),
-                                 sms_moments_sd(&one->over_subjects[measure]), one->is_done};
+                samples[data.count++] = (sms_sample){one->point, sms_entrant_mean(one, measure),
+                                                     sms_moments_sd(&one->over_subjects[measure]),
+                                                     one->is_done, one->basis_index};
         SMS_TRY(add_sweep(arena, report, data));
     }
     return SMS_OK;

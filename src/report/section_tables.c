@@ -1,6 +1,5 @@
 /* The parts of the report that are words and tables. */
 #include "report/sections.h"
-#include "report/table_query.h"
 #include "report/table_view.h"
 
 #include "numeric/statistics.h"
@@ -15,43 +14,6 @@ static sms_status add_table(sms_arena *arena, const sms_report *report, const ch
     sms_stored_table table;
     SMS_TRY(read_table(arena, report, name, &table));
     return sms_page_table(arena, report->page, name, title, &table, is_open);
-}
-
-sms_status sms_add_warnings(sms_arena *arena, const sms_report *report) {
-    static const char warning[] = "p class=warning";
-    const long remaining = sms_hdf5_read_integer(arena, report->run->file, "tasks_remaining");
-    sms_stored_table failures, unconverged, edges;
-    bool has_oracle = false;
-    SMS_TRY(read_table(arena, report, "failures", &failures));
-    SMS_TRY(read_table(arena, report, "convergence", &unconverged));
-    SMS_TRY(sms_table_keep_number(arena, "converged", 0, &unconverged));
-    SMS_TRY(read_table(arena, report, "tuning", &edges));
-    SMS_TRY(sms_table_keep_number(arena, "on_edge", 1, &edges));
-    for (long i = 0; i < report->run->points.count; i++)
-        has_oracle |= report->run->points.list[i].is_oracle;
-    if (remaining > 0)
-        sms_page_element(report->page, warning, "These results are partial. Tasks yet to run: %ld.",
-                         remaining);
-    if (failures.rows > 0)
-        sms_page_element(report->page, warning,
-                         "Tasks that failed: %ld, first in %s. They are listed near the end, and "
-                         "have no scores.",
-                         failures.rows, sms_text_at(&failures, "experiment", 0));
-    if (unconverged.rows > 0)
-        sms_page_element(report->page, warning,
-                         "Images whose solver used all its iterations: %ld, first in %s. See the "
-                         "table 'convergence'.",
-                         unconverged.rows, sms_text_at(&unconverged, "experiment", 0));
-    if (edges.rows > 0)
-        sms_page_element(report->page, warning,
-                         "Tunings that chose the edge of their sweep: %ld, first in %s. A wider "
-                         "one may do better.",
-                         edges.rows, sms_text_at(&edges, "experiment", 0));
-    if (has_oracle)
-        sms_page_element(report->page, warning,
-                         "An oracle was given the true coil maps, which no scanner has. It is "
-                         "marked, and never counted as a winner.");
-    return SMS_OK;
 }
 
 static bool is_listed(const sms_findings *findings, sms_measure measure) {
@@ -98,6 +60,8 @@ sms_status sms_add_entrants(sms_arena *arena, const sms_report *report) {
     for (long i = 0; i < findings->featured_count; i++)
         add_entrant(page, findings, findings->featured[i]);
     sms_page_markup(page, "</table></div>\n<p class=aside>Means and SDs are over subjects.\n");
+    if (findings->has_several_bases)
+        sms_page_element(page, "span", "Rows with different regions or references do not compare.");
     if (findings->featured_count < findings->count)
         sms_page_element(page, "span",
                          "Of %ld points, this table and most figures show %ld: the winners, and "
@@ -173,6 +137,7 @@ static sms_status add_attribute(sms_arena *arena, const sms_report *report, cons
 sms_status sms_add_record(sms_arena *arena, const sms_report *report) {
     static const char *const tables[][2] = {{"preprocessing", "How the files were read"},
                                             {"settings", "Each task's settings, with its defaults"},
+                                            {"choices", "Values chosen from the scans"},
                                             {"tuning", "Tuning"},
                                             {"summary", "Scores, pooled over images"},
                                             {"gfactor_summary", "g-factors"},

@@ -42,3 +42,10 @@ void sms_caption_leaders(const sms_report *report, sms_figure *figure) {
             " Only %d are drawn: those with the best %s, and first one of each experiment.",
             SMS_STYLES, sms_measure_texts[report->findings->main_measure].name);
 }
+
+void sms_caption_bases(bool has_several, sms_figure *figure) {
+    if (has_several)
+        sms_phrase_add(
+            &figure->caption,
+            " The scores have different regions or references, and those do not compare.");
+}

@@ -42,6 +42,9 @@ sms_status sms_rows_of_point(sms_arena *arena, const sms_stored_point *point,
 /* Says so in the caption, if a figure has room for only the leading entrants. */
 void sms_caption_leaders(const sms_report *report, sms_figure *figure);
 
+/* Likewise, if it shows scores that do not compare. */
+void sms_caption_bases(bool has_several, sms_figure *figure);
+
 static inline bool sms_is_leading(const sms_entrant *entrant) {
     return entrant->style >= 0 && entrant->style < SMS_STYLES;
 }

@@ -96,6 +96,13 @@ bool sms_has_oracle(sms_sweep_data data) {
     return false;
 }
 
+bool sms_has_several_bases(sms_sweep_data data) {
+    for (long i = 1; i < data.count; i++)
+        if (data.samples[i].basis != data.samples->basis)
+            return true;
+    return false;
+}
+
 sms_phrase sms_key_label(const char *key, long part) {
     sms_phrase label = {{0}};
     static const char *const sides[2][2] = {{", first", ", second"}, {", readout", ", phase"}};
@@ -117,4 +124,5 @@ void sms_caption_subjects(sms_sweep_data data, sms_figure *figure) {
     if (!are_same)
         sms_phrase_add(&figure->caption,
                        " The points do not all have the same subjects, so compare them with care.");
+    sms_caption_bases(sms_has_several_bases(data), figure);
 }

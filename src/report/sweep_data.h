@@ -12,6 +12,7 @@ typedef struct sms_sample {
     const sms_stored_point *point;
     double value, spread;
     const bool *is_done; /* on each subject; NULL in a tuning */
+    long basis;          /* a number that only samples which compare have in common */
 } sms_sample;
 
 typedef struct sms_sweep_data {
@@ -45,10 +46,11 @@ static inline bool sms_is_better(sms_sweep_data data, double value, double than)
     return isfinite(value) && !(sms_measure_texts[data.measure].direction * (value - than) <= 0);
 }
 
-/* Says so, if the samples are means over different subjects. */
+/* Says so, if the samples are means over different subjects, or have different bases. */
 void sms_caption_subjects(sms_sweep_data data, sms_figure *figure);
 
 bool sms_has_oracle(sms_sweep_data data);
+bool sms_has_several_bases(sms_sweep_data data);
 
 /* For an axis: the key, and its unit if it has one. */
 sms_phrase sms_key_label(const char *key, long part);

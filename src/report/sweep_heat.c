@@ -64,6 +64,9 @@ sms_status sms_add_heat_map(sms_arena *arena, const sms_report *report, sms_swee
             cells[cell] = data.samples[i].value;
         best = sms_is_better(data, cells[cell], best < 0 ? NAN : cells[best]) ? cell : best;
     }
+    const bool can_rank = !sms_has_several_bases(data);
+    if (is_shared && !can_rank)
+        return SMS_OK;
     sms_phrase variant = {{0}};
     sms_plot_axis x, y;
     sms_phrase_add(&variant, "%s-%s", point->experiment, sms_measure_names[data.measure]);
@@ -72,14 +75,15 @@ sms_status sms_add_heat_map(sms_arena *arena, const sms_report *report, sms_swee
     sms_phrase_add(&figure.title, "%s of %s%s: %s", data.is_tuning ? "Tuning" : "Sweep",
                    point->experiment, sms_has_oracle(data) ? " (oracle)" : "",
                    sms_measure_texts[data.measure].name);
-    sms_phrase_add(&figure.caption, "Means over %s subjects. The best cell is framed.%s",
-                   data.is_tuning ? "the tuning" : "the scored",
+    sms_phrase_add(&figure.caption, "Means over %s.%s%s",
+                   data.is_tuning ? "the images that tuned" : "the scored subjects",
+                   can_rank ? " The best cell is framed." : "",
                    is_shared ? " Each is the best over the other swept values." : "");
     sms_caption_subjects(data, &figure);
     SMS_TRY(make_axis(arena, &values[0], &x));
     SMS_TRY(make_axis(arena, &values[1], &y));
     SMS_TRY(sms_draw_heat_map(
-        x, y, cells, best,
+        x, y, cells, can_rank ? best : -1,
         (sms_shading){SMS_BLUE_TO_YELLOW, .label = sms_measure_texts[data.measure].label},
         &figure.svg));
     return best < 0 ? SMS_OK : sms_page_figure(arena, report->page, &figure);

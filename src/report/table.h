@@ -14,8 +14,9 @@ typedef struct sms_column {
 typedef struct sms_stored_table {
     long rows, column_count;
     sms_column *columns;
-    bool shows_all; /* its columns were asked for by name */
-    bool is_sparse; /* it has columns for all that a study might measure */
+    bool shows_all;     /* its columns were asked for by name */
+    bool is_sparse;     /* it has columns for all that a study might measure */
+    const char *spread; /* what its SDs are over; or NULL */
 } sms_stored_table;
 
 /* `location` is a run's folder, or its results file. */
@@ -38,7 +39,14 @@ static inline const char *sms_cell_text(const sms_column *column, long row) {
     return column && column->texts ? column->texts[row] : "";
 }
 
-/* The same by the column's name, which is slower. */
+static inline bool sms_column_has(const sms_column *column, long rows, double number) {
+    for (long row = 0; column && row < rows; row++)
+        if (sms_cell_number(column, row) == number)
+            return true;
+    return false;
+}
+
+/* A cell by its column's name, which is slower. */
 static inline double sms_number_at(const sms_stored_table *table, const char *name, long row) {
     return sms_cell_number(sms_table_column(table, name), row);
 }

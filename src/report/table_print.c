@@ -39,8 +39,10 @@ static void add_aligned(sms_text *line, const sms_field *field, widths width, lo
     }
 }
 
-static sms_status print_aligned(sms_arena *arena, const sms_field *fields, long count, long rows,
-                                FILE *out) {
+static sms_status print_aligned(sms_arena *arena, const sms_stored_table *table,
+                                const sms_field *fields, long count, FILE *out) {
+    const char *spread = sms_fields_spread(table, fields, count);
+    const long rows = table->rows;
     widths *sizes;
     SMS_NEW(arena, sizes, count);
     for (long i = 0; i < count; i++)
@@ -53,6 +55,8 @@ static sms_status print_aligned(sms_arena *arena, const sms_field *fields, long 
             add_aligned(&line, &fields[i], sizes[i], row);
             sms_text_add(&line, "  ");
         }
+        if (row < 0 && spread)
+            sms_text_add(&line, "(± is the SD over %s)", spread);
         SMS_TRY(sms_text_finish(&line, &text));
         while (line.length > 0 && text[line.length - 1] == ' ')
             line.length--;
@@ -181,6 +185,6 @@ sms_status sms_table_print(sms_arena *arena, const sms_stored_table *table, sms_
     }
     SMS_TRY(sms_table_fields(arena, table, &fields, &count));
     return format == SMS_TABLE_ALIGNED
-               ? print_aligned(arena, fields, count, table->rows, out)
+               ? print_aligned(arena, table, fields, count, out)
                : print_document(arena, fields, count, table->rows, format == SMS_TABLE_LATEX, out);
 }

@@ -1,5 +1,7 @@
 #include "report/table_query.h"
 
+#include "report/table_marks.h"
+
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
@@ -213,6 +215,10 @@ static int compare_rows(const void *first, const void *second) {
     return (a->row > b->row) - (a->row < b->row);
 }
 
+static bool is_score(const sms_stored_table *table, const sms_column *column) {
+    return column->numbers && !column->is_integer && sms_table_column(table, column->name);
+}
+
 static sms_status sort_rows(sms_arena *arena, source from, const char *order, long *rows,
                             long count) {
     const char **names;
@@ -220,11 +226,16 @@ static sms_status sort_rows(sms_arena *arena, source from, const char *order, lo
     sort_key *keys;
     sorted_row *sorted;
     SMS_TRY(split_names(arena, order, &names, &key_count));
-    SMS_NEW(arena, keys, key_count + 1);
+    SMS_NEW(arena, keys, key_count + 2);
     SMS_NEW(arena, sorted, count);
-    for (long i = 0; i < key_count; i++) {
-        keys[i].direction = *names[i] == '-' ? -1 : 1;
-        SMS_TRY(find_column(arena, from, names[i] + (*names[i] == '-'), &keys[i].column));
+    for (long i = 0, next = 0, bases = 0; i < key_count; i++) {
+        sort_key key = {.direction = *names[i] == '-' ? -1 : 1};
+        SMS_TRY(find_column(arena, from, names[i] + (*names[i] == '-'), &key.column));
+        if (bases == 0 && is_score(from.table, &key.column)) {
+            keys[next].direction = 1;
+            SMS_TRY(sms_table_number_bases(arena, from.table, &keys[next++].column, &bases));
+        }
+        keys[next++] = key;
     }
     for (long i = 0; i < count; i++)
         sorted[i] = (sorted_row){rows[i], keys};
@@ -234,15 +245,24 @@ static sms_status sort_rows(sms_arena *arena, source from, const char *order, lo
     return SMS_OK;
 }
 
-/* The name of a mean and an SD gives both. An oracle stays marked. */
-static sms_status take_columns(sms_arena *arena, source from, const char *list, const long *rows,
-                               long row_count, sms_stored_table *table) {
-    const sms_column *oracle = sms_table_column(from.table, "oracle");
-    bool has_oracle = false;
+/* Keeps a column that was not asked for, if it sets any of the rows apart. */
+static void keep_telling(const sms_stored_table *whole, const char *name, const long *rows,
+                         long count, sms_stored_table *table) {
+    const sms_column *column = sms_table_column(whole, name);
+    for (long i = 0; column && i < count && !sms_table_column(table, name); i++)
+        if (sms_cell_number(column, rows[i]) == 1 ||
+            strcmp(sms_cell_text(column, rows[i]), sms_cell_text(column, rows[0])) != 0)
+            table->columns[table->column_count++] = *column;
+}
+
+/* The name of a mean and an SD gives both. Rows keep their marks. */
+static sms_status take_columns(sms_arena *arena, source from, sms_table_query query,
+                               const long *rows, long row_count, sms_stored_table *table) {
+    const long most_marks = 4;
     const char **names;
     long count;
-    SMS_TRY(split_names(arena, list, &names, &count));
-    SMS_NEW(arena, table->columns, 2 * count + 1);
+    SMS_TRY(split_names(arena, query.columns, &names, &count));
+    SMS_NEW(arena, table->columns, 2 * count + most_marks);
     table->column_count = 0;
     table->shows_all = true;
     for (long i = 0; i < count; i++) {
@@ -251,10 +271,10 @@ static sms_status take_columns(sms_arena *arena, source from, const char *list, 
         if (deviation)
             table->columns[table->column_count++] = *deviation;
     }
-    for (long i = 0; i < row_count; i++)
-        has_oracle |= sms_cell_number(oracle, rows[i]) == 1;
-    if (oracle && has_oracle && !sms_table_column(table, "oracle"))
-        table->columns[table->column_count++] = *oracle;
+    keep_telling(from.table, "oracle", rows, row_count, table);
+    for (const char *const *name = sms_basis_columns; query.keeps_bases && *name; name++)
+        keep_telling(from.table, *name, rows, row_count, table);
+    keep_telling(from.table, "warned", rows, row_count, table);
     return SMS_OK;
 }
 
@@ -296,7 +316,7 @@ sms_status sms_table_select(sms_arena *arena, const sms_stored_points *points,
     if (query.order)
         SMS_TRY(sort_rows(arena, from, query.order, rows, count));
     if (query.columns)
-        SMS_TRY(take_columns(arena, from, query.columns, rows, count, table));
+        SMS_TRY(take_columns(arena, from, query, rows, count, table));
     return take_rows(arena, rows, count, table);
 }
 

@@ -9,8 +9,10 @@ typedef struct sms_table_query {
     long condition_count;
     const char *order;   /* names between commas, with '-' before one that descends; or NULL */
     const char *columns; /* names between commas; or NULL for all */
+    bool keeps_bases;    /* it shows how rows' bases differ, even if `columns` leaves that out */
 } sms_table_query;
 
+/* An order ranks scores only among rows with one basis. */
 sms_status sms_table_select(sms_arena *arena, const sms_stored_points *points,
                             sms_table_query query, sms_stored_table *table);
 

@@ -46,6 +46,21 @@ static sms_status read_column(sms_arena *arena, hid_t dataset, hid_t row_type, u
                           "read the table");
 }
 
+static const char *spread_of(const char *name) {
+    static const char *const spreads[][2] = {
+        {"summary", "single images, not subjects"},
+        {"subject_summary", "subjects"},
+        {"subjects", "a segment's pixels"},
+        {"t1", "pixels"},
+        {"t1_summary", "a segment's pixels"},
+        {"velocity_summary", "the slices of all subjects"},
+        {"velocity_pooled", "the slices of all subjects and groups"}};
+    for (long i = 0; i < SMS_COUNT(spreads); i++)
+        if (strcmp(spreads[i][0], name) == 0)
+            return spreads[i][1];
+    return NULL;
+}
+
 sms_status sms_table_read_from(sms_arena *arena, hid_t file, const char *name,
                                sms_stored_table *table) {
     const hid_t tables = sms_hdf5_own(arena, H5Gopen2(file, "tables", H5P_DEFAULT));
@@ -57,6 +72,7 @@ sms_status sms_table_read_from(sms_arena *arena, hid_t file, const char *name,
     table->rows = H5Sget_simple_extent_npoints(sms_hdf5_own(arena, H5Dget_space(dataset)));
     table->column_count = H5Tget_nmembers(type);
     table->is_sparse = strncmp(name, "subject", strlen("subject")) == 0;
+    table->spread = spread_of(name);
     SMS_NEW(arena, table->columns, table->column_count);
     for (long i = 0; i < table->column_count; i++)
         SMS_TRY(read_column(arena, dataset, type, (unsigned)i, table->rows, &table->columns[i]));

@@ -1,13 +1,14 @@
 #include "report/table_view.h"
 
 #include "report/points.h"
+#include "study/basis.h"
 
 #include <fnmatch.h>
 #include <string.h>
 
 /* A flag that is shown by its name where it is set. */
 static bool is_mark(const sms_column *column) {
-    static const char *const marks[] = {"oracle", "held_out", "chosen", "on_edge", NULL};
+    static const char *const marks[] = {"oracle", "held_out", "chosen", "on_edge", "warned", NULL};
     return column->numbers && sms_find_word(column->name, marks) >= 0;
 }
 
@@ -90,10 +91,16 @@ sms_status sms_field_cell(sms_arena *arena, const sms_field *field, long row, co
                       *deviation.text ? " ± " : "", deviation.text);
 }
 
+static bool is_usual(const sms_column *column, const char *text) {
+    return !*text || !strcmp(text, "{}") ||
+           (!strcmp(column->name, "region") && !strcmp(text, SMS_WHOLE_FOV)) ||
+           (!strcmp(column->name, "against") && !strcmp(text, SMS_OWN_DATA));
+}
+
 static bool says_nothing(const sms_column *column, long rows, bool is_optional) {
     const bool is_flag = is_mark(column) || !strcmp(column->name, "encoding");
     for (long row = 0; row < rows; row++)
-        if (column->texts ? *column->texts[row] && strcmp(column->texts[row], "{}") != 0
+        if (column->texts ? !is_usual(column, column->texts[row])
             : is_flag     ? column->numbers[row] != 0
                           : !is_optional || !isnan(column->numbers[row]))
             return false;
@@ -110,14 +117,26 @@ static bool repeats_mean(const sms_stored_table *table, const sms_column *column
            memcmp(mean->numbers, column->numbers, (size_t)table->rows * sizeof *mean->numbers) == 0;
 }
 
+static bool repeats_region(const sms_stored_table *table, const sms_column *column) {
+    return strcmp(column->name, "basis") == 0 && sms_table_column(table, "region");
+}
+
+const char *sms_fields_spread(const sms_stored_table *table, const sms_field *fields, long count) {
+    for (const sms_field *field = fields; field < fields + count; field++)
+        for (long row = 0; field->deviation && row < table->rows; row++)
+            if (!isnan(field->deviation->numbers[row]))
+                return table->spread;
+    return NULL;
+}
+
 sms_status sms_table_fields(sms_arena *arena, const sms_stored_table *table, sms_field **fields,
                             long *count) {
     SMS_NEW(arena, *fields, table->column_count);
     *count = 0;
     for (long i = 0; i < table->column_count; i++) {
         const sms_column *column = &table->columns[i];
-        if (!table->shows_all &&
-            (says_nothing(column, table->rows, table->is_sparse) || repeats_mean(table, column)))
+        if (!table->shows_all && (says_nothing(column, table->rows, table->is_sparse) ||
+                                  repeats_mean(table, column) || repeats_region(table, column)))
             continue;
         sms_field *field = &(*fields)[(*count)++];
         const int stem = (int)(strlen(column->name) - strlen("_mean"));

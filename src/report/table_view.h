@@ -14,6 +14,9 @@ typedef struct sms_field {
 sms_status sms_table_fields(sms_arena *arena, const sms_stored_table *table, sms_field **fields,
                             long *count);
 
+/* The table's `spread`, if these fields show an SD; or NULL. */
+const char *sms_fields_spread(const sms_stored_table *table, const sms_field *fields, long count);
+
 /* Whether its cells are words, which are set to the left. */
 bool sms_field_is_text(const sms_field *field);
 

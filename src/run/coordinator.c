@@ -105,6 +105,7 @@ static void end_tuning(sms_coordinator *self, const sms_tuning *tuning) {
     for (long subject = 0; subject < tuning->rivals[0]->subject->dataset->subjects; subject++)
         for (long rival = 0; rival < tuning->rival_count; rival++) {
             const sms_task *task = sms_task_for_subject(tuning->rivals[rival], subject);
+            task = task->twin ? task->twin : task;
             if (!task->decides && rival == sms_max(best, 0))
                 release_task(self, task, error);
             else if (!task->decides)

@@ -14,10 +14,20 @@ static const sms_curve_sample *curve_of(const sms_results *results, const sms_ta
            index * task->setup->protocol->shape.frames;
 }
 
+static bool covers(const sms_task *task, sms_cover cover, long index) {
+    return sms_covers_slice(cover, index % task->setup->protocol->shape.slices);
+}
+
+/* These tables have their own column of regions. */
+static void set_reference(sms_table *table, const sms_task *task) {
+    const sms_basis basis = sms_basis_of(task, SMS_CURVE_SCORES, task->cover);
+    sms_table_end_rows_with(table, &basis.against, 1);
+}
+
 static bool compare(const sms_results *results, const sms_task *task, long index,
                     double errors[SMS_CURVE_ERROR_COUNT]) {
     const sms_task *baseline = sms_baseline_task(results, task, task->point->baseline);
-    return (baseline || sms_task_has_reference(task)) &&
+    return (baseline || sms_task_has_reference(task)) && covers(task, task->cover, index) &&
            sms_curve_compare(curve_of(results, task, index),
                              baseline ? curve_of(results, baseline, index) : NULL,
                              task->setup->protocol->shape.frames, errors) > 0;
@@ -31,10 +41,12 @@ static void put_curve(sms_table *table, const sms_task *task, long index) {
 }
 
 static void put_curves(const sms_results *results, const sms_task *task, sms_table *table) {
+    if (task->point->curves)
+        set_reference(table, task);
     for (long index = 0; index < curves_of(results, task); index++)
         for (long frame = 0; frame < task->setup->protocol->shape.frames; frame++) {
             const sms_curve_sample sample = curve_of(results, task, index)[frame];
-            if (sample.pixels == 0)
+            if (sample.pixels == 0 || !covers(task, task->cover, index))
                 continue;
             put_curve(table, task, index);
             sms_table_put_integer(table, frame);
@@ -50,6 +62,7 @@ static void put_errors(const sms_results *results, const sms_task *task, sms_tab
     for (long index = 0; index < curves_of(results, task); index++) {
         if (!compare(results, task, index, errors))
             continue;
+        set_reference(table, task);
         put_curve(table, task, index);
         for (long i = 0; i < SMS_CURVE_ERROR_COUNT; i++)
             sms_table_put_real(table, errors[i]);
@@ -57,11 +70,12 @@ static void put_errors(const sms_results *results, const sms_task *task, sms_tab
     }
 }
 
-void sms_add_curve_measures(const sms_results *results, const sms_task *task,
+void sms_add_curve_measures(const sms_results *results, const sms_task *task, sms_cover cover,
                             sms_moments *measures) {
     double errors[SMS_CURVE_ERROR_COUNT];
     for (long index = 0; index < curves_of(results, task); index++)
-        if (compare(results, task, index, errors) && !isnan(errors[SMS_CURVE_NRMSE]))
+        if (covers(task, cover, index) && compare(results, task, index, errors) &&
+            !isnan(errors[SMS_CURVE_NRMSE]))
             sms_moments_add(&measures[SMS_CURVE_ERROR], errors[SMS_CURVE_NRMSE]);
 }
 
@@ -81,6 +95,7 @@ static void summarise_region(const sms_results *results, const sms_task *first, 
     }
     if (moments[SMS_CURVE_NRMSE].count == 0)
         return;
+    set_reference(table, first);
     sms_table_start_summary(table, first);
     sms_table_put_text(table, first->point->curves->names[region]);
     sms_table_put_integer(table, moments[SMS_CURVE_NRMSE].count);
@@ -98,9 +113,10 @@ static void summarise(const sms_results *results, const sms_task *first, sms_tab
 #define ERROR_COLUMNS "nrmse:f baseline_nrmse:f peak_error:f upslope_error:f oracle:i"
 
 const sms_table_spec sms_curve_tables[] = {
-    {"curves", CURVE_COLUMNS "frame:i pixels:i signal:f reference:f oracle:i",
+    {"curves", CURVE_COLUMNS "frame:i pixels:i signal:f reference:f oracle:i against:s",
      .of_task = put_curves},
-    {"curve_errors", CURVE_COLUMNS ERROR_COLUMNS, .of_task = put_errors},
-    {"curve_summary", SMS_SUMMARY_COLUMNS "region:s count:i " ERROR_COLUMNS " parameters:s",
+    {"curve_errors", CURVE_COLUMNS ERROR_COLUMNS " against:s", .of_task = put_errors},
+    {"curve_summary",
+     SMS_SUMMARY_COLUMNS "region:s count:i " ERROR_COLUMNS " parameters:s against:s",
      .of_point = summarise},
     {0}};

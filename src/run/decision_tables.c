@@ -1,5 +1,6 @@
 /* The tables of the choices that a run makes: by tuning, by a search for a mask, and from a scan.
  */
+#include "run/subject_means.h"
 #include "run/tables.h"
 #include "study/tuning.h"
 
@@ -13,6 +14,10 @@ static sms_status fill_tuning(sms_arena *arena, const sms_results *results, sms_
         const long best = sms_tuning_choose(study, tuning, results->tuning_scores);
         for (long rival = 0; rival < tuning->rival_count; rival++) {
             const sms_task *task = tuning->rivals[rival];
+            const bool is_of_velocity = task->point->tuning->metric == SMS_VELOCITY_RMSE;
+            sms_table_set_basis(
+                table, sms_basis_of(task, is_of_velocity ? SMS_VELOCITY_SCORES : SMS_IMAGE_SCORES,
+                                    task->cover));
             sms_table_start_summary(table, task);
             sms_table_put_text(table, sms_tuning_metrics[task->point->tuning->metric]);
             sms_table_put_real(table,
@@ -38,6 +43,8 @@ static sms_status fill_optimization(sms_arena *arena, const sms_results *results
     (void)arena;
     for (long index = 0; index < results->study->search_count; index++) {
         const sms_planned_search *search = &results->study->searches[index];
+        sms_table_set_basis(table,
+                            sms_measure_basis(search->task, SMS_MEAN_G, search->task->cover));
         for (long i = 0; i < results->searches[index].generations; i++) {
             const sms_generation *generation = &results->generations[search->first_generation + i];
             sms_table_put_text(table, search->task->subject->dataset->name);
@@ -55,7 +62,7 @@ static sms_status fill_optimization(sms_arena *arena, const sms_results *results
 }
 
 static void put_choices(const sms_results *results, const sms_task *task, sms_table *table) {
-    if (!sms_task_outcome(results, task)->done)
+    if (!sms_task_is_listed(results, task) || sms_task_outcome(results, task)->failed)
         return;
     for (long i = 0; i < sms_task_choice_count(task); i++) {
         const sms_choice *choice = &results->choices[task->first_choice + i];
@@ -69,9 +76,13 @@ static void put_choices(const sms_results *results, const sms_task *task, sms_ta
 }
 
 const sms_table_spec sms_decision_tables[] = {
-    {"tuning", SMS_SUMMARY_COLUMNS "metric:s score:f chosen:i on_edge:i oracle:i parameters:s",
+    {"tuning",
+     SMS_SUMMARY_COLUMNS
+     "metric:s score:f chosen:i on_edge:i oracle:i parameters:s" SMS_BASIS_COLUMNS,
      .of_study = fill_tuning},
-    {"optimization", SMS_TASK_COLUMNS "generation:i g_best:f g_median:f blur:f designs:i oracle:i",
+    {"optimization",
+     SMS_TASK_COLUMNS
+     "generation:i g_best:f g_median:f blur:f designs:i oracle:i" SMS_BASIS_COLUMNS,
      .of_study = fill_optimization},
     {"choices", SMS_TASK_COLUMNS "group:i parameter:s value:f", .of_task = put_choices},
     {0}};

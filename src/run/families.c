@@ -64,17 +64,30 @@ static sms_status gather(sms_arena *arena, const sms_results *results,
     return SMS_OK;
 }
 
+static bool has_measure(const candidates *from, long point, long measure) {
+    for (long subject = 0; subject < from->subjects; subject++)
+        if (isfinite(mean_at(from, point, subject, measure)))
+            return true;
+    return false;
+}
+
+/* Takes the first point that is waiting, and all others with its basis. */
 static sms_status choose_values(sms_arena *arena, const candidates *from, long measure,
-                                sms_family *family) {
+                                bool *is_waiting, sms_family *family) {
     long points[SMS_MOST_COMPARED], *subjects, conditions = 0, complete = 0;
     double *values;
-    for (long point = 0; from->count > 1 && point < from->count; point++)
-        for (long subject = 0; subject < from->subjects; subject++)
-            if (isfinite(mean_at(from, point, subject, measure))) {
-                family->members[conditions] = from->tasks[point];
-                points[conditions++] = point;
-                break;
-            }
+    for (long point = 0; point < from->count; point++) {
+        if (!is_waiting[point])
+            continue;
+        const sms_task *task = from->tasks[point];
+        const sms_basis basis = sms_measure_basis(task, measure, sms_compared_cover(task));
+        if (conditions > 0 && !sms_same_basis(&basis, &family->basis))
+            continue;
+        is_waiting[point] = false;
+        family->basis = basis;
+        family->members[conditions] = task;
+        points[conditions++] = point;
+    }
     SMS_NEW(arena, subjects, from->subjects);
     for (long subject = 0; subject < from->subjects; subject++) {
         bool has_all = true;
@@ -88,6 +101,32 @@ static sms_status choose_values(sms_arena *arena, const candidates *from, long m
         for (long j = 0; j < complete; j++)
             values[i * complete + j] = mean_at(from, points[i], subjects[j], measure);
     family->data = (sms_repeated){values, conditions, complete};
+    return SMS_OK;
+}
+
+static sms_status visit_measure(sms_arena *arena, const candidates *from, long measure,
+                                const sms_family *named, sms_family_visitor *visit, void *context) {
+    bool is_waiting[SMS_MOST_COMPARED] = {0};
+    long count = 0;
+    for (long point = 0; from->count > 1 && point < from->count; point++)
+        count += is_waiting[point] = has_measure(from, point, measure);
+    for (long left = count; left > 1;) {
+        const sms_mark mark = sms_arena_mark(arena);
+        sms_family family = *named;
+        SMS_TRY(choose_values(arena, from, measure, is_waiting, &family));
+        left -= family.data.conditions;
+        family.is_testable = family.data.subjects >= SMS_LEAST_SUBJECTS;
+        if (!family.is_testable) {
+            family.note = (sms_phrase){{0}};
+            sms_phrase_add(&family.note, "too few subjects; a test needs %d", SMS_LEAST_SUBJECTS);
+        } else if (family.data.conditions < count) {
+            sms_phrase_add(&family.note, "%sother regions or references are left out",
+                           *family.note.text ? "; " : "");
+        }
+        if (family.data.conditions > 1)
+            SMS_TRY(visit(arena, &family, context));
+        sms_arena_release(arena, mark);
+    }
     return SMS_OK;
 }
 
@@ -105,17 +144,9 @@ static sms_status visit_comparison(sms_arena *arena, const sms_results *results,
         return visit(arena, &none, context);
     }
     for (long measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
-        const sms_mark mark = sms_arena_mark(arena);
-        sms_family family = {first->dataset->name, comparison->name, sms_measure_names[measure]};
-        SMS_TRY(choose_values(arena, &from, measure, &family));
-        family.is_testable = family.data.subjects >= SMS_LEAST_SUBJECTS;
-        if (!family.is_testable)
-            sms_phrase_add(&family.note, "too few subjects; a test needs %d", SMS_LEAST_SUBJECTS);
-        else if (is_cut)
-            sms_phrase_add(&family.note, "sweeps are left out");
-        if (family.data.conditions > 1)
-            SMS_TRY(visit(arena, &family, context));
-        sms_arena_release(arena, mark);
+        sms_family named = {first->dataset->name, comparison->name, sms_measure_names[measure]};
+        sms_phrase_add(&named.note, "%s", is_cut ? "sweeps are left out" : "");
+        SMS_TRY(visit_measure(arena, &from, measure, &named, visit, context));
     }
     return SMS_OK;
 }

@@ -1,9 +1,11 @@
-/* The values that are tested together: one measure of a comparison's points, on one dataset. */
+/* The values that are tested together: one measure of those points of a comparison that share a
+ * basis, on one dataset. */
 #ifndef SMS_RUN_FAMILIES_H
 #define SMS_RUN_FAMILIES_H
 
 #include "numeric/statistics.h"
 #include "run/results.h"
+#include "study/basis.h"
 
 typedef struct sms_family {
     const char *dataset, *comparison, *measure;
@@ -11,6 +13,7 @@ typedef struct sms_family {
     sms_repeated data;                          /* of the subjects that have every member */
     bool is_testable;
     sms_phrase note; /* why it is not, or what it leaves out */
+    sms_basis basis;
 } sms_family;
 
 typedef sms_status sms_family_visitor(sms_arena *arena, const sms_family *family, void *context);

@@ -105,6 +105,18 @@ static sms_key data_of(const sms_study *study, const uint64_t *checksums, sms_ke
                        checksums, subject->inputs);
 }
 
+/* A tryout's record holds its score. */
+static sms_key with_role(sms_key key, const sms_task *task) {
+    if (!sms_task_is_tryout(task))
+        return sms_key_with_number(key, -1);
+    const sms_tuning_request *request = task->point->tuning;
+    const sms_selection listed = request->slices.count ? request->slices : request->frames;
+    key = sms_key_with_size(key, (sms_size){request->metric, request->slices.count});
+    return listed.count ? sms_key_with_bytes(key, listed.indices,
+                                             (size_t)listed.count * sizeof *listed.indices)
+                        : key;
+}
+
 static void key_searches(const sms_study *study, const sms_study_keys *keys) {
     for (long i = 0; i < study->search_count; i++) {
         const sms_planned_search *search = &study->searches[i];
@@ -144,12 +156,11 @@ sms_status sms_keys_make(sms_arena *arena, const sms_study *study, const uint64_
              index++) {
             const sms_task *task = &study->tasks[index];
             const sms_key data = with_inputs(shared, study, checksums, task->inputs);
-            const sms_key settings = sms_key_with_number(
-                points[task->point - study->points],
-                sms_task_is_tryout(task) ? (double)task->point->tuning->metric : -1);
+            const sms_key settings = with_role(points[task->point - study->points], task);
+            const sms_key role = task->twin && task->decides ? with_text(name, "tryout") : name;
             keys->tasks[index] = (sms_work_key){
                 with_key(with_key(build, data), settings),
-                with_text(with_text(name, task->point->experiment), task->point->parameters).low,
+                with_text(with_text(role, task->point->experiment), task->point->parameters).low,
                 build.low, data.low, settings.low};
         }
     }

@@ -2,6 +2,8 @@
 #include "run/subject_means.h"
 #include "run/tables.h"
 
+#include <string.h>
+
 /* Whether a choice that the result depends on was made without this subject. */
 static bool is_held_out(const sms_task *task) {
     return (task->point->tuning || task->point->optimization) && !task->decides;
@@ -21,19 +23,29 @@ enum {
     NOISE_VALUES
 };
 
-/* False for a slice that is in no group, or has no object. */
+/* The region is that of g_region, and a row also has an image's score. */
+static void set_noise_basis(sms_table *table, const sms_task *task) {
+    sms_basis basis = sms_basis_of(task, SMS_NOISE_SCORES, task->cover);
+    if (task->point->noise &&
+        strcmp(task->point->noise->region_name, task->point->region_name) != 0)
+        sms_phrase_add(&basis.region, "; ser_db in %s", task->point->region_name);
+    sms_table_set_basis(table, basis);
+}
+
+/* False for a slice that is in no group, has no object, or tuned the point. */
 static bool noise_values(const sms_results *results, const sms_task *task, long slice,
                          double values[NOISE_VALUES]) {
     const sms_gfactor_scores *scores = &results->noise_scores[task->first_noise_score + slice];
-    const long image = sms_plane_index(task->setup->protocol->shape,
-                                       (sms_plane_id){slice, task->point->noise->frame});
+    const sms_plane_id id = {slice, task->point->noise->frame};
+    const long image = sms_plane_index(task->setup->protocol->shape, id);
     values[MEAN] = scores->mean;
     values[P95] = scores->p95;
     values[MAX] = scores->max;
     values[REGION_MEAN] = scores->region_mean;
     const sms_scores *of_image = &results->scores[task->first_score + image];
-    values[SER] = of_image->scored ? of_image->values[SMS_SER_DB] : NAN;
-    return scores->pixels > 0;
+    values[SER] =
+        of_image->scored && sms_covers(task->cover, id) ? of_image->values[SMS_SER_DB] : NAN;
+    return scores->pixels > 0 && sms_covers_slice(task->cover, slice);
 }
 
 static void put_noise(const sms_results *results, const sms_task *task, bool linear,
@@ -44,6 +56,7 @@ static void put_noise(const sms_results *results, const sms_task *task, bool lin
         if (!noise_values(results, task, slice, values))
             continue;
         const long replicas = task->point->noise->replicas;
+        set_noise_basis(table, task);
         sms_table_put_task(table, task);
         sms_table_put_integer(table, slice);
         for (long i = MEAN; i <= MAX; i++)
@@ -86,6 +99,7 @@ static void summarise_gfactor(const sms_results *results, const sms_task *first,
     }
     if (moments[MEAN].count == 0)
         return;
+    set_noise_basis(table, first);
     sms_table_start_summary(table, first);
     sms_table_put_integer(table, moments[MEAN].count);
     for (long i = 0; i < NOISE_VALUES; i++)
@@ -99,6 +113,10 @@ static void summarise(const sms_results *results, const sms_task *first, sms_tab
     summarise_gfactor(results, first, true, table);
 }
 
+static bool covers_pair(sms_cover cover, long source, long target) {
+    return sms_covers_slice(cover, source) && sms_covers_slice(cover, target);
+}
+
 static void put_leaks(const sms_results *results, const sms_task *task, sms_table *table) {
     const sms_protocol *protocol = task->setup->protocol;
     const long multiband = protocol->encoding.multiband;
@@ -109,7 +127,7 @@ static void put_leaks(const sms_results *results, const sms_task *task, sms_tabl
             const long source = protocol->groups[i],
                        target = protocol->groups[i - i % multiband + band];
             const sms_leak *leak = &results->leaks[task->first_leak + source * multiband + band];
-            if (source == target)
+            if (source == target || !covers_pair(task->cover, source, target))
                 continue;
             sms_table_put_task(table, task);
             sms_table_put_integer(table, source);
@@ -120,33 +138,37 @@ static void put_leaks(const sms_results *results, const sms_task *task, sms_tabl
         }
 }
 
-void sms_add_noise_measures(const sms_results *results, const sms_task *task,
+void sms_add_noise_measures(const sms_results *results, const sms_task *task, sms_cover cover,
                             sms_moments *measures) {
     const sms_protocol *protocol = task->setup->protocol;
     const long multiband = protocol->encoding.multiband;
     double values[NOISE_VALUES];
     for (long i = 0; i < protocol->group_count * multiband; i++) {
         const long slice = protocol->groups[i];
-        if (has_noise(results, task, true) && noise_values(results, task, slice, values))
-            sms_moments_add(&measures[SMS_MEAN_G], values[MEAN]);
-        for (long band = 0; sms_task_maps_leakage(task) && band < multiband; band++)
-            if (band != i % multiband)
-                sms_moments_add(&measures[SMS_PEAK_LEAKAGE],
-                                results->leaks[task->first_leak + slice * multiband + band].max);
+        if (has_noise(results, task, true) && noise_values(results, task, slice, values) &&
+            sms_covers_slice(cover, slice) && !isnan(values[REGION_MEAN]))
+            sms_moments_add(&measures[SMS_MEAN_G], values[REGION_MEAN]);
+        for (long band = 0; sms_task_maps_leakage(task) && band < multiband; band++) {
+            const long target = protocol->groups[i - i % multiband + band];
+            const double peak = results->leaks[task->first_leak + slice * multiband + band].max;
+            if (target != slice && covers_pair(cover, slice, target) && !isnan(peak))
+                sms_moments_add(&measures[SMS_PEAK_LEAKAGE], peak);
+        }
     }
 }
 
 #define NOISE_COLUMNS(name)                                                                        \
     SMS_TASK_COLUMNS "slice:i " name "_mean:f " name "_p95:f " name "_max:f replicas:i " name      \
-                     "_se:f " name "_region:f ser_db:f held_out:i oracle:i"
+                     "_se:f " name "_region:f ser_db:f held_out:i oracle:i" SMS_BASIS_COLUMNS
 
 const sms_table_spec sms_noise_tables[] = {
     {"gfactor", NOISE_COLUMNS("g"), .of_task = put_gfactor},
     {"gfactor_summary",
-     SMS_SUMMARY_COLUMNS
-     "count:i g_mean:f g_p95:f g_max:f g_region:f ser_db:f held_out:i oracle:i parameters:s",
+     SMS_SUMMARY_COLUMNS "count:i g_mean:f g_p95:f g_max:f g_region:f ser_db:f held_out:i oracle:i "
+                         "parameters:s" SMS_BASIS_COLUMNS,
      .of_point = summarise},
     {"noise_amplification", NOISE_COLUMNS("amplification"), .of_task = put_amplification},
-    {"leakage", SMS_TASK_COLUMNS "source:i target:i leakage_max:f leakage_mean:f oracle:i",
-     .of_task = put_leaks},
+    {"leakage",
+     SMS_TASK_COLUMNS "source:i target:i leakage_max:f leakage_mean:f oracle:i" SMS_BASIS_COLUMNS,
+     .of_task = put_leaks, .scores = SMS_LEAKAGE_SCORES},
     {0}};

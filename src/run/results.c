@@ -70,14 +70,10 @@ sms_status sms_add_loading_warnings(sms_arena *arena, const sms_results *results
 }
 
 bool sms_tuning_is_decided(const sms_results *results, const sms_tuning *tuning) {
-    const sms_selection subjects = tuning->rivals[0]->point->tuning->subjects;
-    for (long i = 0; i < tuning->rival_count * subjects.count; i++) {
-        const sms_task *task = sms_task_for_subject(tuning->rivals[i / subjects.count],
-                                                    subjects.indices[i % subjects.count]);
-        const sms_outcome *outcome = sms_task_outcome(results, task);
-        if (!sms_has_ended(outcome))
-            return false;
-    }
+    for (long rival = 0; rival < tuning->rival_count; rival++)
+        for (long i = 0; i < tuning->subject_count; i++)
+            if (!sms_has_ended(sms_task_outcome(results, sms_tryout_of(tuning, rival, i))))
+                return false;
     return true;
 }
 

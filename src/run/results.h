@@ -41,10 +41,10 @@ typedef struct sms_scores {
 } sms_scores;
 
 typedef struct sms_leak {
-    double max, mean; /* in per cent of the source's maximum */
+    double max, mean; /* in per cent of the source's maximum in the region */
 } sms_leak;
 
-/* Entry 0 is a slice's whole myocardium, or its whole image if the dataset marks none. */
+/* Entry 0 is a slice's whole myocardium, or the point's region if the dataset marks none. */
 typedef struct sms_t1_scores {
     struct {
         long pixels;
@@ -124,6 +124,12 @@ static inline sms_outcome *sms_task_outcome(const sms_results *results, const sm
 
 static inline sms_warnings *sms_task_warnings(const sms_results *results, const sms_task *task) {
     return results->warnings + (task - results->study->tasks) * SMS_WARNING_SOURCES;
+}
+
+/* Whether it has ended, and stands for its subject and point: a tryout gives way to its twin. */
+static inline bool sms_task_is_listed(const sms_results *results, const sms_task *task) {
+    return sms_has_ended(sms_task_outcome(results, task)) &&
+           !(task->twin && task->decides && sms_has_ended(sms_task_outcome(results, task->twin)));
 }
 
 /* Whether the task ran to its end, and was more than a tryout. */

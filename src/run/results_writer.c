@@ -223,7 +223,7 @@ static sms_status write_file(sms_arena *arena, const sms_results *results, const
 /* Ranks can hang in parallel HDF5 when a write fails, so the room is tried out first. */
 static sms_status check_room(sms_arena *arena, const sms_results *results, const char *path) {
     const sms_study *study = results->study;
-    const long bytes_per_task = 4096, bytes_per_score = 256, bytes_per_node = 32;
+    const long bytes_per_task = 4096, bytes_per_score = 384, bytes_per_node = 32;
     long bytes;
     SMS_TRY(sms_warnings_bytes(arena, results, &bytes));
     bytes +=

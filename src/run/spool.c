@@ -21,22 +21,8 @@ static void add_encoding_axis(sms_saved_array *array, long encodings) {
 }
 
 bool sms_task_saves(const sms_task *task, sms_output output) {
-    if (!task->point->saves[output] || sms_task_is_tryout(task))
-        return false;
-    switch (output) {
-    case SMS_SAVE_REFERENCE:
-    case SMS_SAVE_REFERENCE_T1:
-    case SMS_SAVE_REFERENCE_VELOCITY:
-    case SMS_SAVE_RELATIVE_ERROR:
-    case SMS_SAVE_LEAKAGE:
-        return sms_task_has_reference(task);
-    case SMS_SAVE_CALIBRATION:
-        return sms_calibrates_slices(task->setup->protocol);
-    case SMS_SAVE_GRID_CALIBRATION:
-        return task->setup->protocol->calibration.source != SMS_NO_CALIBRATION;
-    default:
-        return true;
-    }
+    return task->point->saves[output] && !sms_task_is_tryout(task) &&
+           sms_setup_gives(task->point, task->setup, output);
 }
 
 long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_COUNT]) {

@@ -2,11 +2,10 @@
 #include "run/subject_means.h"
 #include "run/tables.h"
 
-#include <string.h>
-
 static const double normal_from_p = 0.05;
 
 static void put_family(sms_table *table, const sms_family *family) {
+    sms_table_set_basis(table, family->basis);
     sms_table_put_text(table, family->dataset);
     sms_table_put_text(table, family->comparison);
     sms_table_put_text(table, family->measure);
@@ -22,16 +21,11 @@ static void put_test(sms_table *table, sms_test test) {
 static void put_remarks(sms_table *table, const sms_family *family, const sms_task *const *members,
                         long count, double p) {
     sms_phrase note = family->note;
-    const sms_phrase basis = count ? sms_scoring_basis(members[0]) : note;
-    bool has_oracle = false, is_alike = true;
-    for (long i = 0; i < count; i++) {
+    bool has_oracle = false;
+    for (long i = 0; i < count; i++)
         has_oracle |= members[i]->setup->recipe.needs.given_maps;
-        is_alike &= strcmp(basis.text, sms_scoring_basis(members[i]).text) == 0;
-    }
     if (family->is_testable && isnan(p))
         sms_phrase_add(&note, "%snothing varies", *note.text ? "; " : "");
-    if (!is_alike)
-        sms_phrase_add(&note, "%snot scored on one basis", *note.text ? "; " : "");
     sms_table_put_integer(table, has_oracle);
     sms_table_put_text(table, note.text);
 }
@@ -166,14 +160,14 @@ static sms_status put_paired(sms_arena *arena, const sms_family *family, void *t
 
 long sms_statistics_bytes(const sms_study *study) {
     const long members = sms_min(study->point_count, SMS_MOST_COMPARED), tables = 3,
-               row_bytes = 256;
+               row_bytes = 384;
     return study->dataset_count * study->comparison_count * SMS_METRIC_COUNT * tables * members *
            (members - 1) / 2 * row_bytes;
 }
 
 #define FAMILY "dataset:s comparison:s metric:s subjects:i "
 #define PAIR FAMILY SMS_POINT_COLUMNS "versus:s versus_point:i difference:f "
-#define REMARKS "oracle:i note:s"
+#define REMARKS "oracle:i note:s" SMS_BASIS_COLUMNS
 #define CORRECTED "p:f p_bonferroni:f p_holm:f " REMARKS
 
 const sms_table_spec sms_statistics_tables[] = {

@@ -3,6 +3,7 @@
 #define SMS_RUN_SUBJECT_MEANS_H
 
 #include "run/results.h"
+#include "study/basis.h"
 
 /* The image metrics come first. */
 typedef long sms_measure;
@@ -25,30 +26,30 @@ enum {
 
 extern const char *const sms_measure_names[SMS_MEASURE_COUNT];
 
-/* NaN for what the task did not measure. False, and all NaN, if it has no results, or if its
- * subject took part in a choice that others are scored on. */
+/* Over the images that are compared. NaN for what the task did not measure. False, and all NaN, if
+ * it has no results, or if its subject took part in a choice that others are scored on. */
 bool sms_subject_means(const sms_results *results, const sms_task *task,
                        double means[SMS_MEASURE_COUNT]);
 
 /* The task's mean of the metric that its point is tuned by. */
 double sms_tryout_score(const sms_results *results, const sms_task *task);
 
-/* What sets a task's scores apart from those of whole slices against the data as they are: a
- * region, fewer slices, or another reference. Only scores with the same basis compare. */
-sms_phrase sms_scoring_basis(const sms_task *task);
+/* Only values with the same basis compare. `against` is empty if the measure needs no reference. */
+sms_basis sms_measure_basis(const sms_task *task, sms_measure measure, sms_cover cover);
 
 /* Above this a fully sampled scan differs from its reference by rounding alone. */
 static const double sms_lossless_db = 100;
 
-/* Each kind of table adds the values of its own rows. */
-void sms_add_image_measures(const sms_results *results, const sms_task *task,
+/* Each kind of table adds the values of its own rows, within `cover`. */
+void sms_add_image_measures(const sms_results *results, const sms_task *task, sms_cover cover,
                             sms_moments *measures);
-void sms_add_noise_measures(const sms_results *results, const sms_task *task,
+void sms_add_noise_measures(const sms_results *results, const sms_task *task, sms_cover cover,
                             sms_moments *measures);
-void sms_add_t1_measures(const sms_results *results, const sms_task *task, sms_moments *measures);
-void sms_add_curve_measures(const sms_results *results, const sms_task *task,
+void sms_add_t1_measures(const sms_results *results, const sms_task *task, sms_cover cover,
+                         sms_moments *measures);
+void sms_add_curve_measures(const sms_results *results, const sms_task *task, sms_cover cover,
                             sms_moments *measures);
-void sms_add_velocity_measures(const sms_results *results, const sms_task *task,
+void sms_add_velocity_measures(const sms_results *results, const sms_task *task, sms_cover cover,
                                sms_moments *measures);
 
 /* The mean of the `rmse` that `velocity_errors` would have for a task's whole slices. */

@@ -6,11 +6,13 @@ static void put_means(const sms_results *results, const sms_task *task, sms_tabl
     double means[SMS_MEASURE_COUNT];
     if (!sms_subject_means(results, task, means))
         return;
+    const sms_basis basis = sms_joint_basis(results->study, task);
+    sms_table_set_basis(table, basis);
     sms_table_put_task(table, task);
     for (long i = 0; i < SMS_MEASURE_COUNT; i++)
         sms_table_put_real(table, means[i]);
     sms_table_put_oracle(table, task);
-    sms_table_put_text(table, sms_scoring_basis(task).text);
+    sms_table_put_text(table, sms_basis_in_words(&basis).text);
 }
 
 static void summarise(const sms_results *results, const sms_task *first, sms_table *table) {
@@ -25,6 +27,7 @@ static void summarise(const sms_results *results, const sms_task *first, sms_tab
     }
     if (count == 0)
         return;
+    sms_table_set_basis(table, sms_joint_basis(results->study, first));
     sms_table_start_summary(table, first);
     sms_table_put_integer(table, count);
     for (long i = 0; i < SMS_MEASURE_COUNT; i++)
@@ -36,8 +39,10 @@ static void summarise(const sms_results *results, const sms_task *first, sms_tab
 #define MEAN_AND_SD(name) #name "_mean:f " #name "_sd:f "
 
 const sms_table_spec sms_subject_tables[] = {
-    {"subjects", SMS_TASK_COLUMNS SMS_MEASURES(VALUE) "oracle:i basis:s", .of_task = put_means},
+    {"subjects", SMS_TASK_COLUMNS SMS_MEASURES(VALUE) "oracle:i basis:s" SMS_BASIS_COLUMNS,
+     .of_task = put_means},
     {"subject_summary",
-     SMS_SUMMARY_COLUMNS "subjects:i " SMS_MEASURES(MEAN_AND_SD) "oracle:i parameters:s",
+     SMS_SUMMARY_COLUMNS
+     "subjects:i " SMS_MEASURES(MEAN_AND_SD) "oracle:i parameters:s" SMS_BASIS_COLUMNS,
      .of_point = summarise},
     {0}};

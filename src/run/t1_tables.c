@@ -44,7 +44,7 @@ static void put_segments(const sms_results *results, const sms_task *task, sms_t
     for (long slice = 0; slice < slices_of(results, task); slice++)
         for (long segment = 0; segment <= SMS_SEGMENTS; segment++) {
             const segment_row row = row_of(results, task, slice, segment);
-            if (row.pixels == 0)
+            if (row.pixels == 0 || !sms_covers_slice(task->cover, slice))
                 continue;
             sms_table_put_task(table, task);
             sms_table_put_integer(table, slice);
@@ -68,11 +68,13 @@ static void add_slice(const sms_results *results, const sms_task *task, long sli
     }
 }
 
-void sms_add_t1_measures(const sms_results *results, const sms_task *task, sms_moments *measures) {
+void sms_add_t1_measures(const sms_results *results, const sms_task *task, sms_cover cover,
+                         sms_moments *measures) {
     sms_moments moments[VALUES] = {{0}};
     segment_row total = {0};
     for (long slice = 0; slice < slices_of(results, task); slice++)
-        add_slice(results, task, slice, &total, moments);
+        if (sms_covers_slice(cover, slice))
+            add_slice(results, task, slice, &total, moments);
     measures[SMS_MEAN_T1] = moments[MEAN];
     measures[SMS_T1_SPREAD] = moments[SD];
 }
@@ -83,7 +85,8 @@ static void summarise(const sms_results *results, const sms_task *first, sms_tab
     for (long subject = 0; subject < first->subject->dataset->subjects; subject++) {
         const sms_task *task = sms_task_for_subject(first, subject);
         for (long slice = 0; slice < slices_of(results, task); slice++)
-            add_slice(results, task, slice, &total, moments);
+            if (sms_covers_slice(task->cover, slice))
+                add_slice(results, task, slice, &total, moments);
     }
     if (total.pixels == 0)
         return;
@@ -99,7 +102,8 @@ static void summarise(const sms_results *results, const sms_task *first, sms_tab
     "pixels:i unfitted:i t1_mean:f t1_sd:f reference_t1_mean:f reference_t1_sd:f oracle:i"
 
 const sms_table_spec sms_t1_tables[] = {
-    {"t1", SMS_TASK_COLUMNS "slice:i segment:i " ROW_COLUMNS, .of_task = put_segments},
-    {"t1_summary", SMS_SUMMARY_COLUMNS "count:i " ROW_COLUMNS " parameters:s",
-     .of_point = summarise},
+    {"t1", SMS_TASK_COLUMNS "slice:i segment:i " ROW_COLUMNS SMS_BASIS_COLUMNS,
+     .of_task = put_segments, .scores = SMS_T1_SCORES},
+    {"t1_summary", SMS_SUMMARY_COLUMNS "count:i " ROW_COLUMNS " parameters:s" SMS_BASIS_COLUMNS,
+     .of_point = summarise, .scores = SMS_T1_SCORES},
     {0}};

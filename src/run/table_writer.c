@@ -1,12 +1,12 @@
 #include "run/table_writer.h"
 
-#include "core/text.h"
 #include "run/world.h"
 
 #include <string.h>
 
 enum {
-    MOST_COLUMNS = 40
+    MOST_COLUMNS = 40,
+    MOST_ENDINGS = 2
 };
 
 typedef struct column {
@@ -21,15 +21,29 @@ struct sms_table {
     size_t row_bytes;
     long first_row, row_count; /* this rank's share */
     char *rows;                /* NULL while measuring */
+    sms_phrase endings[MOST_ENDINGS];
+    long ending_count;
 };
 
-static void put(sms_table *table, const void *value, size_t bytes) {
+static void put_cell(sms_table *table, const void *value, size_t bytes) {
     column *field = &table->columns[table->cells % table->column_count];
     const long row = table->cells++ / table->column_count - table->first_row;
     if (!table->rows)
         field->width = bytes > field->width ? bytes : field->width;
     else if (row >= 0 && row < table->row_count)
         memcpy(table->rows + (size_t)row * table->row_bytes + field->offset, value, bytes);
+}
+
+static void put(sms_table *table, const void *value, size_t bytes) {
+    put_cell(table, value, bytes);
+    if (table->cells % table->column_count == table->column_count - table->ending_count)
+        for (long i = 0; i < table->ending_count; i++)
+            put_cell(table, table->endings[i].text, strlen(table->endings[i].text));
+}
+
+void sms_table_end_rows_with(sms_table *table, const sms_phrase *texts, long count) {
+    memcpy(table->endings, texts, (size_t)count * sizeof *texts);
+    table->ending_count = count;
 }
 
 void sms_table_put_text(sms_table *table, const char *text) {

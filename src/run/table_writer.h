@@ -2,6 +2,7 @@
 #ifndef SMS_RUN_TABLE_WRITER_H
 #define SMS_RUN_TABLE_WRITER_H
 
+#include "core/text.h"
 #include "data/hdf5_handles.h"
 
 typedef struct sms_table sms_table;
@@ -12,6 +13,9 @@ typedef sms_status sms_table_filler(sms_arena *arena, const void *context, sms_t
 void sms_table_put_text(sms_table *table, const char *text);
 void sms_table_put_integer(sms_table *table, long value);
 void sms_table_put_real(sms_table *table, double value);
+
+/* From now on, the table fills its last `count` columns itself, with these texts. */
+void sms_table_end_rows_with(sms_table *table, const sms_phrase *texts, long count);
 
 /* An open file, with the properties for creating and collectively writing its datasets. */
 typedef struct sms_output_file {

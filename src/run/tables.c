@@ -11,6 +11,10 @@ void sms_table_put_task(sms_table *table, const sms_task *task) {
     sms_table_put_point(table, task->point);
 }
 
+void sms_table_set_basis(sms_table *table, sms_basis basis) {
+    sms_table_end_rows_with(table, (sms_phrase[]){basis.region, basis.against}, 2);
+}
+
 void sms_table_put_oracle(sms_table *table, const sms_task *task) {
     sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
 }
@@ -43,11 +47,13 @@ static sms_status fill(sms_arena *arena, const void *context, sms_table *table) 
         return spec->of_study(arena, results, table);
     if (spec->of_family)
         return sms_visit_families(arena, results, spec->of_family, table);
-    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
-        if (spec->of_task)
-            spec->of_task(results, task, table);
-        else if (task->subject->index == 0)
-            spec->of_point(results, task, table);
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+        if (!spec->of_task && task->subject->index > 0)
+            continue;
+        if (spec->scores)
+            sms_table_set_basis(table, sms_basis_of(task, spec->scores, task->cover));
+        (spec->of_task ? spec->of_task : spec->of_point)(results, task, table);
+    }
     return SMS_OK;
 }
 

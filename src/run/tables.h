@@ -14,6 +14,9 @@ typedef struct sms_table_spec {
     void (*of_point)(const sms_results *results, const sms_task *first, sms_table *table);
     sms_family_visitor *of_family;
     sms_status (*of_study)(sms_arena *arena, const sms_results *results, sms_table *table);
+
+    /* Unless it has none, the rows of each task or point get their SMS_BASIS_COLUMNS from this. */
+    sms_score_kind scores;
 } sms_table_spec;
 
 /* Collective. */
@@ -34,6 +37,10 @@ void sms_table_put_task(sms_table *table, const sms_task *task);
 #define SMS_SUMMARY_COLUMNS "dataset:s " SMS_POINT_COLUMNS
 void sms_table_start_summary(sms_table *table, const sms_task *task);
 void sms_table_end_summary(sms_table *table, const sms_task *task);
+
+/* A table of scores ends with these, and fills them itself with the basis that was last set. */
+#define SMS_BASIS_COLUMNS " region:s against:s"
+void sms_table_set_basis(sms_table *table, sms_basis basis);
 
 void sms_table_put_oracle(sms_table *table, const sms_task *task);
 

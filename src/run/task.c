@@ -170,6 +170,16 @@ static sms_status run_stations(sms_execution *self, const sms_workshop *workshop
     return SMS_OK;
 }
 
+/* A tryout needs only the groups that hold a slice to tune on. */
+static bool is_needed(const sms_task *task, sms_share groups) {
+    const sms_protocol *protocol = task->setup->protocol;
+    const long *slices = protocol->groups + groups.first * protocol->encoding.multiband;
+    for (long i = 0; i < groups.count * protocol->encoding.multiband; i++)
+        if (!sms_task_is_tryout(task) || sms_covers_slice(task->cover, slices[i]))
+            return true;
+    return false;
+}
+
 sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_results *results,
                             const sms_task *task, const sms_design *design, const float *variance) {
     const sms_protocol *protocol = task->setup->protocol;
@@ -181,6 +191,8 @@ sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_
         SMS_TRY(sms_external_open(arena, task, &self.external));
     /* Replicas end on the last group, which is then still prepared. */
     for (long group = protocol->group_count - 1; group >= 0; group -= together) {
+        if (!is_needed(task, (sms_share){group + 1 - together, together}))
+            continue;
         const sms_mark mark = sms_arena_mark(arena);
         SMS_TRY(sms_workshop_prepare(workshop, task, design, group));
         SMS_TRY(run_stations(&self, workshop, variance));

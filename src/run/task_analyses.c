@@ -102,10 +102,11 @@ sms_status sms_map_noise(const sms_execution *self, const float *replica_varianc
     return SMS_OK;
 }
 
-/* Scales the image to per cent of `peak`, and measures it inside a region. */
+/* Scales the image to per cent of `peak`, which is NaN if there is none, and measures it inside a
+ * region. */
 static sms_leak measure_leak(float *image, long pixels, double peak, const uint8_t *inside,
                              long count) {
-    sms_leak leak = count > 0 ? (sms_leak){0, 0} : (sms_leak){NAN, NAN};
+    sms_leak leak = count > 0 && !isnan(peak) ? (sms_leak){0, 0} : (sms_leak){NAN, NAN};
     for (long i = 0; i < pixels; i++) {
         image[i] = (float)(100 * image[i] / peak);
         if (inside[i]) {
@@ -130,9 +131,11 @@ static sms_status score_source(const sms_execution *self, long band, const cfloa
     SMS_NEW(self->arena, image, sms_pixels(shape));
     SMS_NEW(self->arena, inside, sms_pixels(shape));
     SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, image));
-    double peak = 0;
+    sms_subject_mark_region(station->scanner.subject, &region, source, point->leakage->frame,
+                            inside);
+    double peak = NAN;
     for (long i = 0; i < sms_pixels(shape); i++)
-        peak = fmax(peak, image[i]);
+        peak = inside[i] && image[i] > 0 ? fmax(peak, image[i]) : peak;
     sms_leak *leaks = self->results->leaks + station->task->first_leak + source * multiband;
     for (long target = 0; target < multiband; target++) {
         if (target == band)
@@ -201,7 +204,9 @@ sms_status sms_map_t1(const sms_execution *self) {
     const long pixels = sms_pixels(shape);
     const bool has_myocardium = subject->labels || subject->myocardium.drawn;
     float *t1, *reference;
-    uint8_t *segments;
+    const sms_image_region *region = station->task->point->region;
+    uint8_t *segments, *inside;
+    SMS_NEW(self->arena, inside, pixels);
     SMS_NEW(self->arena, t1, pixels);
     SMS_NEW(self->arena, reference, pixels);
     SMS_NEW(self->arena, segments, pixels);
@@ -216,8 +221,10 @@ sms_status sms_map_t1(const sms_execution *self) {
             SMS_TRY(sms_t1_fit(self->arena, &subject->t1_series[slice],
                                images + shape.frames * pixels, pixels, reference));
         sms_segments_divide(subject, slice, 0, segments);
+        sms_subject_mark_region(subject, region ? region : &(sms_image_region){0}, slice, 0,
+                                inside);
         for (long i = 0; i < pixels; i++) {
-            if (segments[i] || !has_myocardium)
+            if (has_myocardium ? segments[i] : inside[i])
                 add_t1(scores, 0, t1[i], reference[i]);
             if (segments[i] && segments[i] != SMS_UNDIVIDED)
                 add_t1(scores, segments[i], t1[i], reference[i]);

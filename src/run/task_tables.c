@@ -17,7 +17,7 @@ static void put_metrics(const sms_results *results, const sms_task *task, sms_ta
     for (long i = 0; i < shown_planes(results, task); i++) {
         const sms_scores *scores = &results->scores[task->first_score + i];
         const sms_plane_id id = sms_plane_at(task->setup->protocol->shape, i);
-        if (!scores->scored)
+        if (!scores->scored || !sms_covers(task->cover, id))
             continue;
         put_plane(table, task, id);
         for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
@@ -52,7 +52,7 @@ static void summarise(const sms_results *results, const sms_task *first, sms_tab
             return;
         has_begun |= sms_has_ended(outcome) && !sms_task_is_tryout(task);
         if (shown_planes(results, task) > 0)
-            sms_add_image_measures(results, task, moments);
+            sms_add_image_measures(results, task, task->cover, moments);
     }
     if (!has_begun || !sms_task_has_reference(first))
         return;
@@ -128,7 +128,7 @@ static sms_status put_settings(sms_arena *arena, const sms_results *results, con
 static sms_status fill_settings(sms_arena *arena, const sms_results *results, sms_table *table) {
     const sms_study *study = results->study;
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
-        if (!sms_has_ended(sms_task_outcome(results, task)))
+        if (!sms_task_is_listed(results, task))
             continue;
         const sms_mark mark = sms_arena_mark(arena);
         sms_table_put_task(table, task);
@@ -142,7 +142,7 @@ static sms_status fill_settings(sms_arena *arena, const sms_results *results, sm
 
 static void put_timing(const sms_results *results, const sms_task *task, sms_table *table) {
     const sms_outcome *outcome = sms_task_outcome(results, task);
-    if (!sms_has_ended(outcome))
+    if (!sms_task_is_listed(results, task))
         return;
     sms_table_put_task(table, task);
     sms_table_put_integer(table, outcome->rank);
@@ -179,14 +179,14 @@ static sms_status fill_preprocessing(sms_arena *arena, const sms_results *result
 
 const sms_table_spec sms_task_tables[] = {
     {"metrics",
-     SMS_TASK_COLUMNS
-     "slice:i frame:i ser_db:f ssim:f rmse:f nrmse:f psnr_db:f oracle:i encoding:i",
-     .of_task = put_metrics},
+     SMS_TASK_COLUMNS "slice:i frame:i ser_db:f ssim:f rmse:f nrmse:f psnr_db:f oracle:i "
+                      "encoding:i" SMS_BASIS_COLUMNS,
+     .of_task = put_metrics, .scores = SMS_IMAGE_SCORES},
     {"summary",
-     SMS_SUMMARY_COLUMNS
-     "count:i ser_db_mean:f ser_db_sd:f ssim_mean:f ssim_sd:f rmse_mean:f "
-     "rmse_sd:f nrmse_mean:f nrmse_sd:f psnr_db_mean:f psnr_db_sd:f oracle:i parameters:s",
-     .of_point = summarise},
+     SMS_SUMMARY_COLUMNS "count:i ser_db_mean:f ser_db_sd:f ssim_mean:f ssim_sd:f rmse_mean:f "
+                         "rmse_sd:f nrmse_mean:f nrmse_sd:f psnr_db_mean:f psnr_db_sd:f oracle:i "
+                         "parameters:s" SMS_BASIS_COLUMNS,
+     .of_point = summarise, .scores = SMS_IMAGE_SCORES},
     {"points", SMS_POINT_COLUMNS "parameters:s " SAMPLING "acquisition:s method:s oracle:i",
      .of_study = fill_points},
     {"settings", SMS_TASK_COLUMNS SAMPLING "calibration_lines:i shifts:s settings:s",

@@ -11,13 +11,15 @@ static long course_count(const sms_results *results, const sms_task *task) {
     return has_courses ? task->setup->protocol->shape.slices * SLICE_COURSES : 0;
 }
 
-/* `index` counts [slice][part][component]. It has no frames if the component is not measured. */
+/* `index` counts [slice][part][component]. It has no frames if the component is not measured, or
+ * the slice does not count. */
 static sms_wall_course course_of(const sms_results *results, const sms_task *task,
                                  const sms_task *baseline, long index) {
     const long frames = task->setup->protocol->shape.frames, first = index / SLICE_COURSES * frames;
     const sms_component component = (sms_component)(index % SMS_COMPONENTS);
     const bool is_measured =
-        sms_component_is_measured(&task->subject->dataset->velocity, component);
+        sms_component_is_measured(&task->subject->dataset->velocity, component) &&
+        sms_covers_slice(task->cover, index / SLICE_COURSES);
     return (sms_wall_course){results->wall_frames + task->first_wall_frame + first,
                              baseline ? results->wall_frames + baseline->first_wall_frame + first
                                       : NULL,
@@ -45,13 +47,14 @@ double sms_velocity_rmse(const sms_results *results, const sms_task *task) {
     return sms_moments_mean(&rmse);
 }
 
-void sms_add_velocity_measures(const sms_results *results, const sms_task *task,
+void sms_add_velocity_measures(const sms_results *results, const sms_task *task, sms_cover cover,
                                sms_moments *measures) {
     const sms_task *baseline = sms_baseline_task(results, task, task->point->velocity_baseline);
     sms_moments differences = {0};
     sms_wall_errors errors;
     for (long index = 0; index < course_count(results, task); index++) {
         if (index % SLICE_COURSES >= SMS_COMPONENTS ||
+            !sms_covers_slice(cover, index / SLICE_COURSES) ||
             !compare(results, task, baseline, index, &errors, &differences))
             continue;
         const sms_wall_course course = course_of(results, task, NULL, index);
@@ -190,6 +193,9 @@ static void put_summary(const sms_results *results, const sms_task *first, sms_t
 static void put_pooled(const sms_results *results, const sms_task *first, sms_table *table) {
     if (!first->point->velocity || !first->point->shared_parameters)
         return;
+    sms_basis basis = sms_basis_of(first, SMS_VELOCITY_SCORES, first->cover);
+    basis.region = (sms_phrase){"myocardium; pooled over groups"};
+    sms_table_set_basis(table, basis);
     for (long component = 0; component < SMS_COMPONENTS; component++)
         summarise(results, first, true, component, table);
 }
@@ -200,14 +206,16 @@ static void put_pooled(const sms_results *results, const sms_task *first, sms_ta
 #define SUMMARY_COLUMNS                                                                            \
     SMS_SUMMARY_COLUMNS "component:s count:i rmse_mean:f rmse_sd:f "                               \
                         "peak_reduction_mean:f peak_reduction_sd:f " AGREEMENT_COLUMNS             \
-                        " parameters:s"
+                        " parameters:s" SMS_BASIS_COLUMNS
 
 const sms_table_spec sms_velocity_tables[] = {
     {"velocity",
-     COURSE_COLUMNS "frame:i pixels:i velocity:f reference:f truth:f oracle:i baseline:f",
-     .of_task = put_courses},
-    {"velocity_errors", COURSE_COLUMNS "rmse:f peak_frame:i peak_reduction:f " AGREEMENT_COLUMNS,
-     .of_task = put_errors},
-    {"velocity_summary", SUMMARY_COLUMNS, .of_point = put_summary},
+     COURSE_COLUMNS
+     "frame:i pixels:i velocity:f reference:f truth:f oracle:i baseline:f" SMS_BASIS_COLUMNS,
+     .of_task = put_courses, .scores = SMS_VELOCITY_SCORES},
+    {"velocity_errors",
+     COURSE_COLUMNS "rmse:f peak_frame:i peak_reduction:f " AGREEMENT_COLUMNS SMS_BASIS_COLUMNS,
+     .of_task = put_errors, .scores = SMS_VELOCITY_SCORES},
+    {"velocity_summary", SUMMARY_COLUMNS, .of_point = put_summary, .scores = SMS_VELOCITY_SCORES},
     {"velocity_pooled", SUMMARY_COLUMNS, .of_point = put_pooled},
     {0}};

@@ -31,15 +31,24 @@ static void put(listing *self, topic about, sms_warnings list) {
     }
 }
 
+static sms_status add_heard(sms_arena *arena, const sms_results *results, const sms_task *task,
+                            sms_warnings *all) {
+    const sms_warnings *heard = sms_task_warnings(results, task);
+    if (sms_has_ended(sms_task_outcome(results, task)))
+        SMS_TRY(sms_warnings_add(arena, all, heard[SMS_IN_EXECUTION]));
+    return sms_warnings_add(arena, all, heard[SMS_REMARK_ON_TASK]);
+}
+
 static sms_status put_task(sms_arena *arena, const sms_results *results, const sms_task *task,
                            listing *self) {
-    const sms_warnings *heard = sms_task_warnings(results, task);
     topic about = {task->subject->dataset->name, -1, task->point->experiment, task->point->index};
     sms_warnings all = task->warnings;
-    put(self, about, heard[SMS_REMARK_ON_POINT]);
-    if (sms_has_ended(sms_task_outcome(results, task)))
-        SMS_TRY(sms_warnings_add(arena, &all, heard[SMS_IN_EXECUTION]));
-    SMS_TRY(sms_warnings_add(arena, &all, heard[SMS_REMARK_ON_TASK]));
+    put(self, about, sms_task_warnings(results, task)[SMS_REMARK_ON_POINT]);
+    if (task->twin && task->decides)
+        return SMS_OK;
+    SMS_TRY(add_heard(arena, results, task, &all));
+    if (task->twin)
+        SMS_TRY(add_heard(arena, results, task->twin, &all));
     about.subject = task->subject->index;
     put(self, about, all);
     return SMS_OK;

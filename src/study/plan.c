@@ -87,6 +87,7 @@ static sms_status set_up_point(sms_study *study, const sms_point *point,
                       "only a phantom has labels and a true_velocity; remove them from 'save'");
         return blame_point(point, point->node, subject);
     }
+    sms_warn_of_unapplied_keys(point, setup);
     setup->batch_frames =
         setup->recipe.needs.scope == SMS_FRAME
             ? sms_max(1, sms_min(MOST_BATCH_FRAMES, (long)(BATCH_BYTES / frame_bytes(setup))))
@@ -219,6 +220,17 @@ static sms_status add_task(planner *self, const sms_planned_subject *subject,
     return SMS_OK;
 }
 
+static sms_status add_tryout(planner *self, const sms_source *source, sms_task *scored) {
+    sms_task *tryout = &self->study->tasks[self->study->task_count];
+    SMS_TRY(add_task(self, scored->subject, source, scored->point));
+    tryout->twin = scored;
+    tryout->decides = true;
+    tryout->cover = scored->point->tuning->tuned;
+    scored->twin = tryout;
+    scored->cover = scored->point->tuning->held_out;
+    return SMS_OK;
+}
+
 static sms_status add_subject(planner *self, sms_planned_subject *subject) {
     sms_study *study = self->study;
     const sms_dataset *dataset = subject->dataset;
@@ -234,6 +246,9 @@ static sms_status add_subject(planner *self, sms_planned_subject *subject) {
          point++)
         if (runs_on(study, point, dataset))
             SMS_TRY(add_task(self, subject, &source, point));
+    for (long i = subject->first_task, end = study->task_count; i < end; i++)
+        if (sms_tunes_within_subjects(study->tasks[i].point))
+            SMS_TRY(add_tryout(self, &source, &study->tasks[i]));
     subject->task_count = study->task_count - subject->first_task;
     if (subject->task_count == 0 && !sms_dataset_has_reference(dataset))
         sms_warn("no experiment runs on dataset '%s': it is prospective, and takes those without "
@@ -256,7 +271,9 @@ sms_status sms_plan_tasks(sms_study *study) {
          dataset < study->datasets + study->dataset_count; dataset++) {
         subjects += dataset->subjects;
         for (long i = 0; i < study->point_count; i++)
-            tasks += runs_on(study, &study->points[i], dataset) ? dataset->subjects : 0;
+            tasks += runs_on(study, &study->points[i], dataset)
+                         ? dataset->subjects * (1 + sms_tunes_within_subjects(&study->points[i]))
+                         : 0;
         if (sms_max(tasks, subjects) > MOST_TASKS)
             return refuse_size(section);
     }

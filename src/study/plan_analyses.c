@@ -168,6 +168,36 @@ static sms_status check_searchable(const sms_setup *setup) {
     return SMS_OK;
 }
 
+static sms_status check_tuned_images(const sms_tuning_request *request,
+                                     const sms_protocol *protocol) {
+    const long grouped = protocol->group_count * protocol->encoding.multiband;
+    for (long i = 0; i < request->frames.count; i++)
+        SMS_TRY(check_frame("tuning.frames", request->frames.indices[i], protocol));
+    for (long i = 0; i < request->slices.count; i++) {
+        const long slice = request->slices.indices[i];
+        long place = 0;
+        while (place < grouped && protocol->groups[place] != slice)
+            place++;
+        if (slice >= protocol->shape.slices)
+            return SMS_REFUSE("tuning.slices",
+                              "there is no slice %ld; count the selected ones, from 0 to %ld",
+                              slice, protocol->shape.slices - 1);
+        if (place == grouped)
+            return SMS_REFUSE(
+                "tuning.slices",
+                "slice %ld is in none of the acquisition's 'groups'; tune on one that is", slice);
+    }
+    if (request->slices.count == grouped)
+        return SMS_REFUSE(
+            "tuning.slices",
+            "tuning takes every slice, and leaves none to score; list fewer, or select more");
+    if (request->frames.count == protocol->shape.frames)
+        return SMS_REFUSE(
+            "tuning.frames",
+            "tuning takes every frame, and leaves none to score; list fewer, or select more");
+    return SMS_OK;
+}
+
 sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms_dataset *dataset,
                              sms_setup *setup) {
     const sms_noise_request *noise = point->noise;
@@ -183,6 +213,8 @@ sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms
     if (point->tuning && setup->protocol->is_prospective)
         return SMS_REFUSE("tuning", "a prospective scan has no reference to tune by; tune on fully "
                                     "sampled data, or remove this");
+    if (point->tuning)
+        SMS_TRY(check_tuned_images(point->tuning, setup->protocol));
     if (point->tuning && point->tuning->metric == SMS_SER_DB && point->external &&
         !sms_external_has_coils(point))
         return SMS_REFUSE(
@@ -205,8 +237,7 @@ sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms
         sms_warn("noise maps take every sample of a line as acquired, and so leave out what the "
                  "asymmetric echo does");
     SMS_TRY(check_frame("gfactor.frame", noise->frame, setup->protocol));
-    SMS_TRY(check_region(point->optimization ? "region" : "gfactor.region", &noise->region, dataset,
-                         setup->protocol->shape));
+    SMS_TRY(check_region("gfactor.region", &noise->region, dataset, setup->protocol->shape));
     if (point->optimization)
         SMS_TRY(check_searchable(setup));
     if (noise->replicas == 0 && setup->recipe.needs.inexact)

@@ -1,6 +1,8 @@
 /* Tunings and searches: which tasks decide them, and which wait for them. */
 #include "study/sections.h"
 
+#include <string.h>
+
 enum {
     MOST_GENERATIONS = 10000000
 };
@@ -25,8 +27,11 @@ static void assign_roles(const sms_study *study, const sms_task *first, long dec
                          sms_selection deciding) {
     const long subjects = first->subject->dataset->subjects;
     const long count = deciding.count ? deciding.count : subjects;
-    for (long subject = 0; subject < subjects; subject++)
+    for (long subject = 0; subject < subjects; subject++) {
         task_at(study, first, subject)->decision = decision;
+        if (first->twin)
+            task_at(study, first->twin, subject)->decision = decision;
+    }
     for (long i = 0; i < count; i++) {
         sms_task *task = task_at(study, first, sms_selected(deciding, i));
         task->decides = true;
@@ -44,6 +49,7 @@ static sms_status add_tuning(sms_study *study, const sms_task *first) {
                            "list fewer, or give it more",
                            dataset->name);
     sms_tuning *tuning = &study->tunings[study->tuning_count];
+    tuning->subject_count = request->subjects.count ? request->subjects.count : dataset->subjects;
     for (const sms_point *rival = first->point; rival; rival = rival->next_rival)
         tuning->rival_count++;
     SMS_NEW_POINTERS(&study->arena, tuning->rivals, tuning->rival_count);
@@ -95,12 +101,56 @@ static sms_status add_search(sms_study *study, sms_task *task) {
 }
 
 static bool starts_tuning(const sms_task *task) {
-    return task->subject->index == 0 && task->point->first_rival == task->point;
+    return task->subject->index == 0 && task->point->first_rival == task->point &&
+           (!task->twin || task->decides);
 }
 
 static bool starts_search(const sms_task *task) {
     const sms_optimization *optimization = task->point->optimization;
     return optimization && (task->subject->index == 0 || !optimization->is_joint);
+}
+
+/* Leaves in `shared` only what both lists hold. */
+static sms_status narrow(sms_arena *arena, const bool **shared, const bool *own, long limit) {
+    if (!own || !*shared) {
+        *shared = own ? own : *shared;
+        return SMS_OK;
+    }
+    bool *both;
+    SMS_NEW(arena, both, limit);
+    for (long i = 0; i < limit; i++)
+        both[i] = (*shared)[i] && own[i];
+    *shared = both;
+    return SMS_OK;
+}
+
+static bool holds_any(const bool *flags, long count) {
+    return !flags || memchr(flags, true, (size_t)count);
+}
+
+/* As a subject that tunes one experiment is left out of the tests of all, so is a slice or frame.
+ */
+static sms_status find_held_out(sms_study *study, sms_planned_subject *first) {
+    const sms_task *tasks = study->tasks + first->first_task;
+    sms_cover shared = {0};
+    for (const sms_task *task = tasks; task < tasks + first->task_count; task++)
+        if (task->twin && !task->decides && task->point->index == 0) {
+            SMS_TRY(narrow(&study->arena, &shared.slices, task->cover.slices, SMS_MAX_SLICES));
+            SMS_TRY(narrow(&study->arena, &shared.frames, task->cover.frames, SMS_MAX_FRAMES));
+        }
+    for (long i = 0; (shared.slices || shared.frames) && i < first->dataset->subjects; i++) {
+        const sms_shape shape = sms_task_for_subject(tasks, i)->setup->protocol->shape;
+        if (!holds_any(shared.slices, shape.slices) || !holds_any(shared.frames, shape.frames)) {
+            sms_warn(
+                "the tunings on dataset '%s' leave no image that all of them hold out, so "
+                "experiments that tune on different ones are not compared; tune them on the same",
+                first->dataset->name);
+            return SMS_OK;
+        }
+    }
+    for (long i = 0; i < first->dataset->subjects; i++)
+        first[i].held_out = shared;
+    return SMS_OK;
 }
 
 sms_status sms_plan_decisions(sms_study *study) {
@@ -117,5 +167,7 @@ sms_status sms_plan_decisions(sms_study *study) {
             SMS_TRY(add_tuning(study, task));
         else if (starts_search(task))
             SMS_TRY(add_search(study, task));
+    for (long i = 0; i < study->subject_count; i += study->subjects[i].dataset->subjects)
+        SMS_TRY(find_held_out(study, &study->subjects[i]));
     return SMS_OK;
 }

@@ -66,6 +66,7 @@ typedef struct sms_noise_request {
     long frame;
     int maps;
     sms_image_region region;
+    const char *region_name;
 } sms_noise_request;
 
 typedef struct sms_leakage_request {
@@ -77,7 +78,8 @@ typedef struct sms_curve_request {
     long count;
     const char **names;
     sms_image_region *regions;
-    const sms_node *against; /* the name of an experiment to compare them with; or NULL */
+    const char **region_names; /* which tell regions apart, as the user's names need not */
+    const sms_node *against;   /* the name of an experiment to compare them with; or NULL */
 } sms_curve_request;
 
 typedef struct sms_velocity_request {
@@ -96,9 +98,25 @@ enum {
     SMS_VELOCITY_RMSE = SMS_METRIC_COUNT
 };
 
+/* Some of a subject's slices and frames. Each list has a flag for every possible index, and is NULL
+ * for all. */
+typedef struct sms_cover {
+    const bool *slices, *frames;
+} sms_cover;
+
+static inline bool sms_covers_slice(sms_cover cover, long slice) {
+    return !cover.slices || cover.slices[slice];
+}
+
+static inline bool sms_covers(sms_cover cover, sms_plane_id id) {
+    return sms_covers_slice(cover, id.slice) && (!cover.frames || cover.frames[id.frame]);
+}
+
+/* It tunes on some subjects, or else on some slices or frames of them all. */
 typedef struct sms_tuning_request {
     const sms_node *node;
-    sms_selection subjects;
+    sms_selection subjects, slices, frames; /* one of them lists any */
+    sms_cover tuned, held_out;
     long metric;
 } sms_tuning_request;
 
@@ -124,6 +142,7 @@ typedef struct sms_point {
     const sms_acquisition_variant *acquisition;
     sms_recipe recipe;              /* as written: automatic values are still open */
     const sms_image_region *region; /* that limits its scores; or NULL */
+    const char *region_name;
     bool saves[SMS_OUTPUT_COUNT];
     const bool *runs_on; /* for each dataset; NULL for all */
 
@@ -146,5 +165,10 @@ typedef struct sms_point {
     /* Tuning picks one of the points that differ only in tuned values. */
     const struct sms_point *first_rival, *next_rival;
 } sms_point;
+
+/* Each subject then has two tasks for the point: a tryout, and the one that is scored. */
+static inline bool sms_tunes_within_subjects(const sms_point *point) {
+    return point->tuning && point->tuning->subjects.count == 0;
+}
 
 #endif

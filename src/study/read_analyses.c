@@ -2,6 +2,7 @@
  * optimisation's own. */
 #include "analyse/phase_difference.h"
 #include "core/log.h"
+#include "study/basis.h"
 #include "study/declarations.h"
 #include "study/fields.h"
 #include "study/sections.h"
@@ -76,10 +77,11 @@ static sms_status read_noise(sms_study *study, const sms_node *owner, sms_point 
     } else if (node && !sms_same_word(node->text, "exact")) {
         return SMS_FAIL_AT(node->place, "write 'gfactor: exact', or 'gfactor: {replicas: 256}'");
     }
-    const sms_node *region = sms_node_find(point->optimization ? owner : node, "region");
-    if (!region && point->region)
+    request->region_name = point->region_name;
+    if (point->region)
         request->region = *point->region;
-    SMS_TRY(sms_read_region(study, region, &request->region));
+    SMS_TRY(sms_read_region(study, sms_node_find(node, "region"), &request->region,
+                            &request->region_name));
     return node ? check_noise(node, point) : SMS_OK;
 }
 
@@ -125,11 +127,12 @@ sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *
     static const sms_parameter t1_flag[] = {{.name = "t1", .type = SMS_FLAG}, {0}};
     SMS_TRY(sms_read_parameters(node, t1_flag, &point->maps_t1));
     const sms_optimization *optimization = point->optimization;
-    if (!optimization && sms_node_find(node, "region")) {
+    point->region_name = SMS_WHOLE_FOV;
+    if (sms_node_find(node, "region")) {
         sms_image_region *region;
         SMS_NEW(&study->arena, region, 1);
         point->region = region;
-        SMS_TRY(sms_read_region(study, sms_node_find(node, "region"), region));
+        SMS_TRY(sms_read_region(study, sms_node_find(node, "region"), region, &point->region_name));
     }
     SMS_TRY(read_noise(study, node, point));
     SMS_TRY(sms_read_curves(study, node, point));

@@ -81,9 +81,6 @@ static sms_status read_saves(const sms_node *node, sms_point *point) {
     saves[SMS_SAVE_GFACTOR] = point->noise && is_linear;
     saves[SMS_SAVE_AMPLIFICATION] = point->noise && !is_linear;
     saves[SMS_SAVE_LEAKAGE] = point->leakage;
-    /* One list can then serve a sweep over methods. */
-    saves[SMS_SAVE_MAPS] &=
-        point->recipe.method->maps || point->recipe.regularizer.kind || point->noise;
     return SMS_OK;
 }
 

@@ -1,5 +1,7 @@
 /* Regions, and the signal-time curves that are measured in them. */
+#include "core/memo.h"
 #include "data/torso.h"
+#include "study/basis.h"
 #include "study/declarations.h"
 #include "study/fields.h"
 #include "study/sections.h"
@@ -61,11 +63,33 @@ static sms_status read_drawn(sms_study *study, const sms_node *node, sms_image_r
     return region->drawn ? sms_note_input(study, path, variable) : SMS_NO_MEMORY;
 }
 
+/* Files of one name may differ, so a checksum follows it. */
+static sms_status name_region(sms_arena *arena, const sms_node *node,
+                              const sms_image_region *region, const char **name) {
+    sms_phrase parts = {{0}};
+    if (region->drawn) {
+        const sms_shape shape = region->drawn_shape;
+        const char *path = sms_node_find(node, "file")->text, *slash = strrchr(path, '/');
+        const sms_key key = sms_key_with_bytes(
+            sms_key_with_size(sms_key_named("region"), (sms_size){shape.slices, shape.frames}),
+            region->drawn, (size_t)(sms_plane_count(shape) * sms_pixels(shape)));
+        sms_phrase_add(&parts, ", %s (%08x)", slash ? slash + 1 : path, (unsigned)key.low);
+    }
+    if (region->past.readout)
+        sms_phrase_add(&parts, ", readout %ld-%ld", region->first.readout,
+                       region->past.readout - 1);
+    if (region->past.phase)
+        sms_phrase_add(&parts, ", phase %ld-%ld", region->first.phase, region->past.phase - 1);
+    return sms_format(arena, name, "%s", *parts.text ? parts.text + 2 : SMS_WHOLE_FOV);
+}
+
 const char *const sms_region_keys[] = {"readout", "phase", "file", "variable", NULL};
 
-sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region) {
+sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region,
+                           const char **name) {
     if (!node)
         return SMS_OK;
+    *region = (sms_image_region){0};
     if (node->kind != SMS_MAPPING) {
         long index;
         if (sms_read_word(node, "region", sms_region_names, &index) != SMS_OK)
@@ -74,13 +98,15 @@ sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_reg
                             "last]}, or {file: mask.npy}",
                             sms_error_message());
         region->tissues = tissue_sets[index];
+        *name = sms_region_names[index];
         return SMS_OK;
     }
     SMS_TRY(sms_check_keys(node, "a region", sms_region_keys, NULL, NULL));
     SMS_TRY(read_span(node, "readout", &region->first.readout, &region->past.readout));
     SMS_TRY(read_span(node, "phase", &region->first.phase, &region->past.phase));
-    const bool is_drawn = sms_node_find(node, "file") || sms_node_find(node, "variable");
-    return is_drawn ? read_drawn(study, node, region) : SMS_OK;
+    if (sms_node_find(node, "file") || sms_node_find(node, "variable"))
+        SMS_TRY(read_drawn(study, node, region));
+    return name_region(&study->arena, node, region, name);
 }
 
 static sms_status read_curve(sms_study *study, const sms_node *regions, long index,
@@ -91,7 +117,7 @@ static sms_status read_curve(sms_study *study, const sms_node *regions, long ind
         return SMS_FAIL_AT(
             name->place, "this region needs a name; write 'regions: {septum: {file: septum.npy}}'");
     SMS_TRY(sms_read_region(study, is_named ? regions->entries[index].value : name,
-                            &request->regions[index]));
+                            &request->regions[index], &request->region_names[index]));
     request->names[index] = name->text;
     for (long i = 0; i < index; i++)
         if (strcmp(request->names[i], name->text) == 0)
@@ -122,10 +148,11 @@ sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *po
     point->curves = request;
     SMS_NEW(&study->arena, request->names, count);
     SMS_NEW(&study->arena, request->regions, count);
+    SMS_NEW(&study->arena, request->region_names, count);
     for (long i = 0; regions && i < count; i++)
         SMS_TRY(read_curve(study, regions, i, request));
     for (long i = 0; !regions && i < count; i++) {
-        request->names[i] = sms_region_names[usual_curves[i]];
+        request->names[i] = request->region_names[i] = sms_region_names[usual_curves[i]];
         request->regions[i].tissues = tissue_sets[usual_curves[i]];
     }
     return SMS_OK;

@@ -68,8 +68,30 @@ static sms_status link_velocities(sms_study *study, sms_point *point) {
     return SMS_OK;
 }
 
+/* The tables of curves go by the user's names, which must then mean one thing. */
+static void check_curve_names(const sms_point *point, const sms_point *other) {
+    const sms_curve_request *own = point->curves, *others = other->curves;
+    for (long i = 0; others && others != own && i < own->count; i++)
+        for (long j = 0; j < others->count; j++)
+            if (!strcmp(own->names[i], others->names[j]) &&
+                !sms_region_equals(&own->regions[i], &others->regions[j]))
+                sms_warn("the curve '%s' of '%s' has another region than that of %s/0, so their "
+                         "rows do not compare; give each region its own name",
+                         own->names[i], point->experiment, other->experiment);
+}
+
+static sms_status check_curves(sms_study *study, sms_point *point) {
+    sms_listener listener;
+    sms_listen(&listener);
+    for (const sms_point *other = study->points; other < point; other += other->siblings)
+        check_curve_names(point, other);
+    return sms_keep_heard(&listener, SMS_OK, &study->arena, &point->warnings);
+}
+
 sms_status sms_link_baselines(sms_study *study) {
     for (sms_point *point = study->points; point < study->points + study->point_count; point++) {
+        if (point->curves)
+            SMS_TRY(check_curves(study, point));
         if (point->curves && point->curves->against)
             SMS_TRY(link_curves(study, point));
         if (point->velocity && point->velocity->against)

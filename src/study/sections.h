@@ -35,8 +35,9 @@ sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *po
 sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *point);
 sms_status sms_read_optimization(sms_study *study, const sms_node *node, sms_point *point);
 
-/* Leaves the region as it is if there is no node. */
-sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region);
+/* The name differs wherever the region does. Both stay as they are if there is no node. */
+sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region,
+                           const char **name);
 
 /* Picks some of a point's swept values, by their list and path. */
 typedef bool sms_choice_test(const sms_point *point, long list, const char *path);
@@ -70,6 +71,13 @@ sms_status sms_plan_subject(sms_study *study, sms_arena *scratch, sms_planned_su
 /* Completes a setup whose method has been planned. A refusal names a key of the point. */
 sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms_dataset *dataset,
                              sms_setup *setup);
+
+/* Each is for what only shows once keys meet: in a setup, or in the whole plan. */
+void sms_warn_of_unapplied_keys(const sms_point *point, const sms_setup *setup);
+void sms_warn_of_comparisons(const sms_study *study);
+
+/* Sets the study's `mixed_scores`. */
+void sms_find_mixed_scores(sms_study *study);
 
 /* The memory that they add to a task. */
 double sms_analyses_bytes(const sms_task *task);

@@ -45,6 +45,7 @@ typedef struct sms_planned_subject {
     sms_input_range inputs;
     const sms_protocol *scan;    /* if it is prospective */
     const sms_recipe *reference; /* planned for that, if it has one */
+    sms_cover held_out;          /* by every tuning within it; all, if that would be nothing */
     sms_warnings warnings;
 } sms_planned_subject;
 
@@ -60,7 +61,9 @@ typedef struct sms_task {
     bool decides;           /* the decision is made on its subject */
     sms_input_range inputs; /* of an external reconstruction */
     bool is_scored; /* false where that would flatter the result, and other subjects are scored */
-    sms_warnings warnings; /* from planning */
+    sms_warnings warnings;       /* from planning */
+    sms_cover cover;             /* the images whose scores count */
+    const struct sms_task *twin; /* the other task of a point that tunes within subjects */
 } sms_task;
 
 /* A task that only tells tuning how its point does. */
@@ -101,11 +104,24 @@ static inline sms_design_space sms_task_design_space(const sms_task *task) {
                               task->point->optimization->settings.choose_shifts};
 }
 
+/* The images on which a task is compared with the other points. */
+static inline sms_cover sms_compared_cover(const sms_task *task) {
+    const sms_cover shared = task->subject->held_out;
+    return shared.slices || shared.frames ? shared : task->cover;
+}
+
 /* The choice among rival points on one dataset. */
 typedef struct sms_tuning {
     const sms_task **rivals; /* on the dataset's first subject */
     long rival_count;
+    long subject_count; /* that it tunes on */
 } sms_tuning;
+
+/* A rival's tryout on one of those. */
+static inline const sms_task *sms_tryout_of(const sms_tuning *tuning, long rival, long position) {
+    const sms_task *first = tuning->rivals[rival];
+    return sms_task_for_subject(first, sms_selected(first->point->tuning->subjects, position));
+}
 
 /* The search for the mask of one point, on one subject or on all of a dataset. */
 typedef struct sms_planned_search {
@@ -131,7 +147,7 @@ struct sms_study {
     long point_count;
     sms_planned_subject *subjects;
     long subject_count;
-    sms_task *tasks; /* by subject, then by point */
+    sms_task *tasks; /* by subject, then by point; tryouts that have twins come last */
     long task_count, score_count, noise_score_count, leak_count, t1_score_count, curve_sample_count,
         wall_frame_count, choice_count;
     long tasks_to_run; /* which leaves out the points that tuning will reject */
@@ -140,6 +156,8 @@ struct sms_study {
     long tuning_count, search_count, generation_count;
     sms_comparison *comparisons;
     long comparison_count;
+    unsigned
+        mixed_scores; /* a bit for each sms_score_kind whose own settings differ among points */
     const char **mentions; /* of files that hold data, in the order of reading */
     long mention_count, mention_capacity;
     const char **inputs; /* the same, sorted and once each */
@@ -150,6 +168,9 @@ struct sms_study {
     long message_bytes;    /* the most that ranks pass each other for one job */
     sms_warnings warnings; /* that are about no one subject or experiment */
 };
+
+/* Whether there is such an array to save. One list can then serve a sweep over methods or scans. */
+bool sms_setup_gives(const sms_point *point, const sms_setup *setup, sms_output output);
 
 /* Reads all of a subject's data, to refuse what its headers did not show. */
 sms_status sms_study_inspect(const sms_study *study, long subject);

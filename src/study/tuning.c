@@ -1,5 +1,6 @@
 #include "study/tuning.h"
 
+#include "study/basis.h"
 #include "study/declarations.h"
 #include "study/fields.h"
 #include "study/sections.h"
@@ -13,6 +14,11 @@ static bool lies_under(const char *path, const char *key) {
     return strncmp(path, key, length) == 0 && (path[length] == '\0' || path[length] == '.');
 }
 
+static bool is_analysis(const char *path) {
+    return lies_under(path, "gfactor") || lies_under(path, "leakage") || lies_under(path, "t1") ||
+           lies_under(path, "curves");
+}
+
 /* By default the experiment's own values are tuned: the least acceleration would always win. */
 static bool is_tuned(const sms_point *point, long list, const char *path) {
     const sms_node *over = sms_node_find(point->tuning->node, "over");
@@ -20,9 +26,7 @@ static bool is_tuned(const sms_point *point, long list, const char *path) {
         if (lies_under(path, sms_item(over, i)->text))
             return true;
     return !over && list == SMS_CHOICE_LISTS - 1 && !lies_under(path, "method") &&
-           !lies_under(path, "gfactor") && !lies_under(path, "leakage") &&
-           !lies_under(path, "t1") && !lies_under(path, "region") && !lies_under(path, "curves") &&
-           !lies_under(path, "velocity");
+           !is_analysis(path) && !lies_under(path, "region") && !lies_under(path, "velocity");
 }
 
 static const sms_swept *find_choice(const sms_point *point, const char *key) {
@@ -33,6 +37,31 @@ static const sms_swept *find_choice(const sms_point *point, const char *key) {
     return NULL;
 }
 
+static bool can_be_rivals(const sms_point *a, const sms_point *b) {
+    return sms_points_score_alike(a, b) &&
+           (a->tuning->metric != SMS_VELOCITY_RMSE ||
+            a->velocity->eddy_correction == b->velocity->eddy_correction);
+}
+
+/* Links a point to those among the next ones alike whose scores compare with its own. */
+static void gather_rivals(sms_point *points, const long *next, long first) {
+    sms_point *last = &points[first];
+    last->first_rival = last;
+    for (long i = next[first]; i; i = next[i]) {
+        if (points[i].first_rival)
+            continue;
+        if (!can_be_rivals(&points[first], &points[i])) {
+            sms_warn("the points of '%s' differ in their region, slices or reference, and tuning "
+                     "cannot rank those; it chooses for each apart",
+                     points->experiment);
+            continue;
+        }
+        points[i].first_rival = last->first_rival;
+        last->next_rival = &points[i];
+        last = &points[i];
+    }
+}
+
 static sms_status link_rivals(sms_arena *arena, const sms_node *node, sms_point *points,
                               long count) {
     const sms_mark mark = sms_arena_mark(arena);
@@ -41,12 +70,8 @@ static sms_status link_rivals(sms_arena *arena, const sms_node *node, sms_point 
     SMS_TRY(sms_find_alike(arena, points, count, is_tuned, &next));
     for (long i = 0; i < count; i++) {
         if (!points[i].first_rival)
-            points[i].first_rival = &points[i];
-        if (!next[i])
-            continue;
-        points[i].next_rival = &points[next[i]];
-        points[next[i]].first_rival = points[i].first_rival;
-        has_rivals = true;
+            gather_rivals(points, next, i);
+        has_rivals |= next[i] != 0;
     }
     sms_arena_release(arena, mark);
     if (!has_rivals)
@@ -66,16 +91,66 @@ static sms_status check_over(const sms_node *over, const sms_point *points, long
         if (point == count)
             return SMS_FAIL_AT(sms_item(over, i)->place, "'%s' is not swept; name keys of %s", key,
                                points->parameters);
+        if (is_analysis(key))
+            sms_warn("'%s' does not change the score that tunes '%s', so its first value is "
+                     "chosen; remove it from 'over'",
+                     key, points->experiment);
     }
     return SMS_OK;
 }
 
-const char *const sms_tuning_keys[] = {"subjects", "metric", "over", NULL};
+static sms_status mark(sms_arena *arena, sms_selection listed, long limit, bool is_listed,
+                       const bool **flags) {
+    bool *marks;
+    if (listed.count == 0)
+        return SMS_OK;
+    SMS_NEW(arena, marks, limit);
+    memset(marks, !is_listed, (size_t)limit);
+    for (long i = 0; i < listed.count; i++)
+        marks[listed.indices[i]] = is_listed;
+    *flags = marks;
+    return SMS_OK;
+}
+
+/* What it tunes on. */
+static sms_status read_share(sms_arena *arena, sms_tuning_request *request) {
+    const struct {
+        const char *key;
+        long last;
+        sms_selection *listed;
+    } axes[] = {{"subjects", SMS_MAX_SUBJECTS, &request->subjects},
+                {"slices", SMS_MAX_SLICES - 1, &request->slices},
+                {"frames", SMS_MAX_FRAMES - 1, &request->frames}};
+    const char *found = NULL;
+    for (long i = 0; i < SMS_COUNT(axes); i++) {
+        const sms_node *list = sms_node_find(request->node, axes[i].key);
+        if (!list)
+            continue;
+        if (found)
+            return SMS_FAIL_AT(list->place, "tuning has both '%s' and '%s'; keep one of them",
+                               found, axes[i].key);
+        found = axes[i].key;
+        if (list->kind != SMS_SEQUENCE)
+            return SMS_FAIL_AT(list->place, "%s selects by index; write a list, as in [0, 1]",
+                               found);
+        SMS_TRY(sms_read_indices(arena, list, found, axes[i].last, axes[i].listed));
+    }
+    if (!found)
+        return SMS_FAIL_AT(request->node->place,
+                           "'subjects' is missing; add it, as in 'subjects: [0, 1]', or for a "
+                           "single scan 'slices' or 'frames'");
+    SMS_TRY(mark(arena, request->slices, SMS_MAX_SLICES, true, &request->tuned.slices));
+    SMS_TRY(mark(arena, request->slices, SMS_MAX_SLICES, false, &request->held_out.slices));
+    SMS_TRY(mark(arena, request->frames, SMS_MAX_FRAMES, true, &request->tuned.frames));
+    return mark(arena, request->frames, SMS_MAX_FRAMES, false, &request->held_out.frames);
+}
+
+const char *const sms_tuning_keys[] = {"subjects", "slices", "frames", "metric", "over", NULL};
 
 sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *points, long count) {
     if (!node)
         return SMS_OK;
-    const sms_node *subjects, *metric = sms_node_find(node, "metric");
+    const sms_node *metric = sms_node_find(node, "metric");
     sms_tuning_request *request;
     long index = SMS_SER_DB;
     SMS_TRY(sms_check_keys(node, "tuning", sms_tuning_keys, NULL, NULL));
@@ -83,10 +158,6 @@ sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *po
         return SMS_FAIL_AT(
             node->place,
             "neither tuning nor its datasets can be swept; write an experiment for each");
-    SMS_TRY(sms_require(node, "subjects", "[0, 1]", &subjects));
-    if (subjects->kind != SMS_SEQUENCE)
-        return SMS_FAIL_AT(subjects->place,
-                           "subjects selects by index; write a list, as in [0, 1]");
     if (metric)
         SMS_TRY(sms_read_word(metric, "metric", sms_tuning_metrics, &index));
     for (long i = 0; metric && index == SMS_VELOCITY_RMSE && i < count; i++)
@@ -96,8 +167,10 @@ sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *po
                 "the experiment does not measure velocities; give it 'velocity: true'");
     SMS_NEW(&study->arena, request, 1);
     *request = (sms_tuning_request){node, .metric = index};
-    SMS_TRY(sms_read_indices(&study->arena, subjects, "subjects", SMS_MAX_SUBJECTS,
-                             &request->subjects));
+    SMS_TRY(read_share(&study->arena, request));
+    if (metric && index == SMS_VELOCITY_RMSE && request->frames.count > 0)
+        return SMS_FAIL_AT(metric->place, "a velocity's error is over all frames; tune on 'slices' "
+                                          "or 'subjects', or by another metric");
     SMS_TRY(check_over(sms_node_find(node, "over"), points, count));
     for (long i = 0; i < count; i++)
         points[i].tuning = request;
@@ -106,12 +179,10 @@ sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *po
 
 double sms_tuning_score(const sms_study *study, const sms_tuning *tuning, long rival,
                         const double *task_scores) {
-    const sms_task *task = tuning->rivals[rival];
-    const sms_selection subjects = task->point->tuning->subjects;
     double sum = 0;
-    for (long i = 0; i < subjects.count; i++)
-        sum += task_scores[sms_task_for_subject(task, subjects.indices[i]) - study->tasks];
-    return sum / (double)subjects.count;
+    for (long i = 0; i < tuning->subject_count; i++)
+        sum += task_scores[sms_tryout_of(tuning, rival, i) - study->tasks];
+    return sum / (double)tuning->subject_count;
 }
 
 long sms_tuning_choose(const sms_study *study, const sms_tuning *tuning,

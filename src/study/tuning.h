@@ -1,4 +1,4 @@
-/* Choosing a point on some subjects, so that the others can be scored fairly. */
+/* Choosing a point on some subjects, slices or frames, so that the others can be scored fairly. */
 #ifndef SMS_STUDY_TUNING_H
 #define SMS_STUDY_TUNING_H
 

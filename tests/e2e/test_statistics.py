@@ -129,31 +129,31 @@ def test_too_few_subjects_get_a_note(tmp_path):
         (means(results, "a", "ser_db") - means(results, "b", "ser_db")).mean())
 
 
-def test_tuning_subjects_sweeps_and_regions(tmp_path):
+def test_tuning_subjects_and_sweeps(tmp_path):
     study = study_of(tmp_path, range(7))
     swept = {"method": "zero-filled", "acquisition": "swept", "save": []}
     study["acquisitions"]["swept"] = {"multiband": 1, "sampling": {
         "pattern": "random", "lines": {"sweep": [2, 3, 4, 5, 6, 7] * 6}}}
     study["acquisitions"]["half"].pop("calibration")
     study["experiments"] = {
-        "wide": swept, "boxed": {**EXPERIMENTS["b"], "region": {"phase": [2, 9]}},
+        "wide": swept, "plain": EXPERIMENTS["b"],
         "tuned": {"acquisition": "half", "method": "sense", "tikhonov": {"sweep": [1, 1e-2]},
                   "tuning": {"subjects": [0, 3]}}}
     results = run(tmp_path, study)
     row, = results.table("paired", metric="ser_db")
     assert row["subjects"] == 5 and row["versus"] == b"tuned"
-    assert row["note"] == b"sweeps are left out; not scored on one basis"
-    assert row["difference"] == pytest.approx((means(results, "boxed", "ser_db")[[1, 2, 4, 5, 6]]
+    assert row["note"] == b"sweeps are left out"
+    assert row["difference"] == pytest.approx((means(results, "plain", "ser_db")[[1, 2, 4, 5, 6]]
                                                - means(results, "tuned", "ser_db")).mean())
     study["experiments"].pop("tuned")
     assert b"under 'comparisons'" in resume(tmp_path, study).table("anova")["note"][0]
 
-    study["comparisons"] = {"two": ["wide/1", "boxed"], "three": ["wide/0", "wide/1", "wide/2"]}
+    study["comparisons"] = {"two": ["wide/1", "plain"], "three": ["wide/0", "wide/1", "wide/2"]}
     rows = resume(tmp_path, study).table("paired", metric="ssim")
     assert [(row["comparison"], row["point"], row["versus_point"]) for row in rows] == [
         (b"two", 1, 0), (b"three", 0, 1), (b"three", 0, 2), (b"three", 1, 2)]
-    for members, message in [(["wide/0", "boxes"], "did you mean 'boxed'"), (["wide"], "has 36"),
-                             (["wide/36", "boxed"], "count from 0 to 35"), ("boxed", "has 1;")]:
+    for members, message in [(["wide/0", "plane"], "did you mean 'plain'"), (["wide"], "has 36"),
+                             (["wide/36", "plain"], "count from 0 to 35"), ("plain", "has 1;")]:
         path = write_study(tmp_path, {**study, "comparisons": {"c": members}})
         error = smslab("check", path, status=2).stderr
         assert message in error and "study.yaml:1:" in error

@@ -1,6 +1,7 @@
 #include "support.h"
 
 #include "core/files.h"
+#include "core/log.h"
 #include "core/memo.h"
 #include "core/text.h"
 
@@ -94,8 +95,25 @@ TEST(a_memo_forgets_what_was_used_longest_ago) {
     sms_memo_clear(&memo);
 }
 
+TEST(the_innermost_listener_keeps_each_warning_once) {
+    sms_listener outer, inner;
+    sms_warnings of_outer = "earlier\n", of_inner = NULL;
+    sms_listen_quietly(&outer);
+    sms_warn("twice");
+    sms_listen(&inner);
+    sms_warn("two\nlines");
+    sms_warn("twice");
+    assert_int_equal(sms_keep_heard(&inner, SMS_BAD_INPUT, arena, &of_inner), SMS_BAD_INPUT);
+    sms_warn("twice");
+    sms_warn("earlier");
+    OK(sms_keep_heard(&outer, SMS_OK, arena, &of_outer));
+    assert_string_equal(of_inner, "two lines\ntwice\n");
+    assert_string_equal(of_outer, "earlier\ntwice\n");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        CASE(the_innermost_listener_keeps_each_warning_once),
         CASE(a_memo_forgets_what_was_used_longest_ago),
         CASE(arena_releases_in_reverse_down_to_its_mark),
         CASE(arena_aligns_and_refuses_impossible_sizes),
