@@ -32,11 +32,13 @@ bool sms_setup_gives(const sms_point *point, const sms_setup *setup, sms_output 
 
 static void warn_of_saves(const sms_point *point, const sms_setup *setup) {
     const sms_node *saves = sms_node_find(point->node, "save");
+    long absent = 0;
     for (sms_output output = 0; output < SMS_OUTPUT_COUNT; output++)
-        if (!sms_setup_gives(point, setup, output) && lists(saves, sms_output_names[output]))
-            sms_warn(
-                "experiment '%s' has no '%s' to save with %s on this scan; remove it from 'save'",
-                point->experiment, sms_output_names[output], point->recipe.method->name);
+        absent += !sms_setup_gives(point, setup, output) && lists(saves, sms_output_names[output]);
+    if (absent > 0 && absent == sms_item_count(saves))
+        sms_warn("%s has none of the arrays that experiment '%s' asks to 'save' on this scan; list "
+                 "others, such as image",
+                 point->recipe.method->name, point->experiment);
 }
 
 static void warn_of_acquisition(const sms_acquisition_variant *variant) {

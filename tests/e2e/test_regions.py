@@ -176,8 +176,8 @@ def test_tuning_does_not_rank_regions_or_references(tmp_path, key, acquisition, 
 
 
 @pytest.mark.parametrize("message, acquisition, experiment", [
-    ("no 'maps' to save", {}, {"save": ["maps"]}),
-    ("no 'calibration' to save", {"calibration": {"source": "none"}}, {"save": ["calibration"]}),
+    ("none of the arrays", {}, {"save": ["maps"]}),
+    ("none of the arrays", {"calibration": {"source": "none"}}, {"save": ["calibration"]}),
     ("'lines' do nothing", {"calibration": {"source": "none", "lines": 8}}, {}),
     ("despite 'suppressed: false'",
      {"multiband": 1, "suppression": True, "sampling": {},
