@@ -114,6 +114,7 @@ static sms_status add_figure(sms_arena *arena, const sheet *self, bool is_one_sl
                        " Below them, each one's difference from its own reference, on 1/%d of that "
                        "window, with its SER.",
                        ERROR_GAIN);
+    sms_caption_bases(self->has_errors && self->report->findings->has_several_bases, &figure);
     if (frames > 1)
         sms_phrase_add(&figure.caption,
                        " The slider has %ld of %ld frames, and the file has frame %ld.", frames,

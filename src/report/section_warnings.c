@@ -3,10 +3,11 @@
 #include "report/table_query.h"
 #include "run/key_index.h"
 
+#include <ctype.h>
 #include <string.h>
 
 enum {
-    MOST_MESSAGES = 8,
+    MOST_KINDS = 8,
     MOST_NAMED = 4
 };
 
@@ -30,41 +31,58 @@ static sms_phrase name_topic(const sms_stored_table *warnings, long row) {
     return name;
 }
 
-/* Once for all the rows that have the message of this one, which is their first. */
-static void add_message(sms_page *page, const sms_stored_table *warnings, long first) {
-    const sms_column *messages = sms_table_column(warnings, "message");
-    const char *message = sms_cell_text(messages, first);
-    sms_phrase names = {{0}};
-    long count = 0;
-    for (long row = first; row < warnings->rows; row++)
-        if (strcmp(sms_cell_text(messages, row), message) == 0 && count++ < MOST_NAMED)
-            sms_phrase_add(&names, "%s%s", count > 1 ? ", " : "", name_topic(warnings, row).text);
-    if (count > MOST_NAMED)
-        sms_phrase_add(&names, " and %ld more", count - MOST_NAMED);
-    sms_page_element(page, warning, "Warning%s%s: %s.", *names.text ? " for " : "", names.text,
-                     message);
+/* Messages that differ only in their numbers are of one kind. */
+static sms_key kind_of(const char *message) {
+    char words[SMS_MESSAGE_BYTES];
+    size_t length = 0;
+    for (; *message && length < sizeof words; message++)
+        if (!isdigit((unsigned char)*message) && *message != '.')
+            words[length++] = *message;
+    return sms_key_with_bytes(sms_key_named("warning"), words, length);
+}
+
+typedef struct kind {
+    const char *message; /* its first */
+    sms_phrase names;
+    long count;
+    bool varies;
+} kind;
+
+static void add_kind(sms_page *page, kind self) {
+    if (self.count > MOST_NAMED)
+        sms_phrase_add(&self.names, " and %ld more", self.count - MOST_NAMED);
+    sms_page_element(page, warning, "Warning%s%s: %s.%s", *self.names.text ? " for " : "",
+                     self.names.text, self.message,
+                     self.varies ? " These numbers are those of the first." : "");
 }
 
 static sms_status add_kept(sms_arena *arena, sms_page *page, const sms_stored_table *warnings) {
-    const sms_column *messages = sms_table_column(warnings, "message");
-    sms_key_index seen;
+    kind kinds[MOST_KINDS] = {{0}};
+    sms_key_index places;
     sms_phrase title = {{0}};
     long count = 0;
-    SMS_TRY(sms_key_index_create(arena, warnings->rows, &seen));
+    SMS_TRY(sms_key_index_create(arena, warnings->rows, &places));
     for (long row = 0; row < warnings->rows; row++) {
-        long *is_seen = sms_key_index_at(&seen, sms_key_named(sms_cell_text(messages, row)));
-        if (!*is_seen && count++ < MOST_MESSAGES)
-            add_message(page, warnings, row);
-        *is_seen = 1;
+        const char *message = sms_text_at(warnings, "message", row);
+        long *place = sms_key_index_at(&places, kind_of(message));
+        *place = *place ? *place : ++count;
+        if (*place > MOST_KINDS)
+            continue;
+        kind *own = &kinds[*place - 1];
+        own->message = own->message ? own->message : message;
+        own->varies |= strcmp(own->message, message) != 0;
+        if (own->count++ < MOST_NAMED)
+            sms_phrase_add(&own->names, "%s%s", *own->names.text ? ", " : "",
+                           name_topic(warnings, row).text);
     }
-    if (count > MOST_MESSAGES)
-        sms_phrase_add(&title, "%ld more kinds of warning are in this list of all %ld",
-                       count - MOST_MESSAGES, warnings->rows);
-    else
-        sms_phrase_add(&title, "All %ld warnings, one by one", warnings->rows);
-    return count > MOST_MESSAGES || warnings->rows > MOST_NAMED
-               ? sms_page_table(arena, page, "warnings", title.text, warnings, false)
-               : SMS_OK;
+    for (long i = 0; i < sms_min(count, MOST_KINDS); i++)
+        add_kind(page, kinds[i]);
+    if (warnings->rows == sms_min(count, MOST_KINDS))
+        return SMS_OK;
+    sms_phrase_add(&title, "All %ld warnings, one by one", warnings->rows);
+    if (count > MOST_KINDS)
+        sms_phrase_add(&title, ", with %ld kinds that are not shown above", count - MOST_KINDS);
+    return sms_page_table(arena, page, "warnings", title.text, warnings, false);
 }
 
 /* A file from an earlier version kept no warnings, but its tables show two kinds. */

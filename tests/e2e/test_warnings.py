@@ -82,6 +82,7 @@ def test_the_report_starts_with_them(results):
     page = browser.inspect(results.folder)
     top = page["text"].split("Dataset d:")[0]
     assert f"d/0/{NAME}/0" in top and "and 20 more: fov_factor 1.3" in top
+    assert top.count("Warning for d/0/" + NAME) == 1 and "and 8 more: the solver" in top
     assert all(message.decode() in top for message in results.table("warnings")["message"])
     assert "<b>&slow" not in (results.folder / "report.html").read_text()
     assert not page["is_too_wide"] and not page["errors"]
