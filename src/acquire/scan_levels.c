@@ -1,22 +1,17 @@
 #include "acquire/scan_levels.h"
 
-#include "acquire/phase_cycling.h"
+#include "acquire/scan_noise.h"
 #include "numeric/fft.h"
-#include "numeric/noise_floor.h"
+#include "numeric/quantile.h"
 #include "numeric/team.h"
 #include "numeric/vector.h"
-
 #include <stdio.h>
 #include <stdlib.h>
+
 enum {
     MEASURED_FRAMES = 3,
-    OUTER_LINES = 24,
-    LEAST_CALIBRATION_LINES = 6
+    COARSE_PIXELS = 32
 };
-
-/* The acquired lines overstate the noise by less than this. A calibration scan that shows still
- * less was stored at another gain. */
-static const double widest_gap = 3;
 
 /* Of the signal's root mean square. Floats cannot tell any fainter noise from rounding. */
 static const double faintest_noise = 1e-4;
@@ -24,19 +19,15 @@ static const double faintest_noise = 1e-4;
 /* Of the noise's power. Any less signal is lost in the error of subtracting that. */
 static const double least_signal = 0.05;
 
-/* Of a chest, for a scan with no calibration data to show its own. */
-static const double usual_crest = 4;
+/* How far a line informs its neighbours through smooth coils, in lines of one slice's FOV. */
+static const double coil_reach = 0.7;
 
-/* A few of the acquired frames. */
-typedef struct scan_sample {
-    long count;
-    const long *frames;
-    const cfloat *acquired; /* as in a batch: [item][readout][coil][line] */
-} scan_sample;
+/* Of the mean power. Darker pixels are air or lung. */
+static const double darkest_tissue = 0.3;
 
 /* Frames from the middles of equal parts of the series. */
 static sms_status acquire_frames(sms_arena *arena, const sms_scanner *scanner,
-                                 scan_sample *sample) {
+                                 sms_scan_sample *sample) {
     const sms_protocol *protocol = scanner->protocol;
     const long samples = sms_grid_samples(protocol), frames = protocol->shape.frames;
     const long count = sms_min(MEASURED_FRAMES, frames);
@@ -44,7 +35,7 @@ static sms_status acquire_frames(sms_arena *arena, const sms_scanner *scanner,
     cfloat *acquired, *planes;
     SMS_NEW(arena, numbers, count);
     SMS_NEW(arena, acquired, count * samples);
-    *sample = (scan_sample){count, numbers, acquired};
+    *sample = (sms_scan_sample){count, numbers, acquired};
     const sms_mark mark = sms_arena_mark(arena);
     SMS_NEW(arena, planes, sms_group_samples(protocol));
     for (long i = 0; i < count; i++) {
@@ -57,157 +48,131 @@ static sms_status acquire_frames(sms_arena *arena, const sms_scanner *scanner,
     return sms_team_is_together() ? sms_team_sum(acquired, count * samples) : SMS_OK;
 }
 
-/* From the lines that lie furthest out, each taken alone. */
-static sms_status noise_in_lines(sms_arena *arena, const sms_protocol *protocol, scan_sample sample,
-                                 double *level) {
-    const long lines = protocol->encoding.lines, readout = protocol->shape.matrix.readout;
-    const long rows = readout * protocol->shape.coils;
-    long places[OUTER_LINES], count = 0;
-    for (long turn = 0; turn < lines * sample.count && count < OUTER_LINES; turn++) {
-        const long item = turn % sample.count, inward = turn / sample.count;
-        const long line = inward % 2 ? lines - 1 - inward / 2 : inward / 2;
-        if (2 * inward > lines && count > 0)
-            break;
-        if (sms_mask_row(&protocol->mask, sample.frames[item])[line])
-            places[count++] = item * rows * lines + line;
-    }
-    return sms_noise_floor_of_lines(arena, (sms_rows){sample.acquired, lines},
-                                    (sms_size){readout, count}, protocol->shape.coils, places, 0,
-                                    level);
-}
-
-/* The variance of a calibration sample's noise, over that of an acquired one. */
-static double calibration_variance(const sms_protocol *protocol, long lines) {
-    if (protocol->calibration.source == SMS_SEPARATE)
-        return 1 / sms_noise_sources(protocol);
-    /* A line is the mean of the frames of each pulse, and then of the pulses. */
-    const sms_mask *mask = &protocol->mask;
-    const long first = sms_centred_start(mask->lines, lines), pulses = sms_pulse_count(protocol);
-    double variance = 0;
-    for (long i = 0; i < lines * pulses; i++) {
-        long repeats = 0;
-        for (long frame = i % pulses; frame < mask->frames; frame += pulses)
-            repeats += sms_mask_row(mask, frame)[first + i / pulses];
-        variance += 1 / (double)(sms_max(1, repeats) * lines * pulses * pulses);
-    }
-    return variance;
-}
-
-static sms_block middle_block(const sms_protocol *protocol, const sms_calibration *calibration) {
-    return calibration->slices ? calibration->slices[protocol->encoding.multiband / 2]
-                               : calibration->grid;
-}
-
-static sms_status noise_in_calibration(sms_arena *arena, const sms_protocol *protocol,
-                                       const sms_calibration *calibration, double *level) {
-    const sms_encoding *encoding = &protocol->encoding;
-    const sms_block block = middle_block(protocol, calibration);
-    SMS_TRY(
-        sms_noise_floor(arena, block, calibration->slices ? 1 : sms_fov_factor(encoding), level));
-    *level /= sqrt(calibration_variance(protocol, block.size.phase));
-    return SMS_OK;
-}
-
-static sms_status measure_noise(sms_arena *arena, const sms_protocol *protocol,
-                                const sms_calibration *calibration, scan_sample sample,
-                                double *level) {
-    double calibrated = INFINITY;
-    SMS_TRY(noise_in_lines(arena, protocol, sample, level));
-    if (protocol->calibration.lines >= LEAST_CALIBRATION_LINES)
-        SMS_TRY(noise_in_calibration(arena, protocol, calibration, &calibrated));
-    const bool may_differ =
-        protocol->is_prospective && protocol->calibration.source == SMS_SEPARATE;
-    if (!may_differ || widest_gap * calibrated > *level)
-        *level = fmin(*level, calibrated);
-    return SMS_OK;
-}
-
-/* The mean power of each line of [row][line]. */
-static sms_status line_powers(sms_arena *arena, const cfloat *samples, long rows, long lines,
-                              double **powers) {
-    SMS_NEW(arena, *powers, lines);
+/* Adds the mean power of each line of [row][line]. */
+static void add_line_powers(const cfloat *samples, long rows, long lines, double *powers) {
     for (long row = 0; row < rows; row++, samples += lines)
         for (long line = 0; line < lines; line++)
-            (*powers)[line] += sms_power(samples[line]);
-    for (long line = 0; line < lines; line++)
-        (*powers)[line] /= (double)rows;
-    return SMS_OK;
+            powers[line] += sms_power(samples[line]) / (double)rows;
 }
 
-/* The lines that an acquired one stands for: itself, and half of the gap to each side. */
-static double span_of(const uint8_t *acquired, long lines, long line) {
-    long before = line - 1, after = line + 1;
-    while (before >= 0 && !acquired[before])
-        before--;
-    while (after < lines && !acquired[after])
-        after++;
-    /* What lies past the last line is left out, as partial Fourier is no gap to fill. */
-    const long below = line - before, above = after - line;
-    return before < 0       ? (double)above
-           : after == lines ? (double)below
-                            : (double)(below + above) / 2;
+/* A line that no frame has lies between its neighbours, or is like the last one. */
+static void interpolate(const double *repeats, long lines, double *powers) {
+    for (long line = 0, last = -1; line <= lines; line++) {
+        if (line < lines && repeats[line] == 0)
+            continue;
+        const double from = powers[last < 0 ? line : last], to = powers[line < lines ? line : last];
+        for (long at = last + 1; at < line; at++)
+            powers[at] = from + (to - from) * (double)(at - last) / (double)(line - last);
+        last = line;
+    }
 }
 
-typedef struct weighted_mean {
-    double sum, weight;
-} weighted_mean;
-
-static void include(weighted_mean *mean, double value, double weight) {
-    mean->sum += weight * value;
-    mean->weight += weight;
-}
-
-static sms_status measure_signal(sms_arena *arena, const sms_protocol *protocol, sms_block grid,
-                                 scan_sample sample, sms_scan_levels *levels) {
+/* The power of every line of the grid. The central ones differ too much to interpolate, so they
+ * follow the calibration data, at the scan's own scale. */
+static sms_status find_spectrum(sms_arena *arena, const sms_protocol *protocol, sms_block grid,
+                                sms_scan_sample sample, double *powers) {
     const long lines = protocol->encoding.lines, rows = sms_grid_samples(protocol) / lines;
     const long first = sms_centred_start(lines, grid.size.phase);
-    const double crowding =
-        (double)protocol->encoding.multiband / sms_fov_factor(&protocol->encoding);
-    double *powers, *calibrated, whole = 0, in_calibration = 0, seen_in_calibration = 0;
-    weighted_mean in_gaps = {0};
-    SMS_TRY(line_powers(arena, grid.data, grid.data ? rows : 0, grid.size.phase, &calibrated));
+    double *repeats, *calibrated, in_scan = 0, in_calibration = 0;
+    SMS_NEW(arena, repeats, lines);
+    SMS_NEW(arena, calibrated, lines);
+    add_line_powers(grid.data, grid.data ? rows : 0, grid.size.phase, calibrated + first);
     for (long item = 0; item < sample.count; item++) {
-        const uint8_t *acquired = sms_mask_row(&protocol->mask, sample.frames[item]);
-        SMS_TRY(line_powers(arena, sample.acquired + item * rows * lines, rows, lines, &powers));
-        for (long line = 0; line < lines; line++) {
-            const double span = acquired[line] ? span_of(acquired, lines, line) : 0;
-            whole += span * powers[line] / (double)(lines * sample.count);
-            if (acquired[line])
-                include(&in_gaps, powers[line], pow(fmax(span * crowding - 1, 1e-3), 3));
-            if (line >= first && line < first + grid.size.phase) {
-                in_calibration += calibrated[line - first];
-                seen_in_calibration += span * calibrated[line - first];
-            }
-        }
+        add_line_powers(sample.acquired + item * rows * lines, rows, lines, powers);
+        for (long line = 0; line < lines; line++)
+            repeats[line] += sms_mask_row(&protocol->mask, sample.frames[item])[line];
     }
-    /* Much depends on whether a mask meets the brightest lines, and the calibration data tell. */
-    const double correction = seen_in_calibration > 0 ? in_calibration / seen_in_calibration : 1;
-    levels->noise = fmax(levels->noise, faintest_noise * sqrt(whole));
-    const double noise = levels->noise * levels->noise, least = least_signal * noise;
-    const double signal = fmax(whole - noise, least);
-    levels->noise_ratio = noise > 0 ? noise / (correction * signal) : 1;
-    levels->gap_ratio =
-        noise > 0 ? fmax(1, signal / fmax(in_gaps.sum / in_gaps.weight - noise, least)) : 1;
+    for (long line = 0; line < lines; line++) {
+        in_scan += calibrated[line] > 0 ? powers[line] : 0;
+        in_calibration += repeats[line] * calibrated[line];
+        powers[line] /= fmax(repeats[line], 1);
+    }
+    interpolate(repeats, lines, powers);
+    for (long line = first; in_calibration > 0 && line < first + grid.size.phase; line++)
+        powers[line] = calibrated[line] * in_scan / in_calibration;
     return SMS_OK;
 }
 
-static sms_status measure_crest(sms_arena *arena, sms_block block, double *crest) {
-    const long pixels = block.size.readout * block.size.phase;
-    cfloat *images;
-    double brightest = 0, mean = 0;
-    SMS_NEW(arena, images, pixels * block.coils);
-    sms_block_copy(block, images);
-    SMS_TRY(sms_fft_centred_2d(arena, SMS_TO_IMAGE, images, block.size, block.coils));
-    for (long i = 0; i < pixels; i++) {
-        const cfloat *pixel =
-            images + i / block.size.phase * block.coils * block.size.phase + i % block.size.phase;
-        double power = 0;
-        for (long coil = 0; coil < block.coils; coil++)
-            power += sms_power(pixel[coil * block.size.phase]);
-        brightest = fmax(brightest, power);
-        mean += power / (double)pixels;
+/* The unknown samples for each acquired one around a line, squared. The coils can supply only so
+ * many, and where they need supply none, the faint rest lets every line count alike. */
+static double difficulty(const sms_protocol *protocol, const uint8_t *acquired, long line) {
+    const sms_encoding *encoding = &protocol->encoding;
+    const double width = coil_reach * sms_fov_factor(encoding);
+    double near = 0, all = 0;
+    for (long other = sms_max(0, line - lround(4 * width));
+         other <= sms_min(encoding->lines - 1, line + lround(4 * width)); other++) {
+        const double weight = exp(-pow((double)(other - line) / width, 2) / 2);
+        near += acquired[other] * weight;
+        all += weight;
     }
-    *crest = mean > 0 ? sqrt(brightest / mean) : *crest;
+    const double density = near / all * sms_fov_factor(encoding) / (double)encoding->multiband;
+    return pow(fmax(1 / fmax(density, 0.5 / (double)protocol->shape.coils) - 1, 1e-3), 2);
+}
+
+static sms_status measure_spectrum(sms_arena *arena, const sms_protocol *protocol, sms_block grid,
+                                   sms_scan_sample sample, sms_scan_levels *levels) {
+    const long lines = protocol->encoding.lines;
+    double *powers, everywhere = 0, in_gaps = 0, weights = 0;
+    SMS_NEW(arena, powers, lines);
+    SMS_TRY(find_spectrum(arena, protocol, grid, sample, powers));
+    for (long line = 0; line < lines; line++) {
+        everywhere += powers[line] / (double)lines;
+        for (long item = 0; item < sample.count; item++) {
+            const double weight =
+                difficulty(protocol, sms_mask_row(&protocol->mask, sample.frames[item]), line);
+            in_gaps += weight * powers[line];
+            weights += weight;
+        }
+    }
+    if (everywhere == 0)
+        return SMS_OK;
+    levels->noise = fmax(levels->noise, faintest_noise * sqrt(everywhere));
+    const double noise = levels->noise * levels->noise;
+    const double signal = fmax(everywhere - noise, least_signal * noise);
+    levels->noise_ratio = noise / signal;
+    levels->gap_ratio = signal / fmax(in_gaps / weights - noise, least_signal * noise);
+    return SMS_OK;
+}
+
+/* From a coarse image, which has little noise. */
+static sms_status measure_image(sms_arena *arena, sms_block block, sms_scan_levels *levels) {
+    const long lines = block.size.phase, pixels = block.size.readout * lines;
+    const long samples = pixels * block.coils;
+    cfloat *images;
+    float *powers;
+    SMS_NEW(arena, images, samples);
+    SMS_NEW(arena, powers, pixels);
+    sms_block_copy(block, images);
+    const double mean = sms_vector_dot(images, images, samples) / (double)pixels;
+    if (mean == 0)
+        return SMS_OK;
+    sms_vector_scale(images, (float)(1 / sqrt(mean)), samples);
+    SMS_TRY(sms_fft_centred_2d(arena, SMS_TO_IMAGE, images, block.size, block.coils));
+    for (long row = 0; row < samples / lines; row++)
+        sms_vector_add_power(powers + row / block.coils * lines, images + row * lines, lines);
+    sms_sort_floats(powers, pixels);
+    long dark = 0;
+    while (dark < pixels - 1 && powers[dark] < darkest_tissue)
+        dark++;
+    levels->tissue = sms_quantile(powers + dark, pixels - dark, 0.5);
+    levels->peak = powers[pixels - 1];
+    return SMS_OK;
+}
+
+static sms_status measure_images(sms_arena *arena, const sms_protocol *protocol,
+                                 const sms_calibration *calibration, sms_scan_levels *levels) {
+    const long count = calibration->slices ? protocol->encoding.multiband : 1;
+    const double factor = calibration->slices ? 1 : sms_fov_factor(&protocol->encoding);
+    const sms_size coarse = {COARSE_PIXELS, lround(factor * COARSE_PIXELS)};
+    double tissue = 0, peak = 0;
+    for (long i = 0; i < count; i++) {
+        const sms_block block = calibration->slices ? calibration->slices[i] : calibration->grid;
+        SMS_TRY(measure_image(arena, sms_block_centre(block, coarse), levels));
+        tissue += levels->tissue / (double)count;
+        peak += levels->peak / (double)count;
+    }
+    levels->tissue = tissue;
+    levels->peak = peak;
     return SMS_OK;
 }
 
@@ -216,16 +181,22 @@ sms_status sms_scan_measure(sms_arena *arena, const sms_scanner *scanner,
     const sms_mark mark = sms_arena_mark(arena);
     const sms_protocol *protocol = scanner->protocol;
     sms_scan_levels *levels = &calibration->levels;
-    scan_sample sample;
+    sms_scan_sample sample;
+    /* What is usual for a chest stands in where the scan shows nothing. */
+    *levels = (sms_scan_levels){.noise_ratio = 1e-2,
+                                .gap_ratio = 1,
+                                .tissue = 1,
+                                .peak = 16,
+                                .slices_per_coil = (double)protocol->encoding.multiband /
+                                                   (double)protocol->shape.coils};
     SMS_TRY(acquire_frames(arena, scanner, &sample));
-    SMS_TRY(measure_noise(arena, protocol, calibration, sample, &levels->noise));
-    SMS_TRY(measure_signal(arena, protocol, calibration->grid, sample, levels));
-    levels->crest = usual_crest;
+    SMS_TRY(sms_scan_noise_level(arena, protocol, calibration, sample, &levels->noise));
+    SMS_TRY(measure_spectrum(arena, protocol, calibration->grid, sample, levels));
     if (calibration->grid.data)
-        SMS_TRY(measure_crest(arena, middle_block(protocol, calibration), &levels->crest));
+        SMS_TRY(measure_images(arena, protocol, calibration, levels));
     sms_arena_release(arena, mark);
     if (getenv("LEVELS"))
-        fprintf(stderr, "LEVELS %g %g %g %g\n", levels->noise, levels->noise_ratio,
-                levels->gap_ratio, levels->crest);
+        fprintf(stderr, "LEVELS %g %g %g %g %g\n", levels->noise, levels->noise_ratio,
+                levels->gap_ratio, levels->tissue, levels->peak);
     return SMS_OK;
 }

@@ -19,7 +19,7 @@ static const sms_parameter parameters[] = {
     {SMS_PARAMETER(grappa_settings, kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),
      .automatic = "[5, 4], with 2 more lines for each extra FOV",
      .help = "readout samples and acquired lines that each estimate uses"},
-    {SMS_PARAMETER(grappa_settings, tikhonov, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1e3),
+    {SMS_PARAMETER(grappa_settings, tikhonov, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(0, 1e3),
      .help = "regularises the fit, relative to the mean of its diagonal"},
     {0}};
 
@@ -37,6 +37,10 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         sms_kernel_check_extent(protocol, "grappa", request, *kernel, true);
     needs->noise_bytes = sms_lattice_noise_bytes(protocol, (sms_size){1, 1}, *kernel);
     return SMS_OK;
+}
+
+static void suggest(void *settings, const sms_scan_levels *levels) {
+    ((grappa_settings *)settings)->tikhonov = sms_balance_fit(levels, 1.3);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
@@ -88,6 +92,7 @@ const sms_method sms_grappa = {.name = "grappa",
                                .parameters = parameters,
                                .settings_size = sizeof(grappa_settings),
                                .plan = plan,
+                               .suggest = suggest,
                                .prepare = prepare,
                                .apply = apply,
                                .exact_noise = exact_noise};

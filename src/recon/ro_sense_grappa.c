@@ -21,7 +21,7 @@ typedef struct wide_grappa {
 static const sms_parameter parameters[] = {
     {SMS_PARAMETER(wide_grappa_settings, kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),
      .automatic = "[6, 6]", .help = "acquired readout samples and lines that each estimate uses"},
-    {SMS_PARAMETER(wide_grappa_settings, tikhonov, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1e3),
+    {SMS_PARAMETER(wide_grappa_settings, tikhonov, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(0, 1e3),
      .help = "regularises the fit, relative to the mean of its diagonal"},
     {0}};
 
@@ -36,6 +36,10 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     if (request.region.readout < 1)
         return SMS_REFUSE("method", "ro-sense-grappa needs two readout samples; use slice-grappa");
     return sms_kernel_settle(request, &((wide_grappa_settings *)settings)->kernel, needs);
+}
+
+static void suggest(void *settings, const sms_scan_levels *levels) {
+    ((wide_grappa_settings *)settings)->tikhonov = sms_balance_fit(levels, 2.5);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
@@ -156,5 +160,6 @@ const sms_method sms_ro_sense_grappa = {
     .parameters = parameters,
     .settings_size = sizeof(wide_grappa_settings),
     .plan = plan,
+    .suggest = suggest,
     .prepare = prepare,
     .apply = apply};

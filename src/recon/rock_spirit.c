@@ -3,7 +3,8 @@
 #include "recon/concatenation.h"
 #include "recon/self_consistency.h"
 
-static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7 x multiband, 7]", 1e-3), {0}};
+static const sms_parameter parameters[] = {
+    SMS_SPIRIT_PARAMETERS("[7 x multiband, 7]", SMS_FROM_SCAN), {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
     const long multiband = protocol->encoding.multiband;
@@ -15,6 +16,10 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     needs->frame_bytes =
         sms_sample_bytes(needs->is_regularized * (double)sms_group_samples(protocol));
     return sms_kernel_settle(request, &chosen->kernel, needs);
+}
+
+static void suggest(void *settings, const sms_scan_levels *levels) {
+    ((sms_spirit_settings *)settings)->damping = sms_balance_images(levels, 0.5, 2.5e-5);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
@@ -63,6 +68,7 @@ const sms_method sms_rock_spirit = {.name = "rock-spirit",
                                     .parameters = parameters,
                                     .settings_size = sizeof(sms_spirit_settings),
                                     .plan = plan,
+                                    .suggest = suggest,
                                     .prepare = prepare,
                                     .apply = apply,
                                     .start = start,

@@ -28,12 +28,13 @@ typedef struct sms_spirit_settings {
      SMS_RANGE(1, 1e6), .help = "the most conjugate gradient steps for a column"},                 \
     {SMS_PARAMETER(owner, tolerance, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1),                \
      .help = "the relative residual to stop at"}
-#define SMS_SPIRIT_PARAMETERS(usual_kernel, usual_damping)                                         \
+/* The rest is the default of the damping. */
+#define SMS_SPIRIT_PARAMETERS(usual_kernel, ...)                                                   \
     {SMS_SPIRIT_PARAMETER(kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),                         \
      .automatic = (usual_kernel), .help = "the grid samples that predict their centre"},           \
     {SMS_SPIRIT_PARAMETER(tikhonov, SMS_REAL), SMS_DEFAULT(1e-2), SMS_RANGE(0, 1e3),               \
      .help = "regularises the fit, relative to the mean of its diagonal"},                         \
-    {SMS_SPIRIT_PARAMETER(damping, SMS_REAL), SMS_DEFAULT(usual_damping), SMS_RANGE(0, 1e3),       \
+    {SMS_SPIRIT_PARAMETER(damping, SMS_REAL), __VA_ARGS__, SMS_RANGE(0, 1e3),                      \
      .help = "weighs the energy of the estimated samples against their inconsistency"},            \
     SMS_SPIRIT_STOPPING(sms_spirit_settings)
 /* clang-format on */

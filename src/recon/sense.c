@@ -32,7 +32,7 @@ static const char *const solvers[] = {"auto", "direct", "cg", NULL};
 #define PARAMETER(member, kind) SMS_PARAMETER(sms_sense_settings, member, kind)
 static const sms_parameter parameters[] = {
     SMS_MAP_SOURCE_PARAMETER(sms_sense_settings),
-    {PARAMETER(tikhonov, SMS_REAL), SMS_DEFAULT(3.5e-3), SMS_RANGE(0, 1e3),
+    {PARAMETER(tikhonov, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(0, 1e3),
      .help = "lambda, with maps of unit norm"},
     {PARAMETER(solver, SMS_CHOICE), .choices = solvers,
      .help = "auto takes the one with less work, or cg if iterations are given"},
@@ -78,6 +78,11 @@ sms_status sms_sense_maps(sms_arena *arena, const sms_espirit_settings *espirit,
                                            "maps_threshold, or use more calibration lines");
     *maps = estimated;
     return SMS_OK;
+}
+
+static void suggest(void *settings, const sms_scan_levels *levels) {
+    ((sms_sense_settings *)settings)->tikhonov =
+        fmax(sms_balance_images(levels, 1.5, 5e-4), SMS_LEAST_TIKHONOV_IN_FLOATS);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
@@ -259,6 +264,7 @@ const sms_method sms_sense = {.name = "sense",
                               .parameters = parameters,
                               .settings_size = sizeof(sms_sense_settings),
                               .plan = sms_sense_plan,
+                              .suggest = suggest,
                               .prepare = prepare,
                               .apply = apply,
                               .start = start,

@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-/* Below this the matrix is too ill-conditioned for floats. */
-static const double least_tikhonov_in_floats = 1e-4;
 /* A squared pivot this small is rounding error; maps of unit norm give a diagonal near 1. */
 static const double least_pivot = 1e-11;
 static const double tikhonov_when_singular = 1e-4;
@@ -22,13 +20,17 @@ struct sms_sense_direct {
     long last_column;
 };
 
+static bool needs_double(double tikhonov) {
+    return tikhonov != SMS_AUTOMATIC && tikhonov < SMS_LEAST_TIKHONOV_IN_FLOATS;
+}
+
 static long factor_bytes(bool in_double, long order) {
     return in_double ? order * order * (long)sizeof(cdouble)
                      : sms_panels_size(order) * (long)sizeof(sms_lanes);
 }
 
 double sms_sense_direct_bytes(const sms_protocol *protocol, double tikhonov, bool keep_factors) {
-    return (double)factor_bytes(tikhonov < least_tikhonov_in_floats, sms_column_pixels(protocol)) *
+    return (double)factor_bytes(needs_double(tikhonov), sms_column_pixels(protocol)) *
            (keep_factors ? (double)protocol->shape.matrix.readout : 1);
 }
 
@@ -41,9 +43,8 @@ sms_status sms_sense_direct_create(sms_arena *arena, const sms_protocol *protoco
                                    sms_sense_direct **solver) {
     sms_sense_direct *self;
     SMS_NEW(arena, self, 1);
-    *self = (sms_sense_direct){.tikhonov = tikhonov,
-                               .in_double = tikhonov < least_tikhonov_in_floats,
-                               .keep_factors = keep_factors};
+    *self = (sms_sense_direct){
+        .tikhonov = tikhonov, .in_double = needs_double(tikhonov), .keep_factors = keep_factors};
     *solver = self;
     SMS_TRY(sms_arena_defer(arena, free_storage, self));
     SMS_NEW(arena, self->factors, protocol->shape.matrix.readout);

@@ -5,6 +5,9 @@
 #include "acquire/protocol.h"
 #include "core/lanes.h"
 
+/* Below this the matrix is too ill-conditioned for floats. An automatic value never is. */
+#define SMS_LEAST_TIKHONOV_IN_FLOATS 1e-4
+
 typedef struct sms_sense_direct sms_sense_direct;
 
 /* With `keep_factors`, each column's factors last until the mask changes. */

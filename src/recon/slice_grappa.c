@@ -21,7 +21,7 @@ static const sms_parameter parameters[] = {
      .help = "readout samples and acquired lines that separate the slices"},
     {PARAMETER(inplane_kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL), .automatic = "[5, 4]",
      .help = "the same for the in-plane GRAPPA that follows"},
-    {PARAMETER(tikhonov, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1e3),
+    {PARAMETER(tikhonov, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(0, 1e3),
      .help = "regularises both fits, relative to the mean of their diagonals"},
     {0}};
 
@@ -48,6 +48,14 @@ sms_status sms_slice_grappa_plan(sms_slice_grappa_settings *chosen, const char *
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
     return sms_slice_grappa_plan(settings, "kernel", protocol, needs);
+}
+
+static void suggest_plain(void *settings, const sms_scan_levels *levels) {
+    ((sms_slice_grappa_settings *)settings)->tikhonov = sms_balance_fit(levels, 0.55);
+}
+
+static void suggest_split(void *settings, const sms_scan_levels *levels) {
+    ((sms_slice_grappa_settings *)settings)->tikhonov = sms_balance_fit(levels, 1.5);
 }
 
 /* Slice-GRAPPA maps the sum of the slices to each slice. The split form maps each slice to itself
@@ -210,11 +218,13 @@ static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_que
 
 const sms_method sms_slice_grappa = {.name = "slice-grappa",
                                      .summary = "separates CAIPI slices with k-space kernels",
+                                     .suggest = suggest_plain,
                                      .prepare = prepare_plain,
                                      SHARED_DECLARATION};
 
 const sms_method sms_split_slice_grappa = {
     .name = "split-slice-grappa",
     .summary = "slice-GRAPPA with kernels that also block the other slices",
+    .suggest = suggest_split,
     .prepare = prepare_split,
     SHARED_DECLARATION};

@@ -22,44 +22,71 @@ typedef struct slice_spirit_settings {
     .name = (key), .type = (kind), .offset = offsetof(slice_spirit_settings, prior.member)
 
 /* clang-format off */
-#define CONSISTENCY_PARAMETERS(usual_damping, usual_weight)                                        \
-    SMS_SPIRIT_PARAMETERS("[7, 7]", usual_damping),                                                \
+#define CONSISTENCY_PARAMETERS(usual_weight, ...)                                                  \
+    SMS_SPIRIT_PARAMETERS("[7, 7]", __VA_ARGS__),                                                  \
     {SMS_PARAMETER(slice_spirit_settings, consistency_weight, SMS_REAL),                           \
      SMS_DEFAULT(usual_weight), SMS_RANGE(1e-6, 1e3),                                              \
      .help = "beta: weighs the inconsistency, and the damping, against the data"},                 \
     {SMS_PARAMETER(slice_spirit_settings, solver, SMS_CHOICE), .choices = solvers,                 \
      .help = "cg is the papers' plain conjugate gradients, from zero"}
-#define PRIOR_PARAMETERS(usual_weight)                                                             \
-    {SMS_PARAMETER(slice_spirit_settings, prior_weight, SMS_REAL), SMS_DEFAULT(usual_weight),      \
+#define PRIOR_PARAMETERS                                                                           \
+    {SMS_PARAMETER(slice_spirit_settings, prior_weight, SMS_REAL), SMS_FROM_SCAN,                  \
      SMS_RANGE(0, 1e3), .help = "mu: weighs the distance from GRAPPA's slices against the data"},  \
     {PRIOR_PARAMETER("slice_kernel", kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),              \
      .automatic = "[5, 5]", .help = "the GRAPPA kernel that separates the slices"},                \
     {PRIOR_PARAMETER("inplane_kernel", inplane_kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),    \
      .automatic = "[5, 4]", .help = "that of the in-plane GRAPPA that follows"},                   \
-    {PRIOR_PARAMETER("slice_tikhonov", tikhonov, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1e3),  \
+    {PRIOR_PARAMETER("slice_tikhonov", tikhonov, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(0, 1e3),      \
      .help = "regularises both GRAPPA fits"}
 /* clang-format on */
 
-static const sms_parameter spirit_parameters[] = {CONSISTENCY_PARAMETERS(1e-3, 1), {0}};
+static const sms_parameter spirit_parameters[] = {CONSISTENCY_PARAMETERS(1, SMS_FROM_SCAN), {0}};
 static const sms_parameter grappa_parameters[] = {
-    CONSISTENCY_PARAMETERS(0, 1e-3), PRIOR_PARAMETERS(1e-4), {0}};
+    CONSISTENCY_PARAMETERS(1e-3, SMS_DEFAULT(0)), PRIOR_PARAMETERS, {0}};
 static const sms_parameter cookie_parameters[] = {
-    CONSISTENCY_PARAMETERS(0, 1), PRIOR_PARAMETERS(7.5e-3), {0}};
+    CONSISTENCY_PARAMETERS(1, SMS_DEFAULT(0)), PRIOR_PARAMETERS, {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
     slice_spirit_settings *chosen = settings;
     if (needs->is_regularized && chosen->solver == PLAIN_CG)
         return SMS_REFUSE(
             "solver", "a regulariser needs closer solutions than plain cg gives; remove solver");
-    needs->penalty = 0.01 * chosen->consistency_weight + 2 * chosen->prior_weight;
+    needs->penalty = 0.01 * chosen->consistency_weight + 2 * fmax(chosen->prior_weight, 0);
     return sms_slice_penalty_plan(&chosen->spirit.kernel, chosen->spirit.iterations, protocol,
                                   needs);
 }
 
-static sms_status plan_with_prior(void *settings, const sms_protocol *protocol, sms_needs *needs) {
-    SMS_TRY(plan(settings, protocol, needs));
-    return sms_slice_grappa_plan(&((slice_spirit_settings *)settings)->prior, "slice_kernel",
-                                 protocol, needs);
+/* A regulariser deals with the noise, and its ADMM is tuned to the papers' own prior. */
+static sms_status plan_with_prior(slice_spirit_settings *chosen, double published_share,
+                                  const sms_protocol *protocol, sms_needs *needs) {
+    if (needs->is_regularized && chosen->prior_weight == SMS_AUTOMATIC)
+        chosen->prior_weight = published_share * chosen->consistency_weight;
+    SMS_TRY(plan(chosen, protocol, needs));
+    return sms_slice_grappa_plan(&chosen->prior, "slice_kernel", protocol, needs);
+}
+
+static sms_status plan_with_plain(void *settings, const sms_protocol *protocol, sms_needs *needs) {
+    return plan_with_prior(settings, 0.1, protocol, needs);
+}
+
+static sms_status plan_with_split(void *settings, const sms_protocol *protocol, sms_needs *needs) {
+    return plan_with_prior(settings, 7.5e-3, protocol, needs);
+}
+
+static void suggest_alone(void *settings, const sms_scan_levels *levels) {
+    ((sms_spirit_settings *)settings)->damping = sms_balance_images(levels, 0.27, 1.1e-4);
+}
+
+static void suggest_with_plain(void *settings, const sms_scan_levels *levels) {
+    slice_spirit_settings *chosen = settings;
+    sms_slice_grappa.suggest(&chosen->prior, levels);
+    chosen->prior_weight = chosen->consistency_weight * sms_balance_images(levels, 9, 2e-3);
+}
+
+static void suggest_with_split(void *settings, const sms_scan_levels *levels) {
+    slice_spirit_settings *chosen = settings;
+    sms_split_slice_grappa.suggest(&chosen->prior, levels);
+    chosen->prior_weight = chosen->consistency_weight * sms_balance_images(levels, 1.4, 3e-3);
 }
 
 static sms_status prepare(sms_arena *arena, const slice_spirit_settings *chosen,
@@ -111,19 +138,22 @@ const sms_method sms_sms_spirit = {
     .summary = "a SPIRiT kernel for each slice, whose sum agrees with the scan",
     .parameters = spirit_parameters,
     .plan = plan,
+    .suggest = suggest_alone,
     .prepare = prepare_alone,
     SHARED_DECLARATION(SMS_ACCEPTS_SMILE)};
 
 const sms_method sms_mb_spirit_grappa = {.name = "mb-spirit-grappa",
                                          .summary = "SMS-SPIRiT, pulled towards slice-GRAPPA",
                                          .parameters = grappa_parameters,
-                                         .plan = plan_with_prior,
+                                         .plan = plan_with_plain,
+                                         .suggest = suggest_with_plain,
                                          .prepare = prepare_with_plain,
                                          SHARED_DECLARATION(SMS_NEEDS_UNIFORM)};
 
 const sms_method sms_sms_cookie = {.name = "sms-cookie",
                                    .summary = "SMS-SPIRiT, pulled towards split slice-GRAPPA",
                                    .parameters = cookie_parameters,
-                                   .plan = plan_with_prior,
+                                   .plan = plan_with_split,
+                                   .suggest = suggest_with_split,
                                    .prepare = prepare_with_split,
                                    SHARED_DECLARATION(SMS_NEEDS_UNIFORM)};

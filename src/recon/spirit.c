@@ -6,7 +6,8 @@ typedef struct spirit {
     const sms_encoder *encoder;
 } spirit;
 
-static const sms_parameter parameters[] = {SMS_SPIRIT_PARAMETERS("[7, 7 x fov_factor]", 2e-3), {0}};
+static const sms_parameter parameters[] = {
+    SMS_SPIRIT_PARAMETERS("[7, 7 x fov_factor]", SMS_FROM_SCAN), {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
     sms_spirit_settings *chosen = settings;
@@ -19,6 +20,10 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     SMS_TRY(sms_kernel_settle(request, &chosen->kernel, needs));
     sms_kernel_check_extent(protocol, "spirit", request, chosen->kernel, true);
     return SMS_OK;
+}
+
+static void suggest(void *settings, const sms_scan_levels *levels) {
+    ((sms_spirit_settings *)settings)->damping = sms_balance_images(levels, 0.38, 8.5e-5);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
@@ -76,6 +81,7 @@ const sms_method sms_spirit = {
     .parameters = parameters,
     .settings_size = sizeof(sms_spirit_settings),
     .plan = plan,
+    .suggest = suggest,
     .prepare = prepare,
     .apply = apply,
     .start = start,
