@@ -13,7 +13,7 @@ typedef struct sms_scan_levels {
     double gap_ratio; /* that power over the signal's power where the mask is sparsest */
     double tissue,
         peak; /* the median and the greatest power of a slice's body, over its image's mean */
-    double slices_per_coil; /* which turns a ratio to a sample's power into one to a pixel's */
+    double pixel_noise_ratio; /* that variance over the mean power of a pixel in all coils */
 } sms_scan_levels;
 
 /* Blocks are central k-space, and have no data where the protocol gives none. */
@@ -24,10 +24,5 @@ typedef struct sms_calibration {
     sms_memo *memo;           /* for work that other points of a sweep share; or NULL */
     sms_scan_levels levels;   /* measured only for a recipe that leaves a value to the scan */
 } sms_calibration;
-
-/* That of the middle slice, or else the grid. */
-static inline sms_block sms_middle_block(const sms_calibration *calibration, long multiband) {
-    return calibration->slices ? calibration->slices[multiband / 2] : calibration->grid;
-}
 
 #endif

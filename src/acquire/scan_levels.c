@@ -5,7 +5,6 @@
 #include "numeric/quantile.h"
 #include "numeric/team.h"
 #include "numeric/vector.h"
-#include <stdio.h>
 #include <stdlib.h>
 
 enum {
@@ -183,20 +182,14 @@ sms_status sms_scan_measure(sms_arena *arena, const sms_scanner *scanner,
     sms_scan_levels *levels = &calibration->levels;
     sms_scan_sample sample;
     /* What is usual for a chest stands in where the scan shows nothing. */
-    *levels = (sms_scan_levels){.noise_ratio = 1e-2,
-                                .gap_ratio = 1,
-                                .tissue = 1,
-                                .peak = 16,
-                                .slices_per_coil = (double)protocol->encoding.multiband /
-                                                   (double)protocol->shape.coils};
+    *levels = (sms_scan_levels){.noise_ratio = 1e-2, .gap_ratio = 1, .tissue = 1, .peak = 16};
     SMS_TRY(acquire_frames(arena, scanner, &sample));
     SMS_TRY(sms_scan_noise_level(arena, protocol, calibration, sample, &levels->noise));
     SMS_TRY(measure_spectrum(arena, protocol, calibration->grid, sample, levels));
+    levels->pixel_noise_ratio =
+        levels->noise_ratio * (double)protocol->encoding.multiband / (double)protocol->shape.coils;
     if (calibration->grid.data)
         SMS_TRY(measure_images(arena, protocol, calibration, levels));
     sms_arena_release(arena, mark);
-    if (getenv("LEVELS"))
-        fprintf(stderr, "LEVELS %g %g %g %g %g\n", levels->noise, levels->noise_ratio,
-                levels->gap_ratio, levels->tissue, levels->peak);
     return SMS_OK;
 }

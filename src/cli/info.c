@@ -38,7 +38,7 @@ static void print_facts(const sms_survey *survey) {
                survey->empty_planes, survey->first_empty.slice, survey->first_empty.frame);
     if (!survey->noise.covariance)
         printf("noise     an SD of about %.3g for a sample, judged from the samples\n",
-               survey->estimated_noise);
+               survey->estimated_noise.level);
     for (long i = 0; i < survey->steps.count; i++)
         if (strcmp(survey->steps.list[i].name, "noise") == 0)
             printf("noise     %s\n", survey->steps.list[i].detail.text);

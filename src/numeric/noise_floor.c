@@ -63,8 +63,8 @@ static sms_size choose_kernel(sms_block strip, long strips, double aspect) {
     }
 }
 
-/* The mean of the lowest run of values that noise alone could give. They come largest first. */
-static double plateau(const double *values, long count) {
+/* From the lowest run of values that noise alone could give. They come largest first. */
+static sms_noise_estimate plateau(const double *values, long count, long positions) {
     while (count > 1 && values[count - 1] <= faintest_share * values[0])
         count--;
     double sum = 0;
@@ -72,10 +72,12 @@ static double plateau(const double *values, long count) {
     while (taken < count &&
            (4 * taken < count || values[count - 1 - taken] * (double)taken < noise_spread * sum))
         sum += values[count - ++taken];
-    return sum / (double)taken;
+    return (sms_noise_estimate){sqrt(fmax(0, sum) / (double)(taken * positions)),
+                                2 * taken > count};
 }
 
-sms_status sms_noise_floor(sms_arena *arena, sms_block block, double aspect, double *level) {
+sms_status sms_noise_floor(sms_arena *arena, sms_block block, double aspect,
+                           sms_noise_estimate *estimate) {
     const sms_mark mark = sms_arena_mark(arena);
     sms_block strips[2];
     const long count = find_strips(block, strips);
@@ -87,14 +89,14 @@ sms_status sms_noise_floor(sms_arena *arena, sms_block block, double aspect, dou
     SMS_NEW(arena, values, order);
     SMS_TRY(sms_patches_gram(arena, strips, count, kernel, gram));
     SMS_TRY(sms_dense_eigenvalues_double(arena, gram, order, values));
-    *level = sqrt(fmax(0, plateau(values, order)) /
-                  (double)count_positions(strips->size, count, kernel));
+    *estimate = plateau(values, order, count_positions(strips->size, count, kernel));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
 sms_status sms_noise_floor_of_lines(sms_arena *arena, sms_rows samples, sms_size size, long coils,
-                                    const long *places, double aspect, double *level) {
+                                    const long *places, double aspect,
+                                    sms_noise_estimate *estimate) {
     const sms_mark mark = sms_arena_mark(arena);
     cfloat *lines;
     SMS_NEW(arena, lines, size.readout * coils * size.phase);
@@ -102,7 +104,7 @@ sms_status sms_noise_floor_of_lines(sms_arena *arena, sms_rows samples, sms_size
         for (long i = 0; i < size.phase; i++)
             lines[row * size.phase + i] = samples.data[row * samples.stride + places[i]];
     SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, lines, 1, size.readout, coils * size.phase));
-    SMS_TRY(sms_noise_floor(arena, sms_block_of(lines, size, coils), aspect, level));
+    SMS_TRY(sms_noise_floor(arena, sms_block_of(lines, size, coils), aspect, estimate));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -18,9 +18,9 @@ static inline double sms_balance_fit(const sms_scan_levels *levels, double gain)
 /* For the energy of images. Noise counts on easier lines too, so the gaps tell less on it. */
 static inline double sms_balance_images(const sms_scan_levels *levels, double gain,
                                         double model_error) {
-    return sms_balance_fit(levels, gain) * levels->slices_per_coil *
-               pow(levels->gap_ratio, 2.0 / 3) +
-           model_error * levels->gap_ratio / levels->tissue;
+    return (gain * levels->pixel_noise_ratio * pow(levels->gap_ratio, 2.0 / 3) +
+            model_error * levels->gap_ratio) /
+           levels->tissue;
 }
 
 #endif

@@ -150,6 +150,8 @@ static sms_status choose(sms_arena *arena, sms_scan_levels levels, sms_reconstru
         return SMS_NO_MEMORY;
     chosen->settings = settings;
     self->recipe = chosen;
+    if (open->regularizer.kind)
+        levels.pixel_noise_ratio *= 0.1;
     if (method->suggest)
         method->suggest(suggested, &levels);
     accept(method->parameters, "", suggested, settings, self->choices);

@@ -38,7 +38,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
 static void suggest(void *settings, const sms_scan_levels *levels) {
     soft_settings *chosen = settings;
     chosen->epsilon = sms_balance_fit(levels, 0.6);
-    chosen->damping = sms_balance_images(levels, 0.11, 3e-5);
+    chosen->damping = sms_balance_images(levels, 0.11, 6e-5);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,

@@ -6,7 +6,6 @@
 #include "data/coil_noise.h"
 #include "data/hdf5_links.h"
 #include "numeric/fft.h"
-#include "numeric/noise_floor.h"
 #include "report/export.h"
 
 #include <string.h>

@@ -3,6 +3,7 @@
 #define SMS_REPORT_SURVEY_H
 
 #include "data/whitening.h"
+#include "numeric/noise_floor.h"
 
 typedef struct sms_survey {
     sms_file_spec spec; /* with the axes that were guessed, if any were */
@@ -10,9 +11,9 @@ typedef struct sms_survey {
     sms_scan scan;
     sms_steps steps;
     sms_scan_noise noise;
-    bool needs_unwhitened;  /* its noise scans cannot whiten it */
-    double estimated_noise; /* from k-space, where there are no noise scans */
-    sms_phrase sampling;    /* of the first slice and encoding */
+    bool needs_unwhitened;              /* its noise scans cannot whiten it */
+    sms_noise_estimate estimated_noise; /* from k-space, where there are no noise scans */
+    sms_phrase sampling;                /* of the first slice and encoding */
     bool is_undersampled, masks_differ;
     long empty_planes;
     sms_plane_id first_empty;

@@ -2,6 +2,8 @@
 #include "run/subject_means.h"
 #include "run/tables.h"
 
+#include <string.h>
+
 static long shown_planes(const sms_results *results, const sms_task *task) {
     const bool is_shown = task->is_scored && sms_task_has_results(results, task);
     return is_shown ? sms_plane_count(task->setup->protocol->shape) : 0;
@@ -86,21 +88,48 @@ static sms_status fill_points(sms_arena *arena, const sms_results *results, sms_
     return SMS_OK;
 }
 
-static void add_parameters(sms_text *json, const sms_parameter *parameters, const void *owner) {
-    for (const sms_parameter *parameter = parameters; parameter->name; parameter++)
-        sms_text_add(json, "%s\"%s\": %s", json->length > 1 ? ", " : "", parameter->name,
-                     sms_parameter_value(parameter, owner).text);
+/* What a task chose from its scan: one value, or a list if its groups of slices differ. */
+static bool add_chosen(sms_text *json, const sms_results *results, const sms_task *task,
+                       const char *name) {
+    const sms_choice *choices = results->choices + task->first_choice;
+    const long count = sms_task_choice_count(task);
+    long first = 0, differing = 0;
+    while (first < count && strcmp(choices[first].name, name) != 0)
+        first++;
+    if (first == count)
+        return false;
+    for (long i = first; i < count; i += SMS_MOST_CHOICES)
+        differing += choices[i].value != choices[first].value;
+    for (long i = first; i < (differing ? count : first + 1); i += SMS_MOST_CHOICES)
+        sms_text_add(json, "%s%s",
+                     i > first   ? ", "
+                     : differing ? "["
+                                 : "",
+                     sms_phrase_number(choices[i].value).text);
+    sms_text_add(json, "%s", differing ? "]" : "");
+    return true;
 }
 
-static void add_recipe(sms_text *json, const sms_recipe *recipe, const sms_protocol *protocol) {
+static void add_parameters(sms_text *json, const sms_results *results, const sms_task *task,
+                           const sms_parameter *parameters, const void *owner) {
+    for (const sms_parameter *parameter = parameters; parameter->name; parameter++) {
+        sms_text_add(json, "%s\"%s\": ", json->length > 1 ? ", " : "", parameter->name);
+        if (!sms_parameter_awaits_scan(parameter, owner) ||
+            !add_chosen(json, results, task, parameter->name))
+            sms_text_add(json, "%s", sms_parameter_value(parameter, owner).text);
+    }
+}
+
+static void add_recipe(sms_text *json, const sms_results *results, const sms_task *task) {
+    const sms_recipe *recipe = &task->setup->recipe;
     const sms_regularizer *regularizer = recipe->regularizer.kind;
-    add_parameters(json, recipe->method->parameters, recipe->settings);
-    if (sms_omits_kspace(protocol))
-        add_parameters(json, sms_recipe_parameters, recipe);
+    add_parameters(json, results, task, recipe->method->parameters, recipe->settings);
+    if (sms_omits_kspace(task->setup->protocol) || recipe->needs.longest.key)
+        add_parameters(json, results, task, sms_recipe_parameters, recipe);
     if (!regularizer)
         return;
     sms_text_add(json, ", \"regularizer\": {\"kind\": \"%s\"", regularizer->name);
-    add_parameters(json, regularizer->parameters, &recipe->regularizer);
+    add_parameters(json, results, task, regularizer->parameters, &recipe->regularizer);
     sms_text_add(json, "}");
 }
 
@@ -116,9 +145,10 @@ static sms_status put_settings(sms_arena *arena, const sms_results *results, con
     SMS_TRY(sms_text_finish(&shifts, &json));
     sms_table_put_text(table, json);
     sms_text_add(&settings, "{");
-    add_recipe(&settings, &task->setup->recipe, task->setup->protocol);
+    add_recipe(&settings, results, task);
     if (task->point->optimization)
-        add_parameters(&settings, sms_search_parameters, &task->point->optimization->settings);
+        add_parameters(&settings, results, task, sms_search_parameters,
+                       &task->point->optimization->settings);
     sms_text_add(&settings, "}");
     SMS_TRY(sms_text_finish(&settings, &json));
     sms_table_put_text(table, json);

@@ -142,15 +142,20 @@ def slice_grappa(acquired, mask, start, calibration, shifts, kernels, step, tikh
     return np.array(results)
 
 
+def periodic_patches(shape, kernel):
+    """The places in a flattened k-space of the patch around each sample, as rows."""
+    index = np.arange(np.prod(shape)).reshape(shape)
+    return rows(patches(np.pad(index, [(0, 0), (kernel[1] // 2, (kernel[1] - 1) // 2),
+                                       (kernel[0] // 2, (kernel[0] - 1) // 2)], "wrap"), kernel))
+
+
 def spirit_error(shape, calibration, kernel, tikhonov):
     """The matrix G - I. Each coil's kernel is its own least-squares problem."""
     a = rows(patches(calibration, kernel))
     gram = ridge(a.conj().T @ a, tikhonov)
     middle = (kernel[1] // 2, kernel[0] // 2)
     index = np.arange(np.prod(shape)).reshape(shape)
-    around = np.pad(index, [(0, 0), (middle[0], (kernel[1] - 1) // 2),
-                            (middle[1], (kernel[0] - 1) // 2)], "wrap")
-    neighbours = rows(patches(around, kernel))
+    neighbours = periodic_patches(shape, kernel)
     error = -np.eye(index.size, dtype=complex)
     for coil in range(shape[0]):
         own = np.ravel_multi_index((coil, *middle), (shape[0], kernel[1], kernel[0]))
@@ -309,18 +314,36 @@ def ro_sense_grappa(acquired, mask, start, calibration, shifts, kernel, step, ti
     return unconcatenate(result, shifts)
 
 
-def sms_spirit_equations(acquired, mask, calibration, factor, shifts, kernel, tikhonov, weights,
-                         prior):
-    """`weights` are those of the consistency, the damping within it, and the prior."""
+def soft_penalty(shape, calibration, kernel, epsilon):
+    """The sum of patch^H W patch over all patches, divided by the taps, as a matrix."""
+    a = rows(patches(calibration, kernel))
+    gram = a.T @ a.conj()
+    weight = epsilon * np.trace(gram).real / len(gram) * np.linalg.inv(ridge(gram, epsilon))
+    penalty = np.zeros((np.prod(shape),) * 2, complex)
+    for places in periodic_patches(shape, kernel):
+        np.add.at(penalty, np.ix_(places, places), weight / np.prod(kernel))
+    return penalty
+
+
+def slice_equations(acquired, mask, calibration, factor, shifts, penalty_of, weights, prior):
+    """`weights` are those of the penalty, the damping within it, and the prior."""
     coils, height, readout = prior.shape[1:]
     to_images = to_image(np.eye(height), (0,))
     sampling = np.hstack([np.kron(np.eye(coils), np.kron(one[mask] @ to_images, np.eye(readout)))
                           for one in encoding_matrices(height, factor, shifts)])
     # CAIPI's kernels wrap around the k-space of the shifted slices.
-    errors = block_diag(*[
-        spirit_error(prior.shape[1:], shift(one, distance), kernel, tikhonov)
-        * shift(np.ones(prior.shape[1:]), distance).ravel()
-        for one, distance in zip(calibration, np.multiply(shifts, factor == 1))])
-    normal = sampling.conj().T @ sampling + weights[0] * errors.conj().T @ errors \
+    distances = np.multiply(shifts, factor == 1)
+    ramps = np.ravel([shift(np.ones(prior.shape[1:]), distance) for distance in distances])
+    penalty = block_diag(*[penalty_of(shift(*pair)) for pair in zip(calibration, distances)])
+    normal = sampling.conj().T @ sampling + weights[0] * ramps.conj()[:, None] * penalty * ramps \
         + (weights[0] * weights[1] + weights[2]) * np.eye(prior.size)
     return normal, sampling.conj().T @ acquired[:, mask].ravel() + weights[2] * prior.ravel()
+
+
+def sms_spirit_equations(acquired, mask, calibration, factor, shifts, kernel, tikhonov, weights,
+                         prior):
+    def penalty_of(block):
+        error = spirit_error(prior.shape[1:], block, kernel, tikhonov)
+        return error.conj().T @ error
+
+    return slice_equations(acquired, mask, calibration, factor, shifts, penalty_of, weights, prior)

@@ -8,7 +8,7 @@ from harness import AXES, distance, file_dataset, one_experiment, run
 METHODS = {"zero-filled": "smile", "grappa": "smile", "spirit": "smile", "hicu": "smile",
            "sense": "smile", "slice-grappa": "caipi", "split-slice-grappa": "caipi",
            "rock-spirit": "caipi", "ro-sense-grappa": "caipi", "sms-spirit": "caipi",
-           "mb-spirit-grappa": "caipi", "sms-cookie": "caipi"}
+           "mb-spirit-grappa": "caipi", "sms-cookie": "caipi", "soft-subspace": "smile"}
 
 
 def reconstruct(folder, kspace, acquisition, dataset=(), **experiment):
@@ -28,7 +28,8 @@ def test_grappa(tmp_path, multiband, step, kernel, centre):
     kspace, _ = plain.small_scan(1, multiband, frames=2, lines=19)
     results, acquired, masks = reconstruct(
         tmp_path, kspace, {"encoding": "smile", "sampling": lattice(step, centre_lines=centre),
-                           "calibration": {"lines": 13}}, method="grappa", kernel=kernel)
+                           "calibration": {"lines": 13}}, method="grappa", kernel=kernel,
+        tikhonov=1e-3)
     shifts = plain.smile_shifts(multiband, multiband)
     calibration = plain.centre(plain.encode(kspace[:, 0], multiband, shifts), 13 * multiband)
     for frame, mask in enumerate(masks):
@@ -62,7 +63,8 @@ def test_ro_sense_grappa(tmp_path, multiband, step, kernel, centre, readout):
     kspace, _ = plain.small_scan(10, multiband, frames=2, lines=19, readout=readout)
     results, acquired, masks = reconstruct(
         tmp_path, kspace, {"encoding": "caipi", "sampling": lattice(step, centre_lines=centre),
-                           "calibration": {"lines": 14}}, method="ro-sense-grappa", kernel=kernel)
+                           "calibration": {"lines": 14}}, method="ro-sense-grappa", kernel=kernel,
+        tikhonov=1e-3)
     for frame, mask in enumerate(masks):
         expected = plain.ro_sense_grappa(
             acquired[frame], mask, len(mask) // 2 + frame, plain.centre(kspace[:, 0], 14),
@@ -79,7 +81,8 @@ def test_the_sms_spirit_family(tmp_path, method, factor, sampling, weights):
     kspace, _ = plain.small_scan(11, 3, frames=2, coils=4, lines=11, readout=5)
     kernels, shifts = [[3, 3], [3, 2]], [0, 0.3, -0.45]
     prior_keys = {} if method == "sms-spirit" else \
-        {"prior_weight": weights[2], "slice_kernel": kernels[0], "inplane_kernel": kernels[1]}
+        {"prior_weight": weights[2], "slice_kernel": kernels[0], "inplane_kernel": kernels[1],
+         "slice_tikhonov": 1e-3}
     results, acquired, masks = reconstruct(
         tmp_path, kspace, {"encoding": "caipi" if factor == 1 else "smile", "fov_factor": factor,
                            "shifts": shifts, "sampling": sampling, "calibration": {"lines": 9}},
@@ -96,6 +99,26 @@ def test_the_sms_spirit_family(tmp_path, method, factor, sampling, weights):
         assert distance(results.array("kspace")[:, frame], expected) < 5e-4
     assert results.table("convergence")["converged"].all()
     assert 0 < results.table("convergence")["residual"].max() <= 1e-6
+
+
+@pytest.mark.parametrize("factor, sampling, kernel, epsilon, weights", [
+    (1, lattice(2), [3, 4], 1e-2, [0.1, 1e-3, 0]),
+    (1, {"pattern": "random", "lines": 7}, [2, 5], 1e-3, [2, 1e-4, 0]),
+    (2, {"pattern": "cava", "lines": 9}, [3, 3], 0.2, [0.01, 0.02, 0])])
+def test_soft_subspace(tmp_path, factor, sampling, kernel, epsilon, weights):
+    kspace, _ = plain.small_scan(13, 3, frames=2, coils=4, lines=11, readout=5)
+    shifts, empty = [0, 0.3, -0.45], np.zeros_like(kspace[:, 0])
+    results, acquired, masks = reconstruct(
+        tmp_path, kspace, {"encoding": "caipi" if factor == 1 else "smile", "fov_factor": factor,
+                           "shifts": shifts, "sampling": sampling, "calibration": {"lines": 9}},
+        method="soft-subspace", kernel=kernel, tolerance=1e-6, epsilon=epsilon, weight=weights[0],
+        damping=weights[1])
+    for frame, mask in enumerate(masks):
+        expected = np.linalg.solve(*plain.slice_equations(
+            acquired[frame], mask, plain.centre(kspace[:, 0], 9), factor, shifts,
+            lambda block: plain.soft_penalty(empty.shape[1:], block, kernel, epsilon), weights,
+            empty)).reshape(empty.shape)
+        assert distance(results.array("kspace")[:, frame], expected) < 5e-4
 
 
 def test_plain_cg_reaches_the_same_solution_in_many_more_steps(tmp_path):

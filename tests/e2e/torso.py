@@ -2,22 +2,15 @@
 at its front and back, and a second frame in another contrast and breath-hold."""
 import numpy as np
 
-
-def to_kspace(images):
-    shifted = np.fft.ifftshift(images, axes=(-2, -1))
-    return np.fft.fftshift(np.fft.fft2(shifted, norm="ortho"), axes=(-2, -1))
+from plain import centre, root_sum_of_squares, to_kspace
 
 
-def to_images(kspace):
-    return to_kspace(kspace.conj()).conj()
-
-
-def loop_field(centre, radius, points):
+def loop_field(middle, radius, points):
     """The transverse field of a loop that faces along y, by the law of Biot and Savart."""
     field = 0
     for angle in np.linspace(0, 2 * np.pi, 16, endpoint=False):
         along = np.array([-np.sin(angle), 0, np.cos(angle)])
-        apart = points - centre - radius * np.array([np.cos(angle), 0, np.sin(angle)])
+        apart = points - middle - radius * np.array([np.cos(angle), 0, np.sin(angle)])
         field = field + np.cross(along, apart) / np.linalg.norm(apart, axis=-1)[..., None] ** 3
     return field[..., 0] + 1j * field[..., 1]
 
@@ -27,8 +20,8 @@ def tissue(seed, x, y, z, contrast):
     radius = (np.abs(x / (0.9 - 0.1 * z)) ** 3 + np.abs(y / 0.98) ** 3) ** (1 / 3)
     image = np.where(radius < 0.9, 0.35, 0.8 - 0.3 * contrast)
     for _ in range(40):
-        centre, size = random.uniform(-0.7, 0.7, 3), random.uniform(0.03, 0.3, 3) * [1, 1, 4]
-        inside = sum(((axis - at) / half) ** 2 for axis, at, half in zip((x, y, z), centre, size))
+        middle, size = random.uniform(-0.7, 0.7, 3), random.uniform(0.03, 0.3, 3) * [1, 1, 4]
+        inside = sum(((axis - at) / half) ** 2 for axis, at, half in zip((x, y, z), middle, size))
         image = np.where((inside < 1) & (radius < 0.9), random.uniform(0, 1, 2)[contrast], image)
     bend = random.normal(size=3)
     return image * (radius < 1) * np.exp(1j * (bend[0] * x + bend[1] * y * y + bend[2] * x * y))
@@ -49,13 +42,12 @@ def torso(seed=0, slices=3, coils=8, lines=72, readout=64, gap=0.3):
         maps /= np.linalg.norm(maps, axis=0) ** 0.5
         planes.append([maps * tissue(seed, x, y + 0.03 * frame, z + 0.05 * frame, frame)
                        for frame in range(2)])
-    first = lines - lines // 2, readout - readout // 2
-    return to_kspace(np.array(planes))[..., first[0]:first[0] + lines, first[1]:first[1] + readout]
+    return centre(centre(to_kspace(np.array(planes)), lines), readout, -1)
 
 
 def noise_level(kspace, snr):
     """The SD of a sample's complex noise, at which the body's mean signal is `snr` times that."""
-    images = np.linalg.norm(to_images(kspace), axis=-3)
+    images = root_sum_of_squares(kspace)
     return images[images > 0.1 * images.max()].mean() / snr
 
 
