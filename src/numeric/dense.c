@@ -63,6 +63,11 @@ bool sms_dense_cholesky_double(cdouble *matrix, long order) {
            (order == 0 || !isnan(creal(matrix[order * order - 1])));
 }
 
+void sms_dense_invert_factor(cfloat *factor, long order) {
+    LAPACKE_cpotri_work(LAPACK_COL_MAJOR, 'L', (int)order, factor, (int)order);
+    sms_dense_mirror(factor, order);
+}
+
 void sms_dense_solve(const cfloat *factor, long order, cfloat *sides, long count) {
     LAPACKE_cpotrs_work(LAPACK_COL_MAJOR, 'L', (int)order, (int)count, factor, (int)order, sides,
                         (int)order);

@@ -42,6 +42,9 @@ void sms_dense_mirror(cfloat *matrix, long order);
 bool sms_dense_cholesky(cfloat *matrix, long order);
 bool sms_dense_cholesky_double(cdouble *matrix, long order);
 
+/* Replaces that factor by both triangles of the matrix's inverse. */
+void sms_dense_invert_factor(cfloat *factor, long order);
+
 /* Solves in place for `count` right-hand sides. */
 void sms_dense_solve(const cfloat *factor, long order, cfloat *sides, long count);
 void sms_dense_solve_double(const cdouble *factor, long order, cdouble *sides, long count);

@@ -83,13 +83,17 @@ static void fill_columns(const sms_periodic_patches *self, long from, long first
     }
 }
 
-void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
-                               cfloat *gram) {
+void sms_periodic_patches_expand(const sms_periodic_patches *self, cfloat *gram) {
     const long coils = self->correlations.coupling.inputs,
                order = sms_patch_length(self->kernel, coils);
-    correlate(self, (sms_share){0, self->size.readout}, columns);
     for (long tap = 0; tap < order / coils; tap++)
         fill_columns(self, tap, tap, gram + tap * coils * order);
+}
+
+void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
+                               cfloat *gram) {
+    correlate(self, (sms_share){0, self->size.readout}, columns);
+    sms_periodic_patches_expand(self, gram);
 }
 
 sms_status sms_periodic_patches_measure(const sms_periodic_patches *self, sms_share own,

@@ -20,6 +20,9 @@ void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *c
 sms_status sms_periodic_patches_measure(const sms_periodic_patches *self, sms_share own,
                                         const cfloat *columns);
 
+/* The lower triangle of that matrix. */
+void sms_periodic_patches_expand(const sms_periodic_patches *self, cfloat *gram);
+
 /* Collective. That matrix times `count` vectors. */
 sms_status sms_periodic_patches_multiply(sms_arena *arena, const sms_periodic_patches *self,
                                          const cfloat *vectors, long count, cfloat *product);

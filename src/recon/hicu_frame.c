@@ -2,6 +2,7 @@
 
 #include "numeric/dense.h"
 #include "numeric/vector.h"
+#include "recon/hicu_soft.h"
 
 enum {
     FIRST_STEPS = 30,
@@ -49,26 +50,34 @@ static sms_status calibrate_basis(sms_arena *arena, const sms_calibration *calib
     return SMS_OK;
 }
 
+static sms_size centre_size(sms_size grid, sms_size kernel) {
+    return (sms_size){sms_min(grid.readout, sms_max(grid.readout / 4, 5 * kernel.readout)),
+                      sms_min(grid.phase, sms_max(grid.phase / 4, 5 * kernel.phase))};
+}
+
 sms_status sms_hicu_frame_create(sms_arena *arena, const sms_hicu_settings *chosen,
                                  const sms_protocol *protocol, const sms_calibration *calibration,
                                  sms_hicu_frame *self) {
     const sms_size grid = sms_grid_size(protocol), kernel = chosen->kernel;
     const long coils = protocol->shape.coils;
     *self = (sms_hicu_frame){*chosen};
+    SMS_TRY(sms_low_rank_create(arena, grid, sms_one_frame(coils), kernel, chosen->damping,
+                                &self->whole));
+    if (sms_hicu_is_soft(chosen))
+        return chosen->start == SMS_START_CALIBRATION
+                   ? sms_hicu_soft_calibrate(arena, calibration, kernel, &self->whole)
+                   : SMS_OK;
     if (chosen->start == SMS_START_CALIBRATION) {
         SMS_TRY(calibrate_basis(arena, calibration, kernel, tracked_vectors(chosen, coils),
                                 &self->calibrated_basis));
     } else {
-        const sms_size centre = {
-            sms_min(grid.readout, sms_max(grid.readout / 4, 5 * kernel.readout)),
-            sms_min(grid.phase, sms_max(grid.phase / 4, 5 * kernel.phase))};
-        SMS_TRY(sms_low_rank_create(arena, centre, sms_one_frame(coils), kernel,
+        SMS_TRY(sms_low_rank_create(arena, centre_size(grid, kernel), sms_one_frame(coils), kernel,
                                     chosen->damping / 10, &self->centre));
+        SMS_TRY(sms_low_rank_add_patches(arena, kernel, &self->centre));
     }
     SMS_TRY(sms_subspace_create(arena, sms_patch_length(kernel, coils),
                                 tracked_vectors(chosen, coils), NULL, &self->subspace));
-    return sms_low_rank_create(arena, grid, sms_one_frame(coils), kernel, chosen->damping,
-                               &self->whole);
+    return sms_low_rank_add_patches(arena, kernel, &self->whole);
 }
 
 static sms_status transform_readout(sms_arena *arena, sms_direction direction,
@@ -121,14 +130,24 @@ static sms_status start_from_centre(sms_arena *arena, sms_hicu_frame *self, cons
 sms_status sms_hicu_frame_complete(sms_arena *arena, sms_hicu_frame *self, const uint8_t *acquired,
                                    sms_convergence *convergence) {
     const sms_hicu_settings *chosen = &self->settings;
-    const sms_subspace *subspace = &self->subspace;
+    sms_subspace *subspace = &self->subspace;
     sms_low_rank_stage *whole = &self->whole;
+    const sms_stopping stopping = {chosen->iterations, chosen->tolerance};
+    if (sms_hicu_is_soft(chosen)) {
+        sms_low_rank_start(whole, acquired);
+        if (chosen->start == SMS_START_CENTRE)
+            SMS_TRY(sms_hicu_soft_learn(arena, chosen->kernel,
+                                        centre_size(whole->size, chosen->kernel), whole));
+        return sms_hicu_soft_complete(arena, whole, stopping, convergence);
+    }
     long rank = chosen->rank ? chosen->rank : rank_of(usual_rank, chosen->kernel, whole->coils);
+    subspace->is_held = false;
     if (self->calibrated_basis)
         sms_vector_copy(subspace->basis, self->calibrated_basis,
                         subspace->order * subspace->capacity);
     else
         SMS_TRY(start_from_centre(arena, self, acquired, rank));
+    subspace->is_held = chosen->subspace == SMS_SUBSPACE_HELD;
 
     /* Fill all of k-space once before it may change the subspace. */
     sms_low_rank_start(whole, acquired);
@@ -141,7 +160,6 @@ sms_status sms_hicu_frame_complete(sms_arena *arena, sms_hicu_frame *self, const
         rank = sms_max(rank, rank_of(least_rank, chosen->kernel, whole->coils));
         rank = sms_min(rank, rank_of(most_rank, chosen->kernel, whole->coils));
     }
-    const sms_stopping stopping = {chosen->iterations, chosen->tolerance};
     sms_solved solved;
     SMS_TRY(sms_low_rank_settle(arena, whole, subspace, rank, stopping, &solved));
     convergence->rank = rank;

@@ -4,6 +4,7 @@
 
 #include "numeric/team.h"
 #include "numeric/vector.h"
+#include "recon/hicu_soft.h"
 
 enum {
     FIRST_SUBSPACE_STEPS = 2,
@@ -115,13 +116,18 @@ static void extend_basis(const sms_subspace *of_frame, const sms_low_rank_stage 
 
 sms_status sms_hicu_series_complete(sms_arena *arena, const sms_hicu_settings *chosen,
                                     const sms_mask *mask, sms_hicu_frame *frame,
-                                    sms_low_rank_stage *stage, const sms_subspace *subspace,
+                                    sms_low_rank_stage *stage, sms_subspace *subspace,
                                     sms_convergence *convergence) {
     const long rank = subspace->capacity;
     const sms_stopping stopping = {chosen->iterations, chosen->tolerance};
     sms_solved solved;
     SMS_TRY(complete_average(arena, mask, stage, frame));
     SMS_TRY(interpolate(arena, mask, stage, own_part(stage, frame)));
+    sms_low_rank_start(stage, mask->acquired);
+    if (sms_hicu_is_soft(chosen)) {
+        SMS_TRY(sms_hicu_soft_extend(arena, chosen->kernel, frame->whole.columns, stage));
+        return sms_hicu_soft_complete(arena, stage, stopping, convergence);
+    }
     if (stage->is_shared) { /* members may round differently, and must start from one basis */
         const long entries = frame->subspace.order * frame->subspace.capacity;
         sms_vector_zero(frame->subspace.basis, sms_team_place() > 0 ? entries : 0);
@@ -129,10 +135,10 @@ sms_status sms_hicu_series_complete(sms_arena *arena, const sms_hicu_settings *c
     }
     extend_basis(&frame->subspace, stage, sms_hicu_usual_rank(chosen->kernel, stage->coils),
                  subspace);
-    sms_low_rank_start(stage, mask->acquired);
     SMS_TRY(sms_low_rank_measure(arena, stage, subspace));
     for (long step = 0; step < FIRST_SUBSPACE_STEPS; step++)
         SMS_TRY(sms_subspace_refine(arena, subspace, rank));
+    subspace->is_held = chosen->subspace == SMS_SUBSPACE_HELD;
     SMS_TRY(sms_low_rank_descend(arena, stage, subspace, rank, FIRST_STEPS));
     sms_low_rank_start(stage, mask->acquired);
     SMS_TRY(sms_low_rank_settle(arena, stage, subspace, rank, stopping, &solved));

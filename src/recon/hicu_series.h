@@ -11,7 +11,7 @@ long sms_hicu_series_capacity(const sms_hicu_settings *chosen, long coils);
  */
 sms_status sms_hicu_series_complete(sms_arena *arena, const sms_hicu_settings *chosen,
                                     const sms_mask *mask, sms_hicu_frame *frame,
-                                    sms_low_rank_stage *stage, const sms_subspace *subspace,
+                                    sms_low_rank_stage *stage, sms_subspace *subspace,
                                     sms_convergence *convergence);
 
 #endif

@@ -49,6 +49,8 @@ long sms_subspace_count_strong(const sms_subspace *subspace, double contrast) {
 }
 
 sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, long tracked) {
+    if (subspace->is_held)
+        return SMS_OK;
     if (subspace->shared)
         SMS_TRY(sms_periodic_patches_multiply(arena, subspace->shared, subspace->basis, tracked,
                                               subspace->product));
@@ -73,18 +75,21 @@ sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing wi
     SMS_NEW(arena, stage->previous, samples);
     SMS_NEW(arena, stage->column, stage->frames * column);
     SMS_NEW(arena, stage->pull, stage->frames * column);
-    if (stage->frames > 1) {
-        SMS_TRY(sms_periodic_patches_create(arena, size, windowing, kernel, &stage->periodic));
-    } else {
-        SMS_NEW(arena, stage->excess, samples);
-        SMS_TRY(sms_valid_patches_create(arena, size, stage->coils, kernel, &stage->patches));
-    }
     SMS_TRY(sms_taps_create_lags(arena, kernel, stage->span * stage->coils, &stage->taps));
     SMS_TRY(sms_pixel_kernel_create(arena, &stage->taps, size.phase, &stage->pixels));
     SMS_TRY(sms_line_solver_create(arena, 1, windowing, size.phase, &stage->solver));
     stage->solver.matrices = stage->pixels.matrices;
     stage->solver.damping = (float)damping;
     return SMS_OK;
+}
+
+sms_status sms_low_rank_add_patches(sms_arena *arena, sms_size kernel, sms_low_rank_stage *stage) {
+    if (stage->frames > 1)
+        return sms_periodic_patches_create(
+            arena, stage->size, (sms_windowing){stage->frames, stage->span, stage->coils}, kernel,
+            &stage->periodic);
+    SMS_NEW(arena, stage->excess, sms_low_rank_samples(stage));
+    return sms_valid_patches_create(arena, stage->size, stage->coils, kernel, &stage->patches);
 }
 
 sms_status sms_low_rank_total(const sms_low_rank_stage *stage, double *values, long count) {
@@ -107,7 +112,7 @@ sms_status sms_low_rank_measure(sms_arena *arena, const sms_low_rank_stage *stag
     return SMS_OK;
 }
 
-static void descend_column(sms_low_rank_stage *stage, long x, long steps) {
+static sms_solved descend_column(sms_low_rank_stage *stage, long x, sms_stopping stopping) {
     const long column = stage->coils * stage->size.phase;
     const bool is_pulled = stage->solver.proximity > 0;
     for (long frame = 0; frame < stage->frames; frame++) {
@@ -122,11 +127,22 @@ static void descend_column(sms_low_rank_stage *stage, long x, long steps) {
     sms_pixel_kernel_evaluate(&stage->pixels,
                               sms_position(stage->own.first + x, stage->size.readout), 0,
                               1 / (float)(stage->size.phase * stage->span));
-    sms_line_solver_descend(&stage->solver, is_pulled ? stage->pull : excess,
-                            (sms_stopping){steps, 1e-3}, stage->column);
+    const sms_solved solved = sms_line_solver_descend(
+        &stage->solver, is_pulled ? stage->pull : excess, stopping, stage->column);
     for (long frame = 0; frame < stage->frames; frame++)
         sms_vector_copy(stage->columns + (frame * stage->own.count + x) * column,
                         stage->column + frame * column, column);
+    return solved;
+}
+
+sms_solved sms_low_rank_fill(sms_low_rank_stage *stage, sms_stopping stopping) {
+    sms_solved worst = {0};
+    for (long x = 0; x < stage->own.count && !sms_interrupted(); x++) {
+        const sms_solved solved = descend_column(stage, x, stopping);
+        worst = (sms_solved){sms_max(worst.iterations, solved.iterations),
+                             fmax(worst.residual, solved.residual)};
+    }
+    return worst;
 }
 
 static sms_status project(sms_arena *arena, const sms_low_rank_stage *stage,
@@ -148,14 +164,11 @@ static sms_status project(sms_arena *arena, const sms_low_rank_stage *stage,
 sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
                                 const sms_subspace *subspace, long rank, long steps) {
     SMS_TRY(project(arena, stage, subspace, rank));
-    for (long x = 0; x < stage->own.count && !sms_interrupted(); x++)
-        descend_column(stage, x, steps);
+    sms_low_rank_fill(stage, (sms_stopping){steps, 1e-3});
     return SMS_OK;
 }
 
-sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
-                              const sms_subspace *subspace, long rank, long tracked,
-                              double *change) {
+void sms_low_rank_look_ahead(sms_low_rank_stage *stage) {
     const long samples = sms_low_rank_samples(stage);
     /* Acquired samples have no velocity, so they stay exactly as they are. */
     cfloat *ahead = stage->previous;
@@ -163,7 +176,13 @@ sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
     sms_vector_blend(ahead, -momentum, 1, stage->columns, samples);
     stage->previous = stage->columns;
     stage->columns = ahead;
+}
 
+sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
+                              const sms_subspace *subspace, long rank, long tracked,
+                              double *change) {
+    const long samples = sms_low_rank_samples(stage);
+    sms_low_rank_look_ahead(stage);
     SMS_TRY(sms_low_rank_measure(arena, stage, subspace));
     SMS_TRY(sms_subspace_refine(arena, subspace, tracked));
     SMS_TRY(sms_low_rank_descend(arena, stage, subspace, rank, STEPS_PER_ROUND));

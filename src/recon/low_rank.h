@@ -5,7 +5,8 @@
  * k-space, which is one coil matrix at each pixel and splits into readout columns. That curvature
  * is never too small, so rounds converge, and to a solution of the valid form.
  *
- * The patches of a series span several frames, and are valid over time but periodic in k-space. */
+ * The patches of a series span several frames, and are valid over time but periodic in k-space.
+ * Soft weights (hicu_soft.h) set the taps themselves, and need neither a subspace nor patches. */
 #ifndef SMS_RECON_LOW_RANK_H
 #define SMS_RECON_LOW_RANK_H
 
@@ -17,6 +18,7 @@
 /* What the stages of one frame share. */
 typedef struct sms_subspace {
     long order, capacity;
+    bool is_held;    /* so that refining leaves it as it is */
     cfloat *basis;   /* order x capacity, orthonormal, strongest first */
     cfloat *product; /* the same size */
     cfloat *matrix;  /* order x order: a Gram matrix or a projector; NULL in a team */
@@ -49,6 +51,9 @@ typedef struct sms_low_rank_stage {
 sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing windowing,
                                sms_size kernel, double damping, sms_low_rank_stage *stage);
 
+/* What a subspace of a set rank needs besides. */
+sms_status sms_low_rank_add_patches(sms_arena *arena, sms_size kernel, sms_low_rank_stage *stage);
+
 static inline long sms_low_rank_samples(const sms_low_rank_stage *stage) {
     return stage->frames * stage->own.count * stage->coils * stage->size.phase;
 }
@@ -58,6 +63,10 @@ sms_status sms_low_rank_total(const sms_low_rank_stage *stage, double *values, l
 
 /* Starts from the present `columns`. */
 void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired);
+
+/* Conjugate gradients on each column, under the present taps. Gives the worst of them. If the
+ * solver has a proximity, `previous` holds its pull. */
+sms_solved sms_low_rank_fill(sms_low_rank_stage *stage, sms_stopping stopping);
 
 /* Puts the estimate's Gram matrix into the subspace. */
 sms_status sms_low_rank_measure(sms_arena *arena, const sms_low_rank_stage *stage,
@@ -70,6 +79,9 @@ sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, l
  * solver has a proximity, `previous` holds its pull. */
 sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
                                 const sms_subspace *subspace, long rank, long steps);
+
+/* Momentum: carries the estimate on by a share of its last change, and keeps it as `previous`. */
+void sms_low_rank_look_ahead(sms_low_rank_stage *stage);
 
 /* A whole round, with momentum, that refines `tracked` basis vectors. `change` is that of the
  * estimate, relative to its norm. */
