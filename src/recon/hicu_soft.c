@@ -10,7 +10,7 @@ enum {
     LEARNING_ROUNDS = 20,
     FULL_KERNEL_ROUNDS = 4, /* the last of those */
     PATCHES_PER_ENTRY = 4,
-    SERIES_ROUNDS = 4
+    SERIES_ROUNDS = 3
 };
 
 static const sms_stopping learning_steps = {5, 1e-3}, series_steps = {10, 1e-3};
@@ -22,8 +22,8 @@ static const double held_epsilon = 1e-3, first_epsilon = 0.1, last_epsilon = 5e-
  * ones describes the bright centre, which a lattice has gaps in too. */
 static const double plain_share = 0.1;
 
-/* The share of the time average in the Gram matrix of each change over time. */
-static const float anchor_share = 0.1F;
+/* The share of a frame's held weights in those of a series. */
+static const float anchor_share = 0.2F;
 
 static double mean_diagonal(const cfloat *matrix, long order) {
     double sum = 0;
@@ -32,7 +32,8 @@ static double mean_diagonal(const cfloat *matrix, long order) {
     return sum / (double)order;
 }
 
-/* Turns a Gram matrix's lower triangle into W, and W into taps. */
+/* Turns a Gram matrix's lower triangle into W, and W into taps. Noise lowers all of W, so it is
+ * scaled to a mean diagonal of 1: a damping then means the same at any noise. */
 static sms_status weigh(cfloat *gram, long order, double ridge, const sms_taps *taps) {
     sms_vector_scale(gram, ridge > 0 ? (float)(1 / ridge) : 0, order * order);
     for (long i = 0; i < order; i++)
@@ -42,12 +43,6 @@ static sms_status weigh(cfloat *gram, long order, double ridge, const sms_taps *
                                            "smaller kernel, or 'subspace: free'");
     sms_dense_invert_factor(gram, order);
     sms_taps_average_patches(taps, gram);
-    return SMS_OK;
-}
-
-/* Noise lowers all of W. With a mean diagonal of 1, a damping means the same at any noise. */
-static sms_status weigh_to_unit(cfloat *gram, long order, double epsilon, const sms_taps *taps) {
-    SMS_TRY(weigh(gram, order, epsilon * mean_diagonal(gram, order), taps));
     sms_vector_scale(taps->weights, (float)(1 / mean_diagonal(gram, order)),
                      sms_taps_weight_count(taps));
     return SMS_OK;
@@ -78,7 +73,7 @@ sms_status sms_hicu_soft_calibrate(sms_arena *arena, const sms_calibration *cali
     const double scale = plain_share * mean_diagonal(gram, order) * (double)order / trace;
     for (long i = 0; i < order * order; i++)
         gram[i] += (cfloat)(scale * plain[i]);
-    SMS_TRY(weigh_to_unit(gram, order, held_epsilon, &frame->taps));
+    SMS_TRY(weigh(gram, order, held_epsilon * mean_diagonal(gram, order), &frame->taps));
     sms_memo_keep(calibration->memo, key, frame->taps.weights, bytes);
     sms_arena_release(arena, mark);
     return SMS_OK;
@@ -118,7 +113,7 @@ sms_status sms_hicu_soft_learn(sms_arena *arena, sms_size kernel, sms_size centr
         SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, frame->size.readout,
                                 frame->coils * frame->size.phase));
         SMS_TRY(sms_unit_patches_gram(arena, middle, used, PATCHES_PER_ENTRY * order, gram));
-        SMS_TRY(weigh_to_unit(gram, order, epsilon, &taps));
+        SMS_TRY(weigh(gram, order, epsilon * mean_diagonal(gram, order), &taps));
         if (left > 0)
             sms_low_rank_fill(frame, learning_steps);
     }
@@ -156,6 +151,13 @@ static void add_cosine(const sms_taps *of_frame, long frequency, float gain,
             }
 }
 
+/* The same weights on every cosine act on each frame alone. */
+static void set_anchor(const sms_taps *anchor, float share, const sms_low_rank_stage *series) {
+    sms_vector_zero(series->taps.weights, sms_taps_weight_count(&series->taps));
+    for (long frequency = 0; frequency < series->span; frequency++)
+        add_cosine(anchor, frequency, share, &series->taps);
+}
+
 /* The Gram matrix of one cosine's share of every window. It overwrites `previous`. */
 static sms_status measure_cosine(const sms_low_rank_stage *series,
                                  const sms_periodic_patches *patches, long frequency,
@@ -175,44 +177,30 @@ static sms_status measure_cosine(const sms_low_rank_stage *series,
     return SMS_OK;
 }
 
-/* Each cosine has weights of its own, so no matrix is larger than a frame's. The constant one holds
- * the average's. The others start from the average too, since what changes is aliased at first. */
-sms_status sms_hicu_soft_extend(sms_arena *arena, sms_size kernel, const cfloat *average,
+/* Each cosine has weights of its own, so no matrix is larger than a frame's. What changes over
+ * time may be aliased at first, so the first round has the anchor alone. */
+sms_status sms_hicu_soft_extend(sms_arena *arena, sms_size kernel, const sms_taps *anchor,
                                 sms_low_rank_stage *series) {
     const sms_mark mark = sms_arena_mark(arena);
     const long coils = series->coils, order = sms_patch_length(kernel, coils);
-    const long windows = series->frames - series->span + 1;
-    const sms_periodic_patches *of_average, *of_windows;
-    cfloat *gram, *still;
-    sms_taps held, changing;
+    const sms_windowing windows = {series->frames - series->span + 1, 1, coils};
+    const sms_periodic_patches *patches;
+    cfloat *gram;
+    sms_taps measured;
     SMS_NEW(arena, gram, order * order);
-    SMS_NEW(arena, still, order * order);
-    SMS_TRY(sms_taps_create_lags(arena, kernel, coils, &held));
-    SMS_TRY(sms_taps_create_lags(arena, kernel, coils, &changing));
-    SMS_TRY(sms_periodic_patches_create(arena, series->size, sms_one_frame(coils), kernel,
-                                        &of_average));
-    SMS_TRY(sms_periodic_patches_create(arena, series->size, (sms_windowing){windows, 1, coils},
-                                        kernel, &of_windows));
-    sms_periodic_patches_gram(of_average, average, still);
-    sms_vector_scale(still, (float)(windows * series->span), order * order);
-    const double still_energy = mean_diagonal(still, order);
-    sms_vector_copy(gram, still, order * order);
-    SMS_TRY(weigh(gram, order, held_epsilon * still_energy, &held));
-    const float gain = (float)(1 / mean_diagonal(gram, order));
+    SMS_TRY(sms_taps_create_lags(arena, kernel, coils, &measured));
+    SMS_TRY(sms_periodic_patches_create(arena, series->size, windows, kernel, &patches));
+    set_anchor(anchor, 1, series);
     for (long round = 0; round < SERIES_ROUNDS; round++) {
-        const float anchor = round > 0 ? anchor_share : 1;
-        if (round > 0)
-            sms_low_rank_fill(series, series_steps);
-        sms_vector_zero(series->taps.weights, sms_taps_weight_count(&series->taps));
-        add_cosine(&held, 0, gain, &series->taps);
-        for (long frequency = 1; frequency < series->span; frequency++) {
-            SMS_TRY(measure_cosine(series, of_windows, frequency, gram));
-            const double energy = mean_diagonal(gram, order);
-            if (still_energy > 0)
-                sms_vector_blend(gram, 1 - anchor, anchor * (float)(energy / still_energy), still,
-                                 order * order);
-            SMS_TRY(weigh(gram, order, held_epsilon * fmax(still_energy, energy), &changing));
-            add_cosine(&changing, frequency, gain, &series->taps);
+        sms_low_rank_fill(series, series_steps);
+        set_anchor(anchor, anchor_share, series);
+        double energy = 0;
+        for (long frequency = 0; frequency < series->span; frequency++) {
+            SMS_TRY(measure_cosine(series, patches, frequency, gram));
+            /* With the constant cosine's e, what is faint beside that is held back. */
+            energy = fmax(energy, mean_diagonal(gram, order));
+            SMS_TRY(weigh(gram, order, held_epsilon * energy, &measured));
+            add_cosine(&measured, frequency, 1 - anchor_share, &series->taps);
         }
     }
     sms_arena_release(arena, mark);

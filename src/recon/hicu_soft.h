@@ -16,9 +16,9 @@ sms_status sms_hicu_soft_calibrate(sms_arena *arena, const sms_calibration *cali
 sms_status sms_hicu_soft_learn(sms_arena *arena, sms_size kernel, sms_size centre,
                                sms_low_rank_stage *frame);
 
-/* The same for a started series, given all columns of its completed time average. Collective if
- * the stage is shared. */
-sms_status sms_hicu_soft_extend(sms_arena *arena, sms_size kernel, const cfloat *average,
+/* The same for a started series, from its own windows of frames and anchored to a frame's taps.
+ * Collective if the stage is shared. */
+sms_status sms_hicu_soft_extend(sms_arena *arena, sms_size kernel, const sms_taps *anchor,
                                 sms_low_rank_stage *series);
 
 /* Then this fills the missing samples under those taps. Collective likewise. */
