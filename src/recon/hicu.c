@@ -3,7 +3,6 @@
 #include "core/log.h"
 #include "numeric/team_transpose.h"
 #include "numeric/vector.h"
-#include "recon/hicu_damping.h"
 #include "recon/hicu_series.h"
 #include "recon/kernel_size.h"
 
@@ -14,9 +13,11 @@ enum {
 };
 
 static const double free_damping = 1e-3;
+/* A held subspace's, where the missing samples are mostly noise. */
+static const double damping_in_noise = 8e-3;
 
 typedef struct hicu {
-    sms_hicu_settings settings; /* with the damping that the scan chose */
+    const sms_hicu_settings *settings;
     const sms_protocol *protocol;
     const sms_encoder *encoder;
     sms_hicu_frame frame;
@@ -44,7 +45,7 @@ static const sms_parameter parameters[] = {
      .automatic = "soft weights if held; else estimated, or from the kernel for 2D+t",
      .help = "the rank of the matrix of patches"},
     {PARAMETER(damping, SMS_REAL), SMS_DEFAULT(SMS_AUTOMATIC), SMS_RANGE(0, 1e3),
-     .automatic = "from the noise if held, and 0.001 if free",
+     .automatic = "from the scan if held, and 0.001 if free",
      .help = "weighs the energy of the estimated samples; 0 is the published objective"},
     {PARAMETER(start, SMS_CHOICE), .choices = starts,
      .help = "where the first subspace comes from; centre uses no calibration data"},
@@ -91,6 +92,17 @@ static void warn_of_lattice(const sms_hicu_settings *chosen, const sms_protocol 
                                                    : "'subspace: held'");
 }
 
+static long lines_in_any_frame(const sms_mask *mask) {
+    long count = 0;
+    for (long line = 0; line < mask->lines; line++) {
+        bool is_acquired = false;
+        for (long frame = 0; frame < mask->frames; frame++)
+            is_acquired |= sms_mask_row(mask, frame)[line];
+        count += is_acquired;
+    }
+    return count;
+}
+
 static sms_status plan_series(const sms_hicu_settings *chosen, const sms_protocol *protocol,
                               sms_needs *needs) {
     const long span = chosen->temporal_kernel, coils = protocol->shape.coils;
@@ -118,6 +130,9 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     const sms_size grid = sms_grid_size(protocol);
     const long coils = protocol->shape.coils;
     settle_form(chosen);
+    chosen->own_lines = chosen->temporal_kernel > 1
+                            ? protocol->lines / (double)lines_in_any_frame(&protocol->mask)
+                            : 1;
     sms_kernel_request request = {.key = "kernel",
                                   .usual = usual_kernel(chosen, protocol),
                                   .region = grid,
@@ -162,16 +177,21 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     return chosen->temporal_kernel > 1 ? plan_series(chosen, protocol, needs) : SMS_OK;
 }
 
+/* Damping pulls towards zero, which a line that other frames acquire needs far less. */
+static void suggest(void *settings, const sms_scan_levels *levels) {
+    sms_hicu_settings *chosen = settings;
+    const double in_gaps = levels->noise_ratio * levels->gap_ratio;
+    chosen->damping =
+        damping_in_noise * sqrt(in_gaps / (1 + in_gaps)) * chosen->own_lines * chosen->own_lines;
+}
+
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
                           const sms_calibration *calibration, void **state) {
     hicu *self;
     SMS_NEW(arena, self, 1);
-    *self = (hicu){*(const sms_hicu_settings *)settings, protocol};
+    *self = (hicu){settings, protocol};
     *state = self;
-    if (self->settings.damping == SMS_AUTOMATIC)
-        self->settings.damping =
-            sms_hicu_damping(protocol, calibration, self->settings.temporal_kernel > 1);
-    sms_hicu_settings of_frame = self->settings;
+    sms_hicu_settings of_frame = *self->settings;
     if (of_frame.temporal_kernel > 1 && !sms_hicu_is_soft(&of_frame))
         of_frame.rank = sms_hicu_usual_rank(of_frame.kernel, protocol->shape.coils);
     SMS_TRY(sms_hicu_frame_create(arena, &of_frame, protocol, calibration, &self->frame));
@@ -232,7 +252,7 @@ static sms_status load_shared(const hicu *self, const sms_batch *batch, completi
 
 static sms_status complete_series(sms_arena *arena, hicu *self, const sms_batch *batch,
                                   completion *done) {
-    const sms_hicu_settings *chosen = &self->settings;
+    const sms_hicu_settings *chosen = self->settings;
     const sms_shape shape = self->protocol->shape;
     const long span = chosen->temporal_kernel;
     sms_low_rank_stage *stage = &done->stage;
@@ -269,7 +289,7 @@ static sms_status complete_series(sms_arena *arena, hicu *self, const sms_batch 
 static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     hicu *self = state;
     completion done;
-    if (self->settings.temporal_kernel > 1)
+    if (self->settings->temporal_kernel > 1)
         return complete_series(arena, self, batch, &done);
     for (long item = 0; item < batch->count; item++)
         SMS_TRY(complete_frame(arena, self, batch, item, &done));
@@ -287,7 +307,7 @@ static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
     completion *all;
     SMS_NEW(arena, all, descent->batch.count);
     descent->estimate = all;
-    if (self->settings.temporal_kernel > 1)
+    if (self->settings->temporal_kernel > 1)
         return complete_series(arena, self, &descent->batch, all);
     for (long item = 0; item < descent->batch.count; item++) {
         sms_low_rank_stage *stage = &all[item].stage;
@@ -295,7 +315,7 @@ static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
         SMS_TRY(complete_frame(arena, self, &descent->batch, item, &all[item]));
         SMS_TRY(keep_copy(arena, &stage->columns, sms_low_rank_samples(stage)));
         stage->pixels.taps = &stage->taps;
-        if (sms_hicu_is_soft(&self->settings))
+        if (sms_hicu_is_soft(self->settings))
             SMS_TRY(keep_copy(arena, &stage->taps.weights, sms_taps_weight_count(&stage->taps)));
         else
             SMS_TRY(keep_copy(arena, &subspace->basis, subspace->order * subspace->capacity));
@@ -304,7 +324,7 @@ static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
 }
 
 static sms_status descend(sms_arena *arena, const hicu *self, completion *one, long rank) {
-    if (sms_hicu_is_soft(&self->settings)) {
+    if (sms_hicu_is_soft(self->settings)) {
         sms_low_rank_fill(&one->stage, (sms_stopping){STEPS_WHEN_REGULARIZED, 1e-3});
         return SMS_OK;
     }
@@ -346,6 +366,7 @@ const sms_method sms_hicu = {.name = "hicu",
                              .parameters = parameters,
                              .settings_size = sizeof(sms_hicu_settings),
                              .plan = plan,
+                             .suggest = suggest,
                              .prepare = prepare,
                              .apply = apply,
                              .start = start,

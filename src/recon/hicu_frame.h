@@ -25,6 +25,7 @@ typedef struct sms_hicu_settings {
     int subspace, start;
     long iterations;
     double tolerance;
+    double own_lines; /* planned: a frame's share of the lines of all that is completed with it */
 } sms_hicu_settings;
 
 /* A held subspace has soft weights, unless it is given a rank. */
