@@ -7,16 +7,19 @@
 #include "numeric/vector.h"
 
 enum {
-    LEARNING_ROUNDS = 20,
+    LEARNING_ROUNDS = 28,
     FULL_KERNEL_ROUNDS = 4, /* the last of those */
     PATCHES_PER_ENTRY = 4,
     SERIES_ROUNDS = 3
 };
 
-static const sms_stopping learning_steps = {5, 1e-3}, series_steps = {10, 1e-3};
+static const sms_stopping learning_steps = {4, 1e-3}, series_steps = {10, 1e-3};
 
 /* Values of e, over the mean of G's diagonal. */
-static const double held_epsilon = 1e-3, first_epsilon = 0.1, last_epsilon = 5e-3;
+static const double held_epsilon = 1e-3, first_epsilon = 0.1;
+
+/* Learning stops at a larger one on a noisy scan, whose damping is larger too. */
+static const double epsilon_per_damping = 3;
 
 /* Unit patches describe the faint lines, which variable density leaves out. This share of plain
  * ones describes the bright centre, which a lattice has gaps in too. */
@@ -101,6 +104,8 @@ sms_status sms_hicu_soft_learn(sms_arena *arena, sms_size kernel, sms_size centr
     SMS_NEW(arena, kspace, samples);
     const sms_block middle =
         sms_block_centre(sms_block_of(kspace, frame->size, frame->coils), centre);
+    const double last_epsilon =
+        fmin(first_epsilon, held_epsilon + epsilon_per_damping * frame->solver.damping);
     for (long left = LEARNING_ROUNDS - 1; left >= 0 && !sms_interrupted(); left--) {
         const sms_size used = {
             left < FULL_KERNEL_ROUNDS ? kernel.readout : (kernel.readout + 1) / 2, kernel.phase};

@@ -23,7 +23,8 @@ SMILE = {"encoding": "smile", "multiband": 2, "sampling": {"pattern": "cava", "l
 PHANTOM = {"phantom": {"matrix": [32, 32], "slices": 2, "coils": 6}}
 ENDLESS = {**SWEEP, "acquisitions": {**SWEEP["acquisitions"], "b": SMILE},
            "experiments": {**SWEEP["experiments"], "endless": {
-               "acquisition": "b", "method": "hicu", "iterations": 10**6, "tolerance": 0}}}
+               "acquisition": "b", "method": "hicu", "subspace": "free", "iterations": 10**6,
+               "tolerance": 0}}}
 
 
 @pytest.fixture(scope="module", name="unbroken")

@@ -113,7 +113,7 @@ def test_a_mistake_gets_its_line_and_cure_before_any_work(tmp_path, old, new, li
 
 
 @pytest.mark.parametrize("experiment, lines, warning", [
-    ("method: hicu", 32, "an aliased image has low rank too"),
+    ("method: hicu, subspace: free", 32, "an aliased image has low rank too"),
     ("method: spirit", 32, None), ("method: grappa", 32, None),
     ("method: hicu, kernel: [6, 6]", 32, "kernel [6, 6] is too short for a 3x FOV"),
     ("method: grappa, kernel: [5, 2]", 32, "use a phase size of at least 3"),

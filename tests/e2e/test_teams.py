@@ -27,6 +27,8 @@ experiments:
   sense: {<<: *d, acquisition: smile, method: sense, tikhonov: 1e-2, curves: true}
   hicu: {<<: *d, acquisition: smile, method: hicu, kernel: [4, 6], iterations: 4, rank: 40,
          temporal_kernel: {sweep: [1, 3]}}
+  held: {<<: *d, acquisition: smile, method: hicu, kernel: [4, 6], subspace: held, tolerance: 1e-5,
+         start: {sweep: [calibration, centre]}, temporal_kernel: {sweep: [1, 3]}}
   lost: {<<: *d, acquisition: smile, method: sense, regularizer: {sweep: [swt, lost]},
          iterations: 3}
   noise: {<<: *d, acquisition: caipi, method: slice-grappa, gfactor: {replicas: 20}, leakage: true}
