@@ -8,12 +8,13 @@
 
 enum {
     LEARNING_ROUNDS = 28,
-    FULL_KERNEL_ROUNDS = 4, /* the last of those */
-    PATCHES_PER_ENTRY = 4,
+    FULL_KERNEL_ROUNDS = 8, /* the last of those */
+    PATCHES_PER_ENTRY = 3,
     SERIES_ROUNDS = 3
 };
 
 static const sms_stopping learning_steps = {4, 1e-3}, series_steps = {10, 1e-3};
+static const float learning_momentum = 0.85F;
 
 /* Values of e, over the mean of G's diagonal. */
 static const double held_epsilon = 1e-3, first_epsilon = 0.1;
@@ -113,7 +114,7 @@ sms_status sms_hicu_soft_learn(sms_arena *arena, sms_size kernel, sms_size centr
         const sms_taps taps = narrow_taps(&frame->taps, used.readout);
         const double epsilon =
             last_epsilon * pow(first_epsilon / last_epsilon, (double)left / (LEARNING_ROUNDS - 1));
-        sms_low_rank_look_ahead(frame);
+        sms_low_rank_look_ahead(frame, learning_momentum);
         sms_vector_copy(kspace, frame->columns, samples);
         SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, frame->size.readout,
                                 frame->coils * frame->size.phase));

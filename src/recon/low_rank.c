@@ -11,7 +11,7 @@ enum {
     STEPS_PER_ROUND = 8
 };
 
-static const float momentum = 0.7F;
+static const float round_momentum = 0.7F;
 
 sms_status sms_subspace_create(sms_arena *arena, long order, long capacity,
                                const sms_periodic_patches *shared, sms_subspace *subspace) {
@@ -168,7 +168,7 @@ sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
     return SMS_OK;
 }
 
-void sms_low_rank_look_ahead(sms_low_rank_stage *stage) {
+void sms_low_rank_look_ahead(sms_low_rank_stage *stage, float momentum) {
     const long samples = sms_low_rank_samples(stage);
     /* Acquired samples have no velocity, so they stay exactly as they are. */
     cfloat *ahead = stage->previous;
@@ -182,7 +182,7 @@ sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
                               const sms_subspace *subspace, long rank, long tracked,
                               double *change) {
     const long samples = sms_low_rank_samples(stage);
-    sms_low_rank_look_ahead(stage);
+    sms_low_rank_look_ahead(stage, round_momentum);
     SMS_TRY(sms_low_rank_measure(arena, stage, subspace));
     SMS_TRY(sms_subspace_refine(arena, subspace, tracked));
     SMS_TRY(sms_low_rank_descend(arena, stage, subspace, rank, STEPS_PER_ROUND));

@@ -80,8 +80,8 @@ sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, l
 sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
                                 const sms_subspace *subspace, long rank, long steps);
 
-/* Momentum: carries the estimate on by a share of its last change, and keeps it as `previous`. */
-void sms_low_rank_look_ahead(sms_low_rank_stage *stage);
+/* Carries the estimate on by that share of its last change, and keeps it as `previous`. */
+void sms_low_rank_look_ahead(sms_low_rank_stage *stage, float momentum);
 
 /* A whole round, with momentum, that refines `tracked` basis vectors. `change` is that of the
  * estimate, relative to its norm. */

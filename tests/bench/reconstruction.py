@@ -90,7 +90,8 @@ def compare_series(folder: Path) -> list[bool]:
 
 def compare_hicu(folder: Path) -> list[bool]:
     kspace = make_frame(folder)
-    runs = {start: measure(folder, kspace, method="hicu", kernel=KERNEL, start=start)
+    runs = {start: measure(folder, kspace, method="hicu", kernel=KERNEL, subspace="free",
+                           start=start)
             for start in ("calibration", "centre")}
     first = runs["calibration"][1]
     slices, mask = kspace[:, 0], first.array("mask")[0] > 0
@@ -103,7 +104,9 @@ def compare_hicu(folder: Path) -> list[bool]:
                            (maps_seconds + solve_seconds, ser), 0.5, 1),
                 verdict(f"  {hicu.ser() - plain_ser:+.2f} dB from the plain form at rank {rank}, "
                         "converged (0.3)", abs(hicu.ser() - plain_ser) <= 0.3)]
-    return met
+    seconds, held = measure(folder, kspace, method="hicu", kernel=KERNEL)
+    return met + [beats_bart("HICU with a held subspace", (seconds, held.ser()),
+                             (maps_seconds + solve_seconds, ser), 0.5, 1)]
 
 
 def compare_frame(folder: Path) -> list[bool]:

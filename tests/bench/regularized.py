@@ -88,8 +88,8 @@ def measure_hicu_series(folder: Path) -> list[bool]:
     for frames in (6, 60):
         dataset = {"phantom": {"slices": 5, "frames": frames, "seed": 2}, "virtual_coils": 9}
         study = write_study(folder, one_experiment(
-            dataset, smile, method="hicu", temporal_kernel=3, iterations=4, tolerance=0,
-            regularizer=regularizer, save="image"))
+            dataset, smile, method="hicu", subspace="free", temporal_kernel=3, iterations=4,
+            tolerance=0, regularizer=regularizer, save="image"))
         memory = peak_memory("run", study, "-o", folder / "out")
         seconds[frames] = Results(folder / "out").table("timing")["apply_seconds"][0]
     kspace = 192 * 960 * 9 * 60 * 8 / 2 ** 20

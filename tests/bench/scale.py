@@ -23,7 +23,7 @@ def measure_ranks(folder: Path) -> list[bool]:
     study["experiments"]["e"]["datasets"] = ["d"]
     study["acquisitions"]["b"] = {"multiband": 1, "sampling": {"pattern": "cava", "lines": 64}}
     study["experiments"]["long"] = {"acquisition": "b", "method": "hicu", "datasets": ["big"],
-                                    "tolerance": 0, "iterations": 200}
+                                    "subspace": "free", "tolerance": 0, "iterations": 200}
     timing = run(folder, study, "-n", 2).table("timing")
     return [verdict(f"a mixed study: {alone:.1f} s, and {alone / pair:.2f}x as fast on two ranks "
                     "(goal: 1.8)", alone >= 1.8 * pair),

@@ -39,7 +39,9 @@ def test_a_range_is_the_list_of_its_values(tmp_path, key, sweep, values):
     ({**SMILE, "calibration": {"source": "centre"}, "sampling": {"lines": 40, "centre_lines": 28}},
      {"shifts": [[-0.5, 0.5], [-0.3, 0.7]]}, {"method": ["sense"], "maps_threshold": [0.02, 0.1]}),
     (SMILE, {"calibration": [{"lines": 16}, {"lines": 20}]},
-     {"method": ["hicu"], "iterations": [2], "kernel": [[3, 4]], "rank": [14, 18]})])
+     {"method": ["hicu"], "iterations": [2], "kernel": [[3, 4]], "rank": [14, 18]}),
+    (SMILE, {"calibration": [{"lines": 16}, {"lines": 20}]},
+     {"method": ["hicu"], "kernel": [[3, 4], [4, 3]], "damping": [1e-3, 1e-2]})])
 def test_a_point_of_a_sweep_is_the_same_bits_as_that_point_alone(tmp_path, acquisition, varied,
                                                                  experiment):
     def swept(lists):
