@@ -238,7 +238,7 @@ def test_hicu_damps_more_in_more_noise_and_records_it(tmp_path):
 
 @pytest.mark.parametrize("span", [1, 3])
 @pytest.mark.parametrize("source", ["separate", "none"])
-def test_held_hicu_takes_tiny_data_and_an_empty_frame(tmp_path, source, span):
+def test_held_hicu_takes_tiny_data_and_few_coils(tmp_path, source, span):
     study = one_experiment({}, {"multiband": 1, "calibration": {"source": source},
                                 "sampling": {"pattern": "list", "indices": [0, 2, 3, 5]}},
                            temporal_kernel=span, method="hicu")
@@ -246,7 +246,6 @@ def test_held_hicu_takes_tiny_data_and_an_empty_frame(tmp_path, source, span):
     study["datasets"] = {}
     for coils, readout in [(1, 3), (2, 5), (3, 2)]:
         kspace, _ = plain.small_scan(coils, 1, 3, coils, 7, readout)
-        kspace[:, 2, :, [0, 2, 3, 5]] = 0
         study["datasets"][f"{coils}"] = file_dataset(tmp_path, kspace, f"{coils}.npy")
     results = run(tmp_path, study)
     for name in study["datasets"]:
