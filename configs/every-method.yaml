@@ -22,9 +22,12 @@ experiments:
   caipi-sms-spirit: {acquisition: caipi, method: sms-spirit}
   caipi-mb-spirit-grappa: {acquisition: caipi, method: mb-spirit-grappa}
   caipi-sms-cookie: {acquisition: caipi, method: sms-cookie}
+  caipi-soft-subspace: {acquisition: caipi, method: soft-subspace}
   caipi-sense: {acquisition: caipi, method: sense}
   smile-grappa: {acquisition: smile-uniform, method: grappa}
   smile-zero-filled: {acquisition: smile, method: zero-filled, save: [image, reference]}
   smile-spirit: {acquisition: smile, method: spirit}
+  smile-sms-spirit: {acquisition: smile, method: sms-spirit}
+  smile-soft-subspace: {acquisition: smile, method: soft-subspace}
   smile-sense: {acquisition: smile, method: sense, solver: {sweep: [direct, cg]}}
   smile-hicu: {acquisition: smile, method: hicu}

@@ -21,6 +21,7 @@ experiments:
     acquisition: smile
     method: hicu
     kernel: [6, 30]
+    subspace: free                               # the published form
     start: centre                                # no calibration data, as in the paper
     damping: 3e-3
   caipi-rock-spirit:

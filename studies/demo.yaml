@@ -25,9 +25,11 @@ acquisitions:
 experiments:
   smile-hicu: {acquisition: smile, method: hicu}
   smile-spirit: {acquisition: smile, method: spirit}
+  smile-soft-subspace: {acquisition: smile, method: soft-subspace}
   smile-sense: {acquisition: smile, method: sense}
   smile-zero-filled: {acquisition: smile, method: zero-filled}
   caipi-rock-spirit: {acquisition: caipi, method: rock-spirit}
+  caipi-soft-subspace: {acquisition: caipi, method: soft-subspace}
   caipi-sense: {acquisition: caipi, method: sense}
   caipi-slice-grappa: {acquisition: caipi, method: slice-grappa}
   caipi-split-grappa: {acquisition: caipi, method: split-slice-grappa}

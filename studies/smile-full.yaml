@@ -20,8 +20,8 @@ templates:
   - &mb5 {datasets: [mb5], tuning: {subjects: [0, 1]}}
   - &damping {sweep: [3e-4, 1e-3, 3e-3, 1e-2, 3e-2]}
   - &tikhonov {sweep: [1e-3, 3e-3, 1e-2, 3e-2, 1e-1]}
-  - &hicu3 {<<: *mb3, acquisition: smile3, method: hicu, kernel: [6, 18], start: centre, damping: 3e-3}
-  - &hicu5 {<<: *mb5, acquisition: smile5, method: hicu, kernel: [6, 30], start: centre, damping: 3e-3}
+  - &hicu3 {<<: *mb3, acquisition: smile3, method: hicu, kernel: [6, 18], subspace: free, start: centre, damping: 3e-3}
+  - &hicu5 {<<: *mb5, acquisition: smile5, method: hicu, kernel: [6, 30], subspace: free, start: centre, damping: 3e-3}
   - &rock3 {<<: *mb3, acquisition: caipi3, method: rock-spirit, kernel: [33, 11], damping: 3e-3}
   - &rock5 {<<: *mb5, acquisition: caipi5, method: rock-spirit, kernel: [27, 5], damping: 3e-3}
   - &swt {kind: swt, threshold: {sweep: [0.015, 0.045, 0.135]}}

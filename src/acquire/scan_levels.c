@@ -5,7 +5,6 @@
 #include "numeric/quantile.h"
 #include "numeric/team.h"
 #include "numeric/vector.h"
-#include <stdlib.h>
 
 enum {
     MEASURED_FRAMES = 3,

@@ -110,7 +110,8 @@ static void set_thresholds(const admm *self) {
             for (long i = 0; i < pixels; i++)
                 power = sms_power(image[i]) > power ? sms_power(image[i]) : power;
         }
-        self->thresholds[slice] = (float)self->recipe->regularizer.threshold * sqrtf(power);
+        const sms_recipe *own = self->groups[slice / each].recipe;
+        self->thresholds[slice] = (float)own->regularizer.threshold * sqrtf(power);
     }
 }
 

@@ -23,4 +23,9 @@ static inline double sms_balance_images(const sms_scan_levels *levels, double ga
            levels->tissue;
 }
 
+/* The level of those disturbances, over the brightest pixel's, for a regulariser's threshold. */
+static inline double sms_balance_shrinkage(const sms_scan_levels *levels) {
+    return sqrt(sms_balance_images(levels, 1, 2.3e-4) / levels->peak);
+}
+
 #endif

@@ -40,7 +40,8 @@ static const sms_parameter parameters[] = {
     {PARAMETER(temporal_kernel, SMS_INTEGER), SMS_DEFAULT(1), SMS_RANGE(1, 16),
      .help = "the frames in a patch; more than 1, such as 3, is HICU 2D+t"},
     {PARAMETER(subspace, SMS_CHOICE), .choices = subspaces,
-     .help = "free is re-estimated in every round; auto is held, unless rank or start is given"},
+     .help = "free is re-estimated in every round; auto is held, unless rank is given, or both "
+             "start and damping"},
     {PARAMETER(rank, SMS_INTEGER), SMS_RANGE(1, 1e6),
      .automatic = "soft weights if held; else estimated, or from the kernel for 2D+t",
      .help = "the rank of the matrix of patches"},
@@ -56,11 +57,15 @@ static const sms_parameter parameters[] = {
      .help = "the relative residual to stop at, or with a rank the relative change in a round"},
     {0}};
 
-/* A study that names a rank or a start keeps the free form, whose settings those are. */
+/* A study that describes the free form in full gets it, so that its numbers stay. */
 static void settle_form(sms_hicu_settings *chosen) {
+    const bool names_both = chosen->start != SMS_START_AUTO && chosen->damping != SMS_AUTOMATIC;
+    if (chosen->subspace == SMS_SUBSPACE_AUTO && names_both && !chosen->rank)
+        sms_warn(
+            "with both 'start' and 'damping', hicu re-estimates its subspace freely, which can "
+            "cost several dB; add 'subspace: held', or 'subspace: free' to keep that");
     if (chosen->subspace == SMS_SUBSPACE_AUTO)
-        chosen->subspace =
-            chosen->rank || chosen->start != SMS_START_AUTO ? SMS_SUBSPACE_FREE : SMS_SUBSPACE_HELD;
+        chosen->subspace = chosen->rank || names_both ? SMS_SUBSPACE_FREE : SMS_SUBSPACE_HELD;
     if (chosen->subspace == SMS_SUBSPACE_FREE && chosen->damping == SMS_AUTOMATIC)
         chosen->damping = free_damping;
     if (chosen->iterations == 0)
@@ -168,6 +173,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
     needs->bytes =
         (is_soft ? 1.5 : 3) * of_frame + sms_sample_bytes(4 * (double)sms_grid_samples(protocol));
     needs->penalty = 0.03;
+    needs->shrinkage = 2.3;
     const double kept_vectors = is_soft
                                     ? 2 * (double)(coils + 1)
                                     : fmax((double)chosen->rank, 2 * (double)order / (double)coils);

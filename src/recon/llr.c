@@ -13,7 +13,7 @@ typedef struct llr {
 } llr;
 
 static const sms_parameter parameters[] = {
-    SMS_REGULARIZER_PARAMETERS(0.08),
+    SMS_REGULARIZER_PARAMETERS,
     {SMS_REGULARIZER_PARAMETER(block, SMS_INTEGER), SMS_DEFAULT(8), SMS_RANGE(2, 32),
      .help = "the side of a block, in pixels"},
     {SMS_REGULARIZER_PARAMETER(grids, SMS_INTEGER), SMS_DEFAULT(2), SMS_RANGE(1, 32),
@@ -30,6 +30,11 @@ static sms_status plan(const sms_regularizer_settings *settings, sms_shape stack
             "llr needs a series, and on one frame only dims its faint blocks; use swt or lost");
     *bytes = sms_sample_bytes(10 * (double)(settings->block * settings->block * stack.frames));
     return SMS_OK;
+}
+
+/* The singular values of noise grow with a block's side. */
+static double threshold_gain(const sms_regularizer_settings *settings) {
+    return 1.35 * (double)settings->block;
 }
 
 static sms_status prepare(sms_arena *arena, const sms_regularizer_settings *settings,
@@ -84,6 +89,7 @@ static sms_status shrink(void *state, const float *thresholds, const cfloat *in,
     return SMS_OK;
 }
 
-const sms_regularizer sms_llr = {
-    "llr", "locally low rank, over the frames of a slice", SMS_SERIES, parameters, plan, prepare,
-    shrink};
+const sms_regularizer sms_llr = {"llr",      "locally low rank, over the frames of a slice",
+                                 SMS_SERIES, parameters,
+                                 plan,       threshold_gain,
+                                 prepare,    shrink};

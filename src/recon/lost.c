@@ -16,7 +16,7 @@ typedef struct lost {
 } lost;
 
 static const sms_parameter parameters[] = {
-    SMS_REGULARIZER_PARAMETERS(0.0125),
+    SMS_REGULARIZER_PARAMETERS,
     {SMS_REGULARIZER_PARAMETER(block, SMS_INTEGER), SMS_DEFAULT(4), SMS_RANGE(2, 32),
      .help = "the side of a block, in pixels"},
     {SMS_REGULARIZER_PARAMETER(group, SMS_INTEGER), SMS_DEFAULT(16),
@@ -51,6 +51,11 @@ static void describe_member(const lost *self, long member, const cfloat *first) 
             self->shares[pixel]++;
         }
     self->phases[member] = sum == 0 ? 1 : sum / cabsf(sum);
+}
+
+static double threshold_gain(const sms_regularizer_settings *settings) {
+    (void)settings;
+    return 1.05;
 }
 
 static sms_status prepare(sms_arena *arena, const sms_regularizer_settings *settings,
@@ -114,5 +119,5 @@ static sms_status shrink(void *state, const float *thresholds, const cfloat *in,
 const sms_regularizer sms_lost = {
     "lost",        "similar blocks across all slices of one heartbeat",
     SMS_HEARTBEAT, parameters,
-    plan,          prepare,
-    shrink};
+    plan,          threshold_gain,
+    prepare,       shrink};

@@ -76,6 +76,7 @@ typedef struct sms_needs {
     double frame_bytes; /* and for each frame of a batch */
     double noise_bytes; /* and for the exact noise */
     double penalty;     /* of ADMM, that suits its objective */
+    double shrinkage;   /* the thresholds that suit it at that penalty, over SENSE's */
     sms_scope scope;
     long extra_maps;     /* sets of maps after the first */
     bool given_maps;     /* which makes the result an oracle */

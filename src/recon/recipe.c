@@ -13,6 +13,9 @@
 static const char *const fillings[] = {"zero-filled", "pocs", NULL};
 static const char *const paddings[] = {"auto", "pad", "keep", NULL};
 
+/* The share of the noise's power that a method's own regularisation must still deal with. */
+static const double noise_left_by_regularizer = 0.1;
+
 const sms_parameter sms_recipe_parameters[] = {
     {SMS_PARAMETER(sms_recipe, partial_fourier, SMS_CHOICE), .choices = fillings},
     {SMS_PARAMETER(sms_recipe, short_calibration, SMS_CHOICE), .choices = paddings},
@@ -125,15 +128,15 @@ static double rounded(double value) {
 }
 
 /* Takes the suggestions for what is open in `owner`, and notes them after any earlier choices. */
-static void accept(const sms_parameter *parameters, const char *prefix, const void *suggested,
-                   void *owner, sms_choice *choices) {
+static void accept(const sms_parameter *parameters, const void *suggested, void *owner,
+                   sms_choice *choices) {
     for (const sms_parameter *parameter = parameters; parameter->name; parameter++) {
         if (!sms_parameter_awaits_scan(parameter, owner))
             continue;
         const double value = *(const double *)((const char *)suggested + parameter->offset);
         while (choices->name[0])
             choices++;
-        snprintf(choices->name, sizeof choices->name, "%s%s", prefix, parameter->name);
+        snprintf(choices->name, sizeof choices->name, "%s", parameter->name);
         choices->value = fmax(parameter->minimum, fmin(parameter->maximum, rounded(value)));
         sms_parameter_store(parameter, (double[]){choices->value, 0}, owner);
     }
@@ -150,11 +153,18 @@ static sms_status choose(sms_arena *arena, sms_scan_levels levels, sms_reconstru
         return SMS_NO_MEMORY;
     chosen->settings = settings;
     self->recipe = chosen;
-    if (open->regularizer.kind)
-        levels.pixel_noise_ratio *= 0.1;
+    const sms_regularizer *kind = open->regularizer.kind;
+    if (kind) {
+        /* Its weight is the product of its penalty and its threshold. */
+        sms_regularizer_settings usual = open->regularizer;
+        usual.threshold = kind->threshold_gain(&usual) * sms_balance_shrinkage(&levels) *
+                          open->needs.shrinkage * open->needs.penalty / usual.penalty;
+        accept(kind->parameters, &usual, &chosen->regularizer, self->choices);
+        levels.pixel_noise_ratio *= noise_left_by_regularizer;
+    }
     if (method->suggest)
         method->suggest(suggested, &levels);
-    accept(method->parameters, "", suggested, settings, self->choices);
+    accept(method->parameters, suggested, settings, self->choices);
     return SMS_OK;
 }
 

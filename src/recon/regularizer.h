@@ -27,8 +27,8 @@ typedef struct sms_regularizer_settings {
     SMS_PARAMETER(sms_regularizer_settings, member, kind)
 
 /* clang-format off */
-#define SMS_REGULARIZER_PARAMETERS(usual_threshold)                                                \
-    {SMS_REGULARIZER_PARAMETER(threshold, SMS_REAL), SMS_DEFAULT(usual_threshold), SMS_RANGE(0, 1e3), \
+#define SMS_REGULARIZER_PARAMETERS                                                                 \
+    {SMS_REGULARIZER_PARAMETER(threshold, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(0, 1e3),             \
      .help = "of the shrinkage, relative to the brightest pixel of the first estimate"},           \
     {SMS_REGULARIZER_PARAMETER(penalty, SMS_REAL), SMS_RANGE(1e-9, 1e3), .automatic = "by method", \
      .help = "ADMM's rho; the regulariser's weight is 2 penalty threshold"},                       \
@@ -45,6 +45,9 @@ typedef struct sms_regularizer {
 
     /* Refuses settings that do not fit the stack, and gives its working memory. */
     sms_status (*plan)(const sms_regularizer_settings *settings, sms_shape stack, double *bytes);
+
+    /* The threshold that suits SENSE, over the level of what disturbs its images. */
+    double (*threshold_gain)(const sms_regularizer_settings *settings);
 
     /* `first` is the first estimate, for a regulariser that learns from it. */
     sms_status (*prepare)(sms_arena *arena, const sms_regularizer_settings *settings,

@@ -10,6 +10,7 @@ sms_kernel_request sms_self_consistency_plan(const sms_spirit_settings *settings
                                              sms_needs *needs) {
     needs->is_truncated = settings->iterations < SMS_SPIRIT_ITERATIONS;
     needs->penalty = 0.03;
+    needs->shrinkage = 2.3;
     return (sms_kernel_request){.key = "kernel",
                                 .usual = usual,
                                 .region = region,

@@ -65,6 +65,7 @@ static sms_status plan_descent(sms_sense_settings *chosen, const sms_protocol *p
                              : SMS_SOLVER_CG;
     chosen->is_regularized = true;
     needs->penalty = 0.2;
+    needs->shrinkage = 1;
     needs->bytes += chosen->solver == SMS_SOLVER_DIRECT ? factors : 0;
     needs->frame_bytes *= 3;
     return SMS_OK;

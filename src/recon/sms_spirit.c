@@ -52,6 +52,8 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
         return SMS_REFUSE(
             "solver", "a regulariser needs closer solutions than plain cg gives; remove solver");
     needs->penalty = 0.01 * chosen->consistency_weight + 2 * fmax(chosen->prior_weight, 0);
+    /* A prior stiffens ADMM, so that a lower threshold has the same weight. */
+    needs->shrinkage = 4.7 * sqrt(0.01 * chosen->consistency_weight / needs->penalty);
     return sms_slice_penalty_plan(&chosen->spirit.kernel, chosen->spirit.iterations, protocol,
                                   needs);
 }

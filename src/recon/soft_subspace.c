@@ -29,6 +29,7 @@ static const sms_parameter parameters[] = {
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
     soft_settings *chosen = settings;
     needs->penalty = 0.01 * chosen->weight;
+    needs->shrinkage = 2.7;
     SMS_TRY(sms_slice_penalty_plan(&chosen->kernel, chosen->iterations, protocol, needs));
     needs->bytes *= 1.5; /* the Gram matrix's inverse in floats */
     needs->team_bytes = 0;

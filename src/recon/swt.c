@@ -12,7 +12,7 @@ typedef struct swt {
 } swt;
 
 static const sms_parameter parameters[] = {
-    SMS_REGULARIZER_PARAMETERS(0.005),
+    SMS_REGULARIZER_PARAMETERS,
     {SMS_REGULARIZER_PARAMETER(levels, SMS_INTEGER), SMS_DEFAULT(2), SMS_RANGE(0, 8),
      .help = "of the transform over space"},
     {SMS_REGULARIZER_PARAMETER(temporal_weight, SMS_REAL), SMS_DEFAULT(4), SMS_RANGE(0, 1e3),
@@ -22,6 +22,11 @@ static const sms_parameter parameters[] = {
 static sms_status plan(const sms_regularizer_settings *settings, sms_shape stack, double *bytes) {
     *bytes = sms_sample_bytes((double)((4 + 3 * settings->levels) * sms_pixels(stack)));
     return SMS_OK;
+}
+
+static double threshold_gain(const sms_regularizer_settings *settings) {
+    (void)settings;
+    return 0.9;
 }
 
 static sms_status prepare(sms_arena *arena, const sms_regularizer_settings *settings,
@@ -73,6 +78,7 @@ static sms_status shrink(void *state, const float *thresholds, const cfloat *in,
     return SMS_OK;
 }
 
-const sms_regularizer sms_swt = {
-    "swt", "stationary wavelets, over space and time", SMS_SERIES, parameters, plan, prepare,
-    shrink};
+const sms_regularizer sms_swt = {"swt",      "stationary wavelets, over space and time",
+                                 SMS_SERIES, parameters,
+                                 plan,       threshold_gain,
+                                 prepare,    shrink};

@@ -81,11 +81,12 @@ def test_each_group_of_slices_has_its_own_value(tmp_path):
 
 def test_the_earlier_defaults_keep_their_numbers_when_named(tmp_path):
     released = {  # what version 1 scored without these keys
-        "sense": ({"tikhonov": 3.5e-3}, 0),
-        "split-slice-grappa": ({"tikhonov": 1e-3}, 0),
-        "rock-spirit": ({"damping": 1e-3}, 0),
-        "sms-cookie": ({"prior_weight": 7.5e-3, "slice_tikhonov": 1e-3}, 0),
-        "sms-spirit": ({"damping": 1e-3, "regularizer": {"kind": "swt", "threshold": 0.005}}, 0)}
+        "sense": ({"tikhonov": 3.5e-3}, 9.761),
+        "split-slice-grappa": ({"tikhonov": 1e-3}, 3.980),
+        "rock-spirit": ({"damping": 1e-3}, 9.533),
+        "sms-cookie": ({"prior_weight": 7.5e-3, "slice_tikhonov": 1e-3}, 6.723),
+        "sms-spirit": ({"damping": 1e-3, "regularizer": {"kind": "swt", "threshold": 0.005}},
+                       8.519)}
     results = run(tmp_path, {
         "datasets": {"d": file_dataset(tmp_path, with_noise(TORSO[:, :1], 50))},
         "acquisitions": {"a": {**ACQUISITIONS["caipi"], "calibration": {"lines": 14}}},

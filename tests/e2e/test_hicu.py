@@ -207,20 +207,22 @@ def test_hicu_keeps_up_with_spirit_on_the_shared_scans(tmp_path, name, acquisiti
     assert_keeps_up(tmp_path, dataset, acquisition)
 
 
-def test_a_rank_or_a_start_means_the_free_form_of_hicu(tmp_path):
+def test_a_study_that_describes_the_free_form_of_hicu_gets_it(tmp_path):
     study = one_experiment({"phantom": {"matrix": [32, 32], "slices": 1, "coils": 4}}, CAVA,
                            method="hicu")
     usual = study["experiments"]["e"]
     free = {"subspace": "free", "damping": 1e-3, "iterations": 50}
     study["experiments"].update({name: {**usual, **keys} for name, keys in {
         "free": free, "start": {"start": "calibration"}, "held": {"subspace": "held"},
+        "both": {"start": "calibration", "damping": 1e-3},
         "rank": {"rank": 44}, "free-rank": {**free, "rank": 44}}.items()})
     results = run(tmp_path, study)
     kspace = {name: results.array("kspace", name) for name in study["experiments"]}
-    for one, other in [("e", "held"), ("start", "free"), ("rank", "free-rank")]:
+    for one, other in [("e", "held"), ("start", "held"), ("both", "free"), ("rank", "free-rank")]:
         assert np.array_equal(kspace[one], kspace[other])
     assert distance(kspace["held"], kspace["free"]) > 0.01
-    assert set(results.table("choices")["experiment"]) == {b"e", b"held"}
+    assert set(results.table("choices")["experiment"]) == {b"e", b"held", b"start"}
+    assert list(results.table("warnings")["experiment"]) == [b"both"]
 
 
 def test_hicu_damps_more_in_more_noise_and_records_it(tmp_path):

@@ -1,15 +1,11 @@
 """SENSE against BART, and every method on real k-space."""
-import os
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 import plain
 import with_bart
-from harness import ROOT, bart, distance, one_experiment, run
+from harness import ROOT, SCANS, bart, distance, one_experiment, run
 
-SCANS = Path(os.environ.get("SMSLAB_SCANS", ROOT.parent / "shared" / "data"))
 SMILE = {"encoding": "smile", "multiband": 3,
          "sampling": {"pattern": "cava", "net_acceleration": 6}}
 
