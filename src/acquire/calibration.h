@@ -7,13 +7,15 @@
 
 /* How strong a scan's noise and signal are, as its own samples show. */
 typedef struct sms_scan_levels {
-    double noise; /* the SD of one coil's complex noise in an acquired sample */
-    double
-        noise_ratio;  /* its variance over the mean power of the signal, on all lines of the grid */
-    double gap_ratio; /* that power over the signal's power where the mask is sparsest */
-    double tissue,
-        peak; /* the median and the greatest power of a slice's body, over its image's mean */
-    double pixel_noise_ratio; /* that variance over the mean power of a pixel in all coils */
+    double noise;             /* the SD of one coil's complex noise in an acquired sample */
+    double noise_ratio;       /* its variance over the signal's mean power on all lines */
+    double pixel_noise_ratio; /* and over the mean power of a pixel in all coils */
+    double gap_ratio;         /* the signal's mean power over that where the mask is sparsest */
+    double tissue, peak;      /* a body's median and greatest power, over its image's mean */
+    double load;              /* the unknown pixels for each acquired sample */
+    double mismatch;          /* the share of a frame's central energy that calibration misses */
+    /* The best damping of SENSE over `pixel_noise_ratio`; and that without any centre lines. */
+    double hardness, lattice_hardness;
 } sms_scan_levels;
 
 /* Blocks are central k-space, and have no data where the protocol gives none. */

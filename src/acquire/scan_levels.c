@@ -1,5 +1,6 @@
 #include "acquire/scan_levels.h"
 
+#include "acquire/rehearsal.h"
 #include "acquire/scan_noise.h"
 #include "numeric/fft.h"
 #include "numeric/quantile.h"
@@ -22,6 +23,12 @@ static const double coil_reach = 0.7;
 
 /* Of the mean power. Darker pixels are air or lung. */
 static const double darkest_tissue = 0.3;
+
+/* Of a pixel's power: what the coil model gets wrong even without noise. */
+static const double least_disturbance = 3e-5;
+
+/* More than this comes from phases between the slices, and not from the body. */
+static const double greatest_mismatch = 0.25;
 
 /* Frames from the middles of equal parts of the series. */
 static sms_status acquire_frames(sms_arena *arena, const sms_scanner *scanner,
@@ -108,13 +115,15 @@ static double difficulty(const sms_protocol *protocol, const uint8_t *acquired, 
 }
 
 static sms_status measure_spectrum(sms_arena *arena, const sms_protocol *protocol, sms_block grid,
-                                   sms_scan_sample sample, sms_scan_levels *levels) {
-    const long lines = protocol->encoding.lines;
-    double *powers, everywhere = 0, in_gaps = 0, weights = 0;
+                                   sms_scan_sample sample, sms_scan_levels *levels,
+                                   double *detail) {
+    const long lines = protocol->encoding.lines, first = sms_centred_start(lines, grid.size.phase);
+    double *powers, everywhere = 0, inner = 0, in_gaps = 0, weights = 0;
     SMS_NEW(arena, powers, lines);
     SMS_TRY(find_spectrum(arena, protocol, grid, sample, powers));
     for (long line = 0; line < lines; line++) {
         everywhere += powers[line] / (double)lines;
+        inner += line >= first && line < first + grid.size.phase ? powers[line] : 0;
         for (long item = 0; item < sample.count; item++) {
             const double weight =
                 difficulty(protocol, sms_mask_row(&protocol->mask, sample.frames[item]), line);
@@ -129,6 +138,47 @@ static sms_status measure_spectrum(sms_arena *arena, const sms_protocol *protoco
     const double signal = fmax(everywhere - noise, least_signal * noise);
     levels->noise_ratio = noise / signal;
     levels->gap_ratio = signal / fmax(in_gaps / weights - noise, least_signal * noise);
+    const double outer =
+        everywhere * (double)lines - inner - noise * (double)(lines - grid.size.phase);
+    *detail = inner > 0 ? fmax(0, outer) / inner : 0;
+    return SMS_OK;
+}
+
+/* Beyond what noise explains, and at any gain and phase. */
+static double frame_mismatch(const sms_protocol *protocol, sms_block grid, const cfloat *acquired,
+                             const uint8_t *is_acquired, double noise) {
+    const long lines = protocol->encoding.lines, rows = sms_grid_samples(protocol) / lines;
+    const long first = sms_centred_start(lines, grid.size.phase);
+    double in_scan = 0, in_calibration = 0, in_noise = 0;
+    cdouble shared = 0;
+    for (long line = 0; line < grid.size.phase; line++)
+        for (long row = 0; is_acquired[first + line] && row < rows; row++) {
+            const cdouble own = acquired[row * lines + first + line];
+            const cdouble other = grid.data[row * grid.size.phase + line];
+            shared += own * conj(other);
+            in_scan += creal(own * conj(own));
+            in_calibration += creal(other * conj(other));
+            in_noise += 2 * noise * noise;
+        }
+    if (in_scan == 0 || in_calibration == 0)
+        return 0;
+    return 1 - (creal(shared * conj(shared)) / in_calibration + in_noise) / in_scan;
+}
+
+static sms_status measure_mismatch(sms_arena *arena, const sms_protocol *protocol, sms_block grid,
+                                   sms_scan_sample sample, sms_scan_levels *levels) {
+    cfloat *columns;
+    SMS_NEW(arena, columns, grid.size.readout * grid.coils * grid.size.phase);
+    sms_block_copy(grid, columns);
+    SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, columns, 1, grid.size.readout,
+                            grid.coils * grid.size.phase));
+    for (long item = 0; item < sample.count; item++) {
+        const double own =
+            frame_mismatch(protocol, sms_block_of(columns, grid.size, grid.coils),
+                           sample.acquired + item * sms_grid_samples(protocol),
+                           sms_mask_row(&protocol->mask, sample.frames[item]), levels->noise);
+        levels->mismatch = fmax(levels->mismatch, fmin(own, greatest_mismatch));
+    }
     return SMS_OK;
 }
 
@@ -184,11 +234,23 @@ sms_status sms_scan_measure(sms_arena *arena, const sms_scanner *scanner,
     *levels = (sms_scan_levels){.noise_ratio = 1e-2, .gap_ratio = 1, .tissue = 1, .peak = 16};
     SMS_TRY(acquire_frames(arena, scanner, &sample));
     SMS_TRY(sms_scan_noise_level(arena, protocol, calibration, sample, &levels->noise));
-    SMS_TRY(measure_spectrum(arena, protocol, calibration->grid, sample, levels));
+    sms_rehearsal rehearsal = {sample.frames[sample.count / 2]};
+    SMS_TRY(
+        measure_spectrum(arena, protocol, calibration->grid, sample, levels, &rehearsal.detail));
     levels->pixel_noise_ratio =
         levels->noise_ratio * (double)protocol->encoding.multiband / (double)protocol->shape.coils;
+    levels->load = (double)(protocol->encoding.multiband * protocol->shape.matrix.phase) /
+                   (protocol->lines * (double)protocol->shape.coils);
+    /* Under phase cycling, a frame differs from its calibration data by design. */
+    if (calibration->grid.data && !protocol->cycles_phases)
+        SMS_TRY(measure_mismatch(arena, protocol, calibration->grid, sample, levels));
     if (calibration->grid.data)
         SMS_TRY(measure_images(arena, protocol, calibration, levels));
+    /* Other masks have no closed form. This rule was fitted to sweeps on variable density. */
+    rehearsal.noise = levels->pixel_noise_ratio + least_disturbance;
+    levels->hardness = levels->lattice_hardness =
+        0.17 * cbrt(levels->gap_ratio * levels->gap_ratio / rehearsal.noise) / sqrt(levels->tissue);
+    SMS_TRY(sms_rehearse(arena, protocol, calibration, rehearsal, levels));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

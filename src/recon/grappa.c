@@ -40,7 +40,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
 }
 
 static void suggest(void *settings, const sms_scan_levels *levels) {
-    ((grappa_settings *)settings)->tikhonov = sms_balance_fit(levels, 1.3);
+    ((grappa_settings *)settings)->tikhonov = sms_balance_fit(levels, 4, levels->lattice_hardness);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,

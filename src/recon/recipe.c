@@ -94,6 +94,14 @@ static sms_status plan_regularizer(sms_recipe *recipe, const sms_protocol *proto
     return SMS_OK;
 }
 
+/* The main one is the first value that the method can choose from a scan. */
+static bool names_regularization(const sms_recipe *recipe) {
+    const sms_parameter *parameter = recipe->method->parameters;
+    while (parameter->name && parameter->initial[0] != SMS_AUTOMATIC)
+        parameter++;
+    return !parameter->name || !sms_parameter_awaits_scan(parameter, recipe->settings);
+}
+
 sms_status sms_recipe_plan(sms_arena *arena, const sms_recipe *written,
                            const sms_protocol *protocol, sms_recipe *planned) {
     const sms_method *method = written->method;
@@ -104,8 +112,7 @@ sms_status sms_recipe_plan(sms_arena *arena, const sms_recipe *written,
         return SMS_NO_MEMORY;
     /* A study that names its regularisation gets exactly the fit that it describes. */
     if (written->short_calibration == SMS_PAD_IF_AUTOMATIC)
-        planned->short_calibration =
-            sms_parameters_await_scan(method->parameters, written->settings) ? SMS_PAD : SMS_KEEP;
+        planned->short_calibration = names_regularization(written) ? SMS_KEEP : SMS_PAD;
     planned->needs =
         (sms_needs){written->regularizer.kind != NULL, planned->short_calibration == SMS_PAD};
     SMS_TRY(protocol_for_method(arena, method, protocol, &seen));
@@ -161,6 +168,7 @@ static sms_status choose(sms_arena *arena, sms_scan_levels levels, sms_reconstru
                           open->needs.shrinkage * open->needs.penalty / usual.penalty;
         accept(kind->parameters, &usual, &chosen->regularizer, self->choices);
         levels.pixel_noise_ratio *= noise_left_by_regularizer;
+        levels.noise_ratio *= noise_left_by_regularizer;
     }
     if (method->suggest)
         method->suggest(suggested, &levels);

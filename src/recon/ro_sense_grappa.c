@@ -39,7 +39,8 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
 }
 
 static void suggest(void *settings, const sms_scan_levels *levels) {
-    ((wide_grappa_settings *)settings)->tikhonov = sms_balance_fit(levels, 2.5);
+    ((wide_grappa_settings *)settings)->tikhonov =
+        sms_balance_fit(levels, 2.1, levels->lattice_hardness);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,

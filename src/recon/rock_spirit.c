@@ -19,7 +19,8 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
 }
 
 static void suggest(void *settings, const sms_scan_levels *levels) {
-    ((sms_spirit_settings *)settings)->damping = sms_balance_images(levels, 0.5, 2.5e-5);
+    ((sms_spirit_settings *)settings)->damping =
+        sms_balance_images(levels, (sms_balance){0.31, 0, 0});
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,

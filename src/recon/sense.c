@@ -81,8 +81,8 @@ sms_status sms_sense_maps(sms_arena *arena, const sms_espirit_settings *espirit,
 }
 
 static void suggest(void *settings, const sms_scan_levels *levels) {
-    ((sms_sense_settings *)settings)->tikhonov =
-        fmax(sms_balance_images(levels, 1.5, 5e-4), SMS_LEAST_TIKHONOV_IN_FLOATS);
+    ((sms_sense_settings *)settings)->tikhonov = fmax(
+        sms_balance_images(levels, (sms_balance){1.05, 8e-5, 0.02}), SMS_LEAST_TIKHONOV_IN_FLOATS);
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,

@@ -51,11 +51,13 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
 }
 
 static void suggest_plain(void *settings, const sms_scan_levels *levels) {
-    ((sms_slice_grappa_settings *)settings)->tikhonov = sms_balance_fit(levels, 0.55);
+    ((sms_slice_grappa_settings *)settings)->tikhonov =
+        sms_balance_fit(levels, 0.35, levels->lattice_hardness);
 }
 
 static void suggest_split(void *settings, const sms_scan_levels *levels) {
-    ((sms_slice_grappa_settings *)settings)->tikhonov = sms_balance_fit(levels, 1.5);
+    ((sms_slice_grappa_settings *)settings)->tikhonov =
+        sms_balance_fit(levels, 1.6, levels->lattice_hardness);
 }
 
 /* Slice-GRAPPA maps the sum of the slices to each slice. The split form maps each slice to itself

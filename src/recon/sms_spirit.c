@@ -18,6 +18,8 @@ typedef struct slice_spirit_settings {
     sms_slice_grappa_settings prior;
 } slice_spirit_settings;
 
+static const double usual_slice_tikhonov = 1e-3;
+
 #define PRIOR_PARAMETER(key, member, kind)                                                         \
     .name = (key), .type = (kind), .offset = offsetof(slice_spirit_settings, prior.member)
 
@@ -36,7 +38,8 @@ typedef struct slice_spirit_settings {
      .automatic = "[5, 5]", .help = "the GRAPPA kernel that separates the slices"},                \
     {PRIOR_PARAMETER("inplane_kernel", inplane_kernel, SMS_SIZE), SMS_RANGE(1, SMS_MAX_KERNEL),    \
      .automatic = "[5, 4]", .help = "that of the in-plane GRAPPA that follows"},                   \
-    {PRIOR_PARAMETER("slice_tikhonov", tikhonov, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(0, 1e3),      \
+    {PRIOR_PARAMETER("slice_tikhonov", tikhonov, SMS_REAL), SMS_DEFAULT(SMS_AUTOMATIC),            \
+     SMS_RANGE(0, 1e3), .automatic = "from the scan, or 0.001 if prior_weight is given",           \
      .help = "regularises both GRAPPA fits"}
 /* clang-format on */
 
@@ -58,9 +61,12 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
                                   needs);
 }
 
-/* A regulariser deals with the noise, and its ADMM is tuned to the papers' own prior. */
+/* A named weight is that of the usual prior. A regulariser deals with the noise, and its ADMM is
+ * tuned to the papers' own weight. */
 static sms_status plan_with_prior(slice_spirit_settings *chosen, double published_share,
                                   const sms_protocol *protocol, sms_needs *needs) {
+    if (chosen->prior_weight != SMS_AUTOMATIC && chosen->prior.tikhonov == SMS_AUTOMATIC)
+        chosen->prior.tikhonov = usual_slice_tikhonov;
     if (needs->is_regularized && chosen->prior_weight == SMS_AUTOMATIC)
         chosen->prior_weight = published_share * chosen->consistency_weight;
     SMS_TRY(plan(chosen, protocol, needs));
@@ -76,19 +82,22 @@ static sms_status plan_with_split(void *settings, const sms_protocol *protocol, 
 }
 
 static void suggest_alone(void *settings, const sms_scan_levels *levels) {
-    ((sms_spirit_settings *)settings)->damping = sms_balance_images(levels, 0.27, 1.1e-4);
+    ((sms_spirit_settings *)settings)->damping =
+        sms_balance_images(levels, (sms_balance){0.22, 1.3e-4, 5e-4});
 }
 
 static void suggest_with_plain(void *settings, const sms_scan_levels *levels) {
     slice_spirit_settings *chosen = settings;
     sms_slice_grappa.suggest(&chosen->prior, levels);
-    chosen->prior_weight = chosen->consistency_weight * sms_balance_images(levels, 9, 2e-3);
+    chosen->prior_weight =
+        chosen->consistency_weight * sms_balance_prior(levels, (sms_balance){1, 5e-5, 190});
 }
 
 static void suggest_with_split(void *settings, const sms_scan_levels *levels) {
     slice_spirit_settings *chosen = settings;
     sms_split_slice_grappa.suggest(&chosen->prior, levels);
-    chosen->prior_weight = chosen->consistency_weight * sms_balance_images(levels, 1.4, 3e-3);
+    chosen->prior_weight =
+        chosen->consistency_weight * sms_balance_prior(levels, (sms_balance){0.077, 5.5e-4, 0.011});
 }
 
 static sms_status prepare(sms_arena *arena, const slice_spirit_settings *chosen,
