@@ -8,7 +8,7 @@ import numpy as np
 import defaults
 from harness import AXES, SCANS, file_dataset, one_experiment, run
 from timing import make_frame, timed, verdict
-from torso import torso, with_noise
+from torso import ball, torso, with_noise
 
 VALUES = [float(f"{value:.2g}") for value in np.logspace(-7, 0, 15)]
 Keys = dict[str, Any]
@@ -21,6 +21,8 @@ def studies(folder: Path) -> Iterator[tuple[str, Keys]]:
             dataset = file_dataset(folder, with_noise(body[:, :1 + frame], snr))
             yield (f"a torso at snr {snr}, calibrated on {calibration}",
                    defaults.study(dataset, VALUES, calibration={"frame": frame}))
+        yield (f"a ball at snr {snr}",
+               defaults.study(file_dataset(folder, with_noise(ball(lines=84), snr)), VALUES))
         phantom = {"phantom": {"matrix": [64, 96], "snr": snr}, "virtual_coils": 9}
         yield (f"the phantom at snr {snr}, with prospective noise",
                defaults.study(phantom, VALUES, noise="prospective"))

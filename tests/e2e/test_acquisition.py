@@ -110,7 +110,7 @@ def test_the_time_average_weighs_each_line_by_its_frames(tmp_path):
     acquisition = {"multiband": 1, "calibration": {"source": "time-average", "lines": 15},
                    "sampling": {"inplane_acceleration": 3, "vary_over_frames": True}}
     results = run(tmp_path, one_experiment(file_dataset(tmp_path, kspace), acquisition,
-                                           method="grappa", kernel=[3, 2]))
+                                           method="grappa", kernel=[3, 2], tikhonov=1e-3))
     acquired, masks = results.array("acquired")[0].astype(complex), results.array("mask") > 0
     average = acquired.sum(axis=0) / masks.sum(axis=0)[:, None]
     expected = plain.grappa(acquired[0], masks[0], 10, plain.centre(average, 15), [3, 2], 3, 1e-3)

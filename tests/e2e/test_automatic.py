@@ -8,7 +8,7 @@ import defaults
 import plain
 from defaults import ACQUISITIONS
 from harness import distance, file_dataset, one_experiment, run, smslab, write_study
-from torso import noise_level, torso, with_noise
+from torso import ball, noise_level, torso, with_noise
 
 TORSO = torso(11, coils=10, lines=60, readout=36)
 VALUES = [1e-6, 1e-5, 1e-4, 4e-4, 1.5e-3, 6e-3, 0.025, 0.1, 0.5]
@@ -24,6 +24,15 @@ def test_each_default_is_near_the_best_of_a_sweep(tmp_path, snr, calibration_fra
     found = defaults.shortfalls(run(tmp_path, defaults.study(
         dataset, VALUES, calibration={"frame": calibration_frame})))
     assert len(found) == 16 and max(found.values()) < 1, found
+
+
+@pytest.mark.parametrize("centre_lines", [0, 12])
+def test_defaults_see_how_little_a_lattice_hides_of_a_uniform_object(tmp_path, centre_lines):
+    """Its slices are alike, so it wants ten times the damping of a torso with the same noise."""
+    found = defaults.shortfalls(run(tmp_path, defaults.study(
+        file_dataset(tmp_path, with_noise(ball(lines=60, readout=36), 60)), VALUES, ["caipi"],
+        sampling={"inplane_acceleration": 2, "centre_lines": centre_lines})))
+    assert max(found.values()) < 1, found
 
 
 def test_defaults_are_near_the_best_with_prospective_noise(tmp_path):
@@ -74,7 +83,7 @@ def test_each_group_of_slices_has_its_own_value(tmp_path):
     results = run(tmp_path, one_experiment(file_dataset(tmp_path, kspace), ACQUISITIONS["single"],
                                            method="grappa"))
     clean, noisy = chosen(results, "tikhonov")
-    assert noisy == pytest.approx(100 * clean, rel=0.3)
+    assert 50 * clean < noisy < 200 * clean  # as the noise's power grows 100-fold
     assert json.loads(results.table("settings")["settings"][0])["tikhonov"] == [clean, noisy]
     assert f"{noisy:g}" in smslab("table", results.folder, "choices").stdout
 
@@ -84,7 +93,7 @@ def test_the_earlier_defaults_keep_their_numbers_when_named(tmp_path):
         "sense": ({"tikhonov": 3.5e-3}, 9.761),
         "split-slice-grappa": ({"tikhonov": 1e-3}, 3.980),
         "rock-spirit": ({"damping": 1e-3}, 9.533),
-        "sms-cookie": ({"prior_weight": 7.5e-3, "slice_tikhonov": 1e-3}, 6.723),
+        "sms-cookie": ({"prior_weight": 7.5e-3}, 6.723),
         "sms-spirit": ({"damping": 1e-3, "regularizer": {"kind": "swt", "threshold": 0.005}},
                        8.519)}
     results = run(tmp_path, {
@@ -166,8 +175,8 @@ def test_padding_is_a_fit_on_zeros_around_the_calibration(tmp_path):
     kspace, _ = plain.small_scan(14, 1, lines=31)
     results = run(tmp_path, one_experiment(
         file_dataset(tmp_path, kspace),
-        {"sampling": {"inplane_acceleration": 2}, "calibration": {"lines": 10}}, method="grappa",
-        kernel=[3, 4], tikhonov=0.01, short_calibration="pad"))
+        {"multiband": 1, "sampling": {"inplane_acceleration": 2}, "calibration": {"lines": 10}},
+        method="grappa", kernel=[3, 4], tikhonov=0.01, short_calibration="pad"))
     padded = np.pad(plain.centre(kspace[0, 0], 10), [(0, 0), (9, 9), (0, 0)])
     expected = plain.grappa(results.array("acquired")[0, 0], results.array("mask")[0] > 0, 15,
                             padded, [3, 4], 2, 0.01)

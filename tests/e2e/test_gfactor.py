@@ -80,6 +80,7 @@ def test_the_grappa_family_against_its_matrix_and_replicas(tmp_path, method, mul
         {"encoding": "caipi" if is_caipi else "smile", "multiband": multiband,
          "sampling": sampling},
         method=method, **dict(zip(["kernel", "inplane_kernel"], kernels)),
+        **{"tikhonov": 1e-3} if kernels else {},
         gfactor={"frame": 1, "replicas": {"sweep": [0, 1500]}}))
     mask, shifts = results.array("mask")[1] > 0, shifts_of(results)
     start, calibration = len(mask) // 2 + 1, kspace[:, 0]

@@ -47,7 +47,7 @@ def test_a_still_object_calibrates_itself_as_a_separate_scan_would(tmp_path, mul
     kspace, _ = still_scan(multiband, 5 * multiband + 1, lines=31, coils=6)
     study = one_experiment(file_dataset(tmp_path, kspace),
                            kt(multiband, source={"sweep": ["time-average", "separate"]}),
-                           method=method)
+                           method=method, tikhonov=1e-3)
     if multiband == 1 and method != "sense":
         study["experiments"]["e"]["method"] = "grappa"
     results = run(tmp_path, study)
@@ -157,7 +157,7 @@ def test_each_encoding_is_reconstructed_as_it_would_be_alone(tmp_path):
     dataset = {**mapped_dataset(tmp_path, first, maps), "file": "all.npy",
                "axes": ["encoding"] + AXES}
     np.save(tmp_path / "all.npy", np.moveaxis(kspace, 2, 0))
-    study = one_experiment(dataset, kt(2), method="kt-sense", maps="given")
+    study = one_experiment(dataset, kt(2), method="kt-sense", maps="given", noise_level=0.1)
     together = run(tmp_path, study)
     assert bits(together) == bits(run(tmp_path, study, out="ranks", ranks=2))
     assert together.array("kspace").shape == kspace.shape

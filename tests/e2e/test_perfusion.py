@@ -19,7 +19,7 @@ def test_partial_fourier_drops_the_first_lines_of_the_pattern(tmp_path):
     sampling = {"inplane_acceleration": 2, "centre_lines": 7,
                 "partial_fourier": {"sweep": [1, "6/8"]}}
     results = run(tmp_path, one_experiment(phantom(frames=1), {**CAIPI, "sampling": sampling},
-                                           method="split-slice-grappa"))
+                                           method="split-slice-grappa", tikhonov=1e-3))
     whole, partial = (results.array("mask", point=point)[0] for point in (0, 1))
     assert whole[:12].any() and not partial[:12].any() and (partial[12:] == whole[12:]).all()
     assert results.table("points")["net_acceleration"][1] == pytest.approx(94 / partial.sum())

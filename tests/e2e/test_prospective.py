@@ -32,7 +32,8 @@ def calibration_file(folder, lines=plain.centre(KSPACE[:, :1], 12)):
 
 @pytest.mark.parametrize("encoding, sampling, source, experiment", [
     ({"multiband": 1}, {**HALF, "centre_lines": 12}, "centre", {"method": "grappa"}),
-    ({"multiband": 1}, {**HALF, "vary_over_frames": True}, "time-average", {"method": "spirit"}),
+    ({"multiband": 1}, {**HALF, "vary_over_frames": True}, "time-average",
+     {"method": "spirit", "damping": 2e-3}),
     ({"multiband": 1}, {**HALF, "partial_fourier": 0.75}, "separate", {"method": "grappa"}),
     ({"multiband": 1}, {"partial_fourier": 0.75}, "centre", {"partial_fourier": "pocs"}),
     (CAIPI, HALF, "separate", {"method": "split-slice-grappa", "gfactor": "exact"}),

@@ -104,7 +104,8 @@ def test_sense_with_llr_minimises_the_stated_objective(tmp_path):
     kspace, maps = plain.small_scan(22, 2, 4, 4, 11, 7)
     regularizer = {**LLR, **TIGHT, "grids": 1, "penalty": 0.2}
     results = run(tmp_path, one_experiment(mapped_dataset(tmp_path, kspace, maps), SMILE,
-                                           method="sense", maps="given", regularizer=regularizer))
+                                           method="sense", maps="given", tikhonov=3.5e-3,
+                                           regularizer=regularizer))
     problems = [dense.sense_problem(acquired, mask > 0, maps, 2, [-0.5, 0.5], 3.5e-3)
                 for acquired, mask in zip(results.array("acquired")[0], results.array("mask"))]
     first = np.reshape(sense_first(LLR)(problems, 0.2), (4, 2, 11, 7))
@@ -239,7 +240,8 @@ def test_lost_shares_between_groups_and_not_over_time(tmp_path):
     other_frame, other_group = kspace.copy(), kspace.copy()
     other_frame[:, 1] *= 3
     other_group[1::2] = kspace[1::2, ::-1]
-    study = one_experiment({}, CAIPI, method="sense", maps="given", regularizer=LOST)
+    study = one_experiment({}, CAIPI, method="sense", maps="given", regularizer=LOST,
+                           tikhonov=3.5e-3)
     study["datasets"] = {name: mapped_dataset(tmp_path, data, maps, name=name) for name, data in
                          [("d", kspace), ("frame", other_frame), ("group", other_group)]}
     results = run(tmp_path, study)

@@ -1,5 +1,5 @@
 """Data that are harder than the built-in phantom: a textured body that fills its FOV, under loops
-at its front and back, and a second frame in another contrast and breath-hold."""
+at its front and back, and a second frame in another contrast and breath-hold; and a ball."""
 import numpy as np
 
 from plain import centre, root_sum_of_squares, to_kspace
@@ -42,6 +42,17 @@ def torso(seed=0, slices=3, coils=8, lines=72, readout=64, gap=0.3):
         maps /= np.linalg.norm(maps, axis=0) ** 0.5
         planes.append([maps * tissue(seed, x, y + 0.03 * frame, z + 0.05 * frame, frame)
                        for frame in range(2)])
+    return centre(centre(to_kspace(np.array(planes)), lines), readout, -1)
+
+
+def ball(slices=3, coils=8, lines=72, readout=64, gap=0.15):
+    """A scanner's test object: a uniform ball with one bar in it, in a ring of coils."""
+    y, x = np.meshgrid(np.linspace(-1, 1, 2 * lines, endpoint=False),
+                       np.linspace(-1, 1, 2 * readout, endpoint=False), indexing="ij")
+    turned = [(x + 1j * y) * np.exp(2j * np.pi * coil / coils) for coil in range(coils)]
+    planes = [[[loop_field(np.array([0, 1.4, 0]), 0.55, np.stack([at.real, at.imag, z + 0 * x], -1))
+                * (x * x + y * y + z * z < 0.65) * ((abs(x - 0.2) > 0.05) | (abs(y) > 0.4))
+                for at in turned]] for z in (np.arange(slices) - (slices - 1) / 2) * gap]
     return centre(centre(to_kspace(np.array(planes)), lines), readout, -1)
 
 
