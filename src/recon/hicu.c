@@ -145,6 +145,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
                                   .least_lines = 2,
                                   .coils = chosen->temporal_kernel * coils,
                                   .cure = "a larger matrix"};
+    const bool names_kernel = chosen->kernel.readout > 0;
     sms_needs of_gram = {0};
     SMS_TRY(sms_kernel_settle(request, &chosen->kernel, &of_gram));
     const long order = sms_patch_length(chosen->kernel, request.coils);
@@ -155,6 +156,13 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
                           "%ld, or leave the rank out",
                           order, chosen->rank, sms_hicu_usual_rank(chosen->kernel, coils));
     const long lines = protocol->calibration_grid_lines;
+    /* A held subspace has only its calibration data to go by, as a fitted kernel has. */
+    const double shortfall = (double)(2 * chosen->kernel.phase - 1) / fmax(1, (double)lines);
+    if (names_kernel && chosen->subspace == SMS_SUBSPACE_HELD &&
+        chosen->start != SMS_START_CENTRE && lines >= chosen->kernel.phase && shortfall > 1) {
+        needs->longest = (sms_long_kernel){"kernel", chosen->kernel, shortfall};
+        chosen->start = SMS_START_CALIBRATION;
+    }
     if (chosen->start == SMS_START_AUTO)
         chosen->start =
             2 * lines >= 3 * chosen->kernel.phase ? SMS_START_CALIBRATION : SMS_START_CENTRE;

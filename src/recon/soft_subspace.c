@@ -38,8 +38,8 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
 
 static void suggest(void *settings, const sms_scan_levels *levels) {
     soft_settings *chosen = settings;
-    chosen->epsilon = sms_balance_fit(levels, 1.1, 1) / levels->tissue;
-    chosen->damping = sms_balance_images(levels, (sms_balance){0.08, 4e-5, 1e-3});
+    chosen->epsilon = sms_balance_fit(levels, 1.4, 1) / (levels->tissue * levels->tissue);
+    chosen->damping = sms_balance_images(levels, (sms_balance){0.085, 4e-5, 1e-3});
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,

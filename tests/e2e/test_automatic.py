@@ -152,6 +152,7 @@ def test_the_noise_of_a_scan_is_found_whatever_its_calibration_scan(tmp_path, sn
     ("rock-spirit", "caipi", "kernel", [5, 9, 17], 33),
     ("soft-subspace", "smile", "kernel", [5, 9, 17], 33),
     ("spirit", "smile", "kernel", [15, 27, 51], 34),
+    ("hicu", "single", "kernel", [4, 8, 21], 41),
     ("sense", "caipi", "maps_kernel", [5, 9, 17], 33)])
 def test_a_kernel_too_long_for_its_calibration_survives_and_is_named(tmp_path, method, acquisition,
                                                                      key, lengths, needed):

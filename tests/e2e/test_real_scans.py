@@ -2,9 +2,11 @@
 import numpy as np
 import pytest
 
+import defaults
 import plain
 import with_bart
-from harness import ROOT, SCANS, bart, distance, one_experiment, run
+from harness import ROOT, SCANS, bart, distance, file_dataset, one_experiment, run
+from torso import with_noise
 
 SMILE = {"encoding": "smile", "multiband": 3,
          "sampling": {"pattern": "cava", "net_acceleration": 6}}
@@ -68,6 +70,28 @@ def test_every_method_on_the_sphere(tmp_path):
             expected, abs=0.3)
     # BART's ESPIRiT and SENSE give 21.1 dB on the CAVA data.
     assert results.table("summary")["ser_db_mean"].min() > 21.1 - 0.2
+
+
+def lead_of_soft_subspace(folder, dataset, acquisition):
+    """In dB over the best of the other linear methods, with all at their defaults."""
+    results = run(folder, defaults.study(dataset, [], [acquisition]))
+    scores = {row["experiment"].decode(): row["ser_db_mean"] for row in results.table("summary")}
+    return scores.pop(f"soft-subspace on {acquisition}") - max(scores.values())
+
+
+@pytest.mark.parametrize("acquisition", ["caipi", "smile"])
+def test_soft_subspace_leads_on_a_noisy_chest_and_keeps_up_on_the_sphere(tmp_path, acquisition):
+    chest = with_noise(np.load(scan("simulated-chest.npy"))[:, 1:], 100)
+    assert lead_of_soft_subspace(tmp_path, file_dataset(tmp_path, chest), acquisition) > 1
+    assert lead_of_soft_subspace(tmp_path, sphere(), acquisition) > -0.6
+
+
+def test_every_default_runs_on_the_sphere_near_the_others(tmp_path):
+    results = run(tmp_path, {"include": [str(ROOT / "configs" / "every-method.yaml")],
+                             "datasets": {"d": sphere()}}, ranks=2)
+    rows = results.table("summary")
+    assert rows["ser_db_mean"][rows["experiment"] != b"smile-zero-filled"].min() > 22
+    assert len(results.table("warnings")) == 0
 
 
 def test_single_band_methods_on_the_brain(tmp_path):
