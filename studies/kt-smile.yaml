@@ -23,6 +23,6 @@ experiments:
   kt:
     acquisition: {sweep: [lattice, smile]}
     method: kt-sense
-    lambda: {sweep: [0.001, 0.003, 0.01]}
+    lambda: {sweep: [0.003, 0.01, 0.03]}
     tuning: {subjects: [0], metric: velocity_rmse}
     velocity: true

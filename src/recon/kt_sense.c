@@ -22,7 +22,7 @@ typedef struct kt_settings {
 
 #define PARAMETER(member, kind) SMS_PARAMETER(kt_settings, member, kind)
 static const sms_parameter parameters[] = {
-    {PARAMETER(lambda, SMS_REAL), SMS_DEFAULT(3e-3), SMS_RANGE(1e-6, 1e6),
+    {PARAMETER(lambda, SMS_REAL), SMS_DEFAULT(0.01), SMS_RANGE(1e-6, 1e6),
      .help = "the weight of the expected powers, for data of unit noise"},
     {PARAMETER(sigma, SMS_REAL), SMS_DEFAULT(10), SMS_RANGE(0, WIDEST_FILTER),
      .help = "the full width, in pixels, of the Hann filter that smooths them"},

@@ -8,7 +8,7 @@ datasets:
 
 experiments:
   sb: &tuned
-    lambda: {sweep: [0.001, 0.003, 0.01]}
+    lambda: {sweep: [0.003, 0.01, 0.03]}
     tuning: {subjects: [0], metric: velocity_rmse}
     save: [image, reference, mask, velocity, wall_segments]
   mb2: &multiband {<<: *tuned, save: [image, mask, velocity, wall_segments]}

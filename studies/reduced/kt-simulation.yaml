@@ -17,7 +17,7 @@ acquisitions:                   # the centre shrinks with the matrix, to keep th
   mb3: {<<: *centre, groups: [[0, 1, 2]]}
 
 experiments:
-  sb: &tuned {lambda: {sweep: [3e-4, 0.001, 0.003, 0.01, 0.03]}, sigma: 10}
+  sb: &tuned {lambda: {sweep: [0.001, 0.003, 0.01, 0.03, 0.1]}, sigma: 10}
   mb2: *tuned
   mb3: *tuned
   sb-lambda-7: {acquisition: sb, method: kt-sense, lambda: 7, velocity: true, datasets: [heart]}
