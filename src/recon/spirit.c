@@ -24,7 +24,7 @@ static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *
 
 static void suggest(void *settings, const sms_scan_levels *levels) {
     ((sms_spirit_settings *)settings)->damping =
-        sms_balance_images(levels, (sms_balance){0.32, 1e-5, 1.7e-3});
+        sms_balance_images(levels, (sms_balance){0.25, 7e-6, 1.7e-3});
 }
 
 static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,

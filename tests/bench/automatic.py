@@ -62,3 +62,34 @@ def measure_cost(folder: Path) -> list[bool]:
         met.append(verdict(f"{method}: {automatic:.2f} s, which is {automatic / named:.2f} times "
                            "as long as with its values named (1.33)", 3 * automatic <= 4 * named))
     return met
+
+
+def shared_scans(folder: Path) -> Iterator[tuple[str, Keys, Keys]]:
+    """Each with its calibration. The chest's first pass comes first, and is what is scored."""
+    sphere, chest = SCANS / "sphere-7-slices.npy", SCANS / "simulated-chest.npy"
+    if not (sphere.exists() and chest.exists()):
+        print("skipped the sphere and the chest, which are absent; SMSLAB_SCANS names their folder")
+        return
+    yield "the sphere", {"file": str(sphere), "axes": AXES[:1] + AXES[2:], "slices": [1, 3, 5]}, {}
+    clean = np.load(chest)[:, ::-1]
+    yield "the clean chest", file_dataset(folder, clean[:, :1]), {}
+    yield "the noisy chest", file_dataset(folder, with_noise(clean[:, :1], 100)), {}
+    yield "the same, calibrated in another contrast", \
+        file_dataset(folder, with_noise(clean, 100)), {"calibration": {"frame": 1}}
+
+
+def compare_with_rivals(folder: Path) -> list[bool]:
+    met, lattice = [], {"multiband": 1, "sampling": {"inplane_acceleration": 2}}
+    for name, dataset, keys in shared_scans(folder):
+        least = -0.5 if name == "the sphere" else 1
+        for acquisition in ("caipi", "smile"):
+            lead = defaults.soft_subspace_lead(folder, dataset, acquisition, VALUES[2:-1], **keys)
+            met.append(verdict(f"{name}, {acquisition}: soft-subspace is {lead:+.1f} dB from the "
+                               f"best tuned method (at least {least})", lead >= least))
+        held, bare = defaults.hicu_margins(
+            folder, dataset, {**defaults.ACQUISITIONS["smile"], **keys}, True, frame=0)
+        even, = defaults.hicu_margins(folder, dataset, {**lattice, **keys}, frame=0)
+        met.append(verdict(f"{name}: hicu is {held:+.1f} dB from tuned spirit (-0.5), {bare:+.1f} "
+                           f"uncalibrated (-3), and {even:+.1f} on a lattice (-1)",
+                           held >= -0.5 and bare >= -3 and even >= -1))
+    return met

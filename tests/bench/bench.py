@@ -19,6 +19,7 @@ from timing import REPEATS
 PARTS = {"reconstruction": reconstruction.compare_frame,
          "frames": reconstruction.compare_series,
          "defaults": automatic.compare_with_sweeps, "choosing": automatic.measure_cost,
+         "rivals": automatic.compare_with_rivals,
          "kernels": kernels.compare_with_plain, "memory": reconstruction.measure_memory,
          "gfactor": noise.measure_gfactors, "sweep": noise.measure_sweep,
          "search": noise.measure_searches, "series": regularized.compare_with_bart,

@@ -1,5 +1,7 @@
-"""Sets each automatic value beside a sweep of it, for the tests and the benchmark."""
+"""Sets each default beside sweeps of it and of its rivals, for the tests and the benchmark."""
 import numpy as np
+
+from harness import one_experiment, run
 
 ACQUISITIONS = {
     "caipi": {"encoding": "caipi", "multiband": 3, "sampling": {"inplane_acceleration": 2}},
@@ -41,3 +43,30 @@ def shortfalls(results):
         scores = [own["ser_db"][own["point"] == point].mean() for point in np.unique(own["point"])]
         found[name.decode()] = max(scores) - scores[0]
     return found
+
+
+def hicu_margins(folder, dataset, acquisition, uncalibrated=False, frame=None, **keys):
+    """In dB over calibrated SPIRiT's best: with calibration data, and then perhaps without."""
+    study = one_experiment(dataset, acquisition, method="hicu", save=[], **keys)
+    study["acquisitions"]["bare"] = {**acquisition, "calibration": {"source": "none"}}
+    experiments = study["experiments"]
+    if uncalibrated:
+        experiments["bare"] = {**experiments["e"], "acquisition": "bare"}
+    names = list(experiments)
+    dampings = [1e-6, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1]
+    experiments["spirit"] = {"acquisition": "a", "method": "spirit", "save": [],
+                             "damping": {"sweep": dampings}}
+    results = run(folder, study)
+    where = {} if frame is None else {"frame": frame}
+    best = max(results.ser("spirit", point=point, **where) for point in range(len(dampings)))
+    return [results.ser(name, **where) - best for name in names]
+
+
+def soft_subspace_lead(folder, dataset, acquisition, values=(), **keys):
+    """In dB over the best of the other linear methods, at their defaults or any of `values`."""
+    results = run(folder, study(dataset, values, [acquisition], **keys))
+    rows = results.table("metrics", frame=0)
+    scores = {(name.decode(), point): results.ser(name.decode(), point=point, frame=0)
+              for name, point in set(zip(rows["experiment"], rows["point"]))}
+    own = f"soft-subspace on {acquisition}"
+    return scores[own, 0] - max(score for (name, _), score in scores.items() if name != own)

@@ -5,6 +5,7 @@ from scipy.fft import dct
 
 import plain
 import plain_regularized as dense
+from defaults import hicu_margins
 from harness import AXES, distance, file_dataset, one_experiment, run, smslab, write_study
 from test_real_scans import SMILE, scan, sphere
 from torso import torso, with_noise
@@ -153,28 +154,11 @@ def test_held_hicu_over_time_follows_its_definition(tmp_path, span):
     assert distance(results.array("kspace"), expected) < 1e-3
 
 
-def margins(folder, dataset, acquisition, uncalibrated=False, frame=None, **keys):
-    """In dB over calibrated SPIRiT's best: with calibration data, and then perhaps without."""
-    study = one_experiment(dataset, acquisition, method="hicu", save=[], **keys)
-    study["acquisitions"]["bare"] = {**acquisition, "calibration": {"source": "none"}}
-    experiments = study["experiments"]
-    if uncalibrated:
-        experiments["bare"] = {**experiments["e"], "acquisition": "bare"}
-    names = list(experiments)
-    dampings = [1e-6, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1]
-    experiments["spirit"] = {"acquisition": "a", "method": "spirit", "save": [],
-                             "damping": {"sweep": dampings}}
-    results = run(folder, study)
-    where = {} if frame is None else {"frame": frame}
-    best = max(results.ser("spirit", point=point, **where) for point in range(len(dampings)))
-    return [results.ser(name, **where) - best for name in names]
-
-
 def assert_keeps_up(folder, dataset, acquisition, **keys):
     if acquisition is LATTICE:
-        assert margins(folder, dataset, acquisition, **keys)[0] > -1
+        assert hicu_margins(folder, dataset, acquisition, **keys)[0] > -1
     else:
-        calibrated, bare = margins(folder, dataset, acquisition, uncalibrated=True, **keys)
+        calibrated, bare = hicu_margins(folder, dataset, acquisition, uncalibrated=True, **keys)
         assert calibrated > -0.5 and bare > -3
 
 

@@ -2,9 +2,9 @@
 import numpy as np
 import pytest
 
-import defaults
 import plain
 import with_bart
+from defaults import soft_subspace_lead
 from harness import ROOT, SCANS, bart, distance, file_dataset, one_experiment, run
 from torso import with_noise
 
@@ -72,18 +72,11 @@ def test_every_method_on_the_sphere(tmp_path):
     assert results.table("summary")["ser_db_mean"].min() > 21.1 - 0.2
 
 
-def lead_of_soft_subspace(folder, dataset, acquisition):
-    """In dB over the best of the other linear methods, with all at their defaults."""
-    results = run(folder, defaults.study(dataset, [], [acquisition]))
-    scores = {row["experiment"].decode(): row["ser_db_mean"] for row in results.table("summary")}
-    return scores.pop(f"soft-subspace on {acquisition}") - max(scores.values())
-
-
 @pytest.mark.parametrize("acquisition", ["caipi", "smile"])
 def test_soft_subspace_leads_on_a_noisy_chest_and_keeps_up_on_the_sphere(tmp_path, acquisition):
     chest = with_noise(np.load(scan("simulated-chest.npy"))[:, 1:], 100)
-    assert lead_of_soft_subspace(tmp_path, file_dataset(tmp_path, chest), acquisition) > 1
-    assert lead_of_soft_subspace(tmp_path, sphere(), acquisition) > -0.6
+    assert soft_subspace_lead(tmp_path, file_dataset(tmp_path, chest), acquisition) > 1
+    assert soft_subspace_lead(tmp_path, sphere(), acquisition) > -0.6
 
 
 def test_every_default_runs_on_the_sphere_near_the_others(tmp_path):
