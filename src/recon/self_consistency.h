@@ -23,8 +23,8 @@ typedef struct sms_spirit_settings {
 #define SMS_SPIRIT_PARAMETER(member, kind) SMS_PARAMETER(sms_spirit_settings, member, kind)
 
 /* clang-format off */
-#define SMS_SPIRIT_STOPPING(owner)                                                                 \
-    {SMS_PARAMETER(owner, iterations, SMS_INTEGER), SMS_DEFAULT(SMS_SPIRIT_ITERATIONS),            \
+#define SMS_SPIRIT_STOPPING(owner, usual_iterations)                                               \
+    {SMS_PARAMETER(owner, iterations, SMS_INTEGER), SMS_DEFAULT(usual_iterations),                 \
      SMS_RANGE(1, 1e6), .help = "the most conjugate gradient steps for a column"},                 \
     {SMS_PARAMETER(owner, tolerance, SMS_REAL), SMS_DEFAULT(1e-3), SMS_RANGE(0, 1),                \
      .help = "the relative residual to stop at"}
@@ -36,7 +36,7 @@ typedef struct sms_spirit_settings {
      .help = "regularises the fit, relative to the mean of its diagonal"},                         \
     {SMS_SPIRIT_PARAMETER(damping, SMS_REAL), __VA_ARGS__, SMS_RANGE(0, 1e3),                      \
      .help = "weighs the energy of the estimated samples against their inconsistency"},            \
-    SMS_SPIRIT_STOPPING(sms_spirit_settings)
+    SMS_SPIRIT_STOPPING(sms_spirit_settings, SMS_SPIRIT_ITERATIONS)
 /* clang-format on */
 
 /* Notes what its solver needs, and gives the request for a kernel that is fitted on `region`. */

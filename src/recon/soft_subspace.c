@@ -23,7 +23,7 @@ static const sms_parameter parameters[] = {
      .help = "weighs the energy in empty directions, and the damping, against the data"},
     {PARAMETER(damping, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(0, 1e3),
      .help = "weighs the energy of the slices against that in empty directions"},
-    SMS_SPIRIT_STOPPING(soft_settings),
+    SMS_SPIRIT_STOPPING(soft_settings, 500), /* clean data are damped little, and converge slowly */
     {0}};
 
 static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {

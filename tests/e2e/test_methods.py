@@ -125,7 +125,8 @@ def test_plain_cg_reaches_the_same_solution_in_many_more_steps(tmp_path):
     kspace, _ = plain.small_scan(12, 3, lines=21)
     results, _, _ = reconstruct(
         tmp_path, kspace, {"encoding": "caipi", "sampling": lattice(2, centre_lines=5)},
-        method="sms-cookie", tolerance=1e-6, solver={"sweep": ["preconditioned", "cg"]})
+        method="sms-cookie", prior_weight=7.5e-3, tolerance=1e-6,
+        solver={"sweep": ["preconditioned", "cg"]})
     assert distance(results.array("kspace", point=1), results.array("kspace")) < 1e-3
     few, many = (results.table("convergence", point=point)["iterations"].max() for point in (0, 1))
     assert 2 * few < many
