@@ -79,7 +79,7 @@ static sms_noise_estimate plateau(const double *values, long count, long positio
 sms_status sms_noise_floor(sms_arena *arena, sms_block block, double aspect,
                            sms_noise_estimate *estimate) {
     const sms_mark mark = sms_arena_mark(arena);
-    sms_block strips[2];
+    sms_block strips[2] = {block, block};
     const long count = find_strips(block, strips);
     const sms_size kernel = choose_kernel(strips[0], count, aspect);
     const long order = sms_patch_length(kernel, block.coils);
