@@ -199,6 +199,17 @@ sms_status sms_patches_check_trace(double trace) {
                : SMS_FAIL(SMS_NUMERIC_ERROR, "the calibration data are zero; is k-space centred?");
 }
 
+sms_status sms_patches_calibration_gram(sms_arena *arena, sms_block block, sms_size kernel,
+                                        cdouble **gram, double *trace) {
+    const long order = sms_patch_length(kernel, block.coils);
+    SMS_NEW(arena, *gram, order * order);
+    SMS_TRY(sms_patches_gram(arena, &block, 1, kernel, *gram));
+    *trace = 0;
+    for (long i = 0; i < order; i++)
+        *trace += creal((*gram)[i * (order + 1)]);
+    return sms_patches_check_trace(*trace);
+}
+
 sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel,
                              sms_wanted_vectors wanted, cfloat **vectors, float **values) {
     const long order = sms_patch_length(kernel, block.coils);
@@ -208,12 +219,8 @@ sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel,
     SMS_NEW(arena, *values, order);
     const sms_mark mark = sms_arena_mark(arena);
     cdouble *gram;
-    SMS_NEW(arena, gram, order * order);
-    SMS_TRY(sms_patches_gram(arena, &block, 1, kernel, gram));
-    double trace = 0;
-    for (long i = 0; i < order; i++)
-        trace += creal(gram[i * (order + 1)]);
-    SMS_TRY(sms_patches_check_trace(trace));
+    double trace;
+    SMS_TRY(sms_patches_calibration_gram(arena, block, kernel, &gram, &trace));
     /* Scaled so that floats hold it at any signal level. */
     for (long i = 0; i < order * order; i++)
         (*vectors)[i] = (cfloat)(gram[i] / trace);

@@ -74,4 +74,8 @@ sms_status sms_patches_solve(sms_arena *arena, cdouble *gram, long order, double
 sms_status sms_patches_check_trace(double trace);
 sms_status sms_patches_check_pivot(double least_pivot, double mean_diagonal, double tikhonov);
 
+/* Creates one block's Gram matrix, and gives its trace unless it is zero. */
+sms_status sms_patches_calibration_gram(sms_arena *arena, sms_block block, sms_size kernel,
+                                        cdouble **gram, double *trace);
+
 #endif

@@ -14,13 +14,10 @@ sms_status sms_patches_soft_null(sms_arena *arena, sms_block block, sms_size ker
     const long order = sms_patch_length(kernel, block.coils);
     cdouble *gram;
     cfloat *weight;
-    SMS_NEW(arena, gram, order * order);
+    double trace;
     SMS_NEW(arena, weight, order * order);
-    SMS_TRY(sms_patches_gram(arena, &block, 1, kernel, gram));
-    double ridge = 0;
-    for (long i = 0; i < order; i++)
-        ridge += epsilon * creal(gram[i * (order + 1)]) / (double)order;
-    SMS_TRY(sms_patches_check_trace(ridge));
+    SMS_TRY(sms_patches_calibration_gram(arena, block, kernel, &gram, &trace));
+    const double ridge = epsilon * trace / (double)order;
     for (long i = 0; i < order; i++)
         gram[i * (order + 1)] += ridge;
     if (!sms_invert_hermitian(gram, order))

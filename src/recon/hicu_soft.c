@@ -64,13 +64,9 @@ sms_status sms_hicu_soft_calibrate(sms_arena *arena, const sms_calibration *cali
     const long order = sms_patch_length(kernel, block.coils);
     cdouble *plain;
     cfloat *gram;
-    SMS_NEW(arena, plain, order * order);
+    double trace;
     SMS_NEW(arena, gram, order * order);
-    SMS_TRY(sms_patches_gram(arena, &block, 1, kernel, plain));
-    double trace = 0;
-    for (long i = 0; i < order; i++)
-        trace += creal(plain[i * (order + 1)]);
-    SMS_TRY(sms_patches_check_trace(trace));
+    SMS_TRY(sms_patches_calibration_gram(arena, block, kernel, &plain, &trace));
     const sms_size bright = {sms_max(block.size.readout / 3, 5 * kernel.readout), block.size.phase};
     SMS_TRY(sms_unit_patches_gram(arena, sms_block_centre(block, bright), kernel,
                                   PATCHES_PER_ENTRY * order, gram));
