@@ -61,13 +61,14 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(ARITHMETIC) $(LINKAGE) -pthread $(CPPF
 LIBS = $(foreach package,$(PACKAGES),$($(package)_LIBS)) -pthread -lm
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
-SOURCES := $(wildcard src/*/*.c)
+below = $(sort $(shell find $1 -type f -name '$2'))
+SOURCES := $(call below,src,*.c)
 PROGRAM_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 LIBRARY_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(SOURCES)))
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz_*.c))
-C_FILES := $(wildcard include/*/*.h src/*/*.[ch] tests/*/*.[ch] examples/*.c)
+C_FILES := $(call below,include src tests examples,*.[ch])
 SCRIPTS := .ci/run $(wildcard tests/tools/*.sh configs/*.sh slurm/*.sh studies/*.sh packaging/*.sh packaging/*.bash)
 
 # A second make sees the libraries that the first one has just installed.
@@ -172,7 +173,7 @@ $(BUILD)/%.o: %.c Makefile $(wildcard config.mk) | libraries
 	$(COMPILE) $(if $(filter tests/%,$<),$(CMOCKA_CFLAGS)) -MMD -MP -c $< -o $@
 
 # A run computes again what another build left in its journal.
-BUILD_INPUTS := $(sort $(wildcard include/*/*.h src/*/*.[ch]))
+BUILD_INPUTS := $(call below,include src,*.[ch])
 $(BUILD)/src/core/version.o: $(BUILD_INPUTS)
 $(BUILD)/src/core/version.o: private CPPFLAGS += -DSMS_BUILD_ID='"$(firstword $(shell \
 	{ $(CC) --version; echo $(ARITHMETIC) $(CFLAGS); cat $(BUILD_INPUTS); } | md5sum))"'
@@ -185,4 +186,4 @@ $(MATIO_STAMP):
 
 include packaging/rules.mk
 
--include $(wildcard $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d)
+-include $(wildcard $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES))))
