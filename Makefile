@@ -180,7 +180,7 @@ $(BUILD)/src/core/version.o: private CPPFLAGS += -DSMS_BUILD_ID='"$(firstword $(
 
 # libmatio is optional, so the file that uses it is built again when it comes or goes.
 MATIO_STAMP := $(BUILD)/matio-$(if $(MATIO_LIBS),present,absent)
-$(BUILD)/src/data/matlab.o: $(MATIO_STAMP)
+$(BUILD)/src/formats/matlab.o: $(MATIO_STAMP)
 $(MATIO_STAMP):
 	@mkdir -p $(@D) && rm -f $(BUILD)/matio-* && touch $@
 

@@ -3,7 +3,7 @@
 #define SMS_ACQUIRE_CALIBRATION_H
 
 #include "core/memo.h"
-#include "numeric/patches.h"
+#include "numeric/patches/patches.h"
 
 /* How strong a scan's noise and signal are, as its own samples show. */
 typedef struct sms_scan_levels {

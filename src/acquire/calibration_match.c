@@ -4,10 +4,10 @@
 #include "acquire/calibration_match.h"
 
 #include "core/log.h"
-#include "data/calibration_scan.h"
-#include "numeric/dense.h"
-#include "numeric/fft.h"
+#include "numeric/dense/dense.h"
+#include "numeric/fft/fft.h"
 #include "numeric/vector.h"
+#include "subject/calibration_scan.h"
 
 enum {
     MOST_SAMPLES = 16, /* along readout */

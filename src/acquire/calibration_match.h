@@ -3,7 +3,7 @@
 #define SMS_ACQUIRE_CALIBRATION_MATCH_H
 
 #include "acquire/protocol.h"
-#include "data/source.h"
+#include "subject/source.h"
 
 /* From a plane of such a scan to the coil images of its slice, without the shift that it has. */
 sms_status sms_calibration_to_images(sms_arena *arena, sms_shape shape, double shift,

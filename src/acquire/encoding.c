@@ -1,6 +1,6 @@
 #include "acquire/encoding.h"
 
-#include "numeric/fft.h"
+#include "numeric/fft/fft.h"
 
 /* Slices whose shifts differ by whole pixels lie on one grid, and share one transform. */
 struct sms_encoder {

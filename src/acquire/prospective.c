@@ -1,6 +1,6 @@
 #include "acquire/prospective.h"
 
-#include "data/calibration_scan.h"
+#include "subject/calibration_scan.h"
 
 enum {
     FEWEST_USEFUL_LINES = 8 /* to calibrate on without being asked to */

@@ -4,7 +4,7 @@
 #define SMS_ACQUIRE_PROSPECTIVE_H
 
 #include "acquire/protocol.h"
-#include "data/source.h"
+#include "subject/source.h"
 
 /* A refusal names a key of the dataset's `prospective`. */
 sms_status sms_protocol_of_scan(sms_arena *arena, const sms_source *source, sms_steps *steps,

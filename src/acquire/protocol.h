@@ -5,7 +5,7 @@
 #include "acquire/encoding.h"
 #include "acquire/sampling.h"
 #include "acquire/suppression.h"
-#include "data/dataset.h"
+#include "subject/dataset.h"
 
 typedef enum sms_scheme {
     SMS_CAIPI,

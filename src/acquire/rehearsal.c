@@ -1,7 +1,7 @@
 #include "acquire/rehearsal.h"
 
-#include "numeric/dense.h"
-#include "numeric/fft.h"
+#include "numeric/dense/dense.h"
+#include "numeric/fft/fft.h"
 
 enum {
     COLUMNS = 16,

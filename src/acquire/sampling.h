@@ -3,7 +3,7 @@
 #define SMS_ACQUIRE_SAMPLING_H
 
 #include "core/parameter.h"
-#include "data/mask.h"
+#include "formats/mask.h"
 
 typedef enum sms_pattern {
     SMS_UNIFORM,

@@ -2,9 +2,9 @@
 
 #include "acquire/rehearsal.h"
 #include "acquire/scan_noise.h"
-#include "numeric/fft.h"
+#include "numeric/fft/fft.h"
 #include "numeric/quantile.h"
-#include "numeric/team.h"
+#include "numeric/team/team.h"
 #include "numeric/vector.h"
 
 enum {

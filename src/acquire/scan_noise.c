@@ -1,7 +1,7 @@
 #include "acquire/scan_noise.h"
 
 #include "acquire/phase_cycling.h"
-#include "numeric/noise_floor.h"
+#include "numeric/patches/noise_floor.h"
 
 enum {
     OUTER_LINES = 24,

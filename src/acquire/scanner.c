@@ -2,8 +2,8 @@
 
 #include "acquire/calibration_match.h"
 #include "acquire/phase_cycling.h"
-#include "numeric/fft.h"
-#include "numeric/team.h"
+#include "numeric/fft/fft.h"
+#include "numeric/team/team.h"
 #include "numeric/vector.h"
 
 sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,

@@ -5,7 +5,7 @@
 
 #include "acquire/calibration.h"
 #include "acquire/protocol.h"
-#include "data/subject.h"
+#include "subject/subject.h"
 
 typedef struct sms_scanner {
     const sms_subject *subject;

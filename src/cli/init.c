@@ -1,7 +1,7 @@
 #include "cli/command.h"
 #include "core/files.h"
 #include "core/log.h"
-#include "study/schema.h"
+#include "study/read/schema.h"
 
 #include <errno.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #include "cli/command.h"
 #include "core/interrupt.h"
 #include "core/log.h"
-#include "report/table_show.h"
+#include "report/tables/table_show.h"
 #include "run/world.h"
 
 #include <signal.h>

@@ -1,4 +1,4 @@
-#include "study/schema.h"
+#include "study/read/schema.h"
 #include "cli/command.h"
 
 #include <stdio.h>

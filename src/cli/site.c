@@ -2,8 +2,8 @@
 
 #include "cli/shipped.h"
 #include "core/files.h"
-#include "study/compose.h"
-#include "study/fields.h"
+#include "study/yaml/compose.h"
+#include "study/yaml/fields.h"
 
 #include <string.h>
 

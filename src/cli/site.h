@@ -2,7 +2,7 @@
 #ifndef SMS_CLI_SITE_H
 #define SMS_CLI_SITE_H
 
-#include "study/node.h"
+#include "study/yaml/node.h"
 
 typedef struct sms_words {
     long count;

@@ -1,8 +1,8 @@
 #include "cli/command.h"
 #include "core/files.h"
 #include "report/results_file.h"
-#include "report/table.h"
-#include "run/claim.h"
+#include "report/tables/table.h"
+#include "run/store/claim.h"
 
 static void print_state(const char *folder, sms_run_state state) {
     const sms_tally tally = state.tally;

@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "core/log.h"
-#include "report/table_show.h"
+#include "report/tables/table_show.h"
 
 static sms_status table(sms_arena *arena, const sms_arguments *arguments) {
     const char *name = arguments->operand_count > 1 ? arguments->operands[1] : "summary";

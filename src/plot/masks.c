@@ -1,6 +1,6 @@
 #include "plot/masks.h"
 
-#include "analyse/point_spread.h"
+#include "acquire/point_spread.h"
 #include "plot/axis.h"
 #include "plot/shading.h"
 

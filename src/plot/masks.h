@@ -2,7 +2,7 @@
 #ifndef SMS_PLOT_MASKS_H
 #define SMS_PLOT_MASKS_H
 
-#include "data/mask.h"
+#include "formats/mask.h"
 #include "plot/svg.h"
 
 typedef struct sms_named_mask {

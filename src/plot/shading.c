@@ -1,6 +1,6 @@
 #include "plot/shading.h"
 
-#include "data/picture.h"
+#include "formats/picture.h"
 #include "plot/axis.h"
 
 enum {

@@ -1,6 +1,6 @@
 #include "recon/concatenation.h"
 
-#include "numeric/fft.h"
+#include "numeric/fft/fft.h"
 
 sms_status sms_concatenate(sms_arena *arena, const sms_encoding *encoding, const sms_block *slices,
                            sms_block *wide) {

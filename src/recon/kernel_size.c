@@ -1,6 +1,6 @@
 #include "recon/kernel_size.h"
 
-#include "numeric/patches.h"
+#include "numeric/patches/patches.h"
 
 enum {
     /* LAPACK indexes a matrix of this order with 32 bits. */

@@ -1,6 +1,6 @@
 #include "recon/line_solver.h"
 
-#include "numeric/pixel_kernel.h"
+#include "numeric/patches/pixel_kernel.h"
 #include "numeric/vector.h"
 
 static long sample_count(const sms_line_solver *solver) {

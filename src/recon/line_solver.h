@@ -8,8 +8,8 @@
 #define SMS_RECON_LINE_SOLVER_H
 
 #include "numeric/cg.h"
-#include "numeric/fft.h"
-#include "numeric/frame_windows.h"
+#include "numeric/fft/fft.h"
+#include "numeric/patches/frame_windows.h"
 
 typedef struct sms_line_solver {
     long layers, frames, coils, lines;

@@ -4,10 +4,10 @@
 
 #include "acquire/calibration.h"
 #include "acquire/protocol.h"
-#include "data/coil_noise.h"
 #include "numeric/cg.h"
 #include "recon/balance.h"
-#include "recon/regularizer.h"
+#include "recon/regularizers/regularizer.h"
+#include "subject/coil_noise.h"
 
 /* How an iterative solver fared on one frame. Starts zeroed, and stays so for a direct one. */
 typedef struct sms_convergence {

@@ -2,7 +2,7 @@
  */
 #include "recon/pocs.h"
 
-#include "numeric/fft.h"
+#include "numeric/fft/fft.h"
 #include "numeric/vector.h"
 
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 #include "core/log.h"
 #include "recon/admm.h"
 #include "recon/pocs.h"
-#include "recon/sense.h"
+#include "recon/sense/sense.h"
 #include "recon/short_calibration.h"
 
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef SMS_RECON_RECIPE_H
 #define SMS_RECON_RECIPE_H
 
-#include "recon/espirit.h"
+#include "recon/maps/espirit.h"
 
 typedef enum sms_partial_fourier {
     SMS_ZERO_FILLING,

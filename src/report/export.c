@@ -2,9 +2,9 @@
 
 #include "core/draft.h"
 #include "core/log.h"
-#include "data/hdf5_array.h"
-#include "data/matlab.h"
-#include "report/array_writers.h"
+#include "formats/array_writers.h"
+#include "formats/hdf5/hdf5_array.h"
+#include "formats/matlab.h"
 #include "report/results_file.h"
 #include "study/point.h"
 

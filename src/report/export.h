@@ -2,7 +2,7 @@
 #ifndef SMS_REPORT_EXPORT_H
 #define SMS_REPORT_EXPORT_H
 
-#include "data/array.h"
+#include "formats/array.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 #include "report/findings.h"
 
+#include "core/key_index.h"
 #include "report/ranking.h"
-#include "run/key_index.h"
 
 #include <string.h>
 

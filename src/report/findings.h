@@ -2,8 +2,8 @@
 #ifndef SMS_REPORT_FINDINGS_H
 #define SMS_REPORT_FINDINGS_H
 
-#include "report/points.h"
-#include "run/subject_means.h"
+#include "report/tables/points.h"
+#include "run/store/tables/subject_means.h"
 
 enum {
     SMS_MOST_FEATURED = 24,

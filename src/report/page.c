@@ -2,7 +2,7 @@
 
 #include "core/draft.h"
 #include "core/files.h"
-#include "report/table_view.h"
+#include "report/tables/table_view.h"
 
 #include <ctype.h>
 #include <stdarg.h>

@@ -3,7 +3,7 @@
 #define SMS_REPORT_PAGE_H
 
 #include "plot/svg.h"
-#include "report/table.h"
+#include "report/tables/table.h"
 
 typedef struct sms_page {
     sms_arena *arena; /* its own, as it grows while other memory comes and goes */

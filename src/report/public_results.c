@@ -1,7 +1,7 @@
 /* The public handle on a run's results. */
-#include "data/array.h"
+#include "formats/array.h"
 #include "report/results_file.h"
-#include "report/table.h"
+#include "report/tables/table.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "report/report.h"
 
 #include "report/results_file.h"
-#include "report/sections.h"
+#include "report/sections/sections.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 
 #include "core/files.h"
 #include "core/text.h"
-#include "run/results.h"
+#include "run/store/results.h"
 
 #include <sys/stat.h>
 

@@ -2,7 +2,7 @@
 #ifndef SMS_REPORT_RESULTS_FILE_H
 #define SMS_REPORT_RESULTS_FILE_H
 
-#include "data/hdf5_handles.h"
+#include "formats/hdf5/hdf5_handles.h"
 
 /* `location` is a run's folder, or the file itself. Refuses a format newer than this program's. */
 sms_status sms_results_open(sms_arena *arena, const char *location, const char **path, hid_t *file);

@@ -1,12 +1,12 @@
 #include "report/survey.h"
 
 #include "acquire/prospective.h"
-#include "analyse/metrics.h"
+#include "analyses/quality/metrics.h"
 #include "core/draft.h"
-#include "data/coil_noise.h"
-#include "data/hdf5_links.h"
-#include "numeric/fft.h"
+#include "formats/hdf5/hdf5_links.h"
+#include "numeric/fft/fft.h"
 #include "report/export.h"
+#include "subject/coil_noise.h"
 
 #include <string.h>
 

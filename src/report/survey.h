@@ -2,8 +2,8 @@
 #ifndef SMS_REPORT_SURVEY_H
 #define SMS_REPORT_SURVEY_H
 
-#include "data/whitening.h"
-#include "numeric/noise_floor.h"
+#include "numeric/patches/noise_floor.h"
+#include "subject/whitening.h"
 
 typedef struct sms_survey {
     sms_file_spec spec; /* with the axes that were guessed, if any were */

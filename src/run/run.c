@@ -3,11 +3,11 @@
 #include "core/files.h"
 #include "core/interrupt.h"
 #include "core/log.h"
-#include "numeric/dense.h"
-#include "run/remarks.h"
-#include "run/results_writer.h"
-#include "run/scheduler.h"
-#include "run/worker.h"
+#include "numeric/dense/dense.h"
+#include "run/diagnostics.h"
+#include "run/execute/worker.h"
+#include "run/schedule/scheduler.h"
+#include "run/store/results_writer.h"
 #include "run/world.h"
 
 #include <hdf5.h>

@@ -2,7 +2,7 @@
 #ifndef SMS_RUN_RUN_H
 #define SMS_RUN_RUN_H
 
-#include "run/resume.h"
+#include "run/store/resume.h"
 
 /* Collective. Reads all of the study's data, and refuses any that are unfit. Gives the
  * warnings about each subject. */

@@ -1,7 +1,7 @@
 #include "study/basis.h"
 
 #include "core/memo.h"
-#include "study/declarations.h"
+#include "study/read/declarations.h"
 #include "study/sections.h"
 
 #include <string.h>

@@ -1,11 +1,11 @@
 #include "study/external.h"
 
-#include "numeric/fft.h"
+#include "numeric/fft/fft.h"
 #include "numeric/vector.h"
 #include "recon/external.h"
-#include "study/declarations.h"
-#include "study/fields.h"
-#include "study/read_files.h"
+#include "study/read/declarations.h"
+#include "study/read/files.h"
+#include "study/yaml/fields.h"
 
 #include <string.h>
 

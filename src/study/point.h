@@ -2,12 +2,12 @@
 #ifndef SMS_STUDY_POINT_H
 #define SMS_STUDY_POINT_H
 
-#include "analyse/metrics.h"
-#include "analyse/search.h"
+#include "analyses/quality/metrics.h"
 #include "core/log.h"
-#include "data/region.h"
 #include "recon/recipe.h"
-#include "study/sweep.h"
+#include "search/search.h"
+#include "study/yaml/sweep.h"
+#include "subject/region.h"
 
 /* The arrays that an experiment can save. */
 typedef enum sms_output {

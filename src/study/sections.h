@@ -2,8 +2,8 @@
 #ifndef SMS_STUDY_SECTIONS_H
 #define SMS_STUDY_SECTIONS_H
 
-#include "data/source.h"
 #include "study/study.h"
+#include "subject/source.h"
 
 typedef struct sms_variant_list {
     sms_acquisition_variant *variants;

@@ -1,11 +1,11 @@
-#include "data/bart.h"
-#include "data/hdf5_links.h"
-#include "study/compose.h"
-#include "study/declarations.h"
-#include "study/fields.h"
-#include "study/ranges.h"
+#include "formats/bart.h"
+#include "formats/hdf5/hdf5_links.h"
+#include "study/read/declarations.h"
 #include "study/sections.h"
-#include "study/sweep.h"
+#include "study/yaml/compose.h"
+#include "study/yaml/fields.h"
+#include "study/yaml/ranges.h"
+#include "study/yaml/sweep.h"
 
 #include <stdlib.h>
 #include <string.h>

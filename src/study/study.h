@@ -2,8 +2,8 @@
 #ifndef SMS_STUDY_STUDY_H
 #define SMS_STUDY_STUDY_H
 
-#include "analyse/replicas.h"
-#include "recon/espirit.h"
+#include "analyses/noise/replicas.h"
+#include "recon/maps/espirit.h"
 #include "study/point.h"
 
 enum {

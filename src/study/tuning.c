@@ -1,9 +1,9 @@
 #include "study/tuning.h"
 
 #include "study/basis.h"
-#include "study/declarations.h"
-#include "study/fields.h"
+#include "study/read/declarations.h"
 #include "study/sections.h"
+#include "study/yaml/fields.h"
 
 #include <string.h>
 

@@ -3,10 +3,10 @@
 #include "acquire/encoding.h"
 #include "core/log.h"
 #include "core/random.h"
-#include "numeric/dense.h"
-#include "numeric/panels.h"
-#include "numeric/patches.h"
-#include "numeric/pixel_kernel.h"
+#include "numeric/dense/dense.h"
+#include "numeric/dense/panels.h"
+#include "numeric/patches/patches.h"
+#include "numeric/patches/pixel_kernel.h"
 
 #include <fftw3.h>
 #include <stdio.h>

@@ -4,7 +4,7 @@
  * for the rest of a task, for all its replicas, and for one trial.
  * Prints the seconds of work, of the run, and of the longest job, and the count of jobs. */
 #include "core/log.h"
-#include "run/coordinator.h"
+#include "run/schedule/coordinator.h"
 
 #include <stdio.h>
 #include <stdlib.h>

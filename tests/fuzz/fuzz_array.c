@@ -1,7 +1,7 @@
 /* A .npy file, the variables' lengths in a MATLAB file, or else a BART header. */
-#include "data/matlab.h"
-#include "data/npy.h"
-#include "data/scan.h"
+#include "formats/matlab.h"
+#include "formats/npy.h"
+#include "subject/scan.h"
 #include "support.h"
 
 sms_status fuzz_parse(sms_arena *arena, const uint8_t *data, size_t size) {

@@ -1,5 +1,5 @@
 /* An XML header up to the first zero byte, and then the heads of acquisitions. */
-#include "data/mrd_grid.h"
+#include "formats/ismrmrd/mrd_grid.h"
 #include "support.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* A mask file, and then what a prospective scan would make of that mask. */
 #include "acquire/prospective.h"
-#include "data/hdf5_array.h"
-#include "data/matlab.h"
+#include "formats/hdf5/hdf5_array.h"
+#include "formats/matlab.h"
 #include "support.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* A CSV of inversion times. */
-#include "data/inversion_times.h"
+#include "formats/text/inversion_times.h"
 #include "support.h"
 
 sms_status fuzz_parse(sms_arena *arena, const uint8_t *data, size_t size) {

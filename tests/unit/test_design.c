@@ -1,12 +1,12 @@
 /* The kernel-size theorem, and the parts of a sampling search. */
 #include "support.h"
 
-#include "analyse/fitness.h"
-#include "analyse/search.h"
-#include "analyse/swap_model.h"
-#include "numeric/dense.h"
-#include "numeric/patches.h"
+#include "numeric/dense/dense.h"
+#include "numeric/patches/patches.h"
 #include "numeric/vector.h"
+#include "search/fitness.h"
+#include "search/search.h"
+#include "search/swap_model.h"
 
 #include <string.h>
 

@@ -2,9 +2,9 @@
 #include "support.h"
 
 #include "core/random.h"
-#include "numeric/panels.h"
-#include "numeric/pixel_kernel.h"
-#include "numeric/refinement.h"
+#include "numeric/dense/panels.h"
+#include "numeric/dense/refinement.h"
+#include "numeric/patches/pixel_kernel.h"
 #include "numeric/vector.h"
 
 #include <Random123/philox.h>

@@ -1,8 +1,8 @@
 #include "support.h"
 
 #include "numeric/cg.h"
-#include "numeric/dense.h"
-#include "numeric/fft.h"
+#include "numeric/dense/dense.h"
+#include "numeric/fft/fft.h"
 #include "numeric/vector.h"
 
 TEST(centred_transform_is_the_sum_that_defines_it) {

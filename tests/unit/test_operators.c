@@ -1,12 +1,12 @@
 /* The encoding and the operators built on it: against the formula, and against their adjoints. */
 #include "support.h"
 
-#include "numeric/pixel_kernel.h"
+#include "numeric/patches/pixel_kernel.h"
 #include "numeric/vector.h"
-#include "recon/kt_level.h"
+#include "recon/kt/kt_level.h"
 #include "recon/line_solver.h"
-#include "recon/sense_direct.h"
-#include "recon/sense_operator.h"
+#include "recon/sense/sense_direct.h"
+#include "recon/sense/sense_operator.h"
 
 static sms_protocol draw_protocol(void) {
     const long height = draw(2, 13), multiband = draw(1, 6);

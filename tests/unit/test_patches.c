@@ -1,10 +1,10 @@
 /* The fast sums over patches, against one patch at a time. */
 #include "support.h"
 
-#include "numeric/dense.h"
-#include "numeric/patches.h"
-#include "numeric/pixel_kernel.h"
-#include "numeric/valid_patches.h"
+#include "numeric/dense/dense.h"
+#include "numeric/patches/patches.h"
+#include "numeric/patches/pixel_kernel.h"
+#include "numeric/patches/valid_patches.h"
 #include "numeric/vector.h"
 
 typedef struct problem {

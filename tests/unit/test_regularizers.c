@@ -2,7 +2,7 @@
 #include "support.h"
 
 #include "numeric/vector.h"
-#include "recon/regularizer.h"
+#include "recon/regularizers/regularizer.h"
 
 typedef struct trial {
     sms_regularizer_settings settings;

@@ -3,8 +3,8 @@
 
 #include "report/export.h"
 #include "report/report.h"
-#include "report/table_print.h"
-#include "run/queue.h"
+#include "report/tables/table_print.h"
+#include "run/schedule/queue.h"
 
 #include <string.h>
 

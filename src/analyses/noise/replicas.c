@@ -1,0 +1,226 @@
+#include "analyses/noise/replicas.h"
+
+#include "numeric/vector.h"
+#include "recon/combination.h"
+
+enum {
+    /* Parts are large enough to repay factoring or filtering a column, and a message. */
+    COLUMN_REPLICAS_IN_A_PART = 2048,
+    COLUMN_BATCH = 64,
+    LEAST_PARTS = 64,
+    LEAST_LINEAR_REPLICAS = 8,
+    MOST_REPLICAS = 64
+};
+
+/* A pixel's sums: of its power, and for a mean that is not zero, of its two parts. */
+enum {
+    POWER,
+    REAL_PART,
+    IMAGINARY_PART,
+    ALL_SUMS
+};
+
+/* A line's noise depends on its place alone, whatever else is acquired. */
+static void draw_lines(const sms_coil_noise *noise, uint64_t key, const long *chosen, long count,
+                       long length, cfloat *lines) {
+    uint64_t counters[SMS_RANDOM_BATCH] = {0};
+    cfloat white[SMS_MAX_COILS + 1][SMS_RANDOM_BATCH], pairs[2 * SMS_RANDOM_BATCH];
+    for (long coil = 0; coil < noise->coils; coil += 2) {
+        for (long i = 0; i < count; i++)
+            counters[i] = (uint64_t)(chosen[i] * SMS_MAX_COILS + coil / 2);
+        sms_random_gaussian_pairs(key, counters, pairs);
+        for (long i = 0; i < SMS_RANDOM_BATCH; i++) {
+            white[coil][i] = pairs[2 * i];
+            white[coil + 1][i] = pairs[2 * i + 1];
+        }
+    }
+    for (long coil = 0; coil < noise->coils; coil++) {
+        cfloat *mixed = noise->is_white ? white[coil] : pairs;
+        sms_vector_zero(pairs, SMS_RANDOM_BATCH);
+        for (long from = 0; !noise->is_white && from <= coil; from++)
+            sms_vector_add(mixed, noise->mixing[coil * noise->coils + from], white[from],
+                           SMS_RANDOM_BATCH);
+        for (long i = 0; i < count; i++)
+            lines[coil * length + chosen[i]] = mixed[i];
+    }
+}
+
+/* Sets the sampled lines of a column [coil][line] to noise of unit level. */
+static void draw_replica(const sms_replica_source *source, long replica, long x, cfloat *lines) {
+    const long length = source->protocol->encoding.lines;
+    const uint8_t *acquired = sms_mask_row(&source->protocol->mask, source->frame);
+    const sms_random stream = sms_random_branch(source->stream, "", replica * SMS_MAX_MATRIX + x);
+    long chosen[SMS_RANDOM_BATCH] = {0}, count = 0;
+    for (long line = 0; line < length; line++) {
+        chosen[count] = line;
+        count += acquired[line] != 0;
+        if (count == SMS_RANDOM_BATCH || (count > 0 && line == length - 1)) {
+            draw_lines(source->noise, stream.key, chosen, count, length, lines);
+            count = 0;
+        }
+    }
+}
+
+static long parts_of(long whole, long each) {
+    return (whole + each - 1) / each;
+}
+
+sms_replica_split sms_replicas_split(const sms_recipe *recipe, const sms_protocol *protocol,
+                                     long replicas) {
+    const bool is_linear = sms_recipe_is_linear(recipe),
+               perturbs = !is_linear || recipe->needs.is_truncated;
+    sms_replica_split split = {
+        replicas, protocol->shape.matrix.readout,
+        .sums_per_column = sms_column_pixels(protocol) * (perturbs ? ALL_SUMS : 1),
+        .perturbs = perturbs,
+        .by_columns = recipe->method->apply_column && !perturbs && !recipe->needs.inexact};
+    if (split.by_columns) {
+        split.replicas_each = sms_min(replicas, COLUMN_REPLICAS_IN_A_PART);
+        split.columns_each = sms_min(COLUMN_REPLICAS_IN_A_PART / split.replicas_each,
+                                     parts_of(split.readout, LEAST_PARTS));
+    } else {
+        split.replicas_each = sms_max(is_linear ? LEAST_LINEAR_REPLICAS : 1,
+                                      sms_min(replicas / LEAST_PARTS, MOST_REPLICAS));
+        split.columns_each = split.readout;
+    }
+    split.parts =
+        parts_of(replicas, split.replicas_each) * parts_of(split.readout, split.columns_each);
+    return split;
+}
+
+sms_replica_part sms_replicas_part(const sms_replica_split *split, long index) {
+    const long across = parts_of(split->readout, split->columns_each);
+    const long replica = index / across * split->replicas_each;
+    const long column = index % across * split->columns_each;
+    return (sms_replica_part){replica, sms_min(split->replicas_each, split->replicas - replica),
+                              column, sms_min(split->columns_each, split->readout - column)};
+}
+
+SMS_VECTORISED static void add_power(double *restrict sums, const cfloat *restrict pixels,
+                                     long count) {
+    for (long i = 0; i < count; i++)
+        sums[i] += (double)crealf(pixels[i]) * crealf(pixels[i]) +
+                   (double)cimagf(pixels[i]) * cimagf(pixels[i]);
+}
+
+static sms_status add_by_columns(sms_arena *arena, const sms_replica_run *run,
+                                 sms_replica_part part, double *sums) {
+    const sms_protocol *protocol = run->source.protocol;
+    const long samples = sms_grid_column(protocol), pixels = sms_column_pixels(protocol);
+    cfloat *lines, *images;
+    SMS_NEW(arena, lines, COLUMN_BATCH * samples);
+    SMS_NEW(arena, images, COLUMN_BATCH * pixels);
+    for (long x = part.first_column; x < part.first_column + part.columns; x++, sums += pixels) {
+        bool has_object = false;
+        for (long slice = 0; slice < protocol->encoding.multiband; slice++) {
+            const long length = protocol->shape.coils * protocol->shape.matrix.phase;
+            const cfloat *maps =
+                run->maps + slice * sms_plane_samples(protocol->shape) + x * length;
+            has_object |= sms_vector_dot(maps, maps, length) > 0;
+        }
+        for (long done = 0; has_object && done < part.replicas; done += COLUMN_BATCH) {
+            const long count = sms_min(COLUMN_BATCH, part.replicas - done);
+            for (long item = 0; item < count; item++)
+                draw_replica(&run->source, part.first_replica + done + item, x,
+                             lines + item * samples);
+            SMS_TRY(run->reconstructors->recipe->method->apply_column(
+                arena, run->reconstructors->state, run->source.frame, x, lines, count, images));
+            for (long item = 0; item < count; item++)
+                add_power(sums, images + item * pixels, pixels);
+        }
+    }
+    return SMS_OK;
+}
+
+/* Combines the coil images of one replica, and adds them to the sums. */
+static void add_images(const sms_replica_run *run, const cfloat *images, cfloat *combined,
+                       double *sums) {
+    const sms_protocol *protocol = run->source.protocol;
+    const sms_shape shape = protocol->shape;
+    const long height = shape.matrix.phase, pixels = sms_column_pixels(protocol);
+    const long sums_per_column = (run->around ? ALL_SUMS : 1) * pixels;
+    sms_maps_combine(protocol, run->maps, images, combined);
+    if (run->around)
+        sms_vector_scale(combined, (float)(1 / run->level), shape.matrix.readout * pixels);
+    for (long slice = 0; slice < protocol->encoding.multiband; slice++)
+        for (long x = 0; x < shape.matrix.readout; x++, combined += height) {
+            double *own = sums + x * sums_per_column + slice * height;
+            add_power(own + POWER * pixels, combined, height);
+            for (long y = 0; run->around && y < height; y++) {
+                own[REAL_PART * pixels + y] += crealf(combined[y]);
+                own[IMAGINARY_PART * pixels + y] += cimagf(combined[y]);
+            }
+        }
+}
+
+static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long first, long replicas,
+                            double *sums) {
+    const sms_protocol *protocol = run->source.protocol;
+    const sms_recipe *recipe = run->reconstructors->recipe;
+    const long samples = sms_grid_samples(protocol), length = sms_recipe_frames(recipe, protocol);
+    const long each = length * sms_recipe_groups(recipe, protocol), count = replicas * each;
+    const long own = length > 1 ? run->source.frame : run->own_group;
+    cfloat *acquired, *combined;
+    long *frames;
+    sms_batch batch = {.count = count};
+    SMS_NEW(arena, acquired, count * samples);
+    SMS_NEW(arena, combined, protocol->shape.matrix.readout * sms_column_pixels(protocol));
+    SMS_NEW(arena, frames, count);
+    SMS_NEW(arena, batch.images, count * sms_group_samples(protocol));
+    SMS_NEW(arena, batch.convergence, count);
+    for (long item = 0; item < count; item++) {
+        sms_replica_source source = run->source;
+        if (item % each != own)
+            source.stream = sms_random_branch(source.stream, "companion", item % each);
+        source.frame = frames[item] = length > 1 ? item % each : source.frame;
+        for (long x = 0; x < protocol->shape.matrix.readout; x++)
+            draw_replica(&source, first + item / each, x,
+                         acquired + item * samples + x * sms_grid_column(protocol));
+        if (run->around)
+            sms_vector_blend(acquired + item * samples, (float)run->level, 1,
+                             run->around + item % each * samples, samples);
+    }
+    batch.frames = frames;
+    batch.acquired = acquired;
+    SMS_TRY(sms_reconstruct(arena, run->reconstructors, &batch));
+    for (long item = own; item < count; item += each)
+        add_images(run, batch.images + item * sms_group_samples(protocol), combined, sums);
+    return SMS_OK;
+}
+
+sms_status sms_replicas_add(sms_arena *arena, const sms_replica_run *run,
+                            const sms_replica_split *split, sms_replica_part part, long batch,
+                            double *sums) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long at_once = run->reconstructors->recipe->needs.scope == SMS_FRAME ? batch : 1;
+    if (split->by_columns)
+        SMS_TRY(add_by_columns(arena, run, part, sums));
+    for (long done = 0; !split->by_columns && done < part.replicas; done += at_once) {
+        SMS_TRY(add_batch(arena, run, part.first_replica + done,
+                          sms_min(at_once, part.replicas - done), sums));
+        sms_arena_release(arena, mark);
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+void sms_replicas_variance(const sms_replica_split *split, const sms_protocol *protocol,
+                           const double *sums, float *variance) {
+    const long pixels = sms_column_pixels(protocol);
+    const double count = (double)split->replicas;
+    for (long x = 0; x < split->readout; x++, sums += split->sums_per_column)
+        for (long i = 0; i < pixels; i++) {
+            double value = sums[POWER * pixels + i] / count;
+            if (split->perturbs) {
+                const double mean =
+                    hypot(sums[REAL_PART * pixels + i], sums[IMAGINARY_PART * pixels + i]) / count;
+                value = (value - mean * mean) * count / (count - 1);
+            }
+            *variance++ = (float)(value < 0 ? 0 : value);
+        }
+}
+
+/* Each complex replica has two degrees of freedom, and an unknown mean uses up one replica. */
+double sms_replicas_relative_error(const sms_replica_split *split) {
+    return 0.5 / sqrt((double)(split->replicas - split->perturbs));
+}

@@ -1,0 +1,151 @@
+#include "analyses/quality/metrics.h"
+
+#include "numeric/vector.h"
+
+#include <string.h>
+
+enum {
+    WINDOW = 11,
+    LOCAL_MEANS = 5 /* of a, b, a a, b b and a b */
+};
+
+sms_status sms_root_sum_of_squares(sms_arena *arena, const cfloat *plane, sms_shape shape,
+                                   float *image) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long lines = shape.matrix.phase, readout = shape.matrix.readout;
+    float *power;
+    SMS_NEW(arena, power, lines);
+    for (long x = 0; x < readout; x++) {
+        memset(power, 0, (size_t)lines * sizeof *power);
+        for (long coil = 0; coil < shape.coils; coil++, plane += lines)
+            sms_vector_add_power(power, plane, lines);
+        for (long y = 0; y < lines; y++)
+            image[y * readout + x] = sqrtf(power[y]);
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+/* out[i] = the window's weighted sum of in[i], in[i + stride], ... */
+SMS_VECTORISED static void blur(double *restrict out, const double *restrict in, long stride,
+                                const double *restrict window, long count) {
+    for (long i = 0; i < count; i++) {
+        double sum = 0;
+        for (long tap = 0; tap < WINDOW; tap++)
+            sum += window[tap] * in[i + tap * stride];
+        out[i] = sum;
+    }
+}
+
+static void make_window(double window[WINDOW]) {
+    const double sigma = 1.5;
+    double total = 0;
+    for (long tap = 0; tap < WINDOW; tap++) {
+        const double distance = (double)tap - (WINDOW - 1) / 2.0;
+        window[tap] = exp(-distance * distance / (2 * sigma * sigma));
+        total += window[tap];
+    }
+    for (long tap = 0; tap < WINDOW; tap++)
+        window[tap] /= total;
+}
+
+/* Wang et al. 2004, over the positions where the whole window fits. */
+static sms_status structural_similarity(sms_arena *arena, sms_size size, const float *first,
+                                        const float *second, const uint8_t *inside, double range,
+                                        double *ssim) {
+    const long width = size.readout, row = LOCAL_MEANS * width;
+    const long columns = width - WINDOW + 1, rows = size.phase - WINDOW + 1;
+    *ssim = NAN;
+    if (columns < 1 || rows < 1)
+        return SMS_OK;
+    double window[WINDOW], *products, *half_blurred, *means, sum = 0, count = 0;
+    make_window(window);
+    SMS_NEW(arena, products, size.phase * row);
+    SMS_NEW(arena, half_blurred, row);
+    SMS_NEW(arena, means, row);
+    for (long y = 0; y < size.phase; y++)
+        for (long x = 0; x < width; x++) {
+            const double a = first[y * width + x] / range, b = second[y * width + x] / range;
+            const double terms[LOCAL_MEANS] = {a, b, a * a, b * b, a * b};
+            for (long term = 0; term < LOCAL_MEANS; term++)
+                products[y * row + term * width + x] = terms[term];
+        }
+    const double luminance_floor = 0.01 * 0.01, contrast_floor = 0.03 * 0.03;
+    for (long y = 0; y < rows; y++) {
+        blur(half_blurred, products + y * row, row, window, row);
+        blur(means, half_blurred, 1, window, row - WINDOW + 1);
+        for (long x = 0; x < columns; x++) {
+            if (inside && !inside[(y + WINDOW / 2) * width + x + WINDOW / 2])
+                continue;
+            count++;
+            const double a = means[x], b = means[width + x], squares = a * a + b * b;
+            const double variances = means[2 * width + x] + means[3 * width + x] - squares;
+            const double covariance = means[4 * width + x] - a * b;
+            sum += (2 * a * b + luminance_floor) * (2 * covariance + contrast_floor) /
+                   ((squares + luminance_floor) * (variances + contrast_floor));
+        }
+    }
+    *ssim = count > 0 ? sum / count : NAN;
+    return SMS_OK;
+}
+
+static double signal_to_error(sms_shape shape, const cfloat *reference, const cfloat *result,
+                              const uint8_t *inside) {
+    const long samples = sms_plane_samples(shape), height = shape.matrix.phase;
+    if (!inside)
+        return sms_vector_dot(reference, reference, samples) /
+               sms_vector_squared_distance(reference, result, samples);
+    double energy = 0, error = 0;
+    for (long row = 0; row < samples / height; row++)
+        for (long y = 0, at = row * height; y < height; y++, at++)
+            if (inside[y * shape.matrix.readout + row / shape.coils]) {
+                energy += sms_power(reference[at]);
+                error += sms_power(reference[at] - result[at]);
+            }
+    return energy / error;
+}
+
+sms_status sms_score(sms_arena *arena, sms_shape shape, sms_scored_plane reference,
+                     sms_scored_plane result, const uint8_t *inside,
+                     double scores[SMS_METRIC_COUNT]) {
+    const sms_mark mark = sms_arena_mark(arena);
+    double energy = 0, error = 0, range = 0, pixels = 0;
+    for (long i = 0; i < sms_pixels(shape); i++) {
+        if (inside && !inside[i])
+            continue;
+        const double value = reference.image[i], difference = value - result.image[i];
+        energy += value * value;
+        error += difference * difference;
+        range = value > range ? value : range;
+        pixels++;
+    }
+    if (!isfinite(error))
+        return SMS_FAIL(SMS_NUMERIC_ERROR, "the reconstruction is not finite; raise tikhonov");
+    scores[SMS_SER_DB] = 10 * log10(signal_to_error(shape, reference.coils, result.coils, inside));
+    scores[SMS_RMSE] = sqrt(error / pixels);
+    scores[SMS_NRMSE] = sqrt(error / energy);
+    scores[SMS_PSNR_DB] = 20 * log10(range / scores[SMS_RMSE]);
+    SMS_TRY(structural_similarity(arena, shape.matrix, reference.image, result.image, inside, range,
+                                  &scores[SMS_SSIM]));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+/* Welford's update. The plain sum is kept too, so that an infinite score gives an infinite mean. */
+void sms_moments_add(sms_moments *moments, double value) {
+    const double deviation = value - moments->running_mean;
+    moments->count++;
+    moments->sum += value;
+    moments->running_mean += deviation / (double)moments->count;
+    moments->squared_deviations += deviation * (value - moments->running_mean);
+}
+
+double sms_moments_mean(const sms_moments *moments) {
+    return moments->count > 0 ? moments->sum / (double)moments->count : NAN;
+}
+
+double sms_moments_sd(const sms_moments *moments) {
+    if (moments->count < 2 || !isfinite(moments->sum))
+        return NAN;
+    return sqrt(moments->squared_deviations / (double)(moments->count - 1));
+}

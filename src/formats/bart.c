@@ -1,0 +1,61 @@
+#include "formats/bart.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool has_extension(const char *path) {
+    return sms_ends_with(path, ".cfl") || sms_ends_with(path, ".hdr");
+}
+
+sms_status sms_bart_path(sms_arena *arena, const char *path, const char *extension,
+                         const char **result) {
+    const int stem = (int)strlen(path) - (has_extension(path) ? 4 : 0);
+    return sms_format(arena, result, "%.*s%s", stem, path, extension);
+}
+
+bool sms_bart_recognise(sms_arena *arena, const char *path) {
+    const char *header;
+    if (has_extension(path))
+        return sms_path_exists(path);
+    return sms_bart_path(arena, path, ".hdr", &header) == SMS_OK && sms_path_exists(header);
+}
+
+static bool parse_dimensions(const char *header, sms_array *array) {
+    const char *at = strstr(header, "# Dimensions");
+    at = at ? strchr(at, '\n') : NULL;
+    if (!at)
+        return false;
+    for (at++; *(at += strspn(at, " \t")) && *at != '\n';) {
+        char *end;
+        const long length = strtol(at, &end, 10);
+        if (end == at || length < 0 || (array->rank == SMS_MAX_RANK && length != 1))
+            return false;
+        if (array->rank < SMS_MAX_RANK)
+            array->shape[array->rank++] = length;
+        at = end;
+    }
+    while (array->rank > 1 && array->shape[array->rank - 1] == 1)
+        array->rank--;
+    return array->rank > 0;
+}
+
+sms_status sms_bart_open(sms_arena *arena, sms_array *array) {
+    char *header;
+    SMS_TRY(sms_bart_path(arena, array->path, ".hdr", &array->header_path));
+    SMS_TRY(sms_bart_path(arena, array->path, ".cfl", &array->path));
+    SMS_TRY(sms_file_read_text(arena, array->header_path, 1 << 20, &header));
+    if (!parse_dimensions(header, array))
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "%s: not a BART header; it needs '# Dimensions' and then a line of sizes",
+                        array->header_path);
+    array->is_bart = true;
+    array->format = "BART";
+    array->element = (sms_element){'c', sizeof(cfloat), false};
+    SMS_TRY(sms_file_map(arena, array->path, &array->mapping));
+    SMS_TRY(sms_array_attach(array, 0, true));
+    if ((size_t)sms_array_count(array) * sizeof(cfloat) != array->mapping.size)
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "%s: longer than the %s samples that %s declares; are they a pair?",
+                        array->path, sms_array_describe(array).text, array->header_path);
+    return SMS_OK;
+}

@@ -1,0 +1,275 @@
+#include "formats/matlab.h"
+
+#include <string.h>
+
+enum {
+    HEADER_BYTES = 128,
+    TAG_BYTES = 8
+};
+
+bool sms_matlab_recognise(sms_bytes bytes) {
+    const long marks = HEADER_BYTES - 4; /* the version, and two letters in the file's byte order */
+    return bytes.size >= HEADER_BYTES && (memcmp(bytes.data + marks, "\0\1IM", 4) == 0 ||
+                                          memcmp(bytes.data + marks, "\1\0MI", 4) == 0);
+}
+
+sms_status sms_matlab_check_length(const char *path, sms_bytes bytes) {
+    const bool is_little_endian = bytes.data[HEADER_BYTES - 2] == 'I';
+    size_t at = HEADER_BYTES;
+    while (at + TAG_BYTES <= bytes.size) {
+        size_t length = 0;
+        for (size_t i = 0; i < 4; i++)
+            length |= (size_t)bytes.data[at + (is_little_endian ? 4 + i : 7 - i)] << (8 * i);
+        at += TAG_BYTES + length;
+    }
+    if (at > bytes.size)
+        return SMS_FAIL(
+            SMS_BAD_INPUT,
+            "%s: cut short: its variables need %zu bytes, and it has %zu; copy it again", path, at,
+            bytes.size);
+    return SMS_OK;
+}
+
+#ifndef SMS_HAS_MATIO
+
+sms_status sms_matlab_open(sms_arena *arena, const char *variable, sms_array *array) {
+    (void)arena, (void)variable;
+    return SMS_FAIL(SMS_BAD_INPUT,
+                    "%s: this smslab was built without libmatio; build it with that, or save the "
+                    "file with -v7.3",
+                    array->path);
+}
+
+sms_status sms_matlab_write(sms_arena *arena, const char *path, const sms_array *arrays,
+                            const char *const *names, long count) {
+    (void)arena, (void)path, (void)arrays, (void)names, (void)count;
+    return SMS_FAIL(SMS_BAD_INPUT, "this smslab was built without libmatio; build it with that, or "
+                                   "open results.h5 with MATLAB's h5read");
+}
+
+#else
+
+#include <limits.h>
+#include <matio.h>
+
+enum {
+    MOST_NAMES = 4096,
+    BEST_COMPRESSION = 1032 /* of zlib */
+};
+
+/* The run of elements that was read last: all its real parts, and then all its imaginary ones. */
+typedef struct handle {
+    mat_t *file;
+    matvar_t *variable;
+    sms_arena memory;
+    unsigned char *run;
+    long first, count;
+} handle;
+
+/* libmatio tells of some faults only through its log. */
+static _Thread_local bool has_complained;
+
+static void note_complaint(int level, char *message) { /* NOLINT: libmatio's own signature */
+    (void)message;
+    has_complained |= level <= MATIO_LOG_LEVEL_CRITICAL;
+}
+
+static void listen(void) {
+    has_complained = false;
+    Mat_LogInitFunc("smslab", note_complaint);
+}
+
+static sms_status refuse_damage(const char *path) {
+    return SMS_FAIL(SMS_BAD_INPUT, "%s: the MATLAB file is damaged; save or copy it again", path);
+}
+
+static void close_handle(void *resource) {
+    handle *self = resource;
+    sms_arena_free(&self->memory);
+    Mat_VarFree(self->variable);
+    if (self->file)
+        Mat_Close(self->file);
+}
+
+static bool describe_element(const matvar_t *variable, sms_element *element) {
+    const enum matio_classes kind = variable->class_type;
+    const bool is_float = kind == MAT_C_DOUBLE || kind == MAT_C_SINGLE;
+    if (kind < MAT_C_DOUBLE || kind > MAT_C_UINT64 || (variable->isComplex && !is_float))
+        return false;
+    const bool is_signed = (kind - MAT_C_INT8) % 2 == 0;
+    *element = (sms_element){(char)(variable->isComplex ? 'c'
+                                    : is_float          ? 'f'
+                                    : is_signed         ? 'i'
+                                                        : 'u'),
+                             (long)Mat_SizeOfClass(kind) * (variable->isComplex ? 2 : 1)};
+    return variable->name && variable->dims && variable->rank > 0 && variable->rank <= SMS_MAX_RANK;
+}
+
+static double count_elements(const matvar_t *variable) {
+    double count = 1;
+    for (long axis = 0; axis < variable->rank; axis++)
+        count *= (double)variable->dims[axis];
+    return count;
+}
+
+static sms_status list_arrays(sms_arena *arena, const handle *self, const char ***names) {
+    SMS_NEW(arena, *names, MOST_NAMES + 1);
+    sms_status status = SMS_OK;
+    matvar_t *next;
+    Mat_Rewind(self->file);
+    for (long count = 0;
+         count < MOST_NAMES && status == SMS_OK && (next = Mat_VarReadNextInfo(self->file));) {
+        sms_element element;
+        if (describe_element(next, &element) && next->name[0] && count_elements(next) > 1)
+            status = sms_format(arena, &(*names)[count++], "%s", next->name);
+        Mat_VarFree(next);
+    }
+    return status;
+}
+
+static sms_status load_run(const sms_array *array, handle *self, long first, long count) {
+    const bool is_complex = array->element.kind == 'c';
+    sms_arena_free(&self->memory);
+    self->count = 0;
+    SMS_NEW(&self->memory, self->run, count * array->element.bytes);
+    mat_complex_split_t parts = {self->run, self->run + count * array->element.bytes / 2};
+    listen();
+    if (Mat_VarReadDataLinear(self->file, self->variable, is_complex ? &parts : (void *)self->run,
+                              (int)first, 1, (int)count) != 0 ||
+        has_complained)
+        return refuse_damage(array->path);
+    self->first = first;
+    self->count = count;
+    return SMS_OK;
+}
+
+/* A compressed array can only be read from its start, and so is read once and kept. So is one whose
+ * planes are spread all over it. */
+static sms_status read_region(sms_arena *arena, const sms_array *array, const sms_region *region,
+                              cfloat *out) {
+    handle *self = (handle *)array->handle;
+    const long part_bytes = array->element.bytes / (array->element.kind == 'c' ? 2 : 1);
+    sms_array loaded = {.rank = array->rank, .element = array->element};
+    sms_region within = *region;
+    long first = 0, span = 1, wanted = 1, stride = 1;
+    for (long axis = 0; axis < array->rank; stride *= array->shape[axis++]) {
+        first += region->start[axis] * stride;
+        span += (region->count[axis] - 1) * stride;
+        wanted *= region->count[axis];
+        loaded.byte_stride[axis] = stride * part_bytes;
+        within.start[axis] = 0;
+    }
+    const bool keeps_all = self->variable->compression != MAT_COMPRESSION_NONE || span > 4 * wanted;
+    if (first < self->first || first + span > self->first + self->count)
+        SMS_TRY(load_run(array, self, keeps_all ? 0 : first, keeps_all ? stride : span));
+    loaded.samples = self->run + (first - self->first) * part_bytes;
+    loaded.element.imaginary_offset = self->count * part_bytes;
+    return sms_array_read(arena, &loaded, &within, out);
+}
+
+sms_status sms_matlab_open(sms_arena *arena, const char *variable, sms_array *array) {
+    handle *self;
+    const char **names;
+    SMS_TRY(sms_matlab_check_length(array->path, array->mapping));
+    SMS_NEW(arena, self, 1);
+    SMS_TRY(sms_arena_defer(arena, close_handle, self));
+    listen();
+    self->file = Mat_Open(array->path, MAT_ACC_RDONLY);
+    if (!self->file)
+        return refuse_damage(array->path);
+    SMS_TRY(list_arrays(arena, self, &names));
+    if (has_complained && !names[0])
+        return refuse_damage(array->path);
+    if (!variable)
+        SMS_TRY(sms_array_choose(array->path, names, &variable));
+    self->variable = Mat_VarReadInfo(self->file, variable);
+    if (!self->variable || !describe_element(self->variable, &array->element))
+        return sms_array_refuse_name(array->path, names, variable);
+    const bool is_compressed = self->variable->compression != MAT_COMPRESSION_NONE;
+    const double count = count_elements(self->variable);
+    if (count > INT_MAX ||
+        count > (double)array->mapping.size * (is_compressed ? BEST_COMPRESSION : 1))
+        return refuse_damage(array->path);
+    array->rank = self->variable->rank;
+    for (long axis = 0; axis < array->rank; axis++)
+        array->shape[axis] = (long)self->variable->dims[axis];
+    array->kept_bytes = count * (double)array->element.bytes;
+    array->format = "MATLAB v5";
+    array->variable = variable;
+    array->is_matlab = true;
+    array->handle = self;
+    array->read = read_region;
+    return SMS_OK;
+}
+
+static sms_status put_variable(mat_t *file, matvar_t *variable) {
+    const bool failed = !variable || Mat_VarWrite(file, variable, MAT_COMPRESSION_NONE) != 0;
+    Mat_VarFree(variable);
+    return failed || has_complained
+               ? SMS_FAIL(SMS_IO_ERROR, "cannot write it; check the free space")
+               : SMS_OK;
+}
+
+static sms_status put_array(sms_arena *arena, mat_t *file, const sms_array *array,
+                            const char *name) {
+    const long count = sms_array_count(array);
+    const bool is_complex = array->element.kind == 'c';
+    if (count > (INT_MAX - 1024) / (is_complex ? 8 : 4))
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "'%s' is past this format's limit of 2 GiB; export it as .cfl, or open "
+                        "results.h5 with MATLAB's h5read",
+                        name);
+    sms_region region = sms_array_whole(array);
+    size_t dimensions[SMS_MAX_RANK];
+    for (long axis = 0, stride = 1; axis < array->rank; stride *= array->shape[axis++]) {
+        dimensions[axis] = (size_t)array->shape[axis];
+        region.stride[axis] = stride;
+    }
+    cfloat *values;
+    float *parts;
+    SMS_NEW(arena, values, count);
+    SMS_NEW(arena, parts, 2 * count);
+    SMS_TRY(sms_array_read(arena, array, &region, values));
+    for (long i = 0; i < count; i++) {
+        parts[i] = crealf(values[i]);
+        parts[count + i] = cimagf(values[i]);
+    }
+    mat_complex_split_t split = {parts, parts + count};
+    SMS_TRY(
+        put_variable(file, Mat_VarCreate(name, MAT_C_SINGLE, MAT_T_SINGLE, (int)array->rank,
+                                         dimensions, is_complex ? &split : (void *)parts,
+                                         MAT_F_DONT_COPY_DATA | (is_complex ? MAT_F_COMPLEX : 0))));
+    if (!array->axes)
+        return SMS_OK;
+    SMS_TRY(sms_format(arena, &name, "%s_axes", name));
+    return put_variable(file,
+                        Mat_VarCreate(name, MAT_C_CHAR, MAT_T_UINT8, 2,
+                                      (size_t[]){1, strlen(array->axes)}, (char *)array->axes, 0));
+}
+
+sms_status sms_matlab_write(sms_arena *arena, const char *path, const sms_array *arrays,
+                            const char *const *names, long count) {
+    const sms_mark mark = sms_arena_mark(arena);
+    listen();
+    mat_t *file = Mat_CreateVer(path, "MATLAB 5.0 MAT-file, written by smslab", MAT_FT_MAT5);
+    if (!file)
+        return SMS_FAIL(SMS_IO_ERROR, "cannot create it; check the folder");
+    sms_status status = SMS_OK;
+    double samples = 0;
+    for (long i = 0; i < count && status == SMS_OK; i++) {
+        status = put_array(arena, file, &arrays[i], names[i]);
+        samples += (double)sms_array_count(&arrays[i]) * (arrays[i].element.kind == 'c' ? 2 : 1);
+        sms_arena_release(arena, mark);
+    }
+    Mat_Close(file);
+    SMS_TRY(status);
+    /* libmatio does not check its writes. */
+    sms_bytes written;
+    SMS_TRY(sms_file_map(arena, path, &written));
+    if (!sms_matlab_recognise(written) || (double)written.size < samples * sizeof(float) ||
+        sms_matlab_check_length(path, written) != SMS_OK)
+        return SMS_FAIL(SMS_IO_ERROR, "cannot write it; check the free space");
+    return SMS_OK;
+}
+
+#endif

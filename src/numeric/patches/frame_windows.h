@@ -1,0 +1,28 @@
+/* Coil matrices over windows of frames. A window stacks the coils of `span` neighbouring frames of
+ * [frame][coil][pixel], and only those that fit in the series count. */
+#ifndef SMS_NUMERIC_PATCHES_FRAME_WINDOWS_H
+#define SMS_NUMERIC_PATCHES_FRAME_WINDOWS_H
+
+#include "core/arena.h"
+
+typedef struct sms_windowing {
+    long frames, span, coils;
+} sms_windowing;
+
+static inline sms_windowing sms_one_frame(long coils) {
+    return (sms_windowing){1, 1, coils};
+}
+
+typedef struct sms_frame_windows sms_frame_windows;
+
+sms_status sms_frame_windows_create(sms_arena *arena, sms_windowing windowing, long pixels,
+                                    const sms_frame_windows **windows);
+
+/* The sum of w w^H over windows w, as Hermitian [pair][pixel] (see pixel_kernel.h). */
+void sms_frame_windows_correlate(const sms_frame_windows *self, const cfloat *in, cfloat *products);
+
+/* Multiplies each window by such matrices, and sums the results back where they came from. */
+void sms_frame_windows_apply(const sms_frame_windows *self, const cfloat *matrices,
+                             const cfloat *in, cfloat *out);
+
+#endif

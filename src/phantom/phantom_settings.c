@@ -1,0 +1,104 @@
+#include "phantom/phantom_settings.h"
+
+#include "phantom/torso.h"
+
+enum {
+    /* In milliseconds. */
+    SATURATION_TIME = 760,
+    FIRST_INVERSION_TIME = 185,
+    LAST_INVERSION_TIME = 740
+};
+
+static const char *const kinds[] = {"perfusion", "t1", "phase-contrast", NULL};
+
+/* The prepared images of a T1 series have a small part of the signal that its SNR refers to. */
+static const sms_phantom_settings usual[SMS_PHANTOM_KINDS] = {
+    [SMS_PERFUSION_PHANTOM] =
+        {.matrix = {192, 192}, .slices = 3, .frames = 1, .coils = 24, .snr = 25},
+    [SMS_T1_PHANTOM] = {.matrix = {192, 192}, .slices = 3, .frames = 15, .coils = 24, .snr = 400},
+    [SMS_CINE_PHANTOM] = {.matrix = {176, 132}, .slices = 6, .frames = 24, .coils = 28, .snr = 25}};
+
+#define PARAMETER(member, kind) SMS_PARAMETER(sms_phantom_settings, member, kind)
+#define BY_KIND .automatic = "by its kind"
+const sms_parameter sms_phantom_parameters[] = {
+    {PARAMETER(kind, SMS_CHOICE), .choices = kinds, .help = "what the phantom shows"},
+    {PARAMETER(matrix, SMS_SIZE), SMS_RANGE(8, 1024), BY_KIND, .help = "pixels in a slice"},
+    {PARAMETER(slices, SMS_INTEGER), SMS_RANGE(1, 64), BY_KIND, .help = "slices from base to apex"},
+    {PARAMETER(frames, SMS_INTEGER), SMS_RANGE(1, 10000), BY_KIND,
+     .help = "frames across the first pass or the heartbeat, or T1 weightings"},
+    {PARAMETER(coils, SMS_INTEGER), SMS_RANGE(1, 128), BY_KIND, .help = "loops around the torso"},
+    {PARAMETER(snr, SMS_REAL), SMS_RANGE(0.01, 1e12), BY_KIND,
+     .help = "mean signal over one coil's noise"},
+    {PARAMETER(breathing, SMS_FLAG), .help = "move the organs from frame to frame"},
+    {PARAMETER(defect, SMS_FLAG), .help = "give part of the myocardium less perfusion"},
+    {PARAMETER(defect_severity, SMS_REAL), SMS_DEFAULT(0.6), SMS_RANGE(0, 1),
+     .help = "the share of the agent that does not reach it"},
+    {PARAMETER(seed, SMS_INTEGER), SMS_RANGE(1, 1e9), .automatic = "from the dataset's name",
+     .help = "datasets with the same one have the same subjects"},
+    {0}};
+
+static const sms_parameter cine_parameters[] = {
+    {PARAMETER(directions, SMS_INTEGER), SMS_DEFAULT(3), SMS_RANGE(0, 3),
+     .help = "of velocity that are encoded: all 3, 1 through the slice, or 0"},
+    {PARAMETER(venc_through_plane, SMS_REAL), SMS_DEFAULT(50), SMS_RANGE(1, 1000),
+     .help = "the velocity in cm/s that gives a phase of pi"},
+    {PARAMETER(venc_in_plane, SMS_REAL), SMS_DEFAULT(30), SMS_RANGE(1, 1000), .help = "likewise"},
+    {PARAMETER(eddy_phase, SMS_REAL), SMS_DEFAULT(0.15), SMS_RANGE(0, 1),
+     .help = "the most radians of the eddy currents' offset, and of each ramp at the FOV's edge"},
+    {0}};
+static const sms_parameter no_parameters[] = {{0}};
+
+const sms_parameter *const sms_phantom_kind_parameters[] = {no_parameters, no_parameters,
+                                                            cine_parameters};
+
+sms_status sms_phantom_settle(sms_phantom_settings *settings) {
+    const sms_phantom_settings *own = &usual[settings->kind];
+    settings->matrix = settings->matrix.phase ? settings->matrix : own->matrix;
+    settings->slices = settings->slices ? settings->slices : own->slices;
+    settings->frames = settings->frames ? settings->frames : own->frames;
+    settings->coils = settings->coils ? settings->coils : own->coils;
+    settings->snr = settings->snr > 0 ? settings->snr : own->snr;
+    if (settings->kind == SMS_T1_PHANTOM &&
+        (settings->frames < SMS_LEAST_T1_FRAMES || settings->frames > SMS_MAX_T1_FRAMES))
+        return SMS_REFUSE("frames", "a T1 phantom has %d to %d frames; leave them out for %ld",
+                          SMS_LEAST_T1_FRAMES, SMS_MAX_T1_FRAMES, own->frames);
+    if (settings->kind != SMS_PERFUSION_PHANTOM && settings->defect)
+        return SMS_REFUSE("defect", "only a perfusion phantom has a defect; remove it");
+    if (settings->kind == SMS_CINE_PHANTOM && settings->breathing)
+        return SMS_REFUSE("breathing", "a cine is acquired in one breath-hold; remove breathing");
+    if (settings->directions == 2)
+        return SMS_REFUSE(
+            "directions",
+            "directions is 2; use 3, 1 for through-plane velocity alone, or 0 for a plain cine");
+    return SMS_OK;
+}
+
+sms_shape sms_phantom_shape(const sms_phantom_settings *settings) {
+    return (sms_shape){settings->slices, settings->frames, settings->coils, settings->matrix,
+                       1 + settings->directions};
+}
+
+sms_size sms_phantom_fov(const sms_phantom_settings *settings) {
+    return settings->kind == SMS_CINE_PHANTOM ? (sms_size){400, 300}
+                                              : (sms_size){SMS_TORSO_FOV, SMS_TORSO_FOV};
+}
+
+sms_t1_series sms_phantom_t1_series(const sms_phantom_settings *settings) {
+    sms_t1_series series = {SMS_SAPPHIRE, SATURATION_TIME, settings->frames, {INFINITY}};
+    for (long frame = 1; frame < series.frames; frame++)
+        series.inversion_times[frame] =
+            FIRST_INVERSION_TIME +
+            (double)((LAST_INVERSION_TIME - FIRST_INVERSION_TIME) * (frame - 1)) /
+                (double)(series.frames - 2);
+    return series;
+}
+
+sms_velocity_encoding sms_phantom_velocity_encoding(const sms_phantom_settings *settings) {
+    sms_velocity_encoding encoding = {settings->directions};
+    for (long i = 0; i < encoding.count; i++) {
+        const bool is_last = i == encoding.count - 1;
+        encoding.directions[i] = is_last ? SMS_THROUGH_SLICE : (sms_flow_direction)i;
+        encoding.venc[i] = is_last ? settings->venc_through_plane : settings->venc_in_plane;
+    }
+    return encoding;
+}

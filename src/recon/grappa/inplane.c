@@ -1,0 +1,51 @@
+#include "recon/grappa/inplane.h"
+
+sms_status sms_inplane_fit(sms_arena *arena, const sms_protocol *protocol, sms_block calibration,
+                           sms_size kernel, double tikhonov, sms_memo *memo,
+                           sms_lattice_filter *filter) {
+    const long step = protocol->lattice_step;
+    sms_lattice_target *targets;
+    SMS_NEW(arena, targets, step - 1);
+    for (long offset = 1; offset < step; offset++)
+        targets[offset - 1] = (sms_lattice_target){&calibration, &calibration, 1, offset};
+    const sms_lattice_fit fit = {kernel, step, tikhonov, (kernel.phase - 1) / 2, memo};
+    return sms_lattice_filter_fit(arena, fit, &calibration, 1, targets, step - 1,
+                                  sms_grid_size(protocol), filter);
+}
+
+static void fill_column(const sms_lattice_filter *filter, const uint8_t *known, long start,
+                        cfloat *column) {
+    const long coils = filter->taps.coupling.inputs, length = filter->length;
+    sms_lattice_filter_run(filter, column, start);
+    for (long line = 0; line < filter->lines; line++) {
+        if (known[line])
+            continue;
+        const long offset = sms_wrap(line - start, filter->step);
+        const long below = sms_wrap((line - start - offset) / filter->step, length);
+        for (long coil = 0; coil < coils; coil++)
+            column[coil * filter->lines + line] =
+                filter->output[((offset - 1) * coils + coil) * length + below];
+    }
+}
+
+sms_status sms_inplane_complete(sms_arena *arena, const sms_protocol *protocol,
+                                const sms_lattice_filter *filter, const sms_mask *known,
+                                const sms_batch *batch, long stride, cfloat *kspace) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long width = filter->padded_readout;
+    cfloat *padded;
+    long *starts;
+    SMS_NEW(arena, starts, batch->count);
+    for (long item = 0; item < batch->count; item++)
+        starts[item] = sms_mask_lattice_start(&protocol->mask, batch->frames[item], filter->step);
+    SMS_TRY(sms_lattice_filter_pad(arena, filter, kspace, batch->count, stride, &padded));
+    for (long x = 0; x < width; x++) {
+        sms_lattice_filter_select_column(filter, x);
+        for (long item = 0; item < batch->count; item++)
+            fill_column(filter, sms_mask_row(known, batch->frames[item]), starts[item],
+                        padded + (item * width + x) * sms_grid_column(protocol));
+    }
+    SMS_TRY(sms_lattice_filter_crop(arena, filter, padded, batch->count, stride, kspace));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}

@@ -1,0 +1,223 @@
+#include "recon/hicu/hicu_soft.h"
+
+#include "core/interrupt.h"
+#include "numeric/dense/dense.h"
+#include "numeric/patches/unit_patches.h"
+#include "numeric/team/team.h"
+#include "numeric/vector.h"
+
+enum {
+    LEARNING_ROUNDS = 28,
+    FULL_KERNEL_ROUNDS = 8, /* the last of those */
+    PATCHES_PER_ENTRY = 3,
+    SERIES_ROUNDS = 3
+};
+
+static const sms_stopping learning_steps = {4, 1e-3}, series_steps = {10, 1e-3};
+static const float learning_momentum = 0.85F;
+
+/* Values of e, over the mean of G's diagonal. */
+static const double held_epsilon = 1e-3, first_epsilon = 0.1;
+
+/* Learning stops at a larger one on a noisy scan, whose damping is larger too. */
+static const double epsilon_per_damping = 3;
+
+/* Unit patches describe the faint lines, which variable density leaves out. This share of plain
+ * ones describes the bright centre, which a lattice has gaps in too. */
+static const double plain_share = 0.1;
+
+/* The share of a frame's held weights in those of a series. */
+static const float anchor_share = 0.2F;
+
+static double mean_diagonal(const cfloat *matrix, long order) {
+    double sum = 0;
+    for (long i = 0; i < order; i++)
+        sum += crealf(matrix[i * (order + 1)]);
+    return sum / (double)order;
+}
+
+/* Turns a Gram matrix's lower triangle into W, and W into taps. Noise lowers all of W, so it is
+ * scaled to a mean diagonal of 1: a damping then means the same at any noise. */
+static sms_status weigh(cfloat *gram, long order, double ridge, const sms_taps *taps) {
+    sms_vector_scale(gram, ridge > 0 ? (float)(1 / ridge) : 0, order * order);
+    for (long i = 0; i < order; i++)
+        gram[i * (order + 1)] += 1;
+    if (!sms_dense_cholesky(gram, order))
+        return SMS_FAIL(SMS_NUMERIC_ERROR, "hicu's matrix of patches is too ill-conditioned; use a "
+                                           "smaller kernel, or 'subspace: free'");
+    sms_dense_invert_factor(gram, order);
+    sms_taps_average_patches(taps, gram);
+    sms_vector_scale(taps->weights, (float)(1 / mean_diagonal(gram, order)),
+                     sms_taps_weight_count(taps));
+    return SMS_OK;
+}
+
+sms_status sms_hicu_soft_calibrate(sms_arena *arena, const sms_calibration *calibration,
+                                   sms_size kernel, const sms_low_rank_stage *frame) {
+    const sms_block block = calibration->grid;
+    const sms_key key =
+        sms_key_with_block(sms_key_with_size(sms_key_named("hicu soft"), kernel), block);
+    const size_t bytes = (size_t)sms_taps_weight_count(&frame->taps) * sizeof(cfloat);
+    if (sms_memo_recall(calibration->memo, key, frame->taps.weights, bytes))
+        return SMS_OK;
+    const sms_mark mark = sms_arena_mark(arena);
+    const long order = sms_patch_length(kernel, block.coils);
+    cdouble *plain;
+    cfloat *gram;
+    double trace;
+    SMS_NEW(arena, gram, order * order);
+    SMS_TRY(sms_patches_calibration_gram(arena, block, kernel, &plain, &trace));
+    const sms_size bright = {sms_max(block.size.readout / 3, 5 * kernel.readout), block.size.phase};
+    SMS_TRY(sms_unit_patches_gram(arena, sms_block_centre(block, bright), kernel,
+                                  PATCHES_PER_ENTRY * order, gram));
+    const double scale = plain_share * mean_diagonal(gram, order) * (double)order / trace;
+    for (long i = 0; i < order * order; i++)
+        gram[i] += (cfloat)(scale * plain[i]);
+    SMS_TRY(weigh(gram, order, held_epsilon * mean_diagonal(gram, order), &frame->taps));
+    sms_memo_keep(calibration->memo, key, frame->taps.weights, bytes);
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+/* Zeroes the taps, and gives those of them that a kernel of this width reaches. */
+static sms_taps narrow_taps(const sms_taps *taps, long width) {
+    sms_taps part = *taps;
+    const long count = sms_taps_weight_count(taps);
+    sms_vector_zero(taps->weights, count);
+    part.size.readout = 2 * width - 1;
+    part.origin.readout = width - 1;
+    part.weights += (taps->origin.readout - part.origin.readout) * (count / taps->size.readout);
+    return part;
+}
+
+/* Plain patches would not do: the few bright ones can explain any values in the gaps between them.
+ * Early rounds take a kernel of half the width, for an eighth of the work. */
+sms_status sms_hicu_soft_learn(sms_arena *arena, sms_size kernel, sms_size centre,
+                               sms_low_rank_stage *frame) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long samples = sms_low_rank_samples(frame), most = sms_patch_length(kernel, frame->coils);
+    cfloat *gram, *kspace;
+    SMS_NEW(arena, gram, most * most);
+    SMS_NEW(arena, kspace, samples);
+    const sms_block middle =
+        sms_block_centre(sms_block_of(kspace, frame->size, frame->coils), centre);
+    const double last_epsilon =
+        fmin(first_epsilon, held_epsilon + epsilon_per_damping * frame->solver.damping);
+    for (long left = LEARNING_ROUNDS - 1; left >= 0 && !sms_interrupted(); left--) {
+        const sms_size used = {
+            left < FULL_KERNEL_ROUNDS ? kernel.readout : (kernel.readout + 1) / 2, kernel.phase};
+        const long order = sms_patch_length(used, frame->coils);
+        const sms_taps taps = narrow_taps(&frame->taps, used.readout);
+        const double epsilon =
+            last_epsilon * pow(first_epsilon / last_epsilon, (double)left / (LEARNING_ROUNDS - 1));
+        sms_low_rank_look_ahead(frame, learning_momentum);
+        sms_vector_copy(kspace, frame->columns, samples);
+        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, frame->size.readout,
+                                frame->coils * frame->size.phase));
+        SMS_TRY(sms_unit_patches_gram(arena, middle, used, PATCHES_PER_ENTRY * order, gram));
+        SMS_TRY(weigh(gram, order, epsilon * mean_diagonal(gram, order), &taps));
+        if (left > 0)
+            sms_low_rank_fill(frame, learning_steps);
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+/* Orthonormal cosines over a window of frames. */
+static float cosine(long frequency, long frame, long span) {
+    return (float)(sqrt((frequency ? 2.0 : 1.0) / (double)span) *
+                   cos(SMS_PI * (double)(frequency * (2 * frame + 1)) / (double)(2 * span)));
+}
+
+/* Adds taps that apply a frame's to one cosine of the window. Taps hold half of the pairs of
+ * coils, and the others are their conjugates at the opposite lag. */
+static void add_cosine(const sms_taps *of_frame, long frequency, float gain,
+                       const sms_taps *of_window) {
+    const long coils = of_frame->coupling.inputs, span = of_window->coupling.inputs / coils;
+    const long pairs = sms_coupling_pairs(of_frame->coupling);
+    const sms_size lags = of_frame->size;
+    cfloat *out = of_window->weights;
+    for (long x = 0; x < lags.readout; x++)
+        for (long output = 0; output < span * coils; output++)
+            for (long input = 0; input <= output; input++, out += lags.phase) {
+                const float share = gain * cosine(frequency, output / coils, span) *
+                                    cosine(frequency, input / coils, span);
+                const long high = sms_max(output % coils, input % coils),
+                           pair = high * (high + 1) / 2 + sms_min(output % coils, input % coils);
+                const bool is_opposite = input % coils > output % coils;
+                const cfloat *in =
+                    of_frame->weights +
+                    ((is_opposite ? lags.readout - 1 - x : x) * pairs + pair) * lags.phase;
+                for (long y = 0; y < lags.phase; y++)
+                    out[y] += share * (is_opposite ? conjf(in[lags.phase - 1 - y]) : in[y]);
+            }
+}
+
+/* The same weights on every cosine act on each frame alone. */
+static void set_anchor(const sms_taps *anchor, float share, const sms_low_rank_stage *series) {
+    sms_vector_zero(series->taps.weights, sms_taps_weight_count(&series->taps));
+    for (long frequency = 0; frequency < series->span; frequency++)
+        add_cosine(anchor, frequency, share, &series->taps);
+}
+
+/* The Gram matrix of one cosine's share of every window. It overwrites `previous`. */
+static sms_status measure_cosine(const sms_low_rank_stage *series,
+                                 const sms_periodic_patches *patches, long frequency,
+                                 cfloat *gram) {
+    const long each = sms_low_rank_samples(series) / series->frames;
+    const long samples = (series->frames - series->span + 1) * each;
+    sms_vector_zero(series->previous, samples);
+    for (long frame = 0; frame < series->span; frame++)
+        sms_vector_blend(series->previous, 1, cosine(frequency, frame, series->span),
+                         series->columns + frame * each, samples);
+    if (!series->is_shared) {
+        sms_periodic_patches_gram(patches, series->previous, gram);
+        return SMS_OK;
+    }
+    SMS_TRY(sms_periodic_patches_measure(patches, series->own, series->previous));
+    sms_periodic_patches_expand(patches, gram);
+    return SMS_OK;
+}
+
+/* Each cosine has weights of its own, so no matrix is larger than a frame's. What changes over
+ * time may be aliased at first, so the first round has the anchor alone. */
+sms_status sms_hicu_soft_extend(sms_arena *arena, sms_size kernel, const sms_taps *anchor,
+                                sms_low_rank_stage *series) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long coils = series->coils, order = sms_patch_length(kernel, coils);
+    const sms_windowing windows = {series->frames - series->span + 1, 1, coils};
+    const sms_periodic_patches *patches;
+    cfloat *gram;
+    sms_taps measured;
+    SMS_NEW(arena, gram, order * order);
+    SMS_TRY(sms_taps_create_lags(arena, kernel, coils, &measured));
+    SMS_TRY(sms_periodic_patches_create(arena, series->size, windows, kernel, &patches));
+    set_anchor(anchor, 1, series);
+    for (long round = 0; round < SERIES_ROUNDS; round++) {
+        sms_low_rank_fill(series, series_steps);
+        set_anchor(anchor, anchor_share, series);
+        double energy = 0;
+        for (long frequency = 0; frequency < series->span; frequency++) {
+            SMS_TRY(measure_cosine(series, patches, frequency, gram));
+            /* With the constant cosine's e, what is faint beside that is held back. */
+            energy = fmax(energy, mean_diagonal(gram, order));
+            SMS_TRY(weigh(gram, order, held_epsilon * energy, &measured));
+            add_cosine(&measured, frequency, 1 - anchor_share, &series->taps);
+        }
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+sms_status sms_hicu_soft_complete(sms_arena *arena, sms_low_rank_stage *stage,
+                                  sms_stopping stopping, sms_convergence *convergence) {
+    const long members = stage->is_shared ? sms_team_size() : 1;
+    sms_solved *solved;
+    SMS_NEW(arena, solved, members);
+    solved[stage->is_shared ? sms_team_place() : 0] = sms_low_rank_fill(stage, stopping);
+    if (stage->is_shared)
+        SMS_TRY(sms_team_merge(solved, members * (long)sizeof *solved));
+    for (long member = 0; member < members; member++)
+        sms_convergence_note(convergence, solved[member], stopping);
+    return SMS_OK;
+}

@@ -1,0 +1,204 @@
+#include "recon/hicu/low_rank.h"
+
+#include "core/interrupt.h"
+#include "numeric/dense/dense.h"
+#include "numeric/patches/team_patches.h"
+#include "numeric/team/team.h"
+#include "numeric/team/team_transpose.h"
+#include "numeric/vector.h"
+
+enum {
+    STEPS_PER_ROUND = 8
+};
+
+static const float round_momentum = 0.7F;
+
+sms_status sms_subspace_create(sms_arena *arena, long order, long capacity,
+                               const sms_periodic_patches *shared, sms_subspace *subspace) {
+    *subspace = (sms_subspace){.order = order, .capacity = capacity, .shared = shared};
+    SMS_NEW(arena, subspace->basis, order * capacity);
+    SMS_NEW(arena, subspace->product, order * capacity);
+    if (!shared)
+        SMS_NEW(arena, subspace->matrix, order * order);
+    return SMS_OK;
+}
+
+static void multiply_basis(const sms_subspace *subspace, long count) {
+    const long order = subspace->order;
+    sms_dense_product(order, count, order, 1, sms_plain(subspace->matrix, order),
+                      sms_plain(subspace->basis, order), 0, subspace->product, order);
+}
+
+static double energy_along(const sms_subspace *subspace, long index) {
+    const long order = subspace->order;
+    return sms_vector_dot(subspace->basis + index * order, subspace->product + index * order,
+                          order);
+}
+
+long sms_subspace_count_strong(const sms_subspace *subspace, double contrast) {
+    double outside = 0;
+    long strong = 0;
+    multiply_basis(subspace, subspace->capacity);
+    for (long i = 0; i < subspace->order; i++)
+        outside += crealf(subspace->matrix[i * (subspace->order + 1)]) -
+                   (i < subspace->capacity ? energy_along(subspace, i) : 0);
+    outside /= (double)sms_max(1, subspace->order - subspace->capacity);
+    for (long i = 0; i < subspace->capacity; i++)
+        strong += energy_along(subspace, i) > contrast * outside;
+    return strong;
+}
+
+sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, long tracked) {
+    if (subspace->is_held)
+        return SMS_OK;
+    if (subspace->shared)
+        SMS_TRY(sms_periodic_patches_multiply(arena, subspace->shared, subspace->basis, tracked,
+                                              subspace->product));
+    else
+        multiply_basis(subspace, tracked);
+    SMS_TRY(sms_dense_orthonormalise(arena, subspace->product, subspace->order, tracked));
+    sms_vector_copy(subspace->basis, subspace->product, subspace->order * tracked);
+    return SMS_OK;
+}
+
+sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing windowing,
+                               sms_size kernel, double damping, sms_low_rank_stage *stage) {
+    *stage = (sms_low_rank_stage){size, windowing.frames, windowing.span, .coils = windowing.coils};
+    stage->is_shared = stage->frames > 1 && sms_team_is_together();
+    stage->own = stage->is_shared ? sms_team_share(size.readout) : (sms_share){0, size.readout};
+    const long column = stage->coils * size.phase;
+    const long samples =
+        stage->is_shared
+            ? sms_team_series_capacity((sms_series_size){stage->frames, size.readout, column})
+            : sms_low_rank_samples(stage);
+    SMS_NEW(arena, stage->columns, samples);
+    SMS_NEW(arena, stage->previous, samples);
+    SMS_NEW(arena, stage->column, stage->frames * column);
+    SMS_NEW(arena, stage->pull, stage->frames * column);
+    SMS_TRY(sms_taps_create_lags(arena, kernel, stage->span * stage->coils, &stage->taps));
+    SMS_TRY(sms_pixel_kernel_create(arena, &stage->taps, size.phase, &stage->pixels));
+    SMS_TRY(sms_line_solver_create(arena, 1, windowing, size.phase, &stage->solver));
+    stage->solver.matrices = stage->pixels.matrices;
+    stage->solver.damping = (float)damping;
+    return SMS_OK;
+}
+
+sms_status sms_low_rank_add_patches(sms_arena *arena, sms_size kernel, sms_low_rank_stage *stage) {
+    if (stage->frames > 1)
+        return sms_periodic_patches_create(
+            arena, stage->size, (sms_windowing){stage->frames, stage->span, stage->coils}, kernel,
+            &stage->periodic);
+    SMS_NEW(arena, stage->excess, sms_low_rank_samples(stage));
+    return sms_valid_patches_create(arena, stage->size, stage->coils, kernel, &stage->patches);
+}
+
+sms_status sms_low_rank_total(const sms_low_rank_stage *stage, double *values, long count) {
+    return stage->is_shared ? sms_team_sum_double(values, count) : SMS_OK;
+}
+
+void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired) {
+    sms_line_solver_set_mask(&stage->solver, acquired);
+    sms_vector_copy(stage->previous, stage->columns, sms_low_rank_samples(stage));
+}
+
+sms_status sms_low_rank_measure(sms_arena *arena, const sms_low_rank_stage *stage,
+                                const sms_subspace *subspace) {
+    if (stage->patches)
+        return sms_valid_patches_gram(arena, stage->patches, stage->columns, subspace->matrix);
+    if (stage->is_shared)
+        return sms_periodic_patches_measure(stage->periodic, stage->own, stage->columns);
+    sms_periodic_patches_gram(stage->periodic, stage->columns, subspace->matrix);
+    sms_dense_mirror(subspace->matrix, subspace->order);
+    return SMS_OK;
+}
+
+static sms_solved descend_column(sms_low_rank_stage *stage, long x, sms_stopping stopping) {
+    const long column = stage->coils * stage->size.phase;
+    const bool is_pulled = stage->solver.proximity > 0;
+    for (long frame = 0; frame < stage->frames; frame++) {
+        const long at = (frame * stage->own.count + x) * column;
+        sms_vector_copy(stage->column + frame * column, stage->columns + at, column);
+        if (is_pulled)
+            sms_vector_copy(stage->pull + frame * column, stage->previous + at, column);
+    }
+    const cfloat *excess = stage->excess ? stage->excess + x * column : NULL;
+    if (is_pulled && excess)
+        sms_vector_blend(stage->pull, 1, 1, excess, column);
+    sms_pixel_kernel_evaluate(&stage->pixels,
+                              sms_position(stage->own.first + x, stage->size.readout), 0,
+                              1 / (float)(stage->size.phase * stage->span));
+    const sms_solved solved = sms_line_solver_descend(
+        &stage->solver, is_pulled ? stage->pull : excess, stopping, stage->column);
+    for (long frame = 0; frame < stage->frames; frame++)
+        sms_vector_copy(stage->columns + (frame * stage->own.count + x) * column,
+                        stage->column + frame * column, column);
+    return solved;
+}
+
+sms_solved sms_low_rank_fill(sms_low_rank_stage *stage, sms_stopping stopping) {
+    sms_solved worst = {0};
+    for (long x = 0; x < stage->own.count && !sms_interrupted(); x++) {
+        const sms_solved solved = descend_column(stage, x, stopping);
+        worst = (sms_solved){sms_max(worst.iterations, solved.iterations),
+                             fmax(worst.residual, solved.residual)};
+    }
+    return worst;
+}
+
+static sms_status project(sms_arena *arena, const sms_low_rank_stage *stage,
+                          const sms_subspace *subspace, long rank) {
+    if (stage->is_shared)
+        return sms_team_average_projector(arena, &stage->taps, subspace->basis, rank, true);
+    const long order = subspace->order;
+    cfloat *null_projector = subspace->matrix;
+    sms_dense_outer(order, rank, -1, sms_plain(subspace->basis, order), 0, null_projector, order);
+    for (long i = 0; i < order; i++)
+        null_projector[i * (order + 1)] += 1;
+    sms_dense_mirror(null_projector, order);
+    sms_taps_average_patches(&stage->taps, null_projector);
+    return stage->patches
+               ? sms_valid_patches_excess(arena, stage->patches, null_projector, stage->excess)
+               : SMS_OK;
+}
+
+sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
+                                const sms_subspace *subspace, long rank, long steps) {
+    SMS_TRY(project(arena, stage, subspace, rank));
+    sms_low_rank_fill(stage, (sms_stopping){steps, 1e-3});
+    return SMS_OK;
+}
+
+void sms_low_rank_look_ahead(sms_low_rank_stage *stage, float momentum) {
+    const long samples = sms_low_rank_samples(stage);
+    /* Acquired samples have no velocity, so they stay exactly as they are. */
+    cfloat *ahead = stage->previous;
+    sms_vector_blend(ahead, 1, -1, stage->columns, samples);
+    sms_vector_blend(ahead, -momentum, 1, stage->columns, samples);
+    stage->previous = stage->columns;
+    stage->columns = ahead;
+}
+
+sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
+                              const sms_subspace *subspace, long rank, long tracked,
+                              double *change) {
+    const long samples = sms_low_rank_samples(stage);
+    sms_low_rank_look_ahead(stage, round_momentum);
+    SMS_TRY(sms_low_rank_measure(arena, stage, subspace));
+    SMS_TRY(sms_subspace_refine(arena, subspace, tracked));
+    SMS_TRY(sms_low_rank_descend(arena, stage, subspace, rank, STEPS_PER_ROUND));
+    double energies[] = {sms_vector_squared_distance(stage->columns, stage->previous, samples),
+                         sms_vector_dot(stage->columns, stage->columns, samples)};
+    SMS_TRY(sms_low_rank_total(stage, energies, SMS_COUNT(energies)));
+    *change = sqrt(energies[0] / energies[1]);
+    return SMS_OK;
+}
+
+sms_status sms_low_rank_settle(sms_arena *arena, sms_low_rank_stage *stage,
+                               const sms_subspace *subspace, long rank, sms_stopping stopping,
+                               sms_solved *solved) {
+    for (*solved = (sms_solved){1, 1};
+         solved->iterations < stopping.iterations && solved->residual > stopping.tolerance;
+         solved->iterations++)
+        SMS_TRY(sms_low_rank_round(arena, stage, subspace, rank, rank, &solved->residual));
+    return SMS_OK;
+}

@@ -1,0 +1,200 @@
+/* Hierarchical k-t SENSE (Ferrazzi et al. 2020). Each level resolves time more finely than the
+ * last, whose smoothed spectrum tells it how much signal to expect at each pixel and frequency. */
+#include "core/log.h"
+#include "numeric/vector.h"
+#include "recon/combination.h"
+#include "recon/kt/kt_level.h"
+#include "recon/sense/sense.h"
+
+enum {
+    WIDEST_FILTER = 256,
+    SERIES_HELD = 3
+};
+
+typedef struct kt_settings {
+    double lambda, sigma, noise_level;
+    sms_integers plan;
+    long iterations;
+    double tolerance;
+    int maps;
+    sms_espirit_settings espirit;
+} kt_settings;
+
+#define PARAMETER(member, kind) SMS_PARAMETER(kt_settings, member, kind)
+static const sms_parameter parameters[] = {
+    {PARAMETER(lambda, SMS_REAL), SMS_DEFAULT(0.01), SMS_RANGE(1e-6, 1e6),
+     .help = "the weight of the expected powers, for data of unit noise"},
+    {PARAMETER(sigma, SMS_REAL), SMS_DEFAULT(10), SMS_RANGE(0, WIDEST_FILTER),
+     .help = "the full width, in pixels, of the Hann filter that smooths them"},
+    {PARAMETER(plan, SMS_INTEGERS), SMS_RANGE(1, SMS_MAX_FRAMES), .automatic = "[5, 4, 3, 2, 1, 1]",
+     .help = "the frames that share an image, at each level"},
+    {PARAMETER(noise_level, SMS_REAL), SMS_FROM_SCAN, SMS_RANGE(1e-20, 1e20),
+     .help = "the SD of one coil's complex noise in an acquired sample"},
+    {PARAMETER(iterations, SMS_INTEGER), SMS_DEFAULT(300), SMS_RANGE(1, 1e6),
+     .help = "the most conjugate gradient steps for a column at each level"},
+    {PARAMETER(tolerance, SMS_REAL), SMS_DEFAULT(1e-4), SMS_RANGE(0, 1),
+     .help = "the relative residual that they stop at"},
+    SMS_MAP_SOURCE_PARAMETER(kt_settings),
+    SMS_ESPIRIT_PARAMETERS(kt_settings),
+    {0}};
+
+typedef struct kt_sense {
+    const kt_settings *settings;
+    sms_sense_operator encoding;
+    long reach; /* of the filter, to each side */
+    float taps[WIDEST_FILTER];
+} kt_sense;
+
+/* All are [readout][frame or frequency][slice][phase], in units of the noise. */
+typedef struct kt_series {
+    cfloat *adjoints, *images, *spectra;
+    long column; /* the stride of readout */
+} kt_series;
+
+static sms_status plan(void *settings, const sms_protocol *protocol, sms_needs *needs) {
+    kt_settings *chosen = settings;
+    const double frames = (double)protocol->shape.frames;
+    if (protocol->shape.frames < 2)
+        return SMS_REFUSE(
+            "method",
+            "kt-sense needs a series, and the dataset has one frame; give it more, or use sense");
+    if (chosen->lambda >= 1)
+        sms_warn("kt-sense scales its data to unit noise, where a lambda of 1 or more smooths away "
+                 "faint motion; compare with the default");
+    if (chosen->plan.count == 0)
+        chosen->plan = (sms_integers){6, {5, 4, 3, 2, 1, 1}};
+    chosen->espirit.sets = 1;
+    SMS_TRY(sms_sense_plan_maps(chosen->maps, &chosen->espirit, protocol, needs));
+    needs->scope = SMS_SERIES;
+    needs->bytes += sms_sample_bytes((double)sms_group_samples(protocol) + 3 * frames * frames);
+    needs->frame_bytes = sms_sample_bytes((
+        double)((SERIES_HELD * protocol->shape.matrix.readout + 10) * sms_column_pixels(protocol)));
+    return SMS_OK;
+}
+
+static void suggest(void *settings, const sms_scan_levels *levels) {
+    ((kt_settings *)settings)->noise_level = levels->noise;
+}
+
+static sms_status prepare(sms_arena *arena, const void *settings, const sms_protocol *protocol,
+                          const sms_calibration *calibration, void **state) {
+    const cfloat *maps;
+    kt_sense *self;
+    SMS_NEW(arena, self, 1);
+    self->settings = settings;
+    *state = self;
+    const double width = fmax(self->settings->sigma, 1);
+    float sum = 0;
+    self->reach = (long)ceil(width / 2) - 1;
+    for (long i = -self->reach; i <= self->reach; i++)
+        sum += self->taps[self->reach + i] = (float)pow(cos(SMS_PI * (double)i / width), 2);
+    for (long i = 0; i <= 2 * self->reach; i++)
+        self->taps[i] /= sum;
+    SMS_TRY(sms_sense_maps(arena, &self->settings->espirit, protocol, calibration, &maps));
+    return sms_sense_operator_create(arena, protocol, maps, 0, &self->encoding);
+}
+
+/* The power of column `x` of the filtered spectra. The image is taken to repeat. */
+static void expect_powers(const kt_sense *self, kt_series series, long x, long count,
+                          cfloat *across, float *powers) {
+    const sms_size matrix = self->encoding.protocol->shape.matrix;
+    const long height = matrix.phase;
+    cfloat *smooth = across + count;
+    sms_vector_zero(across, 2 * count);
+    for (long i = -self->reach; i <= self->reach; i++)
+        sms_vector_blend(across, 1, self->taps[self->reach + i],
+                         series.spectra + sms_wrap(x + i, matrix.readout) * series.column, count);
+    for (long row = 0; row < count; row += height)
+        for (long i = -self->reach; i <= self->reach; i++) {
+            const long shift = sms_wrap(i, height);
+            const float tap = self->taps[self->reach + i];
+            sms_vector_blend(smooth + row, 1, tap, across + row + shift, height - shift);
+            sms_vector_blend(smooth + row + height - shift, 1, tap, across + row, shift);
+        }
+    for (long i = 0; i < count; i++)
+        powers[i] = sms_power(smooth[i]);
+}
+
+static sms_status solve_level(sms_arena *arena, const kt_sense *self, long index, kt_series series,
+                              sms_convergence *convergence) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_protocol *protocol = self->encoding.protocol;
+    const sms_stopping stopping = {self->settings->iterations, self->settings->tolerance};
+    sms_kt_level level;
+    SMS_TRY(
+        sms_kt_level_create(arena, &self->encoding, self->settings->plan.values[index], &level));
+    const long count = level.bins * level.pixels, readout = protocol->shape.matrix.readout;
+    const double acceleration =
+        protocol->net_acceleration * (double)level.bins / (double)level.frames;
+    cfloat *work;
+    float *powers;
+    SMS_NEW(arena, work, 2 * count);
+    SMS_NEW(arena, powers, count);
+    for (long i = 0; i < count; i++)
+        powers[i] = 1;
+    for (long at = 0; at < readout * series.column; at += series.column)
+        sms_kt_analyse(&level, series.images + at, series.spectra + at);
+    for (long x = 0, at = 0; x < readout; x++, at += series.column) {
+        if (index > 0)
+            expect_powers(self, series, x, count, work, powers);
+        level.encoding.x = x;
+        sms_vector_copy(work, series.spectra + at, count);
+        const sms_solved solved =
+            sms_kt_solve(&level, series.adjoints + at, powers,
+                         self->settings->lambda * sqrt(acceleration), stopping, work);
+        sms_convergence_note(convergence, solved, stopping);
+        sms_kt_synthesise(&level, work, series.images + at);
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
+    kt_sense *self = state;
+    const sms_protocol *protocol = self->encoding.protocol;
+    const long readout = protocol->shape.matrix.readout, pixels = sms_column_pixels(protocol);
+    kt_series series = {.column = batch->count * pixels};
+    sms_convergence convergence = {0};
+    const double noise = self->settings->noise_level;
+    SMS_NEW(arena, series.adjoints, readout * series.column);
+    SMS_NEW(arena, series.images, readout * series.column);
+    SMS_NEW(arena, series.spectra, readout * series.column);
+    for (long x = 0; x < readout; x++) {
+        self->encoding.x = x;
+        for (long frame = 0; frame < batch->count; frame++)
+            sms_kt_adjoint(&self->encoding, frame,
+                           batch->acquired + frame * sms_grid_samples(protocol) +
+                               x * sms_grid_column(protocol),
+                           series.adjoints + x * series.column + frame * pixels);
+    }
+    sms_vector_scale(series.adjoints, (float)(1 / noise), readout * series.column);
+    for (long level = 0; level < self->settings->plan.count; level++)
+        SMS_TRY(solve_level(arena, self, level, series, &convergence));
+    sms_vector_scale(series.images, (float)noise, readout * series.column);
+    cfloat *combined = series.spectra;
+    for (long frame = 0; frame < batch->count; frame++) {
+        for (long x = 0; x < readout; x++)
+            sms_sense_put_column(protocol, x, series.images + x * series.column + frame * pixels,
+                                 combined);
+        sms_maps_expand(protocol, self->encoding.maps, 1, combined,
+                        batch->images + frame * sms_group_samples(protocol));
+        batch->convergence[frame] = convergence;
+    }
+    return SMS_OK;
+}
+
+static const cfloat *maps_in_use(const void *state) {
+    return ((const kt_sense *)state)->encoding.maps;
+}
+
+const sms_method sms_kt_sense = {
+    .name = "kt-sense",
+    .summary = "SENSE of a whole series, weighted by its own spectrum over time",
+    .traits = SMS_ACCEPTS_CAIPI | SMS_ACCEPTS_SMILE | SMS_MODELS_CYCLING,
+    .parameters = parameters,
+    .settings_size = sizeof(kt_settings),
+    .plan = plan,
+    .suggest = suggest,
+    .prepare = prepare,
+    .apply = apply,
+    .maps = maps_in_use};

@@ -1,0 +1,123 @@
+/* LOST (Akcakaya et al. 2011): groups of similar blocks, from all slices of one heartbeat, are
+ * sparse in a 3D Fourier transform. The groups are learnt once, from the first estimate. */
+#include "numeric/fft/fft.h"
+#include "numeric/vector.h"
+#include "recon/regularizers/block_matching.h"
+
+typedef struct lost {
+    sms_shape stack;
+    long block, group, group_count;
+    long *members;  /* [group][member] */
+    cfloat *phases; /* of each member's mean, which differs between slices */
+    float
+        *shares; /* of each pixel: 1 over the members that hold it, and over the transforms' gain */
+    const sms_fft *fft;
+    cfloat *volume, *spectrum;
+} lost;
+
+static const sms_parameter parameters[] = {
+    SMS_REGULARIZER_PARAMETERS,
+    {SMS_REGULARIZER_PARAMETER(block, SMS_INTEGER), SMS_DEFAULT(4), SMS_RANGE(2, 32),
+     .help = "the side of a block, in pixels"},
+    {SMS_REGULARIZER_PARAMETER(group, SMS_INTEGER), SMS_DEFAULT(16),
+     SMS_RANGE(2, SMS_MAX_BLOCK_GROUP), .help = "the similar blocks that are shrunk together"},
+    {SMS_REGULARIZER_PARAMETER(search, SMS_INTEGER), SMS_DEFAULT(7),
+     SMS_RANGE(0, SMS_MAX_BLOCK_SEARCH),
+     .help = "how far they may lie from the first, in pixels along each axis of any slice"},
+    {0}};
+
+static sms_status plan(const sms_regularizer_settings *settings, sms_shape stack, double *bytes) {
+    if (settings->block > sms_min(stack.matrix.readout, stack.matrix.phase))
+        return SMS_REFUSE("regularizer.block",
+                          "a block is larger than the image; use a smaller one");
+    const long candidates = sms_block_fewest_candidates(settings, stack);
+    if (settings->group > candidates)
+        return SMS_REFUSE(
+            "regularizer.group",
+            "a search from a corner finds only %ld blocks; lower group, or raise search",
+            candidates);
+    *bytes =
+        sms_sample_bytes((double)(2 * sms_block_group_count(settings, stack) * settings->group +
+                                  stack.slices * sms_pixels(stack)));
+    return SMS_OK;
+}
+
+static void describe_member(const lost *self, long member, const cfloat *first) {
+    cfloat sum = 0;
+    for (long x = 0; x < self->block; x++)
+        for (long y = 0; y < self->block; y++) {
+            const long pixel = self->members[member] + x * self->stack.matrix.phase + y;
+            sum += first[pixel];
+            self->shares[pixel]++;
+        }
+    self->phases[member] = sum == 0 ? 1 : sum / cabsf(sum);
+}
+
+static double threshold_gain(const sms_regularizer_settings *settings) {
+    (void)settings;
+    return 1.05;
+}
+
+static sms_status prepare(sms_arena *arena, const sms_regularizer_settings *settings,
+                          sms_shape stack, const cfloat *first, void **state) {
+    const long block = settings->block, group = settings->group;
+    const long pixels = stack.slices * sms_pixels(stack);
+    lost *self;
+    SMS_NEW(arena, self, 1);
+    *self = (lost){stack, block, group, sms_block_group_count(settings, stack)};
+    *state = self;
+    SMS_NEW(arena, self->members, self->group_count * group);
+    SMS_NEW(arena, self->phases, self->group_count * group);
+    SMS_NEW(arena, self->shares, pixels);
+    SMS_NEW(arena, self->volume, group * block * block);
+    SMS_NEW(arena, self->spectrum, group * block * block);
+    SMS_TRY(sms_blocks_match(arena, settings, stack, first, self->members));
+    for (long member = 0; member < self->group_count * group; member++)
+        describe_member(self, member, first);
+    for (long i = 0; i < pixels; i++)
+        self->shares[i] = 1 / (self->shares[i] * (float)(group * block * block));
+    return sms_fft_create_volume(arena, group, (sms_size){block, block}, &self->fft);
+}
+
+SMS_VECTORISED static void shrink_group(const lost *self, long first, float threshold,
+                                        const cfloat *restrict in, cfloat *restrict out) {
+    const long block = self->block, height = self->stack.matrix.phase;
+    cfloat *entry = self->volume;
+    for (long member = first; member < first + self->group; member++) {
+        const cfloat turn = conjf(self->phases[member]);
+        for (long x = 0; x < block; x++)
+            for (long y = 0; y < block; y++)
+                *entry++ = turn * in[self->members[member] + x * height + y];
+    }
+    sms_fft_execute(self->fft, SMS_TO_KSPACE, self->volume, self->spectrum);
+    const cfloat mean = self->spectrum[0];
+    sms_vector_shrink(self->spectrum, threshold, self->group * block * block);
+    self->spectrum[0] = mean;
+    sms_fft_execute(self->fft, SMS_TO_IMAGE, self->spectrum, self->volume);
+    entry = self->volume;
+    for (long member = first; member < first + self->group; member++) {
+        const cfloat turn = self->phases[member];
+        for (long x = 0; x < block; x++)
+            for (long y = 0; y < block; y++)
+                out[self->members[member] + x * height + y] += turn * *entry++;
+    }
+}
+
+static sms_status shrink(void *state, const float *thresholds, const cfloat *in, cfloat *out) {
+    const lost *self = state;
+    const float gain =
+        (float)self->block * sqrtf((float)self->group); /* of the unscaled transform */
+    float threshold = 0;
+    for (long slice = 0; slice < self->stack.slices; slice++)
+        threshold = fmaxf(threshold, gain * thresholds[slice]);
+    for (long group = 0; group < self->group_count; group++)
+        shrink_group(self, group * self->group, threshold, in, out);
+    sms_vector_weight_rows(out, self->shares, 1, self->stack.slices * sms_pixels(self->stack));
+    return SMS_OK;
+}
+
+const sms_regularizer sms_lost = {
+    "lost",        "similar blocks across all slices of one heartbeat",
+    SMS_HEARTBEAT, parameters,
+    plan,          threshold_gain,
+    prepare,       shrink};

@@ -1,0 +1,83 @@
+/* Bland-Altman plots of the myocardium's velocity. */
+#include "report/sections/sections.h"
+#include "report/tables/table_query.h"
+
+#include <string.h>
+
+enum {
+    MOST_PLOTS = 12
+};
+
+static sms_status add_plot(sms_arena *arena, const sms_report *report, const char *name,
+                           const char *label, long style, const char *component,
+                           sms_stored_table rows, long *plots) {
+    SMS_TRY(sms_table_keep_text(arena, "component", component, &rows));
+    const sms_column *found = sms_table_column(&rows, "velocity"),
+                     *baseline = sms_table_column(&rows, "baseline");
+    sms_phrase variant = {{0}}, levels = {{0}};
+    sms_moments differences = {0};
+    sms_series *dots, *limits;
+    sms_chart chart;
+    const bool is_earlier_file = !baseline;
+    baseline = baseline ? baseline : sms_table_column(&rows, "reference");
+    SMS_TRY(sms_chart_create(arena, 2, "mean of the two (cm/s)", "difference (cm/s)", &chart));
+    SMS_TRY(sms_chart_add(arena, &chart, (sms_series){NULL, style, SMS_DOTS, .count = rows.rows},
+                          &dots));
+    SMS_TRY(sms_chart_add(arena, &chart,
+                          (sms_series){levels.text, SMS_STYLE_REFERENCE, SMS_LEVEL, .count = 3},
+                          &limits));
+    for (long row = 0; row < rows.rows; row++) {
+        const double a = sms_cell_number(found, row), b = sms_cell_number(baseline, row);
+        if (!isfinite(a - b))
+            continue;
+        sms_series_add(dots, (a + b) / 2, a - b);
+        sms_moments_add(&differences, a - b);
+    }
+    const double bias = sms_moments_mean(&differences),
+                 reach = sms_limit_in_sds * sms_moments_sd(&differences);
+    if (!(reach > 1e-4) || *plots == MOST_PLOTS) /* a fully sampled scan agrees with itself */
+        return SMS_OK;
+    for (long side = -1; side <= 1; side++)
+        sms_series_add(limits, 0, bias + (double)side * reach);
+    sms_phrase_add(&levels, "bias %.3f; limits of agreement %.3f to %.3f", bias, bias - reach,
+                   bias + reach);
+    sms_phrase_add(&variant, "%s-%s", name, component);
+    sms_figure figure = sms_report_figure(arena, report, "bland-altman", variant.text);
+    sms_phrase_add(&figure.title, "Bland-Altman, %s: %s", component, label);
+    sms_phrase_add(
+        &figure.caption,
+        "A dot is a frame of a slice's myocardium, in any subject. The difference is from "
+        "%sfull sampling.%s",
+        is_earlier_file ? "" : "the experiment's 'against', or else from ",
+        ++*plots == MOST_PLOTS ? " Any further plots are left out." : "");
+    return sms_report_chart(arena, report, chart, &figure);
+}
+
+sms_status sms_add_agreement(sms_arena *arena, const sms_report *report) {
+    const sms_findings *findings = report->findings;
+    sms_stored_table all;
+    long plots = 0, pooled = -1;
+    SMS_TRY(sms_report_rows(arena, report, "velocity", &all));
+    SMS_TRY(sms_table_keep_number(arena, "segment", 0, &all));
+    for (long i = 0; i < findings->featured_count; i++) {
+        const sms_entrant *entrant = findings->featured[i];
+        const sms_stored_point *point = entrant->point;
+        const char *label = entrant->label;
+        sms_stored_table rows = all;
+        if (point->experiment_index == pooled)
+            continue;
+        if (point->swept_count == 1 && strcmp(point->keys[0], "groups") == 0) {
+            pooled = point->experiment_index;
+            SMS_TRY(sms_table_keep_text(arena, "experiment", point->experiment, &rows));
+            SMS_TRY(sms_format(arena, &label, "%s, over all its groups%s", point->experiment,
+                               point->is_oracle ? " (oracle)" : ""));
+        } else {
+            SMS_TRY(sms_rows_of_point(arena, point, &rows));
+        }
+        for (long component = 0; component < SMS_COMPONENTS; component++)
+            SMS_TRY(add_plot(arena, report,
+                             point->experiment_index == pooled ? point->experiment : entrant->name,
+                             label, entrant->style, sms_component_names[component], rows, &plots));
+    }
+    return SMS_OK;
+}

@@ -1,0 +1,119 @@
+/* Masks, and the searches that found them. */
+#include "plot/masks.h"
+#include "report/sections/planes.h"
+#include "report/sections/sections.h"
+#include "report/tables/table_query.h"
+
+#include <string.h>
+
+static sms_status read_mask(sms_arena *arena, const sms_report *report, const sms_entrant *entrant,
+                            sms_mask *mask) {
+    sms_stack stack;
+    float *values;
+    *mask = (sms_mask){0};
+    SMS_TRY(sms_stack_open(arena, report->run->file, report->findings, entrant, "mask", &stack));
+    if (stack.rank != 2)
+        return SMS_OK;
+    SMS_TRY(sms_stack_read(arena, &stack, 0, 0, &values));
+    *mask = (sms_mask){stack.height, stack.width};
+    SMS_NEW(arena, mask->acquired, mask->frames * mask->lines);
+    for (long i = 0; i < mask->frames * mask->lines; i++)
+        mask->acquired[i] = values[i] != 0;
+    return SMS_OK;
+}
+
+static bool is_same(const sms_mask *a, const sms_mask *b) {
+    return a->frames == b->frames && a->lines == b->lines &&
+           memcmp(a->acquired, b->acquired, (size_t)(a->frames * a->lines)) == 0;
+}
+
+sms_status sms_add_masks(sms_arena *arena, const sms_report *report) {
+    const sms_findings *findings = report->findings;
+    sms_figure figure = sms_report_figure(arena, report, "masks", "");
+    sms_named_mask masks[SMS_MOST_FEATURED];
+    long count = 0, others[SMS_MOST_FEATURED] = {0};
+    for (long i = 0; i < findings->featured_count; i++) {
+        const sms_entrant *entrant = findings->featured[i];
+        sms_named_mask *named = &masks[count], *earlier = masks;
+        *named = (sms_named_mask){entrant->name, entrant->rivals > 1 ? entrant->detail : ""};
+        SMS_TRY(read_mask(arena, report, entrant, &named->mask));
+        if (!named->mask.acquired)
+            continue;
+        while (!is_same(&earlier->mask, &named->mask))
+            earlier++;
+        if (earlier == named)
+            count++;
+        else
+            others[earlier - masks]++;
+    }
+    for (long i = 0; i < count; i++)
+        if (others[i] > 0)
+            SMS_TRY(sms_format(arena, &masks[i].subtitle, "and %ld more", others[i]));
+    if (count == 0)
+        return SMS_OK;
+    sms_phrase_add(&figure.title, "Masks and point spread functions, subject %ld",
+                   findings->shown_subject);
+    sms_phrase_add(&figure.caption,
+                   "Frames run downwards. A point spread function is that of the first frame, as a "
+                   "share of its peak. Experiments that share a mask share a row.");
+    SMS_TRY(sms_draw_masks(arena, masks, count, &figure.svg));
+    return sms_page_figure(arena, report->page, &figure);
+}
+
+/* Rows `first` up to `end` are its generations. */
+static sms_status add_search(sms_arena *arena, const sms_report *report,
+                             const sms_stored_table *rows, long first, long end, sms_chart *chart) {
+    const sms_stored_point *point =
+        sms_points_find(&report->run->points, sms_text_at(rows, "experiment", first),
+                        sms_number_at(rows, "point", first));
+    const long style = chart->count / 2;
+    const double subject = sms_number_at(rows, "subject", first);
+    sms_phrase where = {{0}};
+    sms_series *best, *median;
+    const char *label;
+    if (!point)
+        return SMS_OK;
+    if (subject >= 0)
+        sms_phrase_add(&where, " on subject %.0f", subject);
+    SMS_TRY(sms_format(arena, &label, "%s%s%s%s%s", point->experiment,
+                       point->swept_count ? ": " : "", sms_point_detail(point, NULL).text,
+                       where.text, point->is_oracle ? " (oracle)" : ""));
+    SMS_TRY(sms_chart_add(arena, chart, (sms_series){label, style, .count = end - first}, &best));
+    SMS_TRY(sms_chart_add(
+        arena, chart, (sms_series){NULL, style, SMS_DASHED_LINE, .count = end - first}, &median));
+    for (long row = first; row < end; row++) {
+        sms_series_add(best, (double)(row - first), sms_number_at(rows, "g_best", row));
+        sms_series_add(median, (double)(row - first), sms_number_at(rows, "g_median", row));
+    }
+    return SMS_OK;
+}
+
+sms_status sms_add_searches(sms_arena *arena, const sms_report *report) {
+    const sms_stored_points *points = &report->run->points;
+    sms_stored_table all;
+    SMS_TRY(sms_report_rows(arena, report, "optimization", &all));
+    for (long i = 0, figures = 0; i < points->experiment_count && figures < SMS_MOST_FEATURED;
+         i++) {
+        const char *experiment = points->list[points->experiment_starts[i]].experiment;
+        sms_figure figure = sms_report_figure(arena, report, "search", experiment);
+        sms_stored_table rows = all;
+        sms_chart chart;
+        long first = 0;
+        SMS_TRY(sms_table_keep_text(arena, "experiment", experiment, &rows));
+        SMS_TRY(sms_chart_create(arena, 2L * SMS_STYLES, "generation",
+                                 sms_measure_texts[SMS_MEAN_G].label, &chart));
+        chart.x.is_whole = true;
+        for (long end = 1; end <= rows.rows && chart.count < 2L * SMS_STYLES; end++)
+            if (end == rows.rows || sms_number_at(&rows, "generation", end) == 0) {
+                SMS_TRY(add_search(arena, report, &rows, first, end, &chart));
+                first = end;
+            }
+        sms_phrase_add(&figure.title, "Progress of %s", experiment);
+        sms_phrase_add(&figure.caption, "The best mask of each generation; dashed, its median.");
+        if (first < rows.rows)
+            sms_phrase_add(&figure.caption, " Only the first %d searches are drawn.", SMS_STYLES);
+        SMS_TRY(sms_report_chart(arena, report, chart, &figure));
+        figures += rows.rows > 0;
+    }
+    return SMS_OK;
+}

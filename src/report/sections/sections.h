@@ -1,0 +1,52 @@
+/* The parts of the report. Each adds what one dataset holds of its kind, and may add nothing. */
+#ifndef SMS_REPORT_SECTIONS_SECTIONS_H
+#define SMS_REPORT_SECTIONS_SECTIONS_H
+
+#include "plot/chart.h"
+#include "report/findings.h"
+#include "report/page.h"
+
+typedef struct sms_report {
+    sms_page *page;
+    const sms_run_findings *run;
+    const sms_findings *findings; /* of the dataset in hand */
+} sms_report;
+
+typedef sms_status sms_report_part(sms_arena *arena, const sms_report *report);
+
+sms_report_part sms_add_verdicts, sms_add_entrants, sms_add_images, sms_add_spreads, sms_add_times,
+    sms_add_sweeps, sms_add_masks, sms_add_searches, sms_add_noise_maps, sms_add_t1_maps,
+    sms_add_bullseyes, sms_add_signal_curves, sms_add_velocity_maps, sms_add_velocity_curves,
+    sms_add_agreement;
+
+/* These are about the whole run. */
+sms_report_part sms_add_warnings, sms_add_statistics, sms_add_failures, sms_add_record;
+
+/* A figure of the dataset in hand. Its file is named after the kind, the dataset and the variant.
+ */
+sms_figure sms_report_figure(sms_arena *arena, const sms_report *report, const char *kind,
+                             const char *variant);
+
+/* Draws the chart and adds the figure, if any series has a finite point. */
+sms_status sms_report_chart(sms_arena *arena, const sms_report *report, sms_chart chart,
+                            sms_figure *figure);
+
+/* A table's rows for the dataset in hand. */
+sms_status sms_report_rows(sms_arena *arena, const sms_report *report, const char *name,
+                           sms_stored_table *table);
+
+/* Those of them for one point. */
+sms_status sms_rows_of_point(sms_arena *arena, const sms_stored_point *point,
+                             sms_stored_table *table);
+
+/* Says so in the caption, if a figure has room for only the leading entrants. */
+void sms_caption_leaders(const sms_report *report, sms_figure *figure);
+
+/* Likewise, if it shows scores that do not compare. */
+void sms_caption_bases(bool has_several, sms_figure *figure);
+
+static inline bool sms_is_leading(const sms_entrant *entrant) {
+    return entrant->style >= 0 && entrant->style < SMS_STYLES;
+}
+
+#endif

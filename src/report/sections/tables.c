@@ -1,0 +1,166 @@
+/* The parts of the report that are words and tables. */
+#include "report/sections/sections.h"
+#include "report/tables/table_view.h"
+
+#include "numeric/statistics.h"
+
+static sms_status read_table(sms_arena *arena, const sms_report *report, const char *name,
+                             sms_stored_table *table) {
+    return sms_table_read_from(arena, report->run->file, name, table);
+}
+
+static sms_status add_table(sms_arena *arena, const sms_report *report, const char *name,
+                            const char *title, bool is_open) {
+    sms_stored_table table;
+    SMS_TRY(read_table(arena, report, name, &table));
+    return sms_page_table(arena, report->page, name, title, &table, is_open);
+}
+
+static bool is_listed(const sms_findings *findings, sms_measure measure) {
+    return (sms_measure_texts[measure].is_headline || measure == SMS_MEAN_T1) &&
+           sms_findings_have(findings, measure);
+}
+
+static void add_entrant(sms_page *page, const sms_findings *findings, const sms_entrant *entrant) {
+    long subjects = 0;
+    for (long subject = 0; subject < findings->subjects; subject++)
+        subjects += entrant->is_done[subject];
+    sms_page_markup(page, "<tr>");
+    sms_page_element(page, "td class=name", "%s", entrant->name);
+    sms_page_element(page, "td class=name", "%s", entrant->point->method);
+    sms_page_element(page, "td class=name", "%s", entrant->point->acquisition);
+    sms_page_element(page, "td class=n", "%.3g", entrant->acceleration);
+    sms_page_element(page, "td class=n", "%ld", subjects);
+    for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
+        const char *name = sms_measure_names[measure];
+        const double deviation = sms_moments_sd(&entrant->over_subjects[measure]);
+        if (is_listed(findings, measure))
+            sms_page_element(page, "td class=n", "%s%s%s",
+                             sms_rounded(name, sms_entrant_mean(entrant, measure)).text,
+                             isnan(deviation) ? "" : " ± ",
+                             isnan(deviation) ? "" : sms_rounded(name, deviation).text);
+    }
+    sms_page_element(page, "td", "%s%s%s", entrant->detail,
+                     *entrant->detail && *entrant->basis ? "; " : "", entrant->basis);
+}
+
+sms_status sms_add_entrants(sms_arena *arena, const sms_report *report) {
+    (void)arena;
+    const sms_findings *findings = report->findings;
+    sms_page *page = report->page;
+    if (findings->count == 0)
+        return SMS_OK;
+    sms_page_markup(
+        page, "<div class=scroll><table class=entrants><tr><th>experiment<th>method<th>acquisition"
+              "<th class=n>net R<th class=n>subjects");
+    for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++)
+        if (is_listed(findings, measure))
+            sms_page_element(page, "th class=n", "%s", sms_measure_texts[measure].label);
+    sms_page_markup(page, "<th>");
+    for (long i = 0; i < findings->featured_count; i++)
+        add_entrant(page, findings, findings->featured[i]);
+    sms_page_markup(page, "</table></div>\n<p class=aside>Means and SDs are over subjects.\n");
+    if (findings->has_several_bases)
+        sms_page_element(page, "span", "Rows with different regions or references do not compare.");
+    if (findings->featured_count < findings->count)
+        sms_page_element(page, "span",
+                         "Of %ld points, this table and most figures show %ld: the winners, and "
+                         "each experiment's "
+                         "best in %s. That choice is not held out.",
+                         findings->count, findings->featured_count,
+                         sms_measure_texts[findings->main_measure].name);
+    sms_page_markup(page, "</p>\n");
+    return SMS_OK;
+}
+
+sms_status sms_add_statistics(sms_arena *arena, const sms_report *report) {
+    static const char *const tables[][2] = {
+        {"anova", "Repeated-measures ANOVA"},
+        {"anova_pairs", "Its post-hoc t-tests"},
+        {"kruskal_wallis", "Kruskal-Wallis"},
+        {"kruskal_wallis_pairs", "Its post-hoc Dunn tests"},
+        {"paired", "Paired differences, their 95 % intervals, and a t or Wilcoxon test"}};
+    sms_stored_table anova;
+    bool has_tests = false;
+    SMS_TRY(read_table(arena, report, "anova", &anova));
+    for (long row = 0; row < anova.rows; row++)
+        has_tests |= sms_number_at(&anova, "subjects", row) >= SMS_LEAST_SUBJECTS;
+    if (anova.rows > 0)
+        sms_page_element(report->page, "p", "%s%s.",
+                         has_tests ? "The unit of every test is the subject"
+                                   : "Nothing was tested: ",
+                         has_tests ? "" : sms_text_at(&anova, "note", 0));
+    for (long i = 0; has_tests && i < SMS_COUNT(tables); i++)
+        SMS_TRY(add_table(arena, report, tables[i][0], tables[i][1], i == 0 && anova.rows <= 12));
+    return SMS_OK;
+}
+
+sms_status sms_add_failures(sms_arena *arena, const sms_report *report) {
+    return add_table(arena, report, "failures", "Each with its cause", true);
+}
+
+/* As YAML, with each dataset, acquisition and experiment on a line. */
+static void add_study(sms_text *text, const sms_node *mapping, int depth) {
+    for (const sms_entry *entry = mapping->entries; entry < mapping->entries + mapping->count;
+         entry++) {
+        sms_text_add(text, "%*s", 2 * depth, "");
+        sms_json_add_string(text, entry->key->text);
+        if (depth < 2 && entry->value->kind == SMS_MAPPING && entry->value->count > 0) {
+            sms_text_add(text, ":\n");
+            add_study(text, entry->value, depth + 1);
+        } else {
+            sms_text_add(text, ": ");
+            sms_json_add_node(text, entry->value);
+            sms_text_add(text, "\n");
+        }
+    }
+}
+
+static sms_status add_attribute(sms_arena *arena, const sms_report *report, const char *name,
+                                const char *title) {
+    const char *json;
+    sms_text text = {arena};
+    SMS_TRY(sms_hdf5_read_text(arena, report->run->file, name, &json));
+    add_study(&text, sms_json_read_mapping(arena, json ? json : "{}"), 0);
+    if (json && text.length == 0 && *json && json[1] != '}') /* what the parser could not take */
+        sms_text_add(&text, "%s", json);
+    SMS_TRY(sms_text_finish(&text, &json));
+    if (!*json)
+        return SMS_OK;
+    sms_page_markup(report->page, "<details>");
+    sms_page_element(report->page, "summary", "%s", title);
+    sms_page_element(report->page, "pre", "%s", json);
+    sms_page_markup(report->page, "</details>\n");
+    return SMS_OK;
+}
+
+sms_status sms_add_record(sms_arena *arena, const sms_report *report) {
+    static const char *const tables[][2] = {{"preprocessing", "How the files were read"},
+                                            {"settings", "Each task's settings, with its defaults"},
+                                            {"choices", "Values chosen from the scans"},
+                                            {"tuning", "Tuning"},
+                                            {"summary", "Scores, pooled over images"},
+                                            {"gfactor_summary", "g-factors"},
+                                            {"t1_summary", "T1"},
+                                            {"curve_summary", "Signal-time curves"},
+                                            {"velocity_summary", "Velocities"}};
+    const hid_t file = report->run->file;
+    const char *version;
+    sms_stored_table timing;
+    double seconds = 0;
+    SMS_TRY(sms_hdf5_read_text(arena, file, "program_version", &version));
+    SMS_TRY(read_table(arena, report, "timing", &timing));
+    for (long row = 0; row < timing.rows; row++)
+        seconds += sms_number_at(&timing, "total_seconds", row);
+    sms_page_element(report->page, "p",
+                     "smslab %s ran %ld tasks with seed %ld, in %.1f s summed over ranks, without "
+                     "replicas and searches. smslab %s made this page.",
+                     version ? version : "?", timing.rows,
+                     sms_hdf5_read_integer(arena, file, "seed"), seconds, sms_version());
+    SMS_TRY(
+        add_attribute(arena, report, "study", "The study, with includes and overrides resolved"));
+    SMS_TRY(add_attribute(arena, report, "input_checksums", "Input files, and their checksums"));
+    for (long i = 0; i < SMS_COUNT(tables); i++)
+        SMS_TRY(add_table(arena, report, tables[i][0], tables[i][1], false));
+    return SMS_OK;
+}

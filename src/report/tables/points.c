@@ -1,0 +1,91 @@
+#include "report/tables/points.h"
+
+#include "study/yaml/parse.h"
+
+#include <string.h>
+
+const sms_node *sms_json_read_mapping(sms_arena *arena, const char *json) {
+    static const sms_node empty = {.kind = SMS_MAPPING, .text = ""};
+    const sms_node *root = NULL;
+    if (strcmp(json, "{}") == 0 || sms_parse_yaml(arena, json, "JSON", false, &root) != SMS_OK)
+        return &empty;
+    return root && root->kind == SMS_MAPPING ? root : &empty;
+}
+
+static void add_value(sms_text *text, const sms_node *value) {
+    if (value->kind == SMS_SCALAR)
+        sms_text_add(text, "%s", value->text);
+    else
+        sms_json_add_node(text, value);
+}
+
+sms_status sms_parameters_in_words(sms_arena *arena, const char *json, const char **words) {
+    const sms_node *swept = sms_json_read_mapping(arena, json);
+    sms_text text = {.arena = arena};
+    for (long i = 0; i < swept->count; i++) {
+        sms_text_add(&text, "%s%s=", i ? ", " : "", swept->entries[i].key->text);
+        add_value(&text, swept->entries[i].value);
+    }
+    return sms_text_finish(&text, words);
+}
+
+static sms_status read_swept(sms_arena *arena, const char *json, sms_stored_point *point) {
+    sms_arena scratch = {0};
+    const sms_node *swept = sms_json_read_mapping(&scratch, json);
+    point->swept_count = swept->count;
+    point->keys = sms_arena_allocate(arena, 2 * swept->count, sizeof *point->keys);
+    point->values = point->keys ? point->keys + swept->count : NULL;
+    sms_status status = point->keys ? SMS_OK : SMS_NO_MEMORY;
+    for (long i = 0; i < swept->count && status == SMS_OK; i++) {
+        sms_text value = {.arena = arena};
+        add_value(&value, swept->entries[i].value);
+        status = sms_text_finish(&value, &point->values[i]);
+        if (status == SMS_OK)
+            status = sms_format(arena, &point->keys[i], "%s", swept->entries[i].key->text);
+    }
+    sms_arena_free(&scratch);
+    return status;
+}
+
+sms_status sms_points_read(sms_arena *arena, hid_t file, sms_stored_points *points) {
+    sms_stored_table table;
+    SMS_TRY(sms_table_read_from(arena, file, "points", &table));
+    *points = (sms_stored_points){.count = table.rows};
+    SMS_NEW(arena, points->list, table.rows);
+    SMS_NEW(arena, points->experiment_starts, table.rows + 1);
+    for (long row = 0; row < table.rows; row++) {
+        sms_stored_point *point = &points->list[row];
+        point->experiment = sms_text_at(&table, "experiment", row);
+        point->acquisition = sms_text_at(&table, "acquisition", row);
+        point->method = sms_text_at(&table, "method", row);
+        point->is_oracle = sms_number_at(&table, "oracle", row) == 1;
+        if (row == 0 || strcmp(point->experiment, point[-1].experiment) != 0)
+            points->experiment_starts[points->experiment_count++] = row;
+        point->experiment_index = points->experiment_count - 1;
+        point->index = row - points->experiment_starts[point->experiment_index];
+        SMS_TRY(read_swept(arena, sms_text_at(&table, "parameters", row), point));
+    }
+    points->experiment_starts[points->experiment_count] = table.rows;
+    for (long row = 0; row < table.rows; row++) {
+        const long *start = &points->experiment_starts[points->list[row].experiment_index];
+        points->list[row].siblings = start[1] - start[0];
+    }
+    return SMS_OK;
+}
+
+const sms_stored_point *sms_points_find(const sms_stored_points *points, const char *experiment,
+                                        double index) {
+    for (long i = 0; i < points->experiment_count; i++) {
+        const sms_stored_point *first = &points->list[points->experiment_starts[i]];
+        if (strcmp(first->experiment, experiment) == 0)
+            return index >= 0 && index < (double)first->siblings ? first + (long)index : NULL;
+    }
+    return NULL;
+}
+
+const char *sms_point_value(const sms_stored_point *point, const char *key) {
+    for (long i = 0; point && i < point->swept_count; i++)
+        if (strcmp(point->keys[i], key) == 0)
+            return point->values[i];
+    return NULL;
+}

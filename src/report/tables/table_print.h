@@ -1,0 +1,19 @@
+/* A table as text. Users' names stay text in every format. */
+#ifndef SMS_REPORT_TABLES_TABLE_PRINT_H
+#define SMS_REPORT_TABLES_TABLE_PRINT_H
+
+#include "report/tables/table.h"
+
+#include <stdio.h>
+
+typedef enum sms_table_format {
+    SMS_TABLE_ALIGNED,
+    SMS_TABLE_CSV, /* alone, it has every column and every digit */
+    SMS_TABLE_MARKDOWN,
+    SMS_TABLE_LATEX
+} sms_table_format;
+
+sms_status sms_table_print(sms_arena *arena, const sms_stored_table *table, sms_table_format format,
+                           FILE *out);
+
+#endif

@@ -1,0 +1,146 @@
+#include "run/schedule/part_tracker.h"
+
+#include "core/log.h"
+#include "run/schedule/part_sums.h"
+
+#include <unistd.h>
+
+/* Replicas are saved when they have so many seconds of work to lose, but for no more than a share
+ * of the time. */
+static const double seconds_to_risk = 0.25, saving_share = 0.02;
+
+struct sms_replica_board {
+    const sms_results *results;
+    const char *folder;
+    long ranks;
+    sms_replica_listener *listener;
+    void *context;
+    sms_replica_sums **sums_of;  /* each rank: those that it last worked on, or NULL */
+    sms_replica_sums *open_sums; /* a list of all */
+    double may_save_at, progress, restored;
+};
+
+static void close_sums(sms_replica_board *self, sms_replica_sums *sums) {
+    sms_replica_sums **link = &self->open_sums;
+    while (*link != sums)
+        link = &(*link)->next;
+    *link = sums->next;
+    sms_replica_sums_free(sums);
+}
+
+static void free_board(void *resource) {
+    sms_replica_board *self = resource;
+    while (self->open_sums)
+        close_sums(self, self->open_sums);
+}
+
+sms_status sms_replica_board_create(sms_arena *arena, const sms_results *results,
+                                    const char *folder, long ranks, sms_replica_listener *listener,
+                                    void *context, sms_replica_board **board) {
+    SMS_NEW(arena, *board, 1);
+    **board = (sms_replica_board){results, folder, ranks, listener, context};
+    SMS_NEW_POINTERS(arena, (*board)->sums_of, ranks);
+    return sms_arena_defer(arena, free_board, *board);
+}
+
+sms_status sms_replica_board_start(sms_replica_board *self, long rank, const sms_task *task) {
+    const sms_work_key *key = &self->results->keys.tasks[task - self->results->study->tasks];
+    sms_replica_sums *sums;
+    SMS_TRY(sms_replica_sums_create(task, key, self->folder, &sums));
+    sums->next = self->open_sums;
+    self->open_sums = self->sums_of[rank] = sums;
+    self->restored += (double)sums->added / (double)sums->parts;
+    return SMS_OK;
+}
+
+static sms_replica_sums *neediest_sums(const sms_replica_board *self) {
+    sms_replica_sums *neediest = NULL;
+    long most_left = 0;
+    for (sms_replica_sums *sums = self->open_sums; sums; sums = sums->next)
+        if (sms_replica_sums_dealable(sums, self->ranks) > most_left) {
+            most_left = sms_replica_sums_dealable(sums, self->ranks);
+            neediest = sums;
+        }
+    return neediest;
+}
+
+void sms_replica_board_join(sms_replica_board *self, long rank) {
+    self->sums_of[rank] = neediest_sums(self);
+}
+
+bool sms_replica_board_has_work(const sms_replica_board *self) {
+    return neediest_sums(self) != NULL;
+}
+
+bool sms_replica_board_deal(sms_replica_board *self, long rank, sms_job *order) {
+    sms_replica_sums *sums = self->sums_of[rank];
+    if (sums && sms_replica_sums_dealable(sums, self->ranks) > 0) {
+        sms_order_start(order, SMS_REPLICA_JOB, self->results, sums->task);
+        order->part = sums->dealt++;
+        return true;
+    }
+    self->sums_of[rank] = NULL;
+    if (!sums || sums->returned < sums->parts)
+        return false;
+    sms_order_start(order, SMS_TASK_JOB, self->results, sums->task);
+    sms_order_add(order, sums->variance, sms_replica_variance_bytes(sums->task));
+    order->seconds += sums->seconds;
+    close_sums(self, sums);
+    return true;
+}
+
+static sms_status save_if_due(sms_replica_board *self, sms_replica_sums *sums) {
+    const double start = sms_clock();
+    if (start <= sums->saved_at + seconds_to_risk ||
+        (sums->added != sums->parts && start <= self->may_save_at))
+        return SMS_OK;
+    const sms_status status = sms_replica_sums_save(sums);
+    self->may_save_at = start + (sms_clock() - start) / saving_share;
+    return status;
+}
+
+static void forget_sums(const sms_replica_board *self, const sms_replica_sums *sums,
+                        long but_rank) {
+    for (long rank = 0; rank < self->ranks; rank++)
+        if (self->sums_of[rank] == sums && rank != but_rank)
+            self->sums_of[rank] = NULL;
+}
+
+sms_status sms_replica_board_collect(sms_replica_board *self, long rank, const sms_job *reply) {
+    sms_replica_sums *sums = self->sums_of[rank];
+    sms_replica_sums_collect(sums, reply);
+    self->progress += 1 / (double)sums->parts;
+    const sms_status status = save_if_due(self, sums);
+    if (sums->returned < sums->parts)
+        return status;
+    forget_sums(self, sums, sums->error[0] ? -1 : rank);
+    if (sums->error[0]) {
+        self->listener(self->context, sums->task, sums->error);
+        close_sums(self, sums);
+    }
+    return status;
+}
+
+sms_status sms_replica_board_save(sms_replica_board *self) {
+    for (sms_replica_sums *sums = self->open_sums; sums; sums = sums->next)
+        SMS_TRY(sms_replica_sums_save(sums));
+    return SMS_OK;
+}
+
+void sms_replica_board_remove(const sms_replica_board *self, long task) {
+    sms_arena scratch = {0};
+    const char *path;
+    if (self->folder &&
+        sms_journal_path(&scratch, self->folder, self->results->keys.tasks[task].whole, ".sums",
+                         &path) == SMS_OK)
+        unlink(path);
+    sms_arena_free(&scratch);
+}
+
+double sms_replica_board_progress(const sms_replica_board *self) {
+    return self->progress;
+}
+
+double sms_replica_board_restored(const sms_replica_board *self) {
+    return self->restored;
+}

@@ -1,0 +1,170 @@
+#include "run/store/keys.h"
+
+#include "core/key_index.h"
+#include "core/version.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static sms_key with_text(sms_key key, const char *text) {
+    return sms_key_with_bytes(key, text, strlen(text));
+}
+
+static sms_key with_key(sms_key key, sms_key other) {
+    return sms_key_with_bytes(key, &other, sizeof other);
+}
+
+/* Neither the order of a mapping nor the spelling of a number counts. Files count by what they
+ * hold, which the caller adds. `name` is the key that the node stands under: a variable is text
+ * even if it looks like a number, and users name their regions as they like. */
+static sms_key key_of(const sms_node *node, const char *name, const char *const *ignored) {
+    static const char *const none[] = {NULL};
+    sms_key key = {node->kind, 0};
+    double number;
+    if (node->kind == SMS_SCALAR)
+        return !node->quoted && strcmp(name, "variable") != 0 &&
+                       sms_parse_number(node->text, &number)
+                   ? sms_key_with_number(key, number)
+                   : with_text(key, node->text);
+    for (const sms_entry *entry = node->entries; entry < node->entries + node->count; entry++) {
+        if (!entry->key) {
+            key = with_key(key, key_of(entry->value, name, none));
+        } else if ((strcmp(entry->key->text, "file") != 0 || strcmp(name, "regions") == 0) &&
+                   sms_find_word(entry->key->text, ignored) < 0) {
+            const sms_key own =
+                with_text(key_of(entry->value, entry->key->text, none), entry->key->text);
+            key = (sms_key){key.low + own.low, key.high + own.high};
+        }
+    }
+    return key;
+}
+
+static sms_key with_region(sms_key key, const sms_image_region *region) {
+    if (!region || !region->drawn)
+        return key;
+    const sms_shape shape = region->drawn_shape;
+    key = sms_key_with_size(key, (sms_size){shape.slices, shape.frames});
+    return sms_key_with_bytes(key, region->drawn,
+                              (size_t)(shape.slices * shape.frames * sms_pixels(shape)));
+}
+
+static sms_key settings_of(const sms_point *point) {
+    static const char *const none[] = {NULL};
+    static const char *const ignored[] = {"acquisition", "datasets",       "save",
+                                          "tuning",      "ranks_per_task", NULL};
+    const sms_acquisition_variant *acquisition = point->acquisition;
+    const sms_mask *mask = &acquisition->acquisition.sampling.given;
+    sms_key key = key_of(point->node, "", ignored);
+    if (acquisition->node)
+        key = with_key(key, key_of(acquisition->node, "", none));
+    if (mask->acquired)
+        key = sms_key_with_bytes(key, mask->acquired, (size_t)(mask->frames * mask->lines));
+    key = with_region(key, point->region);
+    key = with_region(key, point->noise ? &point->noise->region : NULL);
+    for (long i = 0; point->curves && i < point->curves->count; i++)
+        key = with_region(with_text(key, point->curves->names[i]), &point->curves->regions[i]);
+    return sms_key_with_number(key, point->optimization != NULL);
+}
+
+/* Two experiments with the same settings may save other arrays, so each needs its own records. */
+static sms_status key_points(sms_arena *arena, const sms_study *study, sms_key *points) {
+    sms_key_index seen;
+    SMS_TRY(sms_key_index_create(arena, study->point_count, &seen));
+    for (long i = 0; i < study->point_count; i++) {
+        const char *experiment = study->points[i].experiment;
+        points[i] = settings_of(&study->points[i]);
+        long *first = sms_key_index_at(&seen, points[i]);
+        *first = *first ? *first : i + 1;
+        if (strcmp(study->points[*first - 1].experiment, experiment) != 0)
+            points[i] = with_text(points[i], experiment);
+    }
+    return SMS_OK;
+}
+
+static int compare_paths(const void *path, const void *entry) {
+    return strcmp(path, *(const char *const *)entry);
+}
+
+static sms_key with_inputs(sms_key key, const sms_study *study, const uint64_t *checksums,
+                           sms_input_range range) {
+    for (long i = range.first; i < range.first + range.count; i++) {
+        const char **found = bsearch(study->mentions[i], study->inputs, (size_t)study->input_count,
+                                     sizeof *study->inputs, compare_paths);
+        key = sms_key_with_bytes(key, &checksums[found - study->inputs], sizeof *checksums);
+    }
+    return key;
+}
+
+/* Its dataset's name and its number seed its noise. A stack's order may come from its headers. */
+static sms_key data_of(const sms_study *study, const uint64_t *checksums, sms_key dataset,
+                       const sms_planned_subject *subject) {
+    const sms_file_spec *files = subject->dataset->files;
+    const sms_key key = sms_key_with_size(with_text(dataset, subject->dataset->name),
+                                          (sms_size){study->seed, subject->index});
+    return with_inputs(sms_key_with_number(key, files && files[subject->index].is_listed), study,
+                       checksums, subject->inputs);
+}
+
+/* A tryout's record holds its score. */
+static sms_key with_role(sms_key key, const sms_task *task) {
+    if (!sms_task_is_tryout(task))
+        return sms_key_with_number(key, -1);
+    const sms_tuning_request *request = task->point->tuning;
+    const sms_selection listed = request->slices.count ? request->slices : request->frames;
+    key = sms_key_with_size(key, (sms_size){request->metric, request->slices.count});
+    return listed.count ? sms_key_with_bytes(key, listed.indices,
+                                             (size_t)listed.count * sizeof *listed.indices)
+                        : key;
+}
+
+static void key_searches(const sms_study *study, const sms_study_keys *keys) {
+    for (long i = 0; i < study->search_count; i++) {
+        const sms_planned_search *search = &study->searches[i];
+        sms_work_key *own = &keys->searches[i];
+        *own = keys->tasks[search->task - study->tasks];
+        own->whole = sms_key_named("search");
+        for (long subject = 0; subject < search->subjects; subject++) {
+            const sms_task *task = sms_task_for_subject(search->task, subject);
+            if (task->decides)
+                own->whole = with_key(own->whole, keys->tasks[task - study->tasks].whole);
+        }
+        for (long subject = 0; subject < search->subjects; subject++) {
+            sms_work_key *task =
+                &keys->tasks[sms_task_for_subject(search->task, subject) - study->tasks];
+            task->whole = with_key(task->whole, own->whole);
+        }
+    }
+}
+
+sms_status sms_keys_make(sms_arena *arena, const sms_study *study, const uint64_t *checksums,
+                         long team_size, sms_study_keys *keys) {
+    static const char *const ignored[] = {"subjects", NULL};
+    const sms_key build = sms_key_with_number(sms_key_named(sms_build_id()), (double)team_size);
+    SMS_NEW(arena, keys->tasks, study->task_count);
+    SMS_NEW(arena, keys->searches, study->search_count);
+    const sms_mark mark = sms_arena_mark(arena);
+    sms_key *points, dataset = {0};
+    SMS_NEW(arena, points, study->point_count);
+    SMS_TRY(key_points(arena, study, points));
+    for (const sms_planned_subject *subject = study->subjects;
+         subject < study->subjects + study->subject_count; subject++) {
+        dataset = subject->index == 0 ? key_of(subject->node, "", ignored) : dataset;
+        const sms_key shared = data_of(study, checksums, dataset, subject);
+        const sms_key name =
+            sms_key_with_number(sms_key_named(subject->dataset->name), (double)subject->index);
+        for (long index = subject->first_task; index < subject->first_task + subject->task_count;
+             index++) {
+            const sms_task *task = &study->tasks[index];
+            const sms_key data = with_inputs(shared, study, checksums, task->inputs);
+            const sms_key settings = with_role(points[task->point - study->points], task);
+            const sms_key role = task->twin && task->decides ? with_text(name, "tryout") : name;
+            keys->tasks[index] = (sms_work_key){
+                with_key(with_key(build, data), settings),
+                with_text(with_text(role, task->point->experiment), task->point->parameters).low,
+                build.low, data.low, settings.low};
+        }
+    }
+    key_searches(study, keys);
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}

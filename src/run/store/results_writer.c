@@ -1,0 +1,287 @@
+/* In parallel HDF5 every rank makes each call that changes the file's structure, with the same
+ * arguments, and joins each write, with nothing selected if it has nothing to add. So ranks agree
+ * on errors before any of them returns.
+ *
+ * A collective write of each array would have all ranks wait for its one holder. So HDF5 only
+ * makes room for the arrays, and then ranks fill in their own, all at once, through MPI-IO. */
+#include "run/store/results_writer.h"
+
+#include "core/files.h"
+#include "run/store/shared_file.h"
+#include "run/store/sources.h"
+#include "run/store/tables/tables.h"
+#include "run/world.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    SLAB_BYTES = 8 << 20,
+    TASKS_BETWEEN_CHECKS = 256
+};
+
+/* A single value if `count` is negative, and otherwise a list. */
+static sms_status write_attribute(sms_arena *arena, hid_t object, const char *name, hid_t type,
+                                  long count, const void *data) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const hsize_t length = (hsize_t)count;
+    const hid_t space = sms_hdf5_own(arena, H5Screate_simple(count >= 0, &length, NULL));
+    const hid_t attribute =
+        sms_hdf5_own(arena, H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
+    SMS_TRY(sms_hdf5_check(attribute < 0 ? attribute : H5Awrite(attribute, type, data),
+                           "write an attribute"));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+static sms_status write_text(sms_arena *arena, hid_t object, const char *name, const char *text) {
+    return write_attribute(arena, object, name, sms_hdf5_string(arena, strlen(text)), -1, text);
+}
+
+static sms_status write_integer(sms_arena *arena, hid_t object, const char *name, int64_t value) {
+    return write_attribute(arena, object, name, H5T_NATIVE_INT64, -1, &value);
+}
+
+static sms_status write_provenance(sms_arena *arena, hid_t file, const sms_results *results) {
+    const sms_study *study = results->study;
+    sms_text json = {.arena = arena}, checksums = {.arena = arena};
+    const char *text;
+    sms_json_add_node(&json, study->root);
+    SMS_TRY(sms_text_finish(&json, &text));
+    SMS_TRY(write_integer(arena, file, "format_version", SMS_FORMAT_VERSION));
+    SMS_TRY(write_text(arena, file, "program_version", sms_version()));
+    SMS_TRY(write_text(arena, file, "name", study->name));
+    SMS_TRY(write_text(arena, file, "study", text));
+    SMS_TRY(write_integer(arena, file, "seed", study->seed));
+    const sms_tally tally = sms_results_tally(results);
+    SMS_TRY(write_integer(arena, file, "tasks_remaining", sms_max(0, tally.total - tally.done)));
+
+    sms_text_add(&checksums, "{");
+    for (long i = 0; i < study->input_count; i++) {
+        sms_text_add(&checksums, "%s", i ? ", " : "");
+        sms_json_add_string(&checksums, study->inputs[i]);
+        sms_text_add(&checksums, ": \"xxh64:%016" PRIx64 "\"", results->checksums[i]);
+    }
+    sms_text_add(&checksums, "}");
+    SMS_TRY(sms_text_finish(&checksums, &text));
+    return write_text(arena, file, "input_checksums", text);
+}
+
+typedef struct array_maker {
+    const sms_output_file *output;
+    hid_t types[4]; /* by sms_saved_type */
+} array_maker;
+
+static sms_status make_array(sms_arena *arena, const array_maker *maker, hid_t group,
+                             const sms_task *task, const char *name, const sms_saved_array *array,
+                             long *offset) {
+    hsize_t shape[SMS_SAVED_RANK];
+    for (long axis = 0; axis < array->rank; axis++)
+        shape[axis] = (hsize_t)array->shape[axis];
+    const hid_t space = sms_hdf5_own(arena, H5Screate_simple((int)array->rank, shape, NULL));
+    const hid_t dataset =
+        sms_hdf5_own(arena, H5Dcreate2(group, name, maker->types[array->type], space,
+                                       maker->output->links, maker->output->creation, H5P_DEFAULT));
+    SMS_TRY(sms_hdf5_check(dataset, "create an array"));
+    SMS_TRY(write_text(arena, dataset, "axes", array->axes));
+    const double *pixel = task->subject->pixel;
+    if (strstr(array->axes, "phase,readout") && !strstr(array->axes, "coil") &&
+        pixel[0] * pixel[1] > 0)
+        SMS_TRY(write_attribute(arena, dataset, "pixel_mm", H5T_NATIVE_DOUBLE, 2, pixel));
+    if (task->setup->recipe.needs.given_maps)
+        SMS_TRY(write_integer(arena, dataset, "oracle", 1));
+    *offset = (long)H5Dget_offset(dataset);
+    return sms_hdf5_check(*offset, "place an array");
+}
+
+static bool has_arrays(const sms_results *results, long index) {
+    return results->outcomes[index].done &&
+           results->first_arrays[index + 1] > results->first_arrays[index];
+}
+
+static sms_status make_task_arrays(sms_arena *arena, const array_maker *maker, const sms_task *task,
+                                   long *offsets) {
+    const sms_mark mark = sms_arena_mark(arena);
+    sms_saved_array arrays[SMS_OUTPUT_COUNT];
+    sms_phrase path = {{0}};
+    sms_lay_out_arrays(task, arrays);
+    sms_phrase_add(&path, "/arrays/%s/%ld/%s/%ld", task->subject->dataset->name,
+                   task->subject->index, task->point->experiment, task->point->index);
+    const hid_t group =
+        sms_hdf5_own(arena, H5Gcreate2(maker->output->file, path.text, maker->output->links,
+                                       H5P_DEFAULT, H5P_DEFAULT));
+    for (long i = 0; i < SMS_OUTPUT_COUNT; i++)
+        if (arrays[i].bytes > 0)
+            SMS_TRY(
+                make_array(arena, maker, group, task, sms_output_names[i], &arrays[i], offsets++));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+static sms_status make_arrays(sms_arena *arena, const sms_output_file *output,
+                              const sms_results *results, long *offsets) {
+    const sms_study *study = results->study;
+    const array_maker maker = {
+        output,
+        {H5T_NATIVE_UINT8, H5T_NATIVE_FLOAT, sms_hdf5_complex(arena, "r", "i"), H5T_NATIVE_INT32}};
+    sms_status status = SMS_OK;
+    sms_hdf5_own(arena, H5Gcreate2(output->file, "arrays", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    for (long index = 0; index < study->task_count; index++) {
+        if (has_arrays(results, index) && status == SMS_OK)
+            status = make_task_arrays(arena, &maker, &study->tasks[index],
+                                      offsets + results->first_arrays[index]);
+        if (index % TASKS_BETWEEN_CHECKS == 0)
+            SMS_TRY(sms_world_agree(status));
+    }
+    return sms_world_agree(status);
+}
+
+static sms_status copy_task_arrays(const sms_results *results, long index, int source, char *slab,
+                                   const long *offsets, const sms_shared_file *file) {
+    sms_saved_array arrays[SMS_OUTPUT_COUNT];
+    sms_lay_out_arrays(&results->study->tasks[index], arrays);
+    long place = results->first_arrays[index];
+    for (const sms_saved_array *array = arrays; array < arrays + SMS_OUTPUT_COUNT; array++) {
+        for (long at = 0; at < array->bytes; at += SLAB_BYTES) {
+            const long length = sms_min(SLAB_BYTES, array->bytes - at);
+            if (!sms_read_at(source, results->arrays[place].offset + at, slab, length))
+                return SMS_FAIL_SYSTEM(results->journal_folder, "read a task's arrays back");
+            SMS_TRY(sms_shared_file_write(file, offsets[place] + at, slab, length));
+        }
+        place += array->bytes > 0;
+    }
+    return SMS_OK;
+}
+
+static sms_status fill_arrays(sms_arena *arena, const sms_results *results, const long *offsets,
+                              const char *path) {
+    const long rank = sms_world_rank();
+    sms_source_reader reader = {results};
+    sms_shared_file *file;
+    char *slab = sms_arena_allocate(arena, SLAB_BYTES, 1);
+    SMS_TRY(sms_world_agree(slab ? SMS_OK : SMS_NO_MEMORY));
+    SMS_TRY(sms_shared_file_open(arena, path, &file));
+    sms_status status = SMS_OK;
+    for (long index = 0; index < results->study->task_count && status == SMS_OK; index++)
+        if (has_arrays(results, index) && results->outcomes[index].holder == rank)
+            status = copy_task_arrays(results, index, sms_source_descriptor(&reader, index), slab,
+                                      offsets, file);
+    sms_source_reader_close(&reader);
+    return sms_shared_file_close(file, status);
+}
+
+static sms_status create_file(sms_arena *arena, const char *path, sms_output_file *output) {
+    const hid_t access = sms_hdf5_access(arena);
+    output->links = sms_hdf5_own(arena, H5Pcreate(H5P_LINK_CREATE));
+    output->creation = sms_hdf5_own(arena, H5Pcreate(H5P_DATASET_CREATE));
+    output->transfer = sms_hdf5_own(arena, H5Pcreate(H5P_DATASET_XFER));
+    H5Pset_create_intermediate_group(output->links, 1);
+    H5Pset_char_encoding(output->links, H5T_CSET_UTF8);
+    H5Pset_fill_time(output->creation, H5D_FILL_TIME_NEVER);
+    H5Pset_alloc_time(output->creation, H5D_ALLOC_TIME_EARLY);
+    /* The oldest format that takes a large study as an attribute. */
+    H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+    if (sms_world_has_mpi()) {
+        H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL);
+        H5Pset_dxpl_mpio(output->transfer, H5FD_MPIO_COLLECTIVE);
+        SMS_TRY(sms_shared_file_name(arena, &path));
+    }
+    output->file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+    return sms_hdf5_check(output->file, "create the file");
+}
+
+static sms_status write_contents(sms_arena *arena, const sms_output_file *output,
+                                 const sms_results *results, long *offsets) {
+    SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
+    SMS_TRY(sms_tables_write(arena, output, results));
+    return make_arrays(arena, output, results, offsets);
+}
+
+/* The arena does not own the file: HDF5 crashes on closing one again after a failure to. */
+static sms_status write_file(sms_arena *arena, const sms_results *results, const char *path) {
+    sms_output_file output = {0};
+    const long count = results->first_arrays[results->study->task_count];
+    long *offsets = sms_arena_allocate(arena, count, sizeof *offsets);
+    SMS_TRY(sms_world_agree(offsets ? SMS_OK : SMS_NO_MEMORY));
+    SMS_TRY(sms_world_agree(create_file(arena, path, &output)));
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_status status = write_contents(arena, &output, results, offsets);
+    sms_arena_release(arena, mark);
+    const herr_t closed = H5Fclose(output.file);
+    SMS_TRY(status);
+    SMS_TRY(sms_world_agree(sms_hdf5_check(closed, "finish the file")));
+    SMS_TRY(fill_arrays(arena, results, offsets, path));
+    for (long i = 0; i < count; i++)
+        results->arrays[i].offset = offsets[i];
+    return SMS_OK;
+}
+
+/* Ranks can hang in parallel HDF5 when a write fails, so the room is tried out first. */
+static sms_status check_room(sms_arena *arena, const sms_results *results, const char *path) {
+    const sms_study *study = results->study;
+    const long bytes_per_task = 4096, bytes_per_score = 384, bytes_per_node = 32;
+    long bytes;
+    SMS_TRY(sms_warnings_bytes(arena, results, &bytes));
+    bytes +=
+        (1 << 16) + study->task_count * bytes_per_task +
+        (study->score_count + study->noise_score_count + study->leak_count +
+         8 * study->t1_score_count + study->wall_frame_count * SMS_WALL_PARTS * SMS_COMPONENTS +
+         study->curve_sample_count + study->generation_count + study->choice_count) *
+            bytes_per_score +
+        (long)study->root->weight * bytes_per_node + sms_statistics_bytes(study);
+    for (long subject = 0; subject < study->subject_count; subject++)
+        bytes += study->subjects[subject].step_count * (long)sizeof(sms_phrase) * 2;
+    for (long index = 0; index < study->task_count; index++) {
+        sms_saved_array arrays[SMS_OUTPUT_COUNT];
+        if (sms_task_has_results(results, &study->tasks[index]))
+            bytes += sms_lay_out_arrays(&study->tasks[index], arrays);
+    }
+    const int descriptor = open(path, O_RDWR | O_CREAT, 0666);
+    const int cause = descriptor < 0 ? errno : posix_fallocate(descriptor, 0, bytes);
+    if (descriptor >= 0)
+        close(descriptor);
+    if (cause == 0 || cause == EINVAL || cause == EOPNOTSUPP)
+        return SMS_OK;
+    return SMS_FAIL(SMS_IO_ERROR, "cannot write %s of results: %s",
+                    sms_phrase_bytes((double)bytes).text, strerror(cause));
+}
+
+static bool is_partial(sms_arena *arena, const char *path) {
+    const sms_mark mark = sms_arena_mark(arena);
+    hid_t file;
+    const bool has_remaining = sms_hdf5_open_file(arena, path, &file) == SMS_OK &&
+                               sms_hdf5_read_integer(arena, file, "tasks_remaining") > 0;
+    sms_arena_release(arena, mark);
+    return has_remaining;
+}
+
+sms_status sms_results_put_in_place(sms_arena *arena, const char *written, const char *directory,
+                                    bool keeps_previous) {
+    const char *final, *previous;
+    SMS_TRY(sms_format(arena, &final, "%s/results.h5", directory));
+    /* With a link, results.h5 never goes missing. Some file systems have none. */
+    if (keeps_previous && sms_path_exists(final)) {
+        SMS_TRY(sms_format(arena, &previous, "%s/results.%s.h5", directory,
+                           is_partial(arena, final) ? "partial" : "previous"));
+        unlink(previous);
+        if (link(final, previous) != 0 && rename(final, previous) != 0)
+            return SMS_FAIL_SYSTEM(previous, "keep the earlier results");
+    }
+    return rename(written, final) == 0 ? SMS_OK : SMS_FAIL_SYSTEM(final, "write");
+}
+
+sms_status sms_results_write(sms_arena *arena, const sms_results *results, const char *path) {
+    const bool is_first = sms_world_rank() == 0;
+    const sms_mark mark = sms_arena_mark(arena);
+    sms_status status = sms_world_agree(is_first ? check_room(arena, results, path) : SMS_OK);
+    if (status == SMS_OK)
+        status = write_file(arena, results, path);
+    sms_arena_release(arena, mark);
+    if (is_first && status != SMS_OK)
+        unlink(path);
+    return status;
+}

@@ -1,0 +1,88 @@
+/* The tables of the choices that a run makes: by tuning, by a search for a mask, and from a scan.
+ */
+#include "run/store/tables/subject_means.h"
+#include "run/store/tables/tables.h"
+#include "study/tuning.h"
+
+static sms_status fill_tuning(sms_arena *arena, const sms_results *results, sms_table *table) {
+    (void)arena;
+    const sms_study *study = results->study;
+    for (const sms_tuning *tuning = study->tunings; tuning < study->tunings + study->tuning_count;
+         tuning++) {
+        if (!sms_tuning_is_decided(results, tuning))
+            continue;
+        const long best = sms_tuning_choose(study, tuning, results->tuning_scores);
+        for (long rival = 0; rival < tuning->rival_count; rival++) {
+            const sms_task *task = tuning->rivals[rival];
+            const bool is_of_velocity = task->point->tuning->metric == SMS_VELOCITY_RMSE;
+            sms_table_set_basis(
+                table, sms_basis_of(task, is_of_velocity ? SMS_VELOCITY_SCORES : SMS_IMAGE_SCORES,
+                                    task->cover));
+            sms_table_start_summary(table, task);
+            sms_table_put_text(table, sms_tuning_metrics[task->point->tuning->metric]);
+            sms_table_put_real(table,
+                               sms_tuning_score(study, tuning, rival, results->tuning_scores));
+            sms_table_put_integer(table, rival == best);
+            sms_table_put_integer(table, rival == best && sms_tuning_edge(task->point));
+            sms_table_end_summary(table, task);
+        }
+    }
+    return SMS_OK;
+}
+
+/* The subject that a search ran on, or -1 for several. */
+static long subject_of(const sms_planned_search *search) {
+    const sms_selection listed = search->task->point->optimization->subjects;
+    if (listed.count == 1)
+        return listed.indices[0];
+    return search->subjects == 1 ? search->task->subject->index : -1;
+}
+
+static sms_status fill_optimization(sms_arena *arena, const sms_results *results,
+                                    sms_table *table) {
+    (void)arena;
+    for (long index = 0; index < results->study->search_count; index++) {
+        const sms_planned_search *search = &results->study->searches[index];
+        sms_table_set_basis(table,
+                            sms_measure_basis(search->task, SMS_MEAN_G, search->task->cover));
+        for (long i = 0; i < results->searches[index].generations; i++) {
+            const sms_generation *generation = &results->generations[search->first_generation + i];
+            sms_table_put_text(table, search->task->subject->dataset->name);
+            sms_table_put_integer(table, subject_of(search));
+            sms_table_put_point(table, search->task->point);
+            sms_table_put_integer(table, i);
+            sms_table_put_real(table, generation->g_best);
+            sms_table_put_real(table, generation->g_median);
+            sms_table_put_real(table, generation->blur);
+            sms_table_put_integer(table, generation->designs);
+            sms_table_put_oracle(table, search->task);
+        }
+    }
+    return SMS_OK;
+}
+
+static void put_choices(const sms_results *results, const sms_task *task, sms_table *table) {
+    if (!sms_task_is_listed(results, task) || sms_task_outcome(results, task)->failed)
+        return;
+    for (long i = 0; i < sms_task_choice_count(task); i++) {
+        const sms_choice *choice = &results->choices[task->first_choice + i];
+        if (!*choice->name)
+            continue;
+        sms_table_put_task(table, task);
+        sms_table_put_integer(table, i / SMS_MOST_CHOICES);
+        sms_table_put_text(table, choice->name);
+        sms_table_put_real(table, choice->value);
+    }
+}
+
+const sms_table_spec sms_decision_tables[] = {
+    {"tuning",
+     SMS_SUMMARY_COLUMNS
+     "metric:s score:f chosen:i on_edge:i oracle:i parameters:s" SMS_BASIS_COLUMNS,
+     .of_study = fill_tuning},
+    {"optimization",
+     SMS_TASK_COLUMNS
+     "generation:i g_best:f g_median:f blur:f designs:i oracle:i" SMS_BASIS_COLUMNS,
+     .of_study = fill_optimization},
+    {"choices", SMS_TASK_COLUMNS "group:i parameter:s value:f", .of_task = put_choices},
+    {0}};

@@ -1,0 +1,186 @@
+#include "study/read/declarations.h"
+#include "study/sections.h"
+#include "study/yaml/fields.h"
+#include "study/yaml/sweep.h"
+
+/* One list of lines, or a list of them for the frames in turn. */
+static sms_status read_line_lists(sms_arena *arena, const sms_node *sampling, sms_mask *mask) {
+    const sms_node *node;
+    SMS_TRY(sms_require(sampling, "indices", "[60, 64, 67]", &node));
+    const bool per_frame = sms_item_count(node) > 0 && sms_item(node, 0)->kind == SMS_SEQUENCE;
+    sms_selection *lists;
+    mask->frames = per_frame ? node->count : 1;
+    SMS_NEW(arena, lists, mask->frames);
+    for (long frame = 0; frame < mask->frames; frame++) {
+        SMS_TRY(sms_read_indices(arena, per_frame ? sms_item(node, frame) : node, "indices",
+                                 SMS_MAX_GRID_LINES, &lists[frame]));
+        for (long i = 0; i < lists[frame].count; i++)
+            mask->lines = sms_max(mask->lines, lists[frame].indices[i] + 1);
+    }
+    SMS_NEW(arena, mask->acquired, mask->frames * mask->lines);
+    for (long frame = 0; frame < mask->frames; frame++)
+        for (long i = 0; i < lists[frame].count; i++)
+            mask->acquired[frame * mask->lines + lists[frame].indices[i]] = 1;
+    return SMS_OK;
+}
+
+static sms_status read_mask_file(sms_study *study, const sms_node *sampling, sms_mask *mask) {
+    const char *path, *name;
+    SMS_TRY(sms_read_array_name(&study->arena, sampling, &path, &name));
+
+    /* A sweep reads the file at each point, so nothing of it may stay open. */
+    sms_arena scratch = {0};
+    sms_mask read;
+    const sms_status status = sms_mask_read(&scratch, path, name, &read);
+    if (status == SMS_OK) {
+        *mask = read;
+        mask->acquired = sms_arena_copy(&study->arena, read.acquired, read.frames * read.lines, 1);
+    }
+    sms_arena_free(&scratch);
+    if (status != SMS_OK)
+        return SMS_FAIL_AT(sms_node_find(sampling, "file")->place, "%s", sms_error_message());
+    return mask->acquired ? sms_note_input(study, path, name) : SMS_NO_MEMORY;
+}
+
+const char *const *sms_pattern_keys(long pattern) {
+    static const char *const list_keys[] = {"indices", NULL};
+    static const char *const file_keys[] = {"file", "variable", NULL};
+    return pattern == SMS_LIST ? list_keys : pattern == SMS_FILE ? file_keys : NULL;
+}
+
+static sms_status read_sampling(sms_study *study, const sms_node *node, sms_sampling *sampling) {
+    if (!node)
+        return SMS_OK;
+    SMS_TRY(sms_expect_mapping(node, "sampling"));
+    SMS_TRY(sms_read_parameters(node, sms_sampling_parameters, sampling));
+    const sms_pattern pattern = (sms_pattern)sampling->pattern;
+    sms_phrase what = {{0}};
+    sms_phrase_add(&what, "%s sampling", sms_sampling_parameters[0].choices[pattern]);
+    SMS_TRY(sms_check_keys(node, what.text, sms_pattern_keys(pattern), sms_sampling_parameters,
+                           sms_pattern_parameters[pattern]));
+    if (pattern == SMS_LIST)
+        return read_line_lists(&study->arena, node, &sampling->given);
+    if (pattern == SMS_FILE)
+        return read_mask_file(study, node, &sampling->given);
+    SMS_TRY(sms_read_parameters(node, sms_pattern_parameters[pattern], sampling));
+    const sms_node *required;
+    if (pattern == SMS_KT_LATTICE)
+        SMS_TRY(sms_require(node, "inplane_acceleration", "5", &required));
+    const int amounts = (sampling->net_acceleration > 0) + (sampling->inplane_acceleration > 0) +
+                        (sampling->lines > 0);
+    if (amounts > 1 || (amounts == 0 && pattern != SMS_UNIFORM))
+        return SMS_FAIL_AT(node->place,
+                           "%s needs exactly one of net_acceleration, "
+                           "inplane_acceleration and lines",
+                           what.text);
+    if (sampling->partial_fourier > 0 && sampling->partial_fourier < 1 && amounts > 0 &&
+        sampling->inplane_acceleration == 0)
+        return SMS_FAIL_AT(sms_node_find(node, "partial_fourier")->place,
+                           "partial_fourier drops lines, so the scan would not have the number "
+                           "asked for; give inplane_acceleration instead of %s",
+                           sampling->lines ? "lines" : "net_acceleration");
+    return SMS_OK;
+}
+
+static sms_status expect_one_per_band(const sms_node *node, const char *what, long multiband) {
+    if (sms_item_count(node) != multiband)
+        return SMS_FAIL_AT(node->place, "%s has %ld entries; multiband %ld needs a list of %ld",
+                           what, sms_item_count(node), multiband, multiband);
+    return SMS_OK;
+}
+
+static sms_status read_shifts(sms_arena *arena, const sms_node *node,
+                              sms_acquisition *acquisition) {
+    double *shifts;
+    SMS_TRY(expect_one_per_band(node, "shifts", acquisition->multiband));
+    SMS_NEW(arena, shifts, acquisition->multiband);
+    for (long band = 0; band < acquisition->multiband; band++)
+        SMS_TRY(sms_read_number(sms_item(node, band), "a shift", -SMS_MAX_SHIFT, SMS_MAX_SHIFT,
+                                &shifts[band]));
+    acquisition->shifts = shifts;
+    return SMS_OK;
+}
+
+static sms_status read_groups(sms_arena *arena, const sms_node *node,
+                              sms_acquisition *acquisition) {
+    const long multiband = acquisition->multiband;
+    if (node->kind != SMS_SEQUENCE || node->count == 0 || sms_item(node, 0)->kind != SMS_SEQUENCE)
+        return SMS_FAIL_AT(node->place, "groups is a list of lists, as in [[0, 2], [1, 3]]");
+    bool used[SMS_MAX_SLICES] = {0};
+    long *slices;
+    SMS_NEW(arena, slices, node->count * multiband);
+    for (long i = 0; i < node->count; i++) {
+        const sms_node *item = sms_item(node, i);
+        sms_selection group;
+        SMS_TRY(expect_one_per_band(item, "this group", multiband));
+        SMS_TRY(sms_read_indices(arena, item, "groups", SMS_MAX_SLICES - 1, &group));
+        for (long band = 0; band < multiband; band++) {
+            const long slice = slices[i * multiband + band] = group.indices[band];
+            if (used[slice])
+                return SMS_FAIL_AT(item->place,
+                                   "slice %ld is in two groups; to try it in both, sweep 'groups'",
+                                   slice);
+            used[slice] = true;
+        }
+    }
+    acquisition->groups = (sms_selection){node->count * multiband, slices};
+    return SMS_OK;
+}
+
+static sms_status read_suppression(sms_arena *arena, const sms_node *owner,
+                                   sms_acquisition *acquisition) {
+    const sms_node *section;
+    bool is_wanted;
+    SMS_TRY(sms_read_switch(owner, "suppression", &is_wanted, &section));
+    if (!is_wanted)
+        return SMS_OK;
+    sms_suppression *settings;
+    SMS_NEW(arena, settings, 1);
+    acquisition->suppression = settings;
+    return sms_read_section(section, "suppression", sms_suppression_parameters, settings);
+}
+
+sms_status sms_read_slice_encoding(sms_arena *arena, const sms_node *node,
+                                   sms_acquisition *acquisition) {
+    const sms_node *shifts = sms_node_find(node, "shifts"), *groups = sms_node_find(node, "groups");
+    const sms_node *required;
+
+    SMS_TRY(sms_read_parameters(node, sms_acquisition_parameters, acquisition));
+    if (acquisition->multiband > 1)
+        SMS_TRY(sms_require(node, "encoding", "caipi", &required));
+    if (shifts)
+        SMS_TRY(read_shifts(arena, shifts, acquisition));
+    return groups ? read_groups(arena, groups, acquisition) : SMS_OK;
+}
+
+const char *const sms_acquisition_keys[] = {"sampling", "calibration", "shifts",
+                                            "groups",   "suppression", NULL};
+
+static sms_status read_variant(sms_study *study, const sms_node *node,
+                               sms_acquisition *acquisition) {
+    const sms_node *required;
+    SMS_TRY(sms_check_keys(node, "an acquisition", sms_acquisition_keys, sms_acquisition_parameters,
+                           NULL));
+    SMS_TRY(sms_require(node, "multiband", "3", &required));
+    SMS_TRY(sms_read_slice_encoding(&study->arena, node, acquisition));
+    SMS_TRY(read_sampling(study, sms_node_find(node, "sampling"), &acquisition->sampling));
+    SMS_TRY(read_suppression(&study->arena, node, acquisition));
+    SMS_TRY(sms_read_section(sms_node_find(node, "calibration"), "calibration",
+                             sms_calibration_parameters, &acquisition->calibration));
+    for (long i = 0; i < study->dataset_count; i++)
+        study->datasets[i].has_proton_density |=
+            acquisition->calibration.contrast == SMS_PROTON_DENSITY && !study->datasets[i].files;
+    return SMS_OK;
+}
+
+sms_status sms_read_acquisition(sms_study *study, sms_entry entry, sms_variant_list *list) {
+    sms_variant *variants;
+    SMS_TRY(sms_sweep_expand(&study->arena, entry.value, "", &variants, &list->count));
+    SMS_NEW(&study->arena, list->variants, list->count);
+    for (long i = 0; i < list->count; i++) {
+        list->variants[i] = (sms_acquisition_variant){
+            .name = entry.key->text, .choices = variants[i].choices, .node = variants[i].node};
+        SMS_TRY(read_variant(study, variants[i].node, &list->variants[i].acquisition));
+    }
+    return SMS_OK;
+}

@@ -1,0 +1,42 @@
+/* The keys and parameters that the readers accept, each defined beside its reader. The schema is
+ * made from the same lists. */
+#ifndef SMS_STUDY_READ_DECLARATIONS_H
+#define SMS_STUDY_READ_DECLARATIONS_H
+
+#include "core/parameter.h"
+#include "subject/dataset.h"
+
+enum {
+    SMS_MAX_GRID_LINES = 32 * SMS_MAX_MATRIX,
+    SMS_MAX_SHIFT = 64,  /* in FOVs */
+    SMS_MAX_VENC = 10000 /* in cm/s */
+};
+
+/* A list of these ends with NULL. */
+typedef const char *const sms_word;
+
+/* The study, and the ranges of its sweeps. */
+extern sms_word sms_study_keys[], sms_range_keys[], sms_range_scales[];
+extern const sms_parameter sms_study_parameters[], sms_range_parameters[];
+
+/* Datasets. */
+extern sms_word sms_dataset_keys[], sms_coil_map_keys[], sms_covariance_keys[],
+    sms_myocardium_keys[], sms_heart_levels[], sms_t1_series_keys[], sms_velocity_encoding_keys[],
+    sms_direction_names[], sms_prospective_keys[], sms_prospective_calibration_keys[],
+    sms_reference_keys[];
+extern const sms_parameter sms_dataset_parameters[], sms_subject_parameters[],
+    sms_scan_parameters[], sms_landmark_parameters[], sms_t1_series_parameters[],
+    sms_shifted_parameters[];
+
+/* Acquisitions. A pattern with no keys but its parameters gives NULL. */
+extern sms_word sms_acquisition_keys[];
+const char *const *sms_pattern_keys(long pattern);
+
+/* Experiments and optimisations. */
+extern sms_word sms_experiment_keys[], sms_external_keys[], sms_optimization_keys[],
+    sms_regularizer_keys[], sms_gfactor_keys[], sms_velocity_keys[], sms_region_keys[],
+    sms_region_names[], sms_curve_keys[], sms_tuning_keys[];
+extern const sms_parameter sms_gfactor_parameters[], sms_leakage_parameters[],
+    sms_velocity_parameters[];
+
+#endif

@@ -1,0 +1,84 @@
+/* A dataset's keys for scans that are already undersampled: `prospective` and `reference`. */
+#include "recon/external.h"
+#include "study/read/declarations.h"
+#include "study/read/files.h"
+#include "study/sections.h"
+#include "study/yaml/fields.h"
+
+const sms_parameter sms_shifted_parameters[] = {{SMS_PARAMETER(sms_prospective, shifted, SMS_FLAG)},
+                                                {0}};
+
+const char *const sms_prospective_calibration_keys[] = {"source", "lines", "shifted", SMS_SCAN_KEYS,
+                                                        NULL};
+
+static sms_status read_calibration(sms_arena *arena, const sms_node *node,
+                                   const sms_dataset *dataset, sms_acquisition *acquisition,
+                                   sms_prospective *self) {
+    static const char *const keys_without_file[] = {"source", "lines", "shifted", "file", NULL};
+    const sms_node *file = sms_node_find(node, "file");
+    if (node)
+        SMS_TRY(sms_check_keys(node, "calibration",
+                               file ? sms_prospective_calibration_keys : keys_without_file, NULL,
+                               NULL));
+    SMS_TRY(sms_read_parameters(node, sms_calibration_parameters, &acquisition->calibration));
+    SMS_TRY(sms_read_parameters(node, sms_shifted_parameters, self));
+    self->states_source = sms_node_find(node, "source") != NULL;
+    self->states_shifted = sms_node_find(node, "shifted") != NULL;
+    self->may_calibrate_separately = acquisition->calibration.source == SMS_SEPARATE;
+    if (!file)
+        return SMS_OK;
+    if (!self->may_calibrate_separately)
+        return SMS_FAIL_AT(file->place,
+                           "a file is a separate calibration scan; remove it, or 'source'");
+    return sms_read_companions(arena, node, "calibration", SMS_SCAN_EACH, dataset->subjects,
+                               &self->calibration_files);
+}
+
+const char *const sms_reference_keys[] = {"method", "regularizer", NULL};
+
+static sms_status read_reference(sms_arena *arena, const sms_node *node, sms_prospective *self) {
+    sms_recipe *recipe;
+    SMS_NEW(arena, recipe, 1);
+    self->reference = recipe;
+    if (node->kind != SMS_MAPPING || node->has_sweep)
+        return SMS_FAIL_AT(node->place,
+                           "reference is one reconstruction, as in 'reference: "
+                           "{method: grappa}'; to try several, make a dataset for each");
+    SMS_TRY(sms_read_method_name(node, recipe));
+    if (recipe->method == &sms_external)
+        return SMS_FAIL_AT(node->place, "a reference of your own is a fully sampled dataset; name "
+                                        "its k-space as the 'file'");
+    SMS_TRY(sms_check_keys(node, "reference", sms_reference_keys, recipe->method->parameters,
+                           sms_recipe_parameters));
+    return sms_read_recipe(arena, node, recipe);
+}
+
+const char *const sms_prospective_keys[] = {"encoding", "multiband",     "fov_factor",  "shifts",
+                                            "groups",   "phase_cycling", "calibration", NULL};
+
+sms_status sms_read_prospective(sms_arena *arena, const sms_node *node, sms_dataset *dataset) {
+    const sms_node *section, *reference = sms_node_find(node, "reference");
+    bool is_prospective;
+    SMS_TRY(sms_read_switch(node, "prospective", &is_prospective, &section));
+    if (!is_prospective && !reference)
+        return SMS_OK;
+    if (sms_node_find(section, "sampling"))
+        return SMS_FAIL_AT(sms_node_nearest(section, "sampling")->place,
+                           "a prospective scan's mask is read from its data; remove 'sampling'");
+    if (section)
+        SMS_TRY(sms_check_keys(section, "prospective", sms_prospective_keys, NULL, NULL));
+    sms_prospective *self;
+    sms_acquisition *acquisition;
+    SMS_NEW(arena, self, 1);
+    SMS_NEW(arena, acquisition, 1);
+    SMS_TRY(sms_read_slice_encoding(arena, section, acquisition));
+    const double usual_factor =
+        acquisition->encoding == SMS_SMILE ? (double)acquisition->multiband : 1;
+    *self = (sms_prospective){acquisition, NULL, acquisition->multiband,
+                              acquisition->fov_factor > 0 ? acquisition->fov_factor : usual_factor,
+                              acquisition->groups};
+    dataset->prospective = self;
+    SMS_TRY(
+        read_calibration(arena, sms_node_find(section, "calibration"), dataset, acquisition, self));
+    return reference ? read_reference(arena, reference, self) : SMS_OK;
+}

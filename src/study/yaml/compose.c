@@ -1,0 +1,162 @@
+#include "study/yaml/compose.h"
+
+#include "core/files.h"
+#include "study/yaml/parse.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+enum {
+    MOST_FILES = 256
+};
+
+typedef struct inclusion {
+    const struct inclusion *includer;
+    struct stat file;
+} inclusion;
+
+typedef struct composer {
+    sms_arena *arena;
+    long files;
+    double nodes;
+} composer;
+
+static bool merges(const sms_node *node) {
+    return node->kind == SMS_MAPPING && !sms_node_find(node, "sweep");
+}
+
+static sms_status merge(sms_arena *arena, const sms_node *under, const sms_node *over,
+                        const sms_node **result) {
+    *result = over;
+    if (!merges(over))
+        return SMS_OK;
+    const long inherited = under && merges(under) ? under->count : 0;
+    sms_entry *entries;
+    long count = inherited, kept = 0;
+    SMS_NEW(arena, entries, inherited + over->count);
+    for (long i = 0; i < inherited; i++)
+        entries[i] = under->entries[i];
+    for (long i = 0; i < over->count; i++) {
+        sms_entry entry = over->entries[i];
+        const long index = sms_entries_find(entries, inherited, entry.key->text);
+        SMS_TRY(merge(arena, index < 0 ? NULL : entries[index].value, entry.value, &entry.value));
+        entries[index < 0 ? count++ : index] = entry;
+    }
+    for (long i = 0; i < count; i++)
+        if (!sms_node_is_null(entries[i].value))
+            entries[kept++] = entries[i];
+    return sms_node_collection(arena, SMS_MAPPING, over->place, entries, kept, result);
+}
+
+static sms_status read_file(composer *self, const char *path, const inclusion *includer,
+                            inclusion *link, char **text) {
+    SMS_TRY(sms_file_read_text(self->arena, path, SMS_MAX_STUDY_BYTES, text));
+    link->includer = includer;
+    if (stat(path, &link->file) != 0)
+        return SMS_FAIL_SYSTEM(path, "read");
+    for (; includer; includer = includer->includer)
+        if (includer->file.st_dev == link->file.st_dev &&
+            includer->file.st_ino == link->file.st_ino)
+            return SMS_FAIL(SMS_BAD_INPUT, "%s includes itself; remove this include", path);
+    if (++self->files > MOST_FILES || self->nodes > SMS_MAX_STUDY_NODES)
+        return SMS_FAIL(SMS_BAD_INPUT, "past the limit of %d files or %d values; include fewer",
+                        MOST_FILES, SMS_MAX_STUDY_NODES);
+    return SMS_OK;
+}
+
+/* Merges the file, after all that it includes, onto `*tree`. */
+static sms_status add_file(composer *self, const char *path, const sms_node *named_by,
+                           const inclusion *includer, const sms_node **tree) {
+    inclusion link;
+    char *text;
+    const sms_node *root;
+    if (read_file(self, path, includer, &link, &text) != SMS_OK) {
+        if (named_by)
+            sms_locate(named_by->place);
+        return SMS_BAD_INPUT;
+    }
+    SMS_TRY(sms_parse_yaml(self->arena, text, path, true, &root));
+    if (root->kind != SMS_MAPPING)
+        return SMS_FAIL_AT(root->place,
+                           "a study file holds keys such as 'datasets:', "
+                           "'acquisitions:' and 'experiments:'; is it the right file?");
+    self->nodes += root->weight;
+    const sms_node *includes = sms_node_find(root, "include");
+    const bool is_list = includes && includes->kind == SMS_SEQUENCE;
+    for (long i = 0; includes && i < (is_list ? includes->count : 1); i++) {
+        const sms_node *name = is_list ? includes->entries[i].value : includes;
+        const char *included;
+        if (!name->text[0])
+            return SMS_FAIL_AT(name->place, "'include' takes file names, as in [kernels.yaml]");
+        SMS_TRY(sms_path_resolve(self->arena, path, name->text, &included));
+        SMS_TRY(add_file(self, included, name, &link, tree));
+    }
+    return merge(self->arena, *tree, root, tree);
+}
+
+/* The length of the key that starts the path: the longest that exists, as names may hold dots. */
+static size_t first_key_length(const sms_node *mapping, const char *path) {
+    size_t longest = strcspn(path, ".");
+    for (long i = 0; i < mapping->count; i++) {
+        const char *key = mapping->entries[i].key->text;
+        const size_t length = strlen(key);
+        if (length > longest && strncmp(path, key, length) == 0 &&
+            (path[length] == '.' || path[length] == '\0'))
+            longest = length;
+    }
+    return longest;
+}
+
+static sms_status set_path(sms_arena *arena, const sms_node *node, const char *path,
+                           const sms_node *value, long depth, const sms_node **result) {
+    const sms_place place = value->place;
+    if (!node)
+        SMS_TRY(sms_node_collection(arena, SMS_MAPPING, place, NULL, 0, &node));
+    if (node->kind != SMS_MAPPING)
+        return SMS_FAIL_AT(place, "the value before '%s' has no keys; set that value as a whole",
+                           path);
+    const size_t length = first_key_length(node, path);
+    if (length == 0 || depth > SMS_MAX_STUDY_DEPTH)
+        return SMS_FAIL_AT(place, "write it as key.path=value, as in datasets.heart.subjects=2");
+    const char *name;
+    sms_entry entry = {NULL, value};
+    SMS_TRY(sms_format(arena, &name, "%.*s", (int)length, path));
+    SMS_TRY(sms_node_scalar(arena, place, name, true, &entry.key));
+    const long index = sms_entries_find(node->entries, node->count, name);
+    if (index >= 0)
+        entry.key = node->entries[index].key;
+    else if (sms_node_is_null(value))
+        return SMS_FAIL_AT(place, "there is no '%s' to remove; check its spelling", name);
+    if (path[length])
+        SMS_TRY(set_path(arena, sms_node_find(node, name), path + length + 1, value, depth + 1,
+                         &entry.value));
+    return sms_node_with(arena, node, entry, result);
+}
+
+static sms_status apply_override(sms_arena *arena, const char *option, const sms_node **tree) {
+    const char *source, *path, *equals = strchr(option, '=');
+    const sms_node *value;
+    SMS_TRY(sms_format(arena, &source, "--set %s", option));
+    if (!equals)
+        return SMS_FAIL(SMS_BAD_INPUT, "%s: write it as key.path=value", source);
+    SMS_TRY(sms_format(arena, &path, "%.*s", (int)(equals - option), option));
+    if (strcmp(path, "include") == 0)
+        return SMS_FAIL(SMS_BAD_INPUT, "%s: only a file can include others", source);
+    SMS_TRY(sms_parse_yaml(arena, equals + 1, source, false, &value));
+    SMS_TRY(merge(arena, NULL, value, &value));
+    return set_path(arena, *tree, path, value, 0, tree);
+}
+
+sms_status sms_compose(sms_arena *arena, const char *path, const char *const *overrides,
+                       long override_count, const sms_node **root) {
+    composer self = {.arena = arena};
+    sms_entry no_include;
+    *root = NULL;
+    SMS_TRY(add_file(&self, path, NULL, NULL, root));
+    SMS_TRY(sms_node_scalar(arena, (*root)->place, "include", false, &no_include.key));
+    SMS_TRY(sms_node_scalar(arena, (*root)->place, "null", false, &no_include.value));
+    SMS_TRY(sms_node_with(arena, *root, no_include, root));
+    for (long i = 0; i < override_count; i++)
+        SMS_TRY(apply_override(arena, overrides[i], root));
+    return SMS_OK;
+}

@@ -1,0 +1,12 @@
+/* One tree from a study file, the files that it includes, and --set options. */
+#ifndef SMS_STUDY_YAML_COMPOSE_H
+#define SMS_STUDY_YAML_COMPOSE_H
+
+#include "study/yaml/node.h"
+
+/* Mappings merge key by key. Later includes win over earlier ones, a file over its includes, and
+ * options over all. A null removes its key. */
+sms_status sms_compose(sms_arena *arena, const char *path, const char *const *overrides,
+                       long override_count, const sms_node **root);
+
+#endif

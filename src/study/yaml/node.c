@@ -1,0 +1,148 @@
+#include "study/yaml/node.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+void sms_locate(sms_place place) {
+    if (place.line > 0)
+        sms_error_prefix("%s:%ld:%ld", place.source, place.line, place.column);
+    else
+        sms_error_prefix("%s", place.source);
+}
+
+const sms_node *sms_node_nearest(const sms_node *node, const char *path) {
+    while (path && *path) {
+        const size_t length = strcspn(path, ".");
+        sms_phrase key = {{0}};
+        sms_phrase_add(&key, "%.*s", (int)length, path);
+        const sms_node *child = sms_node_find(node, key.text);
+        if (!child)
+            break;
+        node = child;
+        path += length + (path[length] == '.');
+    }
+    return node;
+}
+
+sms_status sms_node_scalar(sms_arena *arena, sms_place place, const char *text, bool quoted,
+                           const sms_node **node) {
+    sms_node *made;
+    SMS_NEW(arena, made, 1);
+    *made = (sms_node){SMS_SCALAR, place, .quoted = quoted, .weight = 1, .variants = 1};
+    *node = made;
+    return sms_format(arena, &made->text, "%s", text);
+}
+
+sms_status sms_node_collection(sms_arena *arena, sms_node_kind kind, sms_place place,
+                               const sms_entry *entries, long count, const sms_node **node) {
+    sms_node *made;
+    SMS_NEW(arena, made, 1);
+    *made = (sms_node){kind, place, "", false, count, entries, .weight = 1, .variants = 1};
+    for (long i = 0; i < count; i++) {
+        made->weight += entries[i].value->weight;
+        made->depth = sms_max(made->depth, entries[i].value->depth + 1);
+        made->variants *= entries[i].value->variants;
+        made->has_sweep |= entries[i].value->has_sweep;
+    }
+    const sms_node *alternatives = sms_node_find(made, "sweep");
+    if (alternatives) {
+        made->has_sweep = true;
+        made->variants = alternatives->count == 0;
+        for (long i = 0; i < alternatives->count; i++)
+            made->variants += alternatives->entries[i].value->variants;
+    }
+    *node = made;
+    return SMS_OK;
+}
+
+long sms_entries_find(const sms_entry *entries, long count, const char *key) {
+    for (long i = 0; i < count; i++)
+        if (strcmp(entries[i].key->text, key) == 0)
+            return i;
+    return -1;
+}
+
+const sms_node *sms_node_find(const sms_node *mapping, const char *key) {
+    if (!mapping || mapping->kind != SMS_MAPPING)
+        return NULL;
+    const long index = sms_entries_find(mapping->entries, mapping->count, key);
+    return index < 0 ? NULL : mapping->entries[index].value;
+}
+
+sms_status sms_node_with(sms_arena *arena, const sms_node *mapping, sms_entry entry,
+                         const sms_node **result) {
+    const long index = sms_entries_find(mapping->entries, mapping->count, entry.key->text);
+    const bool removes = sms_node_is_null(entry.value);
+    sms_entry *entries;
+    long count = 0;
+    SMS_NEW(arena, entries, mapping->count + 1);
+    for (long i = 0; i < mapping->count; i++)
+        if (i != index || !removes)
+            entries[count++] = i == index ? entry : mapping->entries[i];
+    if (index < 0 && !removes)
+        entries[count++] = entry;
+    return sms_node_collection(arena, SMS_MAPPING, mapping->place, entries, count, result);
+}
+
+bool sms_node_is_null(const sms_node *node) {
+    return !node->quoted && (sms_same_word(node->text, "null") || strcmp(node->text, "~") == 0);
+}
+
+/* A leading zero, as in 001, is refused: it is what a decimal comma leaves behind in a list. */
+static const char *parse_decimal(const char *text, double *value) {
+    const char *digits = text + (*text == '-' || *text == '+');
+    char *end;
+    *value = strtod(text, &end);
+    const bool is_plain = end > text && strspn(text, "0123456789+-.eE") >= (size_t)(end - text);
+    return is_plain && !(digits[0] == '0' && isdigit((unsigned char)digits[1])) ? end : NULL;
+}
+
+bool sms_parse_number(const char *text, double *value) {
+    const char *end = parse_decimal(text, value);
+    if (end && *end == '/') {
+        double divisor;
+        end = parse_decimal(end + 1, &divisor);
+        *value /= divisor;
+    }
+    return end && !*end && isfinite(*value);
+}
+
+void sms_json_add_string(sms_text *json, const char *string) {
+    sms_text_add(json, "\"");
+    for (const char *at = string; *at; at++)
+        if ((unsigned char)*at < ' ')
+            sms_text_add(json, "\\u%04x", (unsigned)*at);
+        else
+            sms_text_add(json, "%s%c", *at == '"' || *at == '\\' ? "\\" : "", *at);
+    sms_text_add(json, "\"");
+}
+
+static void add_scalar(sms_text *json, const sms_node *node) {
+    static const char *const literals[] = {"true", "false", NULL};
+    const long literal = node->quoted ? -1 : sms_find_word(node->text, literals);
+    double number;
+    if (!node->quoted && sms_parse_number(node->text, &number))
+        sms_text_add(json, "%s", sms_phrase_number(number).text);
+    else if (literal >= 0 || sms_node_is_null(node))
+        sms_text_add(json, "%s", literal >= 0 ? literals[literal] : "null");
+    else
+        sms_json_add_string(json, node->text);
+}
+
+void sms_json_add_node(sms_text *json, const sms_node *node) {
+    if (node->kind == SMS_SCALAR) {
+        add_scalar(json, node);
+        return;
+    }
+    sms_text_add(json, "%c", node->kind == SMS_MAPPING ? '{' : '[');
+    for (long i = 0; i < node->count; i++) {
+        sms_text_add(json, "%s", i ? ", " : "");
+        if (node->kind == SMS_MAPPING) {
+            sms_json_add_string(json, node->entries[i].key->text);
+            sms_text_add(json, ": ");
+        }
+        sms_json_add_node(json, node->entries[i].value);
+    }
+    sms_text_add(json, "%c", node->kind == SMS_MAPPING ? '}' : ']');
+}

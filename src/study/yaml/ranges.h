@@ -1,0 +1,10 @@
+/* Sweeps over ranges, such as {sweep: {from: 3, to: 8}}. */
+#ifndef SMS_STUDY_YAML_RANGES_H
+#define SMS_STUDY_YAML_RANGES_H
+
+#include "study/yaml/node.h"
+
+/* The tree with each range written out as a list. */
+sms_status sms_ranges_expand(sms_arena *arena, const sms_node *node, const sms_node **result);
+
+#endif

@@ -1,0 +1,52 @@
+#include "subject/compression.h"
+
+#include "numeric/dense/dense.h"
+
+sms_status sms_covariance_add_plane(sms_arena *arena, const cfloat *plane, sms_shape shape,
+                                    cdouble *covariance) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long lines = shape.matrix.phase, length = shape.coils * lines;
+    cdouble *column;
+    SMS_NEW(arena, column, length);
+    for (long x = 0; x < shape.matrix.readout; x++) {
+        for (long i = 0; i < length; i++)
+            column[i] = conjf(plane[x * length + i]);
+        sms_dense_outer_double(shape.coils, lines, 1, sms_adjoint(column, lines), 1, covariance,
+                               shape.coils);
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+sms_status sms_compression_create(sms_arena *arena, cdouble *covariance, long coils,
+                                  long virtual_coils, sms_compression *compression) {
+    double *energies;
+    *compression = (sms_compression){coils, virtual_coils, covariance, NULL};
+    SMS_NEW(arena, compression->mixing, coils * virtual_coils);
+    SMS_NEW(arena, energies, coils);
+    SMS_TRY(sms_dense_eigen_double(arena, covariance, coils, energies));
+    for (long i = 0; i < coils * virtual_coils; i++)
+        compression->mixing[i] = (cfloat)conj(covariance[i]);
+    return SMS_OK;
+}
+
+void sms_compression_apply(const sms_compression *compression, sms_size matrix, const cfloat *plane,
+                           cfloat *compressed) {
+    const long coils = compression->coils, kept = compression->virtual_coils, lines = matrix.phase;
+    for (long x = 0; x < matrix.readout; x++)
+        sms_dense_product(lines, kept, coils, 1, sms_plain(plane + x * coils * lines, lines),
+                          sms_plain(compression->mixing, coils), 0, compressed + x * kept * lines,
+                          lines);
+}
+
+sms_status sms_compression_apply_to_noise(sms_arena *arena, const sms_compression *compression,
+                                          cdouble *covariance) {
+    const long coils = compression->coils, kept = compression->virtual_coils;
+    cdouble *half;
+    SMS_NEW(arena, half, coils * kept);
+    sms_dense_product_double(coils, kept, coils, 1, sms_plain(covariance, coils),
+                             sms_plain(compression->basis, coils), 0, half, coils);
+    sms_dense_product_double(kept, kept, coils, 1, sms_adjoint(compression->basis, coils),
+                             sms_plain(half, coils), 0, covariance, kept);
+    return SMS_OK;
+}

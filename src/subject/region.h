@@ -1,0 +1,28 @@
+/* A part of each slice that a score is limited to. */
+#ifndef SMS_SUBJECT_REGION_H
+#define SMS_SUBJECT_REGION_H
+
+#include "core/arena.h"
+#include "core/shape.h"
+
+/* The pixels that meet all of its conditions. {0} has none, and so is everything. */
+typedef struct sms_image_region {
+    unsigned tissues;     /* a bit for each sms_tissue of a phantom */
+    sms_size first, past; /* a box; no limit along an axis where `past` is 0 */
+    sms_shape drawn_shape;
+    const uint8_t *drawn; /* [slice][frame][phase][readout]; one slice or frame can serve all */
+} sms_image_region;
+
+/* Reads the drawn part: an array that is not zero inside the region. */
+sms_status sms_region_read(sms_arena *arena, const char *path, const char *variable,
+                           sms_image_region *region);
+
+sms_status sms_region_check(const sms_image_region *region, sms_shape shape, bool is_phantom);
+
+bool sms_region_equals(const sms_image_region *a, const sms_image_region *b);
+
+/* `labels` are the slice's, [phase][readout], and may be NULL if no tissue is named. */
+bool sms_region_holds(const sms_image_region *region, const uint8_t *labels, sms_shape shape,
+                      sms_plane_id id, long x, long y);
+
+#endif

@@ -1,0 +1,327 @@
+#include "subject/subject.h"
+
+#include "numeric/dense/dense.h"
+#include "numeric/fft/fft.h"
+#include "numeric/vector.h"
+#include "subject/calibration_scan.h"
+
+typedef struct loader {
+    sms_arena *arena;
+    sms_source source;
+    sms_phantom *phantom; /* NULL for a file */
+    cdouble *noise;       /* its covariance, where that is known */
+    sms_compression compression;
+    cfloat *plane, *white; /* before compression: as it is read, and whitened */
+    cfloat *drawn;         /* the first planes of a phantom, kept from the fit of its compression */
+    long drawn_count;
+} loader;
+
+static long planes_to_keep(const sms_source *source) {
+    const long budget = 128 << 20, each = sms_plane_samples(source->stored) * (long)sizeof(cfloat);
+    return source->dataset->files || !source->dataset->virtual_coils
+               ? 0
+               : sms_min(sms_plane_count(source->scanned), budget / each);
+}
+
+static sms_size calibration_size(const sms_source *source) {
+    return (sms_size){source->stored.matrix.readout, source->calibration.lines};
+}
+
+double sms_subject_bytes(const sms_source *source) {
+    const sms_dataset *dataset = source->dataset;
+    const sms_shape shape = source->selected;
+    const double planes =
+        (double)(sms_dataset_has_reference(dataset) * sms_plane_count(shape)) +
+        (double)(shape.slices * (sms_dataset_has_maps(dataset) + dataset->has_proton_density +
+                                 (source->calibration.count > 0)));
+    const double truth = dataset->files ? 0 : dataset->velocity.count ? (double)sizeof(float) : 1;
+    const double acquired = dataset->prospective ? (double)sms_plane_count(source->scanned) *
+                                                       (double)sms_plane_samples(source->scanned)
+                                                 : 0;
+    return sms_sample_bytes(acquired) +
+           planes * (sms_sample_bytes((double)sms_plane_samples(shape)) +
+                     truth * (double)sms_pixels(shape));
+}
+
+double sms_subject_loading_bytes(const sms_source *source) {
+    return sms_sample_bytes(
+               (double)((2 + planes_to_keep(source)) * sms_plane_samples(source->stored))) +
+           (source->dataset->files
+                ? sms_scan_bytes(&source->scan) + sms_scan_bytes(&source->calibration.scan)
+                : sms_phantom_bytes(&source->dataset->phantom));
+}
+
+/* A phantom gives images, and a file its lines in image space along readout. Coils mix alike in
+ * both. */
+static sms_status read_plane(const loader *load, sms_plane_id id) {
+    const long index = sms_plane_index(load->source.scanned, id),
+               samples = sms_plane_samples(load->source.stored);
+    if (index < load->drawn_count) {
+        sms_vector_copy(load->plane, load->drawn + index * samples, samples);
+        return SMS_OK;
+    }
+    id = sms_stored_plane(load->source.dataset, id);
+    if (load->phantom)
+        return sms_phantom_draw(load->arena, load->phantom, id, load->plane);
+    return sms_scan_read(load->arena, &load->source.scan, id, load->plane);
+}
+
+static const cfloat *whiten_plane(const loader *load, sms_size matrix) {
+    if (!load->white)
+        return load->plane;
+    sms_compression_apply(&load->source.noise.whitening, matrix, load->plane, load->white);
+    return load->white;
+}
+
+static sms_status fit_compression(loader *load) {
+    const sms_shape stored = load->source.stored, selected = load->source.scanned;
+    cdouble *covariance;
+    SMS_NEW(load->arena, covariance, stored.coils * stored.coils);
+    SMS_NEW(load->arena, load->drawn, planes_to_keep(&load->source) * sms_plane_samples(stored));
+    for (long i = 0; i < sms_plane_count(selected); i++) {
+        SMS_TRY(read_plane(load, sms_plane_at(selected, i)));
+        if (i < planes_to_keep(&load->source))
+            sms_vector_copy(load->drawn + load->drawn_count++ * sms_plane_samples(stored),
+                            load->plane, sms_plane_samples(stored));
+        SMS_TRY(sms_covariance_add_plane(load->arena, whiten_plane(load, stored.matrix), stored,
+                                         covariance));
+    }
+    /* A real scan's basis sees its noise, so a phantom's does too. */
+    const double samples = (double)(sms_plane_count(selected) * sms_pixels(stored));
+    for (long i = 0; load->phantom && i < stored.coils * stored.coils; i++)
+        covariance[i] += samples * load->noise[i];
+    SMS_TRY(sms_compression_create(load->arena, covariance, stored.coils, selected.coils,
+                                   &load->compression));
+    if (load->noise)
+        SMS_TRY(sms_compression_apply_to_noise(load->arena, &load->compression, load->noise));
+    return SMS_OK;
+}
+
+static void store_plane(const loader *load, sms_size matrix, cfloat *out) {
+    const cfloat *plane = whiten_plane(load, matrix);
+    if (load->compression.basis)
+        sms_compression_apply(&load->compression, matrix, plane, out);
+    else
+        sms_vector_copy(out, plane, matrix.readout * load->source.stored.coils * matrix.phase);
+}
+
+static sms_status load_maps(const loader *load, long slice, cfloat *maps) {
+    const sms_shape shape = load->source.selected;
+    if (load->phantom)
+        SMS_TRY(sms_phantom_maps(load->arena, load->phantom,
+                                 sms_selected(load->source.dataset->slices, slice), load->plane));
+    else
+        SMS_TRY(
+            sms_source_read_maps(load->arena, &load->source, slice, SMS_BY_COLUMNS, load->plane));
+    store_plane(load, shape.matrix, maps);
+    float *norms;
+    SMS_NEW(load->arena, norms, shape.matrix.phase);
+    for (long x = 0; x < shape.matrix.readout; x++)
+        sms_vector_normalise_pixels(maps + x * shape.coils * shape.matrix.phase, norms, shape.coils,
+                                    shape.matrix.phase);
+    return SMS_OK;
+}
+
+static void load_truth(const loader *load, sms_plane_id id, const sms_subject *subject) {
+    const sms_plane_id stored = sms_stored_plane(subject->dataset, id);
+    const long start = (id.slice * subject->shape.frames + id.frame) * sms_pixels(subject->shape);
+    sms_phantom_labels(load->phantom, stored.slice, stored.frame, subject->labels + start);
+    if (subject->velocities)
+        sms_phantom_velocities(load->phantom, stored.slice, stored.frame,
+                               subject->velocities + start * subject->dataset->velocity.count);
+}
+
+static long held_count(const sms_subject *subject) {
+    return subject->held.run.count + !sms_share_has(subject->held.run, subject->held.extra);
+}
+
+/* NULL if its frame is not held. */
+static cfloat *images_of(const sms_subject *subject, sms_plane_id id) {
+    const sms_share run = subject->held.run;
+    sms_shape shape = subject->shape;
+    if (!sms_share_has(run, id.frame) && id.frame != subject->held.extra)
+        return NULL;
+    shape.frames = held_count(subject);
+    id.frame = sms_share_has(run, id.frame) ? id.frame - run.first : run.count;
+    return subject->images + sms_plane_index(shape, id) * sms_plane_samples(shape);
+}
+
+static sms_status load_slice(const loader *load, long slice, const sms_subject *subject) {
+    const sms_dataset *dataset = subject->dataset;
+    const sms_shape shape = subject->shape;
+    const long planes = shape.frames * shape.encodings;
+    for (long index = slice * planes; !dataset->prospective && index < (slice + 1) * planes;
+         index++) {
+        const sms_plane_id id = sms_plane_at(shape, index);
+        cfloat *images = images_of(subject, id);
+        if (load->phantom && id.encoding == 0)
+            load_truth(load, id, subject);
+        if (!images)
+            continue;
+        SMS_TRY(read_plane(load, id));
+        store_plane(load, shape.matrix, images);
+        if (!load->phantom)
+            SMS_TRY(sms_fft_centred(load->arena, SMS_TO_IMAGE, images,
+                                    shape.matrix.readout * shape.coils, shape.matrix.phase, 1));
+    }
+    if (subject->proton_density) {
+        SMS_TRY(sms_phantom_draw(
+            load->arena, load->phantom,
+            (sms_plane_id){sms_selected(dataset->slices, slice), SMS_PROTON_DENSITY_FRAME},
+            load->plane));
+        store_plane(load, shape.matrix, subject->proton_density + slice * sms_plane_samples(shape));
+    }
+    if (subject->maps)
+        SMS_TRY(load_maps(load, slice, subject->maps + slice * sms_plane_samples(shape)));
+    return SMS_OK;
+}
+
+static sms_status load_acquired(const loader *load, const sms_subject *subject) {
+    const sms_source *source = &load->source;
+    const sms_shape shape = source->scanned;
+    const sms_size size = calibration_size(source);
+    for (long i = 0; i < sms_plane_count(shape); i++) {
+        SMS_TRY(read_plane(load, sms_plane_at(shape, i)));
+        store_plane(load, shape.matrix, subject->acquired + i * sms_plane_samples(shape));
+    }
+    for (long i = 0; i < source->calibration.count; i++) {
+        SMS_TRY(sms_calibration_scan_read(load->arena, source, i, load->plane));
+        store_plane(load, size,
+                    subject->calibration_scan + i * size.readout * shape.coils * size.phase);
+    }
+    return SMS_OK;
+}
+
+static sms_random subject_stream(const sms_dataset *dataset, long index, uint64_t seed) {
+    const sms_random phantoms =
+        sms_random_branch(sms_random_seeded(seed), "phantom", dataset->phantom.seed);
+    return sms_random_branch(phantoms, dataset->phantom.seed ? "" : dataset->name, index);
+}
+
+static double pixel_aspect(const sms_source *source) {
+    const double stated = source->dataset->landmarks.pixel_aspect;
+    const bool is_known = source->pixel[0] > 0 && source->pixel[1] > 0;
+    return stated > 0 ? stated : is_known ? source->pixel[1] / source->pixel[0] : 1;
+}
+
+static sms_status allocate(sms_arena *arena, const sms_source *source, sms_subject *subject) {
+    const sms_dataset *dataset = source->dataset;
+    const sms_shape shape = subject->shape;
+    const sms_size size = calibration_size(source);
+    if (sms_dataset_has_reference(dataset))
+        SMS_NEW(arena, subject->images,
+                shape.slices * held_count(subject) * shape.encodings * sms_plane_samples(shape));
+    if (dataset->prospective)
+        SMS_NEW(arena, subject->acquired,
+                sms_plane_count(source->scanned) * sms_plane_samples(source->scanned));
+    if (source->calibration.count > 0)
+        SMS_NEW(arena, subject->calibration_scan,
+                source->calibration.count * size.readout * shape.coils * size.phase);
+    if (sms_dataset_has_maps(dataset))
+        SMS_NEW(arena, subject->maps, shape.slices * sms_plane_samples(shape));
+    if (dataset->has_proton_density)
+        SMS_NEW(arena, subject->proton_density, shape.slices * sms_plane_samples(shape));
+    if (!dataset->files)
+        SMS_NEW(arena, subject->labels, shape.slices * shape.frames * sms_pixels(shape));
+    if (!dataset->files && dataset->velocity.count)
+        SMS_NEW(arena, subject->velocities,
+                shape.slices * shape.frames * dataset->velocity.count * sms_pixels(shape));
+    return SMS_OK;
+}
+
+sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long index, uint64_t seed,
+                            sms_held_frames held, sms_subject *subject) {
+    loader load = {.arena = arena};
+    const sms_source *source = &load.source;
+    SMS_TRY(sms_source_open(arena, dataset, index, NULL, &load.source));
+    const sms_shape shape = source->selected, stored = source->stored;
+    *subject = (sms_subject){dataset,
+                             shape,
+                             held,
+                             .myocardium = source->myocardium,
+                             .index = index,
+                             .stream = subject_stream(dataset, index, seed),
+                             .stored_slices = source->stored_slices,
+                             .t1_series = source->t1_series,
+                             .pixel_aspect = pixel_aspect(source),
+                             .calibrates_on_grid = source->calibration.is_on_grid};
+    if (dataset->prospective)
+        subject->held.run = (sms_share){0, shape.frames};
+    SMS_TRY(allocate(arena, source, subject));
+    load.noise = source->noise.covariance;
+    if (!dataset->files)
+        SMS_NEW(arena, load.noise, stored.coils * stored.coils);
+
+    const sms_mark mark = sms_arena_mark(arena);
+    SMS_NEW(arena, load.plane, sms_plane_samples(stored));
+    if (source->noise.whitening.mixing)
+        SMS_NEW(arena, load.white, sms_plane_samples(stored));
+    if (!dataset->files) {
+        SMS_TRY(sms_phantom_create(arena, &dataset->phantom, subject->stream, &load.phantom));
+        sms_phantom_noise(load.phantom, load.noise);
+    }
+    if (dataset->virtual_coils)
+        SMS_TRY(fit_compression(&load));
+    for (long slice = 0; slice < shape.slices; slice++)
+        SMS_TRY(load_slice(&load, slice, subject));
+    if (dataset->prospective)
+        SMS_TRY(load_acquired(&load, subject));
+    sms_arena_release(arena, mark);
+    sms_source_close(source);
+    return sms_coil_noise_create(arena, load.noise, shape.coils, &subject->noise);
+}
+
+long sms_subject_mark_region(const sms_subject *subject, const sms_image_region *region, long slice,
+                             long frame, uint8_t *inside) {
+    const sms_shape shape = subject->shape;
+    const uint8_t *labels =
+        subject->labels ? subject->labels + (slice * shape.frames + frame) * sms_pixels(shape)
+                        : NULL;
+    long count = 0;
+    for (long y = 0; y < shape.matrix.phase; y++)
+        for (long x = 0; x < shape.matrix.readout; x++)
+            count += *inside++ =
+                sms_region_holds(region, labels, shape, (sms_plane_id){slice, frame}, x, y);
+    return count;
+}
+
+sms_random sms_subject_noise_stream(const sms_subject *subject, const char *scan, sms_plane_id id) {
+    id = sms_stored_plane(subject->dataset, id);
+    const sms_random frame =
+        sms_random_branch(sms_random_branch(subject->stream, scan, id.slice), "frame", id.frame);
+    return id.encoding ? sms_random_branch(frame, "encoding", id.encoding) : frame;
+}
+
+sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, sms_plane_id id,
+                            sms_version_of_plane version, const float *profile, cfloat *plane) {
+    const sms_shape shape = subject->shape;
+    const long samples = sms_plane_samples(shape);
+    sms_vector_copy(plane,
+                    version == SMS_PROTON_DENSITY_SCAN
+                        ? subject->proton_density + id.slice * samples
+                        : images_of(subject, id),
+                    samples);
+    if (profile)
+        sms_vector_weight_rows(plane, profile, samples / shape.matrix.phase, shape.matrix.phase);
+    if (version == SMS_NOISE_FREE || subject->dataset->files)
+        return SMS_OK;
+    const char *scan = version == SMS_IMAGING_SCAN ? "imaging" : "calibration";
+    return sms_subject_add_noise(arena, subject, sms_subject_noise_stream(subject, scan, id),
+                                 shape.matrix.readout, shape.matrix.phase, plane);
+}
+
+sms_status sms_subject_add_noise(sms_arena *arena, const sms_subject *subject, sms_random stream,
+                                 long columns, long length, cfloat *samples) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long coils = subject->shape.coils;
+    cfloat *white;
+    SMS_NEW(arena, white, coils * length);
+    for (long column = 0; column < columns; column++) {
+        sms_random_gaussians(&stream, white, coils * length);
+        sms_dense_product(length, coils, coils, (float)subject->noise.level,
+                          sms_plain(white, length), sms_plain(subject->noise.mixing, coils), 1,
+                          samples + column * coils * length, length);
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
