@@ -37,7 +37,7 @@ typedef struct match {
 } match;
 
 typedef struct hypothesis {
-    sms_encoding encoding;
+    sms_slice_encoding encoding;
     bool shifted;
 } hypothesis;
 
@@ -100,7 +100,7 @@ static sms_status encode_harmonics(sms_arena *arena, const match *self, const hy
     const sms_mark mark = sms_arena_mark(arena);
     const sms_size size = self->shape.matrix;
     const long samples = sms_plane_samples(self->shape);
-    const sms_encoding alone = {
+    const sms_slice_encoding alone = {
         1, size.phase, guess->encoding.lines, {guess->encoding.shifts[band]}};
     const sms_encoder *encoder;
     cfloat *plane = sms_arena_copy(arena, self->slices + slice * samples, samples, sizeof *plane),

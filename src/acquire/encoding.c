@@ -4,7 +4,7 @@
 
 /* Slices whose shifts differ by whole pixels lie on one grid, and share one transform. */
 struct sms_encoder {
-    sms_encoding encoding;
+    sms_slice_encoding encoding;
     long coils, grid_count;
     long grid_of[SMS_MAX_MULTIBAND];
     long first_pixel[SMS_MAX_MULTIBAND]; /* of each slice on its grid */
@@ -14,7 +14,7 @@ struct sms_encoder {
     const sms_fft *fft;
 };
 
-long sms_encoding_depth(const sms_encoding *encoding) {
+long sms_encoding_depth(const sms_slice_encoding *encoding) {
     const double period = sms_fov_factor(encoding);
     long depth = 1;
     for (long last = 0; last < encoding->multiband; last++) {
@@ -39,7 +39,7 @@ void sms_shift_lines(cfloat *samples, long rows, long lines, double shift) {
     }
 }
 
-sms_status sms_encoder_create(sms_arena *arena, const sms_encoding *encoding, long coils,
+sms_status sms_encoder_create(sms_arena *arena, const sms_slice_encoding *encoding, long coils,
                               const sms_encoder **encoder) {
     const long lines = encoding->lines;
     sms_encoder *made;
@@ -202,7 +202,7 @@ void sms_encoder_encode(const sms_encoder *encoder, const cfloat *planes, long c
 
 void sms_encoder_decode(const sms_encoder *encoder, const cfloat *lines, long columns,
                         cfloat *planes) {
-    const sms_encoding *encoding = &encoder->encoding;
+    const sms_slice_encoding *encoding = &encoder->encoding;
     const long column = encoder->coils * encoding->slice_lines;
     for (long x = 0; x < columns; x++)
         sms_encoder_adjoint(encoder, lines + x * encoder->coils * encoding->lines,

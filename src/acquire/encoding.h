@@ -14,21 +14,21 @@ enum {
     SMS_MAX_MULTIBAND = 32
 };
 
-typedef struct sms_encoding {
+typedef struct sms_slice_encoding {
     long multiband;
     long slice_lines;                 /* of one slice */
     long lines;                       /* of the acquisition's grid: n times as many */
     double shifts[SMS_MAX_MULTIBAND]; /* in single-slice FOVs */
-} sms_encoding;
+} sms_slice_encoding;
 
-static inline double sms_fov_factor(const sms_encoding *encoding) {
+static inline double sms_fov_factor(const sms_slice_encoding *encoding) {
     return (double)encoding->lines / (double)encoding->slice_lines;
 }
 
 /* The most slices that share a pixel of the acquisition's FOV. */
-long sms_encoding_depth(const sms_encoding *encoding);
+long sms_encoding_depth(const sms_slice_encoding *encoding);
 
-static inline bool sms_encoding_overlaps(const sms_encoding *encoding) {
+static inline bool sms_encoding_overlaps(const sms_slice_encoding *encoding) {
     return sms_encoding_depth(encoding) > 1;
 }
 
@@ -37,7 +37,7 @@ void sms_shift_lines(cfloat *samples, long rows, long lines, double shift);
 
 typedef struct sms_encoder sms_encoder;
 
-sms_status sms_encoder_create(sms_arena *arena, const sms_encoding *encoding, long coils,
+sms_status sms_encoder_create(sms_arena *arena, const sms_slice_encoding *encoding, long coils,
                               const sms_encoder **encoder);
 
 /* From a column [coil][phase] of each slice, `slice_stride` apart, to a column [coil][line]. */

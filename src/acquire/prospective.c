@@ -136,7 +136,7 @@ static sms_status calibrate_as_possible(const sms_acquisition *acquisition,
 }
 
 static void describe(sms_arena *arena, const sms_protocol *protocol, sms_steps *steps) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     const sms_calibration_settings *calibration = &protocol->calibration;
     sms_phrase shifts = {{0}};
     sms_steps_add(steps, "sampling", "%s", sms_mask_describe(arena, &protocol->mask).text);

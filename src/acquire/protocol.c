@@ -70,7 +70,8 @@ static sms_status size_grid(const sms_acquisition *acquisition, sms_protocol *pr
     double factor = protocol->scheme == SMS_SMILE ? (double)acquisition->multiband : 1;
     factor = acquisition->fov_factor > 0 ? acquisition->fov_factor : factor;
     const double lines = factor * (double)slice_lines;
-    protocol->encoding = (sms_encoding){acquisition->multiband, slice_lines, lround(lines), {0}};
+    protocol->encoding =
+        (sms_slice_encoding){acquisition->multiband, slice_lines, lround(lines), {0}};
     if (fabs(lines - rint(lines)) > 1e-6)
         sms_warn("fov_factor %g times %ld lines is not whole; using %.0f lines, a factor of %g",
                  factor, slice_lines, rint(lines), sms_fov_factor(&protocol->encoding));
@@ -221,7 +222,7 @@ sms_status sms_protocol_finish(const sms_acquisition *acquisition, sms_protocol 
 sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisition,
                                const sms_dataset *dataset, sms_shape shape, uint64_t seed,
                                sms_protocol *protocol) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     SMS_TRY(sms_protocol_start(acquisition, dataset, shape, protocol));
     SMS_TRY(form_groups(arena, acquisition, protocol));
     protocol->mask = (sms_mask){shape.frames, encoding->lines, NULL};

@@ -59,7 +59,7 @@ typedef struct sms_protocol {
     sms_scheme scheme;
     sms_noise_model noise;
     sms_shape shape; /* of the subject */
-    sms_encoding encoding;
+    sms_slice_encoding encoding;
     bool cycles_phases; /* see phase_cycling.h */
     long group_count;
     long *groups; /* [group][band]: the slices that are excited together */

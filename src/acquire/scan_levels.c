@@ -101,7 +101,7 @@ static sms_status find_spectrum(sms_arena *arena, const sms_protocol *protocol, 
 /* The unknown samples for each acquired one around a line, squared. The coils can supply only so
  * many, and where they need supply none, the faint rest lets every line count alike. */
 static double difficulty(const sms_protocol *protocol, const uint8_t *acquired, long line) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     const double width = coil_reach * sms_fov_factor(encoding);
     double near = 0, all = 0;
     for (long other = sms_max(0, line - lround(4 * width));

@@ -58,7 +58,7 @@ static double match_to_lines(double calibrated, long multiband, sms_noise_estima
 sms_status sms_scan_noise_level(sms_arena *arena, const sms_protocol *protocol,
                                 const sms_calibration *calibration, sms_scan_sample sample,
                                 double *level) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     sms_noise_estimate in_lines, in_calibration;
     SMS_TRY(noise_in_lines(arena, protocol, sample, &in_lines));
     *level = in_lines.level;

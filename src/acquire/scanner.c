@@ -18,7 +18,7 @@ sms_status sms_scanner_reference(sms_arena *arena, const sms_scanner *scanner, l
                                  long frame, cfloat *plane) {
     const sms_protocol *protocol = scanner->protocol;
     return sms_subject_read(arena, scanner->subject,
-                            (sms_plane_id){scanner->slices[band], frame, scanner->encoding},
+                            (sms_plane_id){scanner->slices[band], frame, scanner->flow_encoding},
                             protocol->noise == SMS_PROSPECTIVE ? SMS_NOISE_FREE : SMS_IMAGING_SCAN,
                             protocol->suppression, plane);
 }
@@ -91,7 +91,7 @@ sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, lon
     const long lines = protocol->encoding.lines;
     if (protocol->is_prospective) {
         const long index = sms_plane_index(
-            protocol->shape, (sms_plane_id){scanner->group, frame, scanner->encoding});
+            protocol->shape, (sms_plane_id){scanner->group, frame, scanner->flow_encoding});
         sms_vector_copy(acquired, subject->acquired + index * sms_grid_samples(protocol),
                         sms_grid_samples(protocol));
         return SMS_OK;
@@ -103,7 +103,7 @@ sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, lon
     if (protocol->noise == SMS_PROSPECTIVE) {
         /* Every line draws its noise, so a line has the same noise under any mask. */
         const sms_random stream = sms_subject_noise_stream(
-            subject, "samples", (sms_plane_id){scanner->slices[0], frame, scanner->encoding});
+            subject, "samples", (sms_plane_id){scanner->slices[0], frame, scanner->flow_encoding});
         SMS_TRY(sms_subject_add_noise(arena, subject, stream, protocol->shape.matrix.readout, lines,
                                       acquired));
     }
@@ -149,7 +149,7 @@ static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, l
 static sms_status decode_frames(sms_arena *arena, const sms_scanner *scanner, cfloat *planes,
                                 cfloat *encoded) {
     const sms_protocol *protocol = scanner->protocol;
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     const long samples = sms_grid_samples(protocol), rows = samples / encoding->lines;
     cfloat *scans;
     SMS_NEW(arena, scans, encoding->multiband * samples);

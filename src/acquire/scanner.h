@@ -13,16 +13,16 @@ typedef struct sms_scanner {
     long group;
     const long *slices; /* of the group */
     const sms_encoder *encoder;
-    sms_share frames; /* that this rank averages while its team works together */
-    long encoding;    /* of velocity; it starts as 0, which is the one that calibrates */
+    sms_share frames;   /* that this rank averages while its team works together */
+    long flow_encoding; /* of velocity; it starts as 0, which is the one that calibrates */
 } sms_scanner;
 
 sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
                               const sms_protocol *protocol, long group, sms_scanner *scanner);
 
-static inline sms_scanner sms_scanner_for_encoding(const sms_scanner *scanner, long encoding) {
+static inline sms_scanner sms_scanner_for_flow(const sms_scanner *scanner, long flow_encoding) {
     sms_scanner copy = *scanner;
-    copy.encoding = encoding;
+    copy.flow_encoding = flow_encoding;
     return copy;
 }
 

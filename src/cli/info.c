@@ -8,7 +8,7 @@
 static void print_axes(sms_shape shape) {
     printf("read as   ");
     for (long axis = 0; axis < SMS_AXIS_COUNT; axis++)
-        if (axis != SMS_AXIS_ENCODING || shape.encodings > 1)
+        if (axis != SMS_AXIS_FLOW_ENCODING || shape.flow_encodings > 1)
             printf("%s%s %ld", axis ? ", " : "", sms_axis_names[axis],
                    sms_axis_length(shape, (sms_axis)axis));
     putchar('\n');

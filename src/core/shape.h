@@ -12,7 +12,7 @@ enum {
     SMS_MAX_COILS = 256,
     SMS_MAX_SLICES = 1024,
     SMS_MAX_FRAMES = 100000,
-    SMS_MAX_ENCODINGS = 64,
+    SMS_MAX_FLOW_ENCODINGS = 64,
     SMS_MAX_SUBJECTS = 100000,
     SMS_MAX_PLANE_SAMPLES = 1 << 28
 };
@@ -20,25 +20,25 @@ enum {
 typedef struct sms_shape {
     long slices, frames, coils;
     sms_size matrix;
-    long encodings; /* of velocity: scans of the same series, each reconstructed alone */
+    long flow_encodings; /* of velocity: scans of the same series, each reconstructed alone */
 } sms_shape;
 
 typedef struct sms_plane_id {
-    long slice, frame, encoding;
+    long slice, frame, flow_encoding;
 } sms_plane_id;
 
 static inline long sms_plane_count(sms_shape shape) {
-    return shape.slices * shape.frames * shape.encodings;
+    return shape.slices * shape.frames * shape.flow_encodings;
 }
 
 /* In a list of [slice][frame][encoding]. */
 static inline long sms_plane_index(sms_shape shape, sms_plane_id id) {
-    return (id.slice * shape.frames + id.frame) * shape.encodings + id.encoding;
+    return (id.slice * shape.frames + id.frame) * shape.flow_encodings + id.flow_encoding;
 }
 
 static inline sms_plane_id sms_plane_at(sms_shape shape, long index) {
-    const long image = index / shape.encodings;
-    return (sms_plane_id){image / shape.frames, image % shape.frames, index % shape.encodings};
+    const long image = index / shape.flow_encodings;
+    return (sms_plane_id){image / shape.frames, image % shape.frames, index % shape.flow_encodings};
 }
 
 static inline long sms_pixels(sms_shape shape) {

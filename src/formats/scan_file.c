@@ -50,7 +50,7 @@ static sms_axes guess_for_bart(const sms_array *array) {
             axis++;
         if (array->shape[at] > 1)
             axes.order[axes.count++] =
-                (sms_axis)(axis < SMS_AXIS_COUNT ? axis : sms_min(spare++, SMS_AXIS_ENCODING));
+                (sms_axis)(axis < SMS_AXIS_COUNT ? axis : sms_min(spare++, SMS_AXIS_FLOW_ENCODING));
     }
     return axes;
 }
@@ -123,7 +123,7 @@ static sms_status place_named_axes(sms_scan_file *file, sms_axes axes, long rank
 }
 
 static sms_status measure(sms_scan_file *file) {
-    static const long limits[] = {SMS_MAX_SLICES, SMS_MAX_FRAMES, SMS_MAX_ENCODINGS,
+    static const long limits[] = {SMS_MAX_SLICES, SMS_MAX_FRAMES, SMS_MAX_FLOW_ENCODINGS,
                                   SMS_MAX_COILS,  SMS_MAX_MATRIX, SMS_MAX_MATRIX};
     long length[SMS_AXIS_COUNT];
     for (long axis = 0; axis < SMS_AXIS_COUNT; axis++) {
@@ -140,7 +140,7 @@ static sms_status measure(sms_scan_file *file) {
                               length[SMS_AXIS_FRAME],
                               length[SMS_AXIS_COIL],
                               {length[SMS_AXIS_READOUT], length[SMS_AXIS_PHASE]},
-                              length[SMS_AXIS_ENCODING]};
+                              length[SMS_AXIS_FLOW_ENCODING]};
     if (sms_plane_check(file->shape) != SMS_OK)
         return SMS_REFUSE("axes", "%s: %s", file->array.path, sms_error_message());
     return SMS_OK;
@@ -173,7 +173,7 @@ sms_status sms_scan_file_read(sms_arena *arena, const sms_scan_file *file, sms_p
                               sms_plane_order order, cfloat *plane) {
     const sms_shape shape = file->shape;
     const long lines = shape.matrix.phase, samples = sms_plane_samples(shape);
-    const long start[] = {id.slice, id.frame, id.encoding, 0, 0, 0};
+    const long start[] = {id.slice, id.frame, id.flow_encoding, 0, 0, 0};
     const long count[] = {1, 1, 1, shape.coils, lines, shape.matrix.readout};
     const long strides[][SMS_AXIS_COUNT] = {{0, 0, 0, lines, 1, shape.coils * lines},
                                             {0, 0, 0, sms_pixels(shape), shape.matrix.readout, 1}};

@@ -8,7 +8,7 @@
 typedef enum sms_axis {
     SMS_AXIS_SLICE,
     SMS_AXIS_FRAME,
-    SMS_AXIS_ENCODING,
+    SMS_AXIS_FLOW_ENCODING,
     SMS_AXIS_COIL,
     SMS_AXIS_PHASE,
     SMS_AXIS_READOUT,
@@ -18,7 +18,7 @@ typedef enum sms_axis {
 extern const char *const sms_axis_names[SMS_AXIS_COUNT + 1];
 
 static inline long sms_axis_length(sms_shape shape, sms_axis axis) {
-    const long lengths[] = {shape.slices, shape.frames,       shape.encodings,
+    const long lengths[] = {shape.slices, shape.frames,       shape.flow_encodings,
                             shape.coils,  shape.matrix.phase, shape.matrix.readout};
     return lengths[axis];
 }

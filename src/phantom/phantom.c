@@ -130,18 +130,19 @@ static void encode_velocity(const sms_phantom *phantom, sms_plane_id id, const d
     double velocity[SMS_FLOW_DIRECTIONS];
     sms_heartbeat_velocity(&phantom->beat, &phantom->torso, frame_moment(phantom, id.frame), *voxel,
                            velocity);
-    const float angle = (float)(SMS_PI * velocity[phantom->velocity.directions[id.encoding - 1]] /
-                                    phantom->velocity.venc[id.encoding - 1] +
-                                eddy[0] +
-                                2 * (eddy[1] * voxel->x / phantom->torso.fov_x +
-                                     eddy[2] * voxel->y / phantom->torso.fov_y));
+    const float angle =
+        (float)(SMS_PI * velocity[phantom->velocity.directions[id.flow_encoding - 1]] /
+                    phantom->velocity.venc[id.flow_encoding - 1] +
+                eddy[0] +
+                2 * (eddy[1] * voxel->x / phantom->torso.fov_x +
+                     eddy[2] * voxel->y / phantom->torso.fov_y));
     voxel->texture *= cosf(angle) + sinf(angle) * I;
 }
 
 static void draw_eddy_currents(const sms_phantom *phantom, sms_plane_id id, double eddy[3]) {
     sms_random stream =
         sms_random_branch(sms_random_branch(phantom->torso.stream, "eddy currents", id.slice), "",
-                          phantom->velocity.directions[id.encoding - 1]);
+                          phantom->velocity.directions[id.flow_encoding - 1]);
     for (long i = 0; i < 3; i++)
         eddy[i] = phantom->settings.eddy_phase * sms_random_uniform(&stream, -1, 1);
 }
@@ -216,14 +217,14 @@ static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id
                                                         ? cine_signal(tissue)
                                                         : tissue_signal(phantom, tissue, seconds)));
     double eddy[3] = {0};
-    if (id.encoding > 0)
+    if (id.flow_encoding > 0)
         draw_eddy_currents(phantom, id, eddy);
 
     for (long x = 0; x < fine.readout; x++) {
         cfloat *column = phantom->object + x * fine.phase;
         for (long y = 0; y < fine.phase; y++) {
             sms_voxel voxel = phantom->voxels[x * fine.phase + y];
-            if (id.encoding > 0 && voxel.tissue != SMS_AIR)
+            if (id.flow_encoding > 0 && voxel.tissue != SMS_AIR)
                 encode_velocity(phantom, id, eddy, &voxel);
             const float signal =
                 phantom->settings.kind == SMS_T1_PHANTOM && frame != SMS_PROTON_DENSITY_FRAME

@@ -94,11 +94,11 @@ sms_t1_series sms_phantom_t1_series(const sms_phantom_settings *settings) {
 }
 
 sms_velocity_encoding sms_phantom_velocity_encoding(const sms_phantom_settings *settings) {
-    sms_velocity_encoding encoding = {settings->directions};
-    for (long i = 0; i < encoding.count; i++) {
-        const bool is_last = i == encoding.count - 1;
-        encoding.directions[i] = is_last ? SMS_THROUGH_SLICE : (sms_flow_direction)i;
-        encoding.venc[i] = is_last ? settings->venc_through_plane : settings->venc_in_plane;
+    sms_velocity_encoding flow = {settings->directions};
+    for (long i = 0; i < flow.count; i++) {
+        const bool is_last = i == flow.count - 1;
+        flow.directions[i] = is_last ? SMS_THROUGH_SLICE : (sms_flow_direction)i;
+        flow.venc[i] = is_last ? settings->venc_through_plane : settings->venc_in_plane;
     }
-    return encoding;
+    return flow;
 }

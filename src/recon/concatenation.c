@@ -2,8 +2,8 @@
 
 #include "numeric/fft/fft.h"
 
-sms_status sms_concatenate(sms_arena *arena, const sms_encoding *encoding, const sms_block *slices,
-                           sms_block *wide) {
+sms_status sms_concatenate(sms_arena *arena, const sms_slice_encoding *encoding,
+                           const sms_block *slices, sms_block *wide) {
     const sms_size size = slices->size;
     const long column = slices->coils * size.phase, width = encoding->multiband * size.readout;
     cfloat *samples;
@@ -20,7 +20,7 @@ sms_status sms_concatenate(sms_arena *arena, const sms_encoding *encoding, const
 }
 
 static void shift_slices(const sms_protocol *protocol, double sign, long count, cfloat *slices) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     const long plane = sms_plane_samples(protocol->shape);
     for (long i = 0; i < count * encoding->multiband; i++)
         sms_shift_lines(slices + i * plane, plane / encoding->lines, encoding->lines,

@@ -6,8 +6,8 @@
 #include "recon/method.h"
 
 /* The wide k-space of the slices' calibration data. */
-sms_status sms_concatenate(sms_arena *arena, const sms_encoding *encoding, const sms_block *slices,
-                           sms_block *wide);
+sms_status sms_concatenate(sms_arena *arena, const sms_slice_encoding *encoding,
+                           const sms_block *slices, sms_block *wide);
 
 /* From [item][slice][readout][coil][line], in image space along readout, to unshifted planes. */
 sms_status sms_unconcatenate(sms_arena *arena, const sms_protocol *protocol, long count,

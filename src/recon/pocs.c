@@ -75,7 +75,7 @@ static sms_status create(sms_arena *arena, long coils, long lines, long below, l
 
 static sms_status fill_lines(sms_arena *arena, const sms_protocol *protocol, long samples,
                              cfloat *images) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     const long height = encoding->slice_lines, lines = encoding->lines;
     const long below = (lines / 2 - protocol->omitted_lines) * height / lines;
     const long above = protocol->omitted_last_lines

@@ -58,11 +58,11 @@ static sms_status inspect(sms_arena *arena, sms_survey *self) {
                 memchr(acquired, 1, (size_t)mask.lines))
                 return SMS_BAD_INPUT;
             self->first_empty = self->empty_planes++ ? self->first_empty : id;
-            mask.frames =
-                id.slice == 0 && id.encoding == 0 ? sms_min(mask.frames, id.frame) : mask.frames;
+            mask.frames = id.slice == 0 && id.flow_encoding == 0 ? sms_min(mask.frames, id.frame)
+                                                                 : mask.frames;
             continue;
         }
-        if (id.slice == 0 && id.encoding == 0)
+        if (id.slice == 0 && id.flow_encoding == 0)
             memcpy(first, acquired, (size_t)mask.lines);
         self->masks_differ |=
             id.frame < mask.frames && memcmp(first, acquired, (size_t)mask.lines) != 0;

@@ -24,7 +24,7 @@ static sms_phrase name_of(const sms_task *task, bool is_of_point) {
     return name;
 }
 
-static void remark_on_singular(const sms_results *results, const sms_task *task) {
+static void diagnose_singular(const sms_results *results, const sms_task *task) {
     if (!task->point->noise || !sms_task_has_results(results, task))
         return;
     const sms_shape shape = task->setup->protocol->shape;
@@ -40,7 +40,7 @@ static void remark_on_singular(const sms_results *results, const sms_task *task)
                  singular_images ? ", where the image is only near the least-norm one" : "");
 }
 
-static void remark_on_blur(const sms_results *results, const sms_task *task) {
+static void diagnose_blur(const sms_results *results, const sms_task *task) {
     if (!task->point->noise || !sms_task_has_results(results, task))
         return;
     double blur = 0;
@@ -52,7 +52,7 @@ static void remark_on_blur(const sms_results *results, const sms_task *task) {
                  100 * blur);
 }
 
-static void remark_on_region(const sms_results *results, const sms_task *task) {
+static void diagnose_region(const sms_results *results, const sms_task *task) {
     if (!task->point->noise || !sms_task_has_results(results, task))
         return;
     for (long slice = 0; slice < task->setup->protocol->shape.slices; slice++) {
@@ -63,7 +63,7 @@ static void remark_on_region(const sms_results *results, const sms_task *task) {
     sms_warn("the region holds no pixel of the object; move or widen it");
 }
 
-static void remark_on_empty_scores(const sms_results *results, const sms_task *task) {
+static void diagnose_empty_scores(const sms_results *results, const sms_task *task) {
     const sms_shape shape = task->setup->protocol->shape;
     const sms_curve_request *curves = task->point->curves;
     const long images = shape.slices * shape.frames;
@@ -79,7 +79,7 @@ static void remark_on_empty_scores(const sms_results *results, const sms_task *t
                  scored ? "each curve's region holds" : "the region holds");
 }
 
-static void remark_on_external(const sms_results *results, const sms_task *task) {
+static void diagnose_external(const sms_results *results, const sms_task *task) {
     const sms_scores *scores = results->scores + task->first_score;
     sms_moments error = {0};
     if (!task->point->external || !sms_task_has_results(results, task))
@@ -109,7 +109,7 @@ static long wall_pixels(const sms_results *results, const sms_task *task, long s
     return pixels;
 }
 
-static void remark_on_thin_wall(const sms_results *results, const sms_task *task) {
+static void diagnose_thin_wall(const sms_results *results, const sms_task *task) {
     const sms_protocol *protocol = task->setup->protocol;
     if (!sms_task_has_results(results, task))
         return;
@@ -124,7 +124,7 @@ static void remark_on_thin_wall(const sms_results *results, const sms_task *task
     }
 }
 
-static void remark_on_convergence(const sms_results *results, const sms_task *task) {
+static void diagnose_convergence(const sms_results *results, const sms_task *task) {
     const sms_replica_split *split = &task->setup->replicas;
     const sms_shape shape = task->setup->protocol->shape;
     const sms_scores *scores = results->scores + task->first_score;
@@ -147,7 +147,7 @@ static const sms_generation *last_generation(const sms_results *results, long se
                      : NULL;
 }
 
-static void remark_on_search(const sms_results *results, const sms_task *task) {
+static void diagnose_search(const sms_results *results, const sms_task *task) {
     const sms_generation *last = last_generation(results, task->decision);
     const double max_blur = task->point->optimization->settings.max_blur;
     if (last && max_blur > 0 && last->blur > max_blur)
@@ -174,7 +174,7 @@ static const sms_task *winner_of(const sms_results *results, const sms_tuning *t
     return best >= 0 && sms_tuning_is_decided(results, tuning) ? tuning->rivals[best] : NULL;
 }
 
-static void remark_on_tuning(const sms_results *results, const sms_task *task) {
+static void diagnose_tuning(const sms_results *results, const sms_task *task) {
     (void)results;
     const char *edge = sms_tuning_edge(task->point);
     if (edge)
@@ -209,10 +209,10 @@ static void show(const char *name, sms_warnings list, long *shown) {
         sms_log("warning: %s: %s", name, message);
 }
 
-typedef void remark(const sms_results *results, const sms_task *task);
+typedef void diagnostic(const sms_results *results, const sms_task *task);
 
-static sms_status make_remark(sms_arena *arena, const sms_results *results, const sms_task *task,
-                              remark *make, bool is_of_point, long *shown) {
+static sms_status diagnose(sms_arena *arena, const sms_results *results, const sms_task *task,
+                           diagnostic *make, bool is_of_point, long *shown) {
     sms_listener listener;
     sms_warnings heard = NULL;
     sms_listen_quietly(&listener);
@@ -222,11 +222,12 @@ static sms_status make_remark(sms_arena *arena, const sms_results *results, cons
         show(name_of(task, is_of_point).text, heard, shown);
     return sms_warnings_add(
         arena,
-        &sms_task_warnings(results, task)[is_of_point ? SMS_REMARK_ON_POINT : SMS_REMARK_ON_TASK],
+        &sms_task_warnings(results,
+                           task)[is_of_point ? SMS_DIAGNOSIS_OF_POINT : SMS_DIAGNOSIS_OF_TASK],
         heard);
 }
 
-static sms_status remark_on_decisions(sms_arena *arena, const sms_results *results) {
+static sms_status diagnose_decisions(sms_arena *arena, const sms_results *results) {
     const sms_study *study = results->study;
     for (long i = 0, shown = 0; i < study->tuning_count; i++) {
         const sms_task *task = winner_of(results, &study->tunings[i]);
@@ -234,14 +235,14 @@ static sms_status remark_on_decisions(sms_arena *arena, const sms_results *resul
             sms_log("%s/%s: tuning chose point %ld, %s", task->subject->dataset->name,
                     task->point->experiment, task->point->index, task->point->parameters);
         if (task)
-            SMS_TRY(make_remark(arena, results, task, remark_on_tuning, true, &shown));
+            SMS_TRY(diagnose(arena, results, task, diagnose_tuning, true, &shown));
     }
     for (long i = 0, logged = 0, shown = 0; i < study->search_count; i++) {
         const sms_task *task = study->searches[i].task;
         if (last_generation(results, i) && admit(&logged))
             log_search(results, i);
-        SMS_TRY(make_remark(arena, results, task, remark_on_search,
-                            task->point->optimization->is_joint, &shown));
+        SMS_TRY(diagnose(arena, results, task, diagnose_search, task->point->optimization->is_joint,
+                         &shown));
     }
     return SMS_OK;
 }
@@ -266,17 +267,17 @@ static sms_status show_work(sms_arena *arena, const sms_results *results) {
     return SMS_OK;
 }
 
-sms_status sms_make_remarks(sms_arena *arena, const sms_results *results) {
-    static remark *const remarks[] = {
-        remark_on_region,      remark_on_empty_scores, remark_on_thin_wall, remark_on_external,
-        remark_on_convergence, remark_on_blur,         remark_on_singular};
+sms_status sms_make_diagnostics(sms_arena *arena, const sms_results *results) {
+    static diagnostic *const diagnostics[] = {
+        diagnose_region,      diagnose_empty_scores, diagnose_thin_wall, diagnose_external,
+        diagnose_convergence, diagnose_blur,         diagnose_singular};
     const sms_study *study = results->study;
-    SMS_TRY(remark_on_decisions(arena, results));
+    SMS_TRY(diagnose_decisions(arena, results));
     SMS_TRY(show_work(arena, results));
-    for (long kind = 0; kind < SMS_COUNT(remarks); kind++)
+    for (long kind = 0; kind < SMS_COUNT(diagnostics); kind++)
         for (long index = 0, shown = 0; index < study->task_count; index++)
             SMS_TRY(
-                make_remark(arena, results, &study->tasks[index], remarks[kind], false, &shown));
+                diagnose(arena, results, &study->tasks[index], diagnostics[kind], false, &shown));
     for (long index = 0, shown = 0; index < study->task_count; index++)
         if (results->outcomes[index].failed && admit(&shown))
             sms_log("failed: %s: %s", name_of(&study->tasks[index], false).text,

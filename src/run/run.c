@@ -197,7 +197,7 @@ static sms_status replace_files(const run *self, const char *written, bool is_co
 static sms_status publish(run *self, bool is_complete) {
     const char *path;
     SMS_TRY(sms_results_merge(self->arena, &self->results));
-    SMS_TRY(sms_world_agree(sms_make_remarks(self->arena, &self->results)));
+    SMS_TRY(sms_world_agree(sms_make_diagnostics(self->arena, &self->results)));
     SMS_TRY(sms_world_agree(sms_format(self->arena, &path, "%s-results.tmp", self->stem)));
     SMS_TRY(sms_results_write(self->arena, &self->results, path));
     const sms_status status =

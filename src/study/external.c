@@ -62,7 +62,7 @@ static sms_status fill_placeholders(sms_arena *arena, const sms_task *task, cons
 static sms_phrase describe(sms_shape shape) {
     sms_phrase phrase = {{0}};
     sms_phrase_add(&phrase, "%ld x %ld x %ld x %ld x %ld x %ld", shape.slices, shape.frames,
-                   shape.encodings, shape.coils, shape.matrix.phase, shape.matrix.readout);
+                   shape.flow_encodings, shape.coils, shape.matrix.phase, shape.matrix.readout);
     return phrase;
 }
 
@@ -89,7 +89,7 @@ sms_status sms_external_open(sms_arena *arena, const sms_task *task, sms_externa
     const sms_shape shape = task->setup->protocol->shape;
     sms_shape result = shape, maps = shape;
     result.coils = content_of(task->point) == SMS_HOLDS_IMAGE ? 1 : shape.coils;
-    maps.frames = maps.encodings = 1;
+    maps.frames = maps.flow_encodings = 1;
     *self = (sms_external_files){task, .has_maps = request->maps.path != NULL};
     SMS_TRY(open_file(arena, task, request->result, result, &self->result));
     if (self->result.array.element.kind != 'c' && !self->result.has_part_axis &&

@@ -54,7 +54,7 @@ sms_status sms_calibration_scan_open(sms_source *source, long subject, sms_steps
     const sms_shape shape = own->is_on_grid ? source->scanned : source->selected;
     own->count = shape.slices;
     own->lines = shape.matrix.phase;
-    if (own->scan.shape.frames * own->scan.shape.encodings > 1)
+    if (own->scan.shape.frames * own->scan.shape.flow_encodings > 1)
         sms_steps_add(steps, "calibration frame", "the first of %s", own->scan.files->path);
     return check_fit(source);
 }

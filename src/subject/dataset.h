@@ -42,7 +42,7 @@ typedef struct sms_dataset {
     sms_landmarks landmarks;
     const sms_t1_series *t1_series; /* with the selected frames' times, unless files have them */
     sms_velocity_encoding velocity; /* of the selected encodings */
-    sms_selection slices, frames, encodings;
+    sms_selection slices, frames, flow_encodings;
     long virtual_coils;      /* 0: no compression */
     bool has_proton_density; /* an image of each slice, for calibration scans */
 } sms_dataset;
@@ -60,7 +60,7 @@ static inline bool sms_dataset_has_reference(const sms_dataset *dataset) {
 static inline sms_plane_id sms_stored_plane(const sms_dataset *dataset, sms_plane_id id) {
     return (sms_plane_id){sms_selected(dataset->slices, id.slice),
                           sms_selected(dataset->frames, id.frame),
-                          sms_selected(dataset->encodings, id.encoding)};
+                          sms_selected(dataset->flow_encodings, id.flow_encoding)};
 }
 
 #endif

@@ -50,14 +50,14 @@ static sms_status join_files(sms_steps *steps, sms_scan *self) {
     self->raw = first->shape;
     for (const sms_raw_file *file = first + 1; file < first + self->file_count; file++) {
         const sms_shape own = file->shape, raw = self->raw;
-        if (own.coils != raw.coils || own.encodings != raw.encodings ||
+        if (own.coils != raw.coils || own.flow_encodings != raw.flow_encodings ||
             own.matrix.readout != raw.matrix.readout || own.matrix.phase != raw.matrix.phase ||
             fabs(oversampling_of(file) - oversampling_of(first)) > 1e-3)
             return SMS_FAIL(SMS_BAD_INPUT,
                             "%s: is %ld x %ld x %ld x %ld as [encoding, coil, phase, readout], and "
                             "%s is %ld x %ld x %ld x %ld; stack files of one size and oversampling",
-                            file->path, own.encodings, own.coils, own.matrix.phase,
-                            own.matrix.readout, first->path, raw.encodings, raw.coils,
+                            file->path, own.flow_encodings, own.coils, own.matrix.phase,
+                            own.matrix.readout, first->path, raw.flow_encodings, raw.coils,
                             raw.matrix.phase, raw.matrix.readout);
         for (long axis = 0; file->space && first->space && axis < 2; axis++)
             if (fabs(file->space->fov[axis] - first->space->fov[axis]) >
@@ -192,8 +192,8 @@ sms_status sms_rows_check(const cfloat *rows, sms_shape shape) {
 
 sms_status sms_scan_blame(const sms_scan *self, sms_plane_id id) {
     const sms_raw_file *file = sms_scan_locate(self, &id);
-    if (self->raw.encodings > 1)
-        sms_error_prefix("encoding %ld", id.encoding);
+    if (self->raw.flow_encodings > 1)
+        sms_error_prefix("encoding %ld", id.flow_encoding);
     return SMS_FAIL(SMS_BAD_INPUT, "%s: slice %ld, frame %ld: %s", file->path, id.slice, id.frame,
                     sms_error_message());
 }

@@ -18,13 +18,13 @@ static sms_status open_maps(const sms_file_spec *spec, sms_source *source) {
     const sms_shape maps = source->maps.shape, data = source->selected;
     const long slices = sms_source_all_slices(source), coils = source->stored.coils;
     if ((maps.slices != slices && maps.slices != data.slices) ||
-        maps.frames * maps.encodings != 1 || maps.coils != coils ||
+        maps.frames * maps.flow_encodings != 1 || maps.coils != coils ||
         maps.matrix.readout != data.matrix.readout || maps.matrix.phase != data.matrix.phase)
         return SMS_REFUSE("coil_maps",
                           "%s: the maps are %ld x %ld x %ld x %ld x %ld as [slice, frame, coil, "
                           "phase, readout], and the data need %ld x 1 x %ld x %ld x %ld; check "
                           "their axes",
-                          spec->path, maps.slices, maps.frames * maps.encodings, maps.coils,
+                          spec->path, maps.slices, maps.frames * maps.flow_encodings, maps.coils,
                           maps.matrix.phase, maps.matrix.readout, slices, coils, data.matrix.phase,
                           data.matrix.readout);
     return SMS_OK;
@@ -124,13 +124,13 @@ static sms_status select_data(sms_arena *arena, sms_source *source) {
     *scanned = source->stored;
     SMS_TRY(narrow("slices", dataset->slices, &scanned->slices));
     SMS_TRY(narrow("frames", dataset->frames, &scanned->frames));
-    SMS_TRY(narrow("encodings", dataset->encodings, &scanned->encodings));
-    if (dataset->velocity.count && dataset->velocity.count + 1 != scanned->encodings)
+    SMS_TRY(narrow("encodings", dataset->flow_encodings, &scanned->flow_encodings));
+    if (dataset->velocity.count && dataset->velocity.count + 1 != scanned->flow_encodings)
         return SMS_REFUSE(
             "velocity_encoding",
             "%ld directions and their reference are %ld encodings, and the data have %ld; name the "
             "'encoding' axis in 'axes', or select some with 'encodings'",
-            dataset->velocity.count, dataset->velocity.count + 1, scanned->encodings);
+            dataset->velocity.count, dataset->velocity.count + 1, scanned->flow_encodings);
     if (dataset->virtual_coils > scanned->coils)
         return SMS_REFUSE("virtual_coils",
                           "the data have only %ld coils; ask for that many at most",

@@ -149,12 +149,12 @@ static cfloat *images_of(const sms_subject *subject, sms_plane_id id) {
 static sms_status load_slice(const loader *load, long slice, const sms_subject *subject) {
     const sms_dataset *dataset = subject->dataset;
     const sms_shape shape = subject->shape;
-    const long planes = shape.frames * shape.encodings;
+    const long planes = shape.frames * shape.flow_encodings;
     for (long index = slice * planes; !dataset->prospective && index < (slice + 1) * planes;
          index++) {
         const sms_plane_id id = sms_plane_at(shape, index);
         cfloat *images = images_of(subject, id);
-        if (load->phantom && id.encoding == 0)
+        if (load->phantom && id.flow_encoding == 0)
             load_truth(load, id, subject);
         if (!images)
             continue;
@@ -210,7 +210,8 @@ static sms_status allocate(sms_arena *arena, const sms_source *source, sms_subje
     const sms_size size = calibration_size(source);
     if (sms_dataset_has_reference(dataset))
         SMS_NEW(arena, subject->images,
-                shape.slices * held_count(subject) * shape.encodings * sms_plane_samples(shape));
+                shape.slices * held_count(subject) * shape.flow_encodings *
+                    sms_plane_samples(shape));
     if (dataset->prospective)
         SMS_NEW(arena, subject->acquired,
                 sms_plane_count(source->scanned) * sms_plane_samples(source->scanned));
@@ -289,7 +290,7 @@ sms_random sms_subject_noise_stream(const sms_subject *subject, const char *scan
     id = sms_stored_plane(subject->dataset, id);
     const sms_random frame =
         sms_random_branch(sms_random_branch(subject->stream, scan, id.slice), "frame", id.frame);
-    return id.encoding ? sms_random_branch(frame, "encoding", id.encoding) : frame;
+    return id.flow_encoding ? sms_random_branch(frame, "encoding", id.flow_encoding) : frame;
 }
 
 sms_status sms_subject_read(sms_arena *arena, const sms_subject *subject, sms_plane_id id,

@@ -111,7 +111,7 @@ static sms_status time_panels(const bench *self) {
 }
 
 static sms_status time_transforms(const bench *self) {
-    const sms_encoding smile = {3, side, lines, {-1, 0, 1}};
+    const sms_slice_encoding smile = {3, side, lines, {-1, 0, 1}};
     const double long_limit = best_fftw(self, lines, coils, false),
                  short_limit = best_fftw(self, side, coils, false);
     const sms_encoder *encoder;

@@ -33,7 +33,7 @@ static void assert_adjoint(const cfloat *in, const cfloat *back, long in_count, 
 TEST(encoder_follows_the_formula_and_has_its_adjoint) {
     for (long trial = 0; trial < 100; trial++) {
         const sms_protocol protocol = draw_protocol();
-        const sms_encoding *encoding = &protocol.encoding;
+        const sms_slice_encoding *encoding = &protocol.encoding;
         const long height = encoding->slice_lines, lines = encoding->lines;
         const long column = protocol.shape.coils * height, count = encoding->multiband * column;
         const long out_count = sms_grid_column(&protocol);

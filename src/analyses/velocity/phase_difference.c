@@ -45,7 +45,7 @@ sms_status sms_relative_error(sms_arena *arena, const cfloat *reference, const c
 /* Over time: each direction's sum of products, and how far the phases stray from it. */
 static void survey_pixel(sms_phase_series series, long pixel, cdouble *sums, float *magnitude,
                          float *unrest) {
-    const long pixels = sms_pixels(series.shape), directions = series.encoding->count;
+    const long pixels = sms_pixels(series.shape), directions = series.flow->count;
     double total = 0, coherent = 0;
     for (long direction = 0; direction < directions; direction++) {
         cdouble *sum = &sums[direction * pixels + pixel];
@@ -151,7 +151,7 @@ sms_status sms_velocity_map(sms_arena *arena, sms_phase_series series, sms_eddy_
                             float *velocities, uint8_t *is_static) {
     static const long term_counts[] = {0, 1, 3, MOST_TERMS};
     const sms_mark mark = sms_arena_mark(arena);
-    const long pixels = sms_pixels(series.shape), directions = series.encoding->count;
+    const long pixels = sms_pixels(series.shape), directions = series.flow->count;
     cdouble *sums;
     SMS_NEW(arena, sums, directions * pixels);
     SMS_TRY(find_static(arena, series, sums, is_static));
@@ -165,7 +165,7 @@ sms_status sms_velocity_map(sms_arena *arena, sms_phase_series series, sms_eddy_
                  at < series.shape.frames * directions * pixels; at += directions * pixels)
                 velocities[at] = series.products[at] == 0
                                      ? 0
-                                     : (float)(series.encoding->venc[direction] *
+                                     : (float)(series.flow->venc[direction] *
                                                carg(series.products[at] * correction) / SMS_PI);
         }
     }

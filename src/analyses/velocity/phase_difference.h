@@ -26,7 +26,7 @@ typedef enum sms_eddy_model {
 /* One slice's products of each later encoding with the first, [frame][direction] images. */
 typedef struct sms_phase_series {
     sms_shape shape;
-    const sms_velocity_encoding *encoding;
+    const sms_velocity_encoding *flow;
     const cfloat *products;
     const uint8_t *walls; /* [frame] images that are not zero in the myocardium */
 } sms_phase_series;

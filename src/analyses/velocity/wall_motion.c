@@ -2,30 +2,30 @@
 
 const char *const sms_component_names[] = {"longitudinal", "radial", "tangential"};
 
-static bool is_encoded(const sms_velocity_encoding *encoding, sms_flow_direction direction) {
-    for (long i = 0; i < encoding->count; i++)
-        if (encoding->directions[i] == direction)
+static bool is_encoded(const sms_velocity_encoding *flow, sms_flow_direction direction) {
+    for (long i = 0; i < flow->count; i++)
+        if (flow->directions[i] == direction)
             return true;
     return false;
 }
 
-bool sms_component_is_measured(const sms_velocity_encoding *encoding, sms_component component) {
+bool sms_component_is_measured(const sms_velocity_encoding *flow, sms_component component) {
     return component == SMS_LONGITUDINAL
-               ? is_encoded(encoding, SMS_THROUGH_SLICE)
-               : is_encoded(encoding, SMS_ALONG_READOUT) && is_encoded(encoding, SMS_ALONG_PHASE);
+               ? is_encoded(flow, SMS_THROUGH_SLICE)
+               : is_encoded(flow, SMS_ALONG_READOUT) && is_encoded(flow, SMS_ALONG_PHASE);
 }
 
 static void add_pixel(const sms_subject *subject, sms_wall_images images, long pixel,
                       sms_wall_sample *sum) {
-    const sms_velocity_encoding *encoding = &subject->dataset->velocity;
+    const sms_velocity_encoding *flow = &subject->dataset->velocity;
     const cdouble spoke = sms_segments_place(subject, pixel) - images.centre;
     const cdouble outward = spoke == 0 ? 0 : spoke / cabs(spoke);
     sum->pixels++;
     sum->relative_error += images.relative_error[pixel];
     for (long source = 0; source < SMS_VELOCITY_SOURCES; source++) {
         double along[SMS_FLOW_DIRECTIONS] = {NAN, NAN, NAN};
-        for (long i = 0; images.velocities[source] && i < encoding->count; i++)
-            along[encoding->directions[i]] =
+        for (long i = 0; images.velocities[source] && i < flow->count; i++)
+            along[flow->directions[i]] =
                 images.velocities[source][i * sms_pixels(subject->shape) + pixel];
         /* Outwards and counterclockwise, with phase downwards. */
         const cdouble polar =

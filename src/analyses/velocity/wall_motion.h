@@ -15,7 +15,7 @@ typedef enum sms_component {
 
 extern const char *const sms_component_names[SMS_COMPONENTS];
 
-bool sms_component_is_measured(const sms_velocity_encoding *encoding, sms_component component);
+bool sms_component_is_measured(const sms_velocity_encoding *flow, sms_component component);
 
 typedef enum sms_velocity_source {
     SMS_OF_RESULT,

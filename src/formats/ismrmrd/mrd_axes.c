@@ -52,7 +52,7 @@ static bool counts_frames(const sms_mrd_axes *self, counter which) {
     return which == REPETITION || which == PHASE || which == self->extra;
 }
 
-static bool counts_encodings(const sms_mrd_axes *self, counter which) {
+static bool counts_flow_encodings(const sms_mrd_axes *self, counter which) {
     return which >= SET && which != self->extra;
 }
 
@@ -104,26 +104,27 @@ static void order_slices(const sms_mrd_axes *self, const sms_mrd_layout *layout,
 }
 
 static sms_status measure(const sms_mrd_axes *self, sms_mrd_layout *layout) {
-    double frames = 1, encodings = 1;
+    double frames = 1, flow_encodings = 1;
     for (counter which = REPETITION; which < COUNTERS && !layout->is_calibration; which++) {
         frames *= counts_frames(self, which) ? (double)self->lengths[which] : 1;
-        encodings *= counts_encodings(self, which) ? (double)self->lengths[which] : 1;
+        flow_encodings *= counts_flow_encodings(self, which) ? (double)self->lengths[which] : 1;
     }
     const long slices = self->lengths[SLICE];
     const long coils = self->heads[layout->lines[0].acquisition].active_channels;
-    if (slices > SMS_MAX_SLICES || frames > SMS_MAX_FRAMES || encodings > SMS_MAX_ENCODINGS ||
-        coils < 1 || coils > SMS_MAX_COILS)
+    if (slices > SMS_MAX_SLICES || frames > SMS_MAX_FRAMES ||
+        flow_encodings > SMS_MAX_FLOW_ENCODINGS || coils < 1 || coils > SMS_MAX_COILS)
         return SMS_FAIL(SMS_BAD_INPUT,
                         "it has %ld slices, %.0f frames, %.0f encodings and %ld coils, and the "
                         "limits are %d, %d, %d and %d; split the scan%s",
-                        slices, frames, encodings, coils, SMS_MAX_SLICES, SMS_MAX_FRAMES,
-                        SMS_MAX_ENCODINGS, SMS_MAX_COILS,
-                        encodings > SMS_MAX_ENCODINGS ? ", or set 'frames_from'" : "");
-    if ((double)slices * frames * encodings > (double)layout->line_count)
+                        slices, frames, flow_encodings, coils, SMS_MAX_SLICES, SMS_MAX_FRAMES,
+                        SMS_MAX_FLOW_ENCODINGS, SMS_MAX_COILS,
+                        flow_encodings > SMS_MAX_FLOW_ENCODINGS ? ", or set 'frames_from'" : "");
+    if ((double)slices * frames * flow_encodings > (double)layout->line_count)
         return SMS_FAIL(SMS_BAD_INPUT,
                         "its counters make %.0f images out of %ld lines; convert the scan again",
-                        (double)slices * frames * encodings, layout->line_count);
-    layout->shape = (sms_shape){slices, (long)frames, coils, .encodings = (long)encodings};
+                        (double)slices * frames * flow_encodings, layout->line_count);
+    layout->shape =
+        (sms_shape){slices, (long)frames, coils, .flow_encodings = (long)flow_encodings};
     return SMS_OK;
 }
 
@@ -152,8 +153,8 @@ long sms_mrd_axes_plane(const sms_mrd_axes *self, const sms_mrd_layout *layout,
         const long rank = self->ranks[which][value_of(head, which)];
         if (counts_frames(self, which))
             id.frame = id.frame * self->lengths[which] + rank;
-        else if (counts_encodings(self, which))
-            id.encoding = id.encoding * self->lengths[which] + rank;
+        else if (counts_flow_encodings(self, which))
+            id.flow_encoding = id.flow_encoding * self->lengths[which] + rank;
     }
     return sms_plane_index(layout->shape, id);
 }
@@ -161,7 +162,7 @@ long sms_mrd_axes_plane(const sms_mrd_axes *self, const sms_mrd_layout *layout,
 void sms_mrd_axes_describe(const sms_mrd_axes *self, sms_steps *steps) {
     sms_phrase axes[2] = {{{0}}};
     for (counter which = REPETITION; which < COUNTERS; which++) {
-        sms_phrase *axis = &axes[counts_encodings(self, which)];
+        sms_phrase *axis = &axes[counts_flow_encodings(self, which)];
         if (self->lengths[which] > 1 && (which != AVERAGE || self->extra == AVERAGE))
             sms_phrase_add(axis, "%s%ld of '%s'", axis->text[0] ? ", each with " : "",
                            self->lengths[which], counter_names[which]);

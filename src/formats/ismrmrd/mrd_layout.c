@@ -96,12 +96,12 @@ long sms_mrd_plane_lines(const sms_mrd_layout *layout, sms_plane_id id,
 
 /* A frame of an undersampled series may have a few lines less than the first by design. */
 static bool is_incomplete(const sorter *self, const sms_mrd_layout *layout, long frame) {
-    for (long i = 0; i < layout->shape.slices * layout->shape.encodings; i++) {
+    for (long i = 0; i < layout->shape.slices * layout->shape.flow_encodings; i++) {
         long distinct[2] = {0}, span = 0;
         for (long turn = 0; turn < 2; turn++) {
             const sms_mrd_line *lines;
-            const sms_plane_id id = {i / layout->shape.encodings, turn * frame,
-                                     i % layout->shape.encodings};
+            const sms_plane_id id = {i / layout->shape.flow_encodings, turn * frame,
+                                     i % layout->shape.flow_encodings};
             const long count = sms_mrd_plane_lines(layout, id, &lines);
             for (long j = 0; j < count; j++)
                 distinct[turn] +=
@@ -203,17 +203,17 @@ static bool calibrates_separately(const sorter *self, const sms_mrd_layout *imag
 
 /* Embedded in one encoding alone, they would give it a mask of its own. */
 static bool calibrates_in_one_encoding(const sorter *self, const sms_mrd_layout *imaging) {
-    long encoding = -1;
+    long flow_encoding = -1;
     for (long i = 0; i < self->count; i++) {
         if (self->roles[i] != CALIBRATING)
             continue;
-        const long own =
-            sms_mrd_axes_plane(self->axes, imaging, &self->heads[i]) % imaging->shape.encodings;
-        if (encoding >= 0 && own != encoding)
+        const long own = sms_mrd_axes_plane(self->axes, imaging, &self->heads[i]) %
+                         imaging->shape.flow_encodings;
+        if (flow_encoding >= 0 && own != flow_encoding)
             return false;
-        encoding = own;
+        flow_encoding = own;
     }
-    return encoding >= 0 && imaging->shape.encodings > 1;
+    return flow_encoding >= 0 && imaging->shape.flow_encodings > 1;
 }
 
 static void count_averages(const sorter *self, sms_mrd_layout *layout, sms_steps *steps) {

@@ -65,7 +65,7 @@ static void suggest_split(void *settings, const sms_scan_levels *levels) {
 static sms_status fit_separation(sms_arena *arena, const sms_slice_grappa_settings *chosen,
                                  bool split, const sms_calibration *calibration,
                                  slice_grappa *self) {
-    const sms_encoding *encoding = &self->protocol->encoding;
+    const sms_slice_encoding *encoding = &self->protocol->encoding;
     sms_block shifted[SMS_MAX_MULTIBAND];
     sms_lattice_target targets[SMS_MAX_MULTIBAND];
     for (long slice = 0; slice < encoding->multiband; slice++) {

@@ -159,7 +159,7 @@ static void find_eigenvectors(estimator *self, long set) {
     self->sets[set] = self->vectors;
 }
 
-static bool is_nearest(const sms_encoding *encoding, long slice, long pixel) {
+static bool is_nearest(const sms_slice_encoding *encoding, long slice, long pixel) {
     const double own = sms_position(pixel, encoding->slice_lines) + 1e-6; /* which breaks ties */
     for (long other = 0; other < encoding->multiband; other++) {
         const double apart = encoding->shifts[slice] - encoding->shifts[other];
@@ -224,7 +224,7 @@ static sms_status estimate_maps(sms_arena *arena, const sms_espirit_settings *se
 sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settings,
                             const sms_protocol *protocol, const sms_calibration *calibration,
                             cfloat *maps) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     const size_t bytes = (size_t)(settings->sets * sms_group_samples(protocol)) * sizeof *maps;
     sms_key key = sms_key_with_bytes(sms_key_named("espirit"), settings, sizeof *settings);
     key = sms_key_with_size(key, protocol->shape.matrix);

@@ -5,7 +5,7 @@
 sms_status sms_sense_operator_create(sms_arena *arena, const sms_protocol *protocol,
                                      const cfloat *maps, double tikhonov,
                                      sms_sense_operator *self) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     const long coils = protocol->shape.coils;
     *self = (sms_sense_operator){.protocol = protocol, .maps = maps, .tikhonov = (float)tikhonov};
     SMS_NEW(arena, self->sampled, encoding->lines);
@@ -71,7 +71,7 @@ void sms_sense_there_and_back(const sms_sense_operator *self, const cfloat *in, 
 
 void sms_sense_residual(const sms_sense_operator *self, const cfloat *lines, const cfloat *pixels,
                         cfloat *residual) {
-    const sms_encoding *encoding = &self->protocol->encoding;
+    const sms_slice_encoding *encoding = &self->protocol->encoding;
     sms_sense_forward(self, pixels, self->lines);
     sms_vector_blend(self->lines, -1, 1, lines, sms_grid_column(self->protocol));
     sms_sense_adjoint(self, self->lines, residual);
@@ -81,7 +81,7 @@ void sms_sense_residual(const sms_sense_operator *self, const cfloat *lines, con
 
 void sms_sense_normal(void *self, const cfloat *in, cfloat *out) {
     const sms_sense_operator *sense = self;
-    const sms_encoding *encoding = &sense->protocol->encoding;
+    const sms_slice_encoding *encoding = &sense->protocol->encoding;
     sms_sense_there_and_back(sense, in, out);
     sms_vector_blend(out, 1, sense->tikhonov, in, encoding->multiband * encoding->slice_lines);
 }

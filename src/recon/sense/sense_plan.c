@@ -33,7 +33,7 @@ static sms_status plan_sets(const sms_sense_settings *chosen, const sms_protocol
 
 /* Whether each column splits into sets of aliased pixels that are an eighth of it at most. */
 static bool splits_finely(const sms_protocol *protocol) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     const long step = protocol->lattice_step;
     bool splits =
         step > 0 && 8 * step <= encoding->slice_lines && !sms_omits_lines(protocol) &&

@@ -38,7 +38,7 @@ static long spread_index(const sms_sense_system *self, long row, long column) {
 }
 
 static void compute_spread(const sms_sense_system *self) {
-    const sms_encoding *encoding = &self->protocol->encoding;
+    const sms_slice_encoding *encoding = &self->protocol->encoding;
     const long multiband = encoding->multiband, height = self->height, lines = encoding->lines;
     for (long pair = 0; pair < multiband * multiband; pair++) {
         const double apart =

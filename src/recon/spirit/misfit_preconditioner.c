@@ -84,7 +84,7 @@ static void solve_on_lattice(const sms_misfit_preconditioner *self, cfloat *colu
  */
 static void sum_aliases(const sms_misfit_preconditioner *self, const cfloat *inverses, long step,
                         cfloat *sums) {
-    const sms_encoding *encoding = &self->protocol->encoding;
+    const sms_slice_encoding *encoding = &self->protocol->encoding;
     const long height = encoding->slice_lines, lines = self->lines;
     sms_vector_zero(sums, self->pairs * lines);
     for (long slice = 0; slice < encoding->multiband; slice++)

@@ -79,7 +79,7 @@ static void select_column(const slice_penalty *self, long x, double proximity) {
 
 static sms_status nudge(sms_arena *arena, const slice_penalty *self, double sign,
                         const sms_batch *batch) {
-    const sms_encoding *encoding = &self->protocol->encoding;
+    const sms_slice_encoding *encoding = &self->protocol->encoding;
     const long plane = sms_plane_samples(self->protocol->shape),
                rows = plane / encoding->slice_lines;
     for (long i = 0; i < batch->count * encoding->multiband; i++) {

@@ -25,7 +25,7 @@ static void precondition(void *context, const cfloat *in, cfloat *out) {
 
 sms_status sms_slice_solver_create(sms_arena *arena, const sms_protocol *protocol, bool is_plain,
                                    sms_slice_solver **solver) {
-    const sms_encoding *encoding = &protocol->encoding;
+    const sms_slice_encoding *encoding = &protocol->encoding;
     const long coils = protocol->shape.coils, lines = encoding->lines;
     const sms_coupling coupling = {coils, coils, true};
     sms_slice_solver *self;
@@ -53,7 +53,7 @@ cfloat *sms_slice_solver_penalty(const sms_slice_solver *self, long slice) {
 }
 
 void sms_slice_solver_factor(const sms_slice_solver *self) {
-    const sms_encoding *encoding = &self->protocol->encoding;
+    const sms_slice_encoding *encoding = &self->protocol->encoding;
     if (self->is_plain)
         return;
     for (long slice = 0; slice < encoding->multiband; slice++)
@@ -86,7 +86,7 @@ static void apply_system(void *context, const cfloat *in, cfloat *out) {
 
 static void apply_normal(void *context, const cfloat *in, cfloat *out) {
     const sms_slice_solver *self = context;
-    const sms_encoding *encoding = &self->protocol->encoding;
+    const sms_slice_encoding *encoding = &self->protocol->encoding;
     sms_encoder_forward(self->encoder, in, self->slice_samples, self->grid);
     sms_vector_weight_rows(self->grid, self->sampled, self->coupling.inputs, encoding->lines);
     sms_encoder_adjoint(self->encoder, self->grid, out, self->slice_samples);

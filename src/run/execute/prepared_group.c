@@ -25,7 +25,8 @@ sms_status sms_station_prepare(sms_arena *arena, sms_station *self, const sms_su
 }
 
 sms_status sms_stations_acquire(sms_arena *arena, const sms_station *stations, long count,
-                                sms_share frames, long encoding, cfloat *images, sms_batch *batch) {
+                                sms_share frames, long flow_encoding, cfloat *images,
+                                sms_batch *batch) {
     const sms_protocol *protocol = stations->protocol;
     const long items = count * frames.count;
     long *numbers;
@@ -36,7 +37,7 @@ sms_status sms_stations_acquire(sms_arena *arena, const sms_station *stations, l
     SMS_NEW(arena, batch->convergence, items);
     for (long item = 0; item < items; item++) {
         const sms_scanner scanner =
-            sms_scanner_for_encoding(&stations[item / frames.count].scanner, encoding);
+            sms_scanner_for_flow(&stations[item / frames.count].scanner, flow_encoding);
         numbers[item] = frames.first + item % frames.count;
         SMS_TRY(sms_scanner_acquire(arena, &scanner, numbers[item], images,
                                     acquired + item * sms_grid_samples(protocol)));

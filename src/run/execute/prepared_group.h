@@ -29,6 +29,7 @@ sms_status sms_station_prepare(sms_arena *arena, sms_station *self, const sms_su
 
 /* Makes a batch of these frames, as [station][frame]. `images` is zeroed room for its result. */
 sms_status sms_stations_acquire(sms_arena *arena, const sms_station *stations, long count,
-                                sms_share frames, long encoding, cfloat *images, sms_batch *batch);
+                                sms_share frames, long flow_encoding, cfloat *images,
+                                sms_batch *batch);
 
 #endif

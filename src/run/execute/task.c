@@ -14,12 +14,13 @@ static bool is_shared_series(const sms_task *task) {
 }
 
 /* Such a method has one station. */
-static sms_status read_external(const sms_execution *self, long encoding, const sms_batch *batch) {
+static sms_status read_external(const sms_execution *self, long flow_encoding,
+                                const sms_batch *batch) {
     const sms_protocol *protocol = self->station->protocol;
     const long multiband = protocol->encoding.multiband;
     for (long i = 0; i < batch->count * multiband; i++) {
         const sms_plane_id id = {self->station->scanner.slices[i % multiband],
-                                 batch->frames[i / multiband], encoding};
+                                 batch->frames[i / multiband], flow_encoding};
         SMS_TRY(sms_external_read(self->arena, &self->external, id,
                                   batch->images + i * sms_plane_samples(protocol->shape)));
     }
@@ -27,14 +28,14 @@ static sms_status read_external(const sms_execution *self, long encoding, const 
 }
 
 static sms_status save_acquired(const sms_execution *self, const sms_workshop *workshop,
-                                long encoding, const sms_batch *batch) {
+                                long flow_encoding, const sms_batch *batch) {
     const sms_protocol *protocol = workshop->stations->protocol;
     const long length = batch->count / workshop->station_count;
     sms_shape scans = protocol->shape;
     scans.slices = protocol->group_count;
     for (long item = 0; item < batch->count; item++) {
         const sms_plane_id id = {workshop->stations[item / length].group, batch->frames[item],
-                                 encoding};
+                                 flow_encoding};
         SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_ACQUIRED, sms_plane_index(scans, id),
                                            sms_plane_count(scans),
                                            batch->acquired + item * sms_grid_samples(protocol)));
@@ -44,22 +45,22 @@ static sms_status save_acquired(const sms_execution *self, const sms_workshop *w
 
 /* Acquires, reconstructs into `images`, and scores. */
 static sms_status run_encoding(sms_execution *self, const sms_workshop *workshop, sms_share frames,
-                               long encoding, cfloat *images, const cfloat *first_encoding) {
+                               long flow_encoding, cfloat *images, const cfloat *first_encoding) {
     sms_arena *arena = self->arena;
     const sms_mark mark = sms_arena_mark(arena);
     const sms_station *stations = workshop->stations;
     const long multiband = stations->protocol->encoding.multiband;
     const long plane = sms_plane_samples(stations->protocol->shape);
     sms_batch batch;
-    SMS_TRY(sms_stations_acquire(arena, stations, workshop->station_count, frames, encoding, images,
-                                 &batch));
-    SMS_TRY(save_acquired(self, workshop, encoding, &batch));
+    SMS_TRY(sms_stations_acquire(arena, stations, workshop->station_count, frames, flow_encoding,
+                                 images, &batch));
+    SMS_TRY(save_acquired(self, workshop, flow_encoding, &batch));
 
     const double start = sms_clock();
-    if (self->query && encoding == 0 && sms_share_has(frames, self->query->frame))
+    if (self->query && flow_encoding == 0 && sms_share_has(frames, self->query->frame))
         batch.query = self->query;
     sms_team_work_together(is_shared_series(stations->task));
-    SMS_TRY(self->external.task ? read_external(self, encoding, &batch)
+    SMS_TRY(self->external.task ? read_external(self, flow_encoding, &batch)
                                 : sms_reconstruct(arena, stations->reconstructor, &batch));
     sms_team_work_together(false);
     self->outcome->apply_seconds += sms_clock() - start;
@@ -68,7 +69,7 @@ static sms_status run_encoding(sms_execution *self, const sms_workshop *workshop
         const long item = i / multiband;
         const sms_result_plane result = {i % multiband,
                                          batch.frames[item],
-                                         encoding,
+                                         flow_encoding,
                                          images + i * plane,
                                          first_encoding ? first_encoding + i * plane : NULL,
                                          batch.convergence[item]};
@@ -83,13 +84,13 @@ static sms_status run_batch(sms_execution *self, const sms_workshop *workshop, s
     const sms_mark mark = sms_arena_mark(self->arena);
     const sms_protocol *protocol = workshop->stations->protocol;
     const cfloat *first_encoding = NULL;
-    for (long encoding = 0; encoding < protocol->shape.encodings; encoding++) {
+    for (long flow_encoding = 0; flow_encoding < protocol->shape.flow_encodings; flow_encoding++) {
         const sms_mark before_images = sms_arena_mark(self->arena);
         cfloat *images;
         SMS_NEW(self->arena, images,
                 workshop->station_count * frames.count * sms_group_samples(protocol));
-        SMS_TRY(run_encoding(self, workshop, frames, encoding, images, first_encoding));
-        if (self->motion && encoding == 0)
+        SMS_TRY(run_encoding(self, workshop, frames, flow_encoding, images, first_encoding));
+        if (self->motion && flow_encoding == 0)
             first_encoding = images;
         else
             sms_arena_release(self->arena, before_images);

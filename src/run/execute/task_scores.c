@@ -35,7 +35,7 @@ static sms_status compare_phases(const sms_execution *self, sms_result_plane res
         SMS_TRY(sms_relative_error(self->arena, reference, result.coils, shape, error));
     if (self->motion)
         SMS_TRY(sms_motion_add(
-            self, result.band, result.frame, result.encoding,
+            self, result.band, result.frame, result.flow_encoding,
             (sms_encoded_planes){result.first_encoding, result.coils, reference, error}));
     return sms_execution_save(self, SMS_SAVE_RELATIVE_ERROR, index, sms_plane_count(shape), error);
 }
@@ -49,7 +49,8 @@ sms_status sms_execution_score(const sms_execution *self, sms_result_plane resul
                         "the system is singular; raise tikhonov, or acquire more lines");
     const sms_mark mark = sms_arena_mark(self->arena);
     const sms_shape shape = station->protocol->shape;
-    const sms_plane_id id = {station->scanner.slices[result.band], result.frame, result.encoding};
+    const sms_plane_id id = {station->scanner.slices[result.band], result.frame,
+                             result.flow_encoding};
     const long index = sms_plane_index(shape, id), planes = sms_plane_count(shape),
                pixels = sms_pixels(shape);
     sms_scores *scores = self->results->scores + station->task->first_score + index;
@@ -58,14 +59,14 @@ sms_status sms_execution_score(const sms_execution *self, sms_result_plane resul
     uint8_t *inside;
     SMS_NEW(self->arena, reference, sms_plane_samples(shape));
     SMS_NEW(self->arena, inside, pixels);
-    if (self->series && id.encoding == 0) {
+    if (self->series && id.flow_encoding == 0) {
         image = sms_execution_series(self, result.band) + id.frame * pixels;
         reference_image = image + shape.frames * pixels;
     } else {
         SMS_NEW(self->arena, reference_image, pixels);
         SMS_NEW(self->arena, image, pixels);
     }
-    const sms_scanner scanner = sms_scanner_for_encoding(&station->scanner, id.encoding);
+    const sms_scanner scanner = sms_scanner_for_flow(&station->scanner, id.flow_encoding);
     const bool has_reference = sms_task_has_reference(station->task);
     for (long i = 0; !has_reference && i < pixels; i++)
         reference_image[i] = NAN;
@@ -84,7 +85,7 @@ sms_status sms_execution_score(const sms_execution *self, sms_result_plane resul
                           scores->values));
     if (!compares_coils(self))
         scores->values[SMS_SER_DB] = NAN;
-    if (point->curves && id.encoding == 0)
+    if (point->curves && id.flow_encoding == 0)
         measure_curves(self, id, image, reference_image, inside);
     if (self->motion || self->arrays[SMS_SAVE_RELATIVE_ERROR].bytes > 0)
         SMS_TRY(compare_phases(self, result, reference, index));

@@ -6,7 +6,7 @@
 
 /* One slice of a reconstruction. */
 typedef struct sms_result_plane {
-    long band, frame, encoding;
+    long band, frame, flow_encoding;
     const cfloat *coils;
     const cfloat *first_encoding; /* the same of that, if the task measures velocities */
     sms_convergence convergence;

@@ -20,7 +20,7 @@ sms_status sms_motion_start(sms_execution *self, long stations) {
     for (sms_band_motion *motion = self->motion; motion < self->motion + count; motion++) {
         for (long source = 0; source < SMS_COUNT(motion->products); source++)
             SMS_NEW(self->arena, motion->products[source],
-                    shape.frames * (shape.encodings - 1) * sms_pixels(shape));
+                    shape.frames * (shape.flow_encodings - 1) * sms_pixels(shape));
         SMS_NEW(self->arena, motion->relative_error, shape.frames * sms_pixels(shape));
     }
     return SMS_OK;
@@ -33,22 +33,22 @@ sms_status sms_motion_merge(const sms_execution *self, long stations) {
     for (sms_band_motion *motion = self->motion; motion < self->motion + count; motion++) {
         for (long source = 0; source < SMS_COUNT(motion->products); source++)
             SMS_TRY(sms_team_merge(motion->products[source],
-                                   (shape.encodings - 1) * pixels * (long)sizeof(cfloat)));
+                                   (shape.flow_encodings - 1) * pixels * (long)sizeof(cfloat)));
         SMS_TRY(sms_team_merge(motion->relative_error, pixels * (long)sizeof(float)));
     }
     return SMS_OK;
 }
 
-sms_status sms_motion_add(const sms_execution *self, long band, long frame, long encoding,
+sms_status sms_motion_add(const sms_execution *self, long band, long frame, long flow_encoding,
                           sms_encoded_planes planes) {
     const sms_shape shape = self->station->protocol->shape;
     const sms_band_motion *motion = motion_of(self, band);
     const long pixels = sms_pixels(shape),
-               at = (frame * (shape.encodings - 1) + encoding - 1) * pixels;
+               at = (frame * (shape.flow_encodings - 1) + flow_encoding - 1) * pixels;
     for (long i = 0; i < pixels; i++)
         motion->relative_error[frame * pixels + i] +=
-            planes.relative_error[i] / (float)shape.encodings;
-    if (encoding == 0)
+            planes.relative_error[i] / (float)shape.flow_encodings;
+    if (flow_encoding == 0)
         return SMS_OK;
     SMS_TRY(sms_coil_product(self->arena, planes.first_result, planes.result, shape,
                              motion->products[SMS_OF_RESULT] + at));
@@ -68,7 +68,7 @@ static sms_status map_band(const sms_execution *self, long band) {
     const sms_band_motion *motion = motion_of(self, band);
     const sms_shape shape = subject->shape;
     const long slice = self->station->scanner.slices[band], pixels = sms_pixels(shape);
-    const long frame_values = (shape.encodings - 1) * pixels;
+    const long frame_values = (shape.flow_encodings - 1) * pixels;
     float *maps[SMS_VELOCITY_SOURCES] = {0};
     uint8_t *segments, *is_static;
     cdouble *centres;

@@ -13,7 +13,7 @@ typedef struct sms_encoded_planes {
 } sms_encoded_planes;
 
 /* Both are for the station in hand. */
-sms_status sms_motion_add(const sms_execution *self, long band, long frame, long encoding,
+sms_status sms_motion_add(const sms_execution *self, long band, long frame, long flow_encoding,
                           sms_encoded_planes planes);
 sms_status sms_motion_map(const sms_execution *self);
 

@@ -21,8 +21,8 @@ struct sms_coordinator {
     const sms_study *study;
     sms_arena messages;
     sms_queue *queues[TIERS];
-    sms_search_board *searches;
-    sms_replica_board *replicas;
+    sms_search_tracker *searches;
+    sms_part_tracker *replicas;
     long ranks;
     bool is_stopping;
     const char *fault;
@@ -146,16 +146,16 @@ sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, sms_jo
     SMS_NEW(arena, self->tryouts_left, study->tuning_count);
     for (long tier = 0; tier < TIERS; tier++)
         SMS_TRY(sms_queue_create(arena, study, ranks, &self->queues[tier]));
-    SMS_TRY(
-        sms_search_board_create(arena, results, journal, ranks, end_search, self, &self->searches));
-    SMS_TRY(sms_replica_board_create(arena, results, journal ? results->journal_folder : NULL,
-                                     ranks, fail_task, self, &self->replicas));
+    SMS_TRY(sms_search_tracker_create(arena, results, journal, ranks, end_search, self,
+                                      &self->searches));
+    SMS_TRY(sms_part_tracker_create(arena, results, journal ? results->journal_folder : NULL, ranks,
+                                    fail_task, self, &self->replicas));
     count_work(self);
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
         if (sms_task_is_in_part(results, task) &&
             (sms_task_is_tryout(task) || (!task->point->tuning && !task->point->optimization)))
             release_task(self, task, NULL);
-    sms_search_board_open(self->searches);
+    sms_search_tracker_open(self->searches);
     return SMS_OK;
 }
 
@@ -166,16 +166,16 @@ static bool start_task(sms_coordinator *self, long rank, sms_job *order) {
             sms_order_start(order, SMS_TASK_JOB, self->results, task);
             return true;
         }
-        if (sms_replica_board_start(self->replicas, rank, task) == SMS_OK)
-            return sms_replica_board_deal(self->replicas, rank, order);
+        if (sms_part_tracker_start(self->replicas, rank, task) == SMS_OK)
+            return sms_part_tracker_deal(self->replicas, rank, order);
         fail_task(self, task, sms_error_message());
     }
     return false;
 }
 
 static bool join_replicas(sms_coordinator *self, long rank, sms_job *order) {
-    sms_replica_board_join(self->replicas, rank);
-    return sms_replica_board_deal(self->replicas, rank, order);
+    sms_part_tracker_join(self->replicas, rank);
+    return sms_part_tracker_deal(self->replicas, rank, order);
 }
 
 static bool is_over(const sms_coordinator *self) {
@@ -183,13 +183,13 @@ static bool is_over(const sms_coordinator *self) {
 }
 
 bool sms_coordinator_has_orders(const sms_coordinator *self) {
-    return is_over(self) || first_queue(self) || sms_search_board_has_work(self->searches) ||
-           sms_replica_board_has_work(self->replicas);
+    return is_over(self) || first_queue(self) || sms_search_tracker_has_work(self->searches) ||
+           sms_part_tracker_has_work(self->replicas);
 }
 
 bool sms_coordinator_deal(sms_coordinator *self, long rank, sms_job *order) {
-    if (!self->is_stopping && (sms_replica_board_deal(self->replicas, rank, order) ||
-                               sms_search_board_deal(self->searches, rank, order) ||
+    if (!self->is_stopping && (sms_part_tracker_deal(self->replicas, rank, order) ||
+                               sms_search_tracker_deal(self->searches, rank, order) ||
                                start_task(self, rank, order) || join_replicas(self, rank, order)))
         return true;
     *order = (sms_job){SMS_NO_JOB};
@@ -204,7 +204,7 @@ static void collect_task(sms_coordinator *self, const sms_job *reply) {
     else
         end_task(self, false);
     if (!failed && has_replicas(task))
-        sms_replica_board_remove(self->replicas, reply->owner);
+        sms_part_tracker_remove(self->replicas, reply->owner);
     if (sms_task_is_tryout(task))
         self->results->tuning_scores[reply->owner] = failed ? NAN : reply->score;
     end_tryout(self, task);
@@ -216,14 +216,14 @@ void sms_coordinator_collect(sms_coordinator *self, long rank, const sms_job *re
     else if (reply->end == SMS_JOB_STOPPED)
         self->is_stopping = true;
     else if (reply->kind == SMS_TRIAL_JOB)
-        sms_search_board_collect(self->searches, reply);
+        sms_search_tracker_collect(self->searches, reply);
     else if (reply->kind == SMS_TASK_JOB)
         collect_task(self, reply);
     else if (reply->kind == SMS_REPLICA_JOB &&
-             sms_replica_board_collect(self->replicas, rank, reply) != SMS_OK)
+             sms_part_tracker_collect(self->replicas, rank, reply) != SMS_OK)
         note_fault(self, sms_error_message());
-    if (sms_search_board_fault(self->searches))
-        note_fault(self, sms_search_board_fault(self->searches));
+    if (sms_search_tracker_fault(self->searches))
+        note_fault(self, sms_search_tracker_fault(self->searches));
 }
 
 void sms_coordinator_stop(sms_coordinator *self) {
@@ -240,16 +240,16 @@ static void withdraw_undecided(const sms_coordinator *self) {
 
 sms_status sms_coordinator_finish(sms_coordinator *self) {
     withdraw_undecided(self);
-    if (!self->fault && sms_replica_board_save(self->replicas) != SMS_OK)
+    if (!self->fault && sms_part_tracker_save(self->replicas) != SMS_OK)
         note_fault(self, sms_error_message());
     return self->fault ? SMS_FAIL(SMS_IO_ERROR, "%s", self->fault) : SMS_OK;
 }
 
 sms_tally sms_coordinator_tally(const sms_coordinator *self) {
     const double done = self->work_done +
-                        replicas_weight * sms_replica_board_progress(self->replicas) +
-                        generation_weight * (double)sms_search_board_progress(self->searches);
-    const double work = self->work - replicas_weight * sms_replica_board_restored(self->replicas);
+                        replicas_weight * sms_part_tracker_progress(self->replicas) +
+                        generation_weight * (double)sms_search_tracker_progress(self->searches);
+    const double work = self->work - replicas_weight * sms_part_tracker_restored(self->replicas);
     sms_tally tally = self->tally;
     tally.share = done / fmax(work, 1);
     return tally;

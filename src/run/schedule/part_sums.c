@@ -33,7 +33,7 @@ enum {
     SPANS = 4
 };
 
-static void list_spans(sms_replica_sums *self, sms_span spans[SPANS]) {
+static void list_spans(sms_part_sums *self, sms_span spans[SPANS]) {
     const sms_replica_split *split = &self->task->setup->replicas;
     spans[0] = (sms_span){&self->added, sizeof self->added};
     spans[1] = (sms_span){&self->seconds, sizeof self->seconds};
@@ -42,7 +42,7 @@ static void list_spans(sms_replica_sums *self, sms_span spans[SPANS]) {
     spans[3] = (sms_span){self->variance, sms_replica_variance_bytes(self->task)};
 }
 
-static sms_status restore(sms_arena *arena, sms_replica_sums *self) {
+static sms_status restore(sms_arena *arena, sms_part_sums *self) {
     const sms_mark mark = sms_arena_mark(arena);
     sms_span spans[SPANS];
     sms_record *records;
@@ -57,15 +57,15 @@ static sms_status restore(sms_arena *arena, sms_replica_sums *self) {
 }
 
 static sms_status allocate(sms_arena *arena, const sms_task *task, const sms_work_key *key,
-                           const char *folder, sms_replica_sums **made) {
+                           const char *folder, sms_part_sums **made) {
     const sms_replica_split *split = &task->setup->replicas;
     const sms_protocol *protocol = task->setup->protocol;
-    sms_replica_sums *self;
+    sms_part_sums *self;
     SMS_NEW(arena, self, 1);
-    *self = (sms_replica_sums){.task = task,
-                               .parts = protocol->group_count * split->parts,
-                               .saved_at = sms_clock(),
-                               .key = key};
+    *self = (sms_part_sums){.task = task,
+                            .parts = protocol->group_count * split->parts,
+                            .saved_at = sms_clock(),
+                            .key = key};
     SMS_NEW(arena, self->sums, split->readout * split->sums_per_column);
     SMS_NEW(arena, self->variance, protocol->group_count * group_pixels(protocol));
     if (folder) {
@@ -77,8 +77,8 @@ static sms_status allocate(sms_arena *arena, const sms_task *task, const sms_wor
     return SMS_OK;
 }
 
-sms_status sms_replica_sums_create(const sms_task *task, const sms_work_key *key,
-                                   const char *folder, sms_replica_sums **self) {
+sms_status sms_part_sums_create(const sms_task *task, const sms_work_key *key, const char *folder,
+                                sms_part_sums **self) {
     sms_arena arena = {0};
     const sms_status status = allocate(&arena, task, key, folder, self);
     if (status != SMS_OK)
@@ -86,7 +86,7 @@ sms_status sms_replica_sums_create(const sms_task *task, const sms_work_key *key
     return status;
 }
 
-sms_status sms_replica_sums_save(sms_replica_sums *self) {
+sms_status sms_part_sums_save(sms_part_sums *self) {
     if (!self->path || self->added == self->saved)
         return SMS_OK;
     const sms_mark mark = sms_arena_mark(&self->arena);
@@ -105,27 +105,27 @@ sms_status sms_replica_sums_save(sms_replica_sums *self) {
     return status;
 }
 
-static void drop_first_early(sms_replica_sums *self) {
+static void drop_first_early(sms_part_sums *self) {
     early_part *first = self->early;
     self->early = first->next;
     free(first);
 }
 
-void sms_replica_sums_free(sms_replica_sums *self) {
+void sms_part_sums_free(sms_part_sums *self) {
     while (self->early)
         drop_first_early(self);
     sms_arena arena = self->arena;
     sms_arena_free(&arena);
 }
 
-long sms_replica_sums_dealable(const sms_replica_sums *self, long ranks) {
+long sms_part_sums_dealable(const sms_part_sums *self, long ranks) {
     const sms_replica_split *split = &self->task->setup->replicas;
     const long part_bytes = split->columns_each * split->sums_per_column * (long)sizeof(double);
     const long lead = sms_max(2 * ranks, sms_min(MOST_EARLY_PARTS, EARLY_BYTES / part_bytes));
     return self->dealt < self->added + lead ? self->parts - self->dealt : 0;
 }
 
-static void add_next(sms_replica_sums *self, const double *sums) {
+static void add_next(sms_part_sums *self, const double *sums) {
     const sms_setup *setup = self->task->setup;
     const sms_replica_split *split = &setup->replicas;
     const sms_replica_part part = sms_replicas_part(split, self->added % split->parts);
@@ -140,7 +140,7 @@ static void add_next(sms_replica_sums *self, const double *sums) {
     memset(self->sums, 0, (size_t)(split->readout * split->sums_per_column) * sizeof *self->sums);
 }
 
-static bool keep_early(sms_replica_sums *self, const sms_job *reply) {
+static bool keep_early(sms_part_sums *self, const sms_job *reply) {
     early_part *kept = malloc(sizeof *kept + (size_t)reply->bytes), **link = &self->early;
     if (!kept)
         return false;
@@ -153,7 +153,7 @@ static bool keep_early(sms_replica_sums *self, const sms_job *reply) {
     return true;
 }
 
-void sms_replica_sums_collect(sms_replica_sums *self, const sms_job *reply) {
+void sms_part_sums_collect(sms_part_sums *self, const sms_job *reply) {
     self->returned++;
     self->seconds += reply->seconds;
     if (self->error[0])

@@ -5,7 +5,7 @@
 #include "run/schedule/job.h"
 #include "run/store/journal.h"
 
-typedef struct sms_replica_sums {
+typedef struct sms_part_sums {
     sms_arena arena; /* holds this too */
     const sms_task *task;
     long parts, dealt, returned, added;
@@ -13,28 +13,28 @@ typedef struct sms_replica_sums {
     double seconds, saved_at;
     const sms_work_key *key;
     const char *path;
-    struct sms_replica_sums *next; /* for its owner */
-    double *sums;                  /* of the group in hand */
-    float *variance;               /* [group][readout][slice][phase] */
+    struct sms_part_sums *next; /* for its owner */
+    double *sums;               /* of the group in hand */
+    float *variance;            /* [group][readout][slice][phase] */
     struct sms_early_part *early;
     char error[SMS_MESSAGE_BYTES]; /* empty unless a part failed */
-} sms_replica_sums;
+} sms_part_sums;
 
 /* Goes on from what an earlier run saved in the journal's folder, which may be NULL. */
-sms_status sms_replica_sums_create(const sms_task *task, const sms_work_key *key,
-                                   const char *folder, sms_replica_sums **self);
+sms_status sms_part_sums_create(const sms_task *task, const sms_work_key *key, const char *folder,
+                                sms_part_sums **self);
 
 /* Replaces its file there by the parts that it has added up. */
-sms_status sms_replica_sums_save(sms_replica_sums *self);
+sms_status sms_part_sums_save(sms_part_sums *self);
 
-void sms_replica_sums_free(sms_replica_sums *self);
+void sms_part_sums_free(sms_part_sums *self);
 
 /* The parts that may be dealt now. Those that come back early take memory, so the dealing waits for
  * a rank that lags far behind. */
-long sms_replica_sums_dealable(const sms_replica_sums *self, long ranks);
+long sms_part_sums_dealable(const sms_part_sums *self, long ranks);
 
 /* A failure ends the dealing: `parts` becomes `dealt`. */
-void sms_replica_sums_collect(sms_replica_sums *self, const sms_job *reply);
+void sms_part_sums_collect(sms_part_sums *self, const sms_job *reply);
 
 long sms_replica_variance_bytes(const sms_task *task);
 

@@ -9,72 +9,72 @@
  * of the time. */
 static const double seconds_to_risk = 0.25, saving_share = 0.02;
 
-struct sms_replica_board {
+struct sms_part_tracker {
     const sms_results *results;
     const char *folder;
     long ranks;
-    sms_replica_listener *listener;
+    sms_part_listener *listener;
     void *context;
-    sms_replica_sums **sums_of;  /* each rank: those that it last worked on, or NULL */
-    sms_replica_sums *open_sums; /* a list of all */
+    sms_part_sums **sums_of;  /* each rank: those that it last worked on, or NULL */
+    sms_part_sums *open_sums; /* a list of all */
     double may_save_at, progress, restored;
 };
 
-static void close_sums(sms_replica_board *self, sms_replica_sums *sums) {
-    sms_replica_sums **link = &self->open_sums;
+static void close_sums(sms_part_tracker *self, sms_part_sums *sums) {
+    sms_part_sums **link = &self->open_sums;
     while (*link != sums)
         link = &(*link)->next;
     *link = sums->next;
-    sms_replica_sums_free(sums);
+    sms_part_sums_free(sums);
 }
 
-static void free_board(void *resource) {
-    sms_replica_board *self = resource;
+static void free_tracker(void *resource) {
+    sms_part_tracker *self = resource;
     while (self->open_sums)
         close_sums(self, self->open_sums);
 }
 
-sms_status sms_replica_board_create(sms_arena *arena, const sms_results *results,
-                                    const char *folder, long ranks, sms_replica_listener *listener,
-                                    void *context, sms_replica_board **board) {
-    SMS_NEW(arena, *board, 1);
-    **board = (sms_replica_board){results, folder, ranks, listener, context};
-    SMS_NEW_POINTERS(arena, (*board)->sums_of, ranks);
-    return sms_arena_defer(arena, free_board, *board);
+sms_status sms_part_tracker_create(sms_arena *arena, const sms_results *results, const char *folder,
+                                   long ranks, sms_part_listener *listener, void *context,
+                                   sms_part_tracker **tracker) {
+    SMS_NEW(arena, *tracker, 1);
+    **tracker = (sms_part_tracker){results, folder, ranks, listener, context};
+    SMS_NEW_POINTERS(arena, (*tracker)->sums_of, ranks);
+    return sms_arena_defer(arena, free_tracker, *tracker);
 }
 
-sms_status sms_replica_board_start(sms_replica_board *self, long rank, const sms_task *task) {
+sms_status sms_part_tracker_start(sms_part_tracker *self, long rank, const sms_task *task) {
     const sms_work_key *key = &self->results->keys.tasks[task - self->results->study->tasks];
-    sms_replica_sums *sums;
-    SMS_TRY(sms_replica_sums_create(task, key, self->folder, &sums));
+    sms_part_sums *sums;
+    SMS_TRY(sms_part_sums_create(task, key, self->folder, &sums));
     sums->next = self->open_sums;
     self->open_sums = self->sums_of[rank] = sums;
     self->restored += (double)sums->added / (double)sums->parts;
     return SMS_OK;
 }
 
-static sms_replica_sums *neediest_sums(const sms_replica_board *self) {
-    sms_replica_sums *neediest = NULL;
+static sms_part_sums *neediest_sums(const sms_part_tracker *self) {
+    sms_part_sums *neediest = NULL;
     long most_left = 0;
-    for (sms_replica_sums *sums = self->open_sums; sums; sums = sums->next)
-        if (sms_replica_sums_dealable(sums, self->ranks) > most_left) {
-            most_left = sms_replica_sums_dealable(sums, self->ranks);
+    for (sms_part_sums *sums = self->open_sums; sums; sums = sums->next)
+        if (sms_part_sums_dealable(sums, self->ranks) > most_left) {
+            most_left = sms_part_sums_dealable(sums, self->ranks);
             neediest = sums;
         }
     return neediest;
 }
 
-void sms_replica_board_join(sms_replica_board *self, long rank) {
+void sms_part_tracker_join(sms_part_tracker *self, long rank) {
     self->sums_of[rank] = neediest_sums(self);
 }
 
-bool sms_replica_board_has_work(const sms_replica_board *self) {
+bool sms_part_tracker_has_work(const sms_part_tracker *self) {
     return neediest_sums(self) != NULL;
 }
 
-bool sms_replica_board_deal(sms_replica_board *self, long rank, sms_job *order) {
-    sms_replica_sums *sums = self->sums_of[rank];
-    if (sums && sms_replica_sums_dealable(sums, self->ranks) > 0) {
+bool sms_part_tracker_deal(sms_part_tracker *self, long rank, sms_job *order) {
+    sms_part_sums *sums = self->sums_of[rank];
+    if (sums && sms_part_sums_dealable(sums, self->ranks) > 0) {
         sms_order_start(order, SMS_REPLICA_JOB, self->results, sums->task);
         order->part = sums->dealt++;
         return true;
@@ -89,26 +89,25 @@ bool sms_replica_board_deal(sms_replica_board *self, long rank, sms_job *order) 
     return true;
 }
 
-static sms_status save_if_due(sms_replica_board *self, sms_replica_sums *sums) {
+static sms_status save_if_due(sms_part_tracker *self, sms_part_sums *sums) {
     const double start = sms_clock();
     if (start <= sums->saved_at + seconds_to_risk ||
         (sums->added != sums->parts && start <= self->may_save_at))
         return SMS_OK;
-    const sms_status status = sms_replica_sums_save(sums);
+    const sms_status status = sms_part_sums_save(sums);
     self->may_save_at = start + (sms_clock() - start) / saving_share;
     return status;
 }
 
-static void forget_sums(const sms_replica_board *self, const sms_replica_sums *sums,
-                        long but_rank) {
+static void forget_sums(const sms_part_tracker *self, const sms_part_sums *sums, long but_rank) {
     for (long rank = 0; rank < self->ranks; rank++)
         if (self->sums_of[rank] == sums && rank != but_rank)
             self->sums_of[rank] = NULL;
 }
 
-sms_status sms_replica_board_collect(sms_replica_board *self, long rank, const sms_job *reply) {
-    sms_replica_sums *sums = self->sums_of[rank];
-    sms_replica_sums_collect(sums, reply);
+sms_status sms_part_tracker_collect(sms_part_tracker *self, long rank, const sms_job *reply) {
+    sms_part_sums *sums = self->sums_of[rank];
+    sms_part_sums_collect(sums, reply);
     self->progress += 1 / (double)sums->parts;
     const sms_status status = save_if_due(self, sums);
     if (sums->returned < sums->parts)
@@ -121,13 +120,13 @@ sms_status sms_replica_board_collect(sms_replica_board *self, long rank, const s
     return status;
 }
 
-sms_status sms_replica_board_save(sms_replica_board *self) {
-    for (sms_replica_sums *sums = self->open_sums; sums; sums = sums->next)
-        SMS_TRY(sms_replica_sums_save(sums));
+sms_status sms_part_tracker_save(sms_part_tracker *self) {
+    for (sms_part_sums *sums = self->open_sums; sums; sums = sums->next)
+        SMS_TRY(sms_part_sums_save(sums));
     return SMS_OK;
 }
 
-void sms_replica_board_remove(const sms_replica_board *self, long task) {
+void sms_part_tracker_remove(const sms_part_tracker *self, long task) {
     sms_arena scratch = {0};
     const char *path;
     if (self->folder &&
@@ -137,10 +136,10 @@ void sms_replica_board_remove(const sms_replica_board *self, long task) {
     sms_arena_free(&scratch);
 }
 
-double sms_replica_board_progress(const sms_replica_board *self) {
+double sms_part_tracker_progress(const sms_part_tracker *self) {
     return self->progress;
 }
 
-double sms_replica_board_restored(const sms_replica_board *self) {
+double sms_part_tracker_restored(const sms_part_tracker *self) {
     return self->restored;
 }

@@ -20,7 +20,7 @@ typedef struct running_search {
     sms_job *replay;              /* room for one of those */
 } running_search;
 
-struct sms_search_board {
+struct sms_search_tracker {
     const sms_results *results;
     sms_search_listener *listener;
     void *context;
@@ -31,22 +31,23 @@ struct sms_search_board {
     long ranks, *search_of; /* each rank, or -1 */
 };
 
-static void free_searches(void *board) {
-    const sms_search_board *self = board;
+static void free_searches(void *tracker) {
+    const sms_search_tracker *self = tracker;
     for (long i = 0; i < self->started; i++) {
         sms_journal_close(&self->searches[i].journal);
         sms_arena_free(&self->searches[i].arena);
     }
 }
 
-sms_status sms_search_board_create(sms_arena *arena, const sms_results *results,
-                                   sms_journal *journal, long ranks, sms_search_listener *listener,
-                                   void *context, sms_search_board **board) {
+sms_status sms_search_tracker_create(sms_arena *arena, const sms_results *results,
+                                     sms_journal *journal, long ranks,
+                                     sms_search_listener *listener, void *context,
+                                     sms_search_tracker **tracker) {
     const sms_study *study = results->study;
-    sms_search_board *self;
+    sms_search_tracker *self;
     SMS_NEW(arena, self, 1);
-    *self = (sms_search_board){results, listener, context, .journal = journal, .ranks = ranks};
-    *board = self;
+    *self = (sms_search_tracker){results, listener, context, .journal = journal, .ranks = ranks};
+    *tracker = self;
     SMS_NEW(arena, self->search_of, ranks);
     SMS_NEW(arena, self->searches, study->search_count);
     for (long rank = 0; rank < ranks; rank++)
@@ -54,17 +55,17 @@ sms_status sms_search_board_create(sms_arena *arena, const sms_results *results,
     return sms_arena_defer(arena, free_searches, self);
 }
 
-static void count_generations(sms_search_board *self, running_search *running, long generations) {
+static void count_generations(sms_search_tracker *self, running_search *running, long generations) {
     self->generations += generations - running->counted_generations;
     running->counted_generations = generations;
 }
 
-static void note_fault(sms_search_board *self, sms_status status) {
+static void note_fault(sms_search_tracker *self, sms_status status) {
     if (status != SMS_OK && !self->fault.text[0])
         sms_phrase_add(&self->fault, "%s", sms_error_message());
 }
 
-static void end_search(sms_search_board *self, long index, const char *error) {
+static void end_search(sms_search_tracker *self, long index, const char *error) {
     const sms_results *results = self->results;
     const sms_task *task = results->study->searches[index].task;
     running_search *running = &self->searches[index];
@@ -89,7 +90,7 @@ static void end_search(sms_search_board *self, long index, const char *error) {
 }
 
 /* A search takes the same course each time, so a trial is known by its place in that. */
-static sms_work_key trial_key(const sms_search_board *self, long index, long trial) {
+static sms_work_key trial_key(const sms_search_tracker *self, long index, long trial) {
     sms_work_key key = self->results->keys.searches[index];
     key.whole = sms_key_with_size(key.whole, (sms_size){self->searches[index].round, trial});
     return key;
@@ -112,12 +113,12 @@ static void report(running_search *running, const sms_job *reply) {
                       reply->fitness);
 }
 
-static void pass_known_trials(sms_search_board *self, running_search *running) {
+static void pass_known_trials(sms_search_tracker *self, running_search *running) {
     for (; running->dealt < running->trials && running->is_known[running->dealt]; running->dealt++)
         self->open_trials--;
 }
 
-static void begin_round(sms_search_board *self, long index) {
+static void begin_round(sms_search_tracker *self, long index) {
     running_search *running = &self->searches[index];
     sms_span spans[TRIAL_SPANS];
     running->trials = sms_search_trial_count(running->search);
@@ -138,7 +139,7 @@ static void begin_round(sms_search_board *self, long index) {
 }
 
 /* Goes on to the first round that has a trial to make. */
-static void advance(sms_search_board *self, long index) {
+static void advance(sms_search_tracker *self, long index) {
     running_search *running = &self->searches[index];
     while (running->returned == running->trials && running->trials > 0) {
         sms_search_next_round(running->search);
@@ -150,7 +151,7 @@ static void advance(sms_search_board *self, long index) {
         end_search(self, index, NULL);
 }
 
-static sms_status read_earlier_trials(const sms_search_board *self, long index) {
+static sms_status read_earlier_trials(const sms_search_tracker *self, long index) {
     running_search *running = &self->searches[index];
     long count, damaged = 0;
     SMS_TRY(sms_journal_path(&running->arena, self->results->journal_folder,
@@ -164,7 +165,7 @@ static sms_status read_earlier_trials(const sms_search_board *self, long index) 
     return SMS_OK;
 }
 
-static sms_status create_search(const sms_search_board *self, long index) {
+static sms_status create_search(const sms_search_tracker *self, long index) {
     const sms_study *study = self->results->study;
     const sms_planned_search *plan = &study->searches[index];
     const sms_search_settings *settings = &plan->task->point->optimization->settings;
@@ -183,12 +184,12 @@ static sms_status create_search(const sms_search_board *self, long index) {
                              self->results->generations + plan->first_generation, &running->search);
 }
 
-static bool is_to_run(const sms_search_board *self, long index) {
+static bool is_to_run(const sms_search_tracker *self, long index) {
     return self->results->searches[index].generations == 0 &&
            sms_task_is_in_part(self->results, self->results->study->searches[index].task);
 }
 
-static void start_search(sms_search_board *self, long index) {
+static void start_search(sms_search_tracker *self, long index) {
     if (!is_to_run(self, index))
         return;
     if (create_search(self, index) != SMS_OK) {
@@ -199,26 +200,26 @@ static void start_search(sms_search_board *self, long index) {
     advance(self, index);
 }
 
-void sms_search_board_open(sms_search_board *self) {
+void sms_search_tracker_open(sms_search_tracker *self) {
     for (long i = 0; i < self->results->study->search_count; i++)
         if (!is_to_run(self, i) &&
             sms_task_is_in_part(self->results, self->results->study->searches[i].task))
             self->listener(self->context, i, NULL);
 }
 
-bool sms_search_board_has_work(const sms_search_board *self) {
+bool sms_search_tracker_has_work(const sms_search_tracker *self) {
     return self->open_trials > 0 || self->started < self->results->study->search_count;
 }
 
-static bool is_running(const sms_search_board *self, long index) {
+static bool is_running(const sms_search_tracker *self, long index) {
     return index >= 0 && self->searches[index].search;
 }
 
-static long trials_left(const sms_search_board *self, long index) {
+static long trials_left(const sms_search_tracker *self, long index) {
     return is_running(self, index) ? self->searches[index].trials - self->searches[index].dealt : 0;
 }
 
-bool sms_search_board_deal(sms_search_board *self, long rank, sms_job *order) {
+bool sms_search_tracker_deal(sms_search_tracker *self, long rank, sms_job *order) {
     long index = self->search_of[rank];
     while (!is_running(self, index) && self->started < self->results->study->search_count)
         start_search(self, index = self->started++);
@@ -241,7 +242,7 @@ bool sms_search_board_deal(sms_search_board *self, long rank, sms_job *order) {
     return true;
 }
 
-void sms_search_board_collect(sms_search_board *self, const sms_job *reply) {
+void sms_search_tracker_collect(sms_search_tracker *self, const sms_job *reply) {
     running_search *running = &self->searches[reply->owner];
     if (!running->search) /* another of its trials failed */
         return;
@@ -262,10 +263,10 @@ void sms_search_board_collect(sms_search_board *self, const sms_job *reply) {
     advance(self, reply->owner);
 }
 
-const char *sms_search_board_fault(const sms_search_board *self) {
+const char *sms_search_tracker_fault(const sms_search_tracker *self) {
     return self->fault.text[0] ? self->fault.text : NULL;
 }
 
-long sms_search_board_progress(const sms_search_board *self) {
+long sms_search_tracker_progress(const sms_search_tracker *self) {
     return self->generations;
 }

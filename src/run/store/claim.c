@@ -16,10 +16,10 @@
 
 enum {
     STATE_BYTES = 320,
-    BEAT_MILLISECONDS = 250,
-    BEATS_BETWEEN_SYNCS = 8,
+    RENEWAL_MILLISECONDS = 250,
+    RENEWALS_BETWEEN_SYNCS = 8,
     /* A killed run's lock takes a moment to go, and a network's cache some seconds to change. */
-    LOCK_PATIENCE_BEATS = 8,
+    LOCK_PATIENCE_RENEWALS = 8,
     SILENCE_SECONDS = 10
 };
 
@@ -28,8 +28,8 @@ const char *const sms_run_phase_names[] = {"running", "finished", "stopped", "ki
 struct sms_claim {
     int descriptor;
     sms_run_state state;
-    bool is_beating, is_ending;
-    pthread_t heart;
+    bool is_renewing, is_ending;
+    pthread_t renewer;
     pthread_mutex_t lock;
     pthread_cond_t ended;
 };
@@ -39,7 +39,7 @@ static void write_state(int descriptor, sms_run_state state) {
     sms_phrase_add(&text,
                    "state %s\ndone %ld\nfailed %ld\ntotal %ld\nprocess %ld\nbeat %ld\nhost %s\n",
                    sms_run_phase_names[state.phase], state.tally.done, state.tally.failed,
-                   state.tally.total, state.process, state.beat, state.host);
+                   state.tally.total, state.process, state.renewal, state.host);
     sms_phrase_add(&text, "%*s\n", STATE_BYTES - 1 - (int)strlen(text.text), "");
     sms_write_at(descriptor, 0, text.text, STATE_BYTES);
 }
@@ -70,17 +70,17 @@ static bool read_state(const char *path, sms_run_state *state) {
     return is_whole && *phase;
 }
 
-static void *beat(void *context) {
+static void *keep_renewing(void *context) {
     sms_claim *self = context;
     pthread_mutex_lock(&self->lock);
     while (!self->is_ending) {
-        self->state.beat++;
+        self->state.renewal++;
         const sms_run_state state = self->state;
         pthread_mutex_unlock(&self->lock);
         write_state(self->descriptor, state);
-        if (state.beat % BEATS_BETWEEN_SYNCS == 0)
+        if (state.renewal % RENEWALS_BETWEEN_SYNCS == 0)
             fdatasync(self->descriptor);
-        const struct timespec deadline = sms_time_after(BEAT_MILLISECONDS * 1000000L);
+        const struct timespec deadline = sms_time_after(RENEWAL_MILLISECONDS * 1000000L);
         pthread_mutex_lock(&self->lock);
         if (!self->is_ending)
             pthread_cond_timedwait(&self->ended, &self->lock, &deadline);
@@ -91,26 +91,26 @@ static void *beat(void *context) {
 
 static void give_up(void *resource) {
     sms_claim *self = resource;
-    if (self->is_beating) {
+    if (self->is_renewing) {
         pthread_mutex_lock(&self->lock);
         self->is_ending = true;
         pthread_cond_signal(&self->ended);
         pthread_mutex_unlock(&self->lock);
-        pthread_join(self->heart, NULL);
+        pthread_join(self->renewer, NULL);
         self->state.phase = self->state.phase == SMS_RUNNING ? SMS_RUN_STOPPED : self->state.phase;
         write_state(self->descriptor, self->state);
     }
     close(self->descriptor);
 }
 
-static void wait_a_beat(void) {
-    nanosleep(&(struct timespec){.tv_nsec = BEAT_MILLISECONDS * 1000000L}, NULL);
+static void wait_for_renewal(void) {
+    nanosleep(&(struct timespec){.tv_nsec = RENEWAL_MILLISECONDS * 1000000L}, NULL);
 }
 
-static bool keeps_beating(const char *path, sms_run_state first) {
+static bool is_being_renewed(const char *path, sms_run_state first) {
     sms_run_state now = first;
-    for (const double end = sms_clock() + SILENCE_SECONDS; sms_clock() < end; wait_a_beat())
-        if (read_state(path, &now) && (now.beat != first.beat || now.phase != SMS_RUNNING))
+    for (const double end = sms_clock() + SILENCE_SECONDS; sms_clock() < end; wait_for_renewal())
+        if (read_state(path, &now) && (now.renewal != first.renewal || now.phase != SMS_RUNNING))
             return now.phase == SMS_RUNNING;
     return false;
 }
@@ -121,15 +121,15 @@ static void name_host(sms_run_state *state) {
 
 static bool is_in_use(const sms_claim *self, const char *path, sms_run_state *other) {
     bool is_locked = flock(self->descriptor, LOCK_EX | LOCK_NB) == 0;
-    for (long i = 0; !is_locked && errno == EWOULDBLOCK && i < LOCK_PATIENCE_BEATS; i++) {
-        wait_a_beat();
+    for (long i = 0; !is_locked && errno == EWOULDBLOCK && i < LOCK_PATIENCE_RENEWALS; i++) {
+        wait_for_renewal();
         is_locked = flock(self->descriptor, LOCK_EX | LOCK_NB) == 0;
     }
     const bool is_held = !is_locked && errno == EWOULDBLOCK;
     const bool says_running = read_state(path, other) && other->phase == SMS_RUNNING;
     if (is_held || !says_running || (is_locked && strcmp(other->host, self->state.host) == 0))
         return is_held;
-    return keeps_beating(path, *other);
+    return is_being_renewed(path, *other);
 }
 
 sms_status sms_claim_take(sms_arena *arena, const char *directory, sms_claim **claim) {
@@ -152,9 +152,9 @@ sms_status sms_claim_take(sms_arena *arena, const char *directory, sms_claim **c
                         "choose another folder with -o",
                         directory, other.process, other.host);
     self->state.tally = other.tally;
-    self->is_beating = pthread_create(&self->heart, NULL, beat, self) == 0;
+    self->is_renewing = pthread_create(&self->renewer, NULL, keep_renewing, self) == 0;
     *claim = self;
-    return self->is_beating
+    return self->is_renewing
                ? SMS_OK
                : SMS_FAIL(SMS_NO_MEMORY,
                           "cannot start a thread; raise the limits on processes and memory");

@@ -20,7 +20,7 @@ extern const char *const sms_run_phase_names[];
 typedef struct sms_run_state {
     sms_run_phase phase;
     sms_tally tally;
-    long process, beat;
+    long process, renewal;
     char host[128];
 } sms_run_state;
 

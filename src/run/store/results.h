@@ -62,8 +62,8 @@ typedef struct sms_search_outcome {
 typedef enum sms_warning_source {
     SMS_IN_LOADING,   /* its subject, which any of the subject's tasks would have heard */
     SMS_IN_EXECUTION, /* the journal keeps these first two */
-    SMS_REMARK_ON_TASK,
-    SMS_REMARK_ON_POINT, /* over all subjects, in its task on the first */
+    SMS_DIAGNOSIS_OF_TASK,
+    SMS_DIAGNOSIS_OF_POINT, /* over all subjects, in its task on the first */
     SMS_WARNING_SOURCES
 } sms_warning_source;
 

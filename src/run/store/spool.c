@@ -10,12 +10,12 @@
 #include <xxhash.h>
 
 /* Puts it after the first two. */
-static void add_encoding_axis(sms_saved_array *array, long encodings) {
+static void add_encoding_axis(sms_saved_array *array, long flow_encodings) {
     const sms_saved_array plain = *array;
     const char *rest = strchr(strchr(plain.axes, ',') + 1, ',');
     snprintf(array->axes, sizeof array->axes, "%.*s,encoding%s", (int)(rest - plain.axes),
              plain.axes, rest);
-    array->shape[2] = encodings;
+    array->shape[2] = flow_encodings;
     for (long axis = 3; axis < SMS_SAVED_RANK; axis++)
         array->shape[axis] = plain.shape[axis - 1];
 }
@@ -57,7 +57,7 @@ long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_
     arrays[SMS_SAVE_VELOCITY] = arrays[SMS_SAVE_REFERENCE_VELOCITY] =
         arrays[SMS_SAVE_TRUE_VELOCITY] = (sms_saved_array){
             "slice,frame,direction,phase,readout", SMS_FLOATS,
-            .shape = {slices, frames, protocol->shape.encodings - 1, phase, readout}};
+            .shape = {slices, frames, protocol->shape.flow_encodings - 1, phase, readout}};
     arrays[SMS_SAVE_WALL_SEGMENTS] = arrays[SMS_SAVE_LABELS];
     arrays[SMS_SAVE_STATIC_TISSUE] = arrays[SMS_SAVE_SEGMENTS];
     arrays[SMS_SAVE_CALIBRATION] =
@@ -71,8 +71,8 @@ long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_
     arrays[SMS_SAVE_GROUPS].type = SMS_WHOLE_NUMBERS;
     const sms_output encoded[] = {SMS_SAVE_IMAGE, SMS_SAVE_REFERENCE, SMS_SAVE_KSPACE,
                                   SMS_SAVE_ACQUIRED, SMS_SAVE_RELATIVE_ERROR};
-    for (long i = 0; protocol->shape.encodings > 1 && i < SMS_COUNT(encoded); i++)
-        add_encoding_axis(&arrays[encoded[i]], protocol->shape.encodings);
+    for (long i = 0; protocol->shape.flow_encodings > 1 && i < SMS_COUNT(encoded); i++)
+        add_encoding_axis(&arrays[encoded[i]], protocol->shape.flow_encodings);
     long total = 0;
     for (long output = 0; output < SMS_OUTPUT_COUNT; output++) {
         sms_saved_array *array = &arrays[output];

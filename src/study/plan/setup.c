@@ -271,7 +271,7 @@ double sms_analyses_bytes(const sms_task *task) {
             ->velocity) { /* two sources' products and maps, and the first encoding's coil images */
         const sms_shape shape = protocol->shape;
         bytes += maps * (double)sms_recipe_groups(&task->setup->recipe, protocol) *
-                 (3.0 * (double)(shape.frames * shape.encodings) / (double)shape.coils +
+                 (3.0 * (double)(shape.frames * shape.flow_encodings) / (double)shape.coils +
                   (double)sms_min(task->setup->batch_frames, shape.frames));
     }
     if (point->siblings > 1)

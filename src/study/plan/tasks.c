@@ -68,8 +68,9 @@ static double team_bytes(const sms_task *task, const sms_source *source) {
     if (!sms_task_spreads_frames(task))
         return bytes;
     if (!source->dataset->prospective) /* all hold the frame that calibrates */
-        bytes += sms_sample_bytes((double)(shape.slices * (shape.frames - 1) * shape.encodings) *
-                                  (double)sms_plane_samples(shape));
+        bytes +=
+            sms_sample_bytes((double)(shape.slices * (shape.frames - 1) * shape.flow_encodings) *
+                             (double)sms_plane_samples(shape));
     return bytes + (setup->recipe.needs.scope == SMS_SERIES
                         ? (double)shape.frames * frame_bytes(setup)
                         : 0);

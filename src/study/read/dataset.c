@@ -21,7 +21,7 @@ const char *const sms_velocity_encoding_keys[] = {"directions", "venc", NULL};
 
 const char *const sms_direction_names[] = {"readout", "phase", "slice", NULL};
 
-static sms_status read_velocity_encoding(const sms_node *node, sms_velocity_encoding *encoding) {
+static sms_status read_velocity_encoding(const sms_node *node, sms_velocity_encoding *flow) {
     const sms_node *directions, *venc;
     bool seen[SMS_FLOW_DIRECTIONS] = {0};
     if (!node)
@@ -44,13 +44,13 @@ static sms_status read_velocity_encoding(const sms_node *node, sms_velocity_enco
                                "directions lists %s twice; name each once",
                                sms_direction_names[direction]);
         seen[direction] = true;
-        encoding->directions[i] = (sms_flow_direction)direction;
-        SMS_TRY(sms_read_number(value, "venc", -SMS_MAX_VENC, SMS_MAX_VENC, &encoding->venc[i]));
-        if (fabs(encoding->venc[i]) < 1)
+        flow->directions[i] = (sms_flow_direction)direction;
+        SMS_TRY(sms_read_number(value, "venc", -SMS_MAX_VENC, SMS_MAX_VENC, &flow->venc[i]));
+        if (fabs(flow->venc[i]) < 1)
             return SMS_FAIL_AT(value->place, "venc is %s; give it in cm/s, as 1 or more",
                                value->text);
     }
-    encoding->count = count;
+    flow->count = count;
     return SMS_OK;
 }
 
@@ -138,6 +138,7 @@ sms_status sms_read_dataset(sms_study *study, sms_entry entry, sms_dataset *data
     SMS_TRY(sms_read_parameters(node, sms_dataset_parameters, dataset));
     SMS_TRY(read_selection(arena, node, "slices", SMS_MAX_SLICES, &dataset->slices));
     SMS_TRY(read_selection(arena, node, "frames", SMS_MAX_FRAMES, &dataset->frames));
-    SMS_TRY(read_selection(arena, node, "encodings", SMS_MAX_ENCODINGS, &dataset->encodings));
+    SMS_TRY(
+        read_selection(arena, node, "encodings", SMS_MAX_FLOW_ENCODINGS, &dataset->flow_encodings));
     return sms_read_t1_series(arena, node, dataset);
 }

@@ -129,7 +129,7 @@ static const sms_form forms[] = {
      .within = "tuning"},
     {"slices", "selects and orders them", INDICES, SMS_RANGE(0, SMS_MAX_SLICES - 1)},
     {"frames", "selects and orders them", INDICES, SMS_RANGE(0, SMS_MAX_FRAMES - 1)},
-    {"encodings", "selects and orders them", INDICES, SMS_RANGE(0, SMS_MAX_ENCODINGS - 1)},
+    {"encodings", "selects and orders them", INDICES, SMS_RANGE(0, SMS_MAX_FLOW_ENCODINGS - 1)},
     {"coil_maps", "a file of coil sensitivities", .section = "coil_maps"},
     {"noise_covariance", "a file of the coils' noise covariance", .section = "noise_covariance"},
     {"myocardium", "a file that marks it, and its landmarks", .section = "myocardium"},

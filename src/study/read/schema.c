@@ -213,7 +213,7 @@ static sms_status add_set(sms_text *json, const sms_section *section, sms_key_se
 }
 
 /* Where the selector is swept, or left to a default or another file, any variant will do. */
-static sms_status add_family(sms_text *json, const sms_section *section) {
+static sms_status add_variants(sms_text *json, const sms_section *section) {
     const char *const *variants = section->variants();
     const char *name = section->name, *selector = section->selector;
     const sms_phrase first = address(name, ".", variants[0]);
@@ -255,7 +255,7 @@ sms_status sms_study_schema(sms_arena *arena, const char **schema) {
         sms_version());
     for (const sms_section *section = sms_sections; section->name; section++)
         SMS_TRY(section->selector
-                    ? add_family(&json, section)
+                    ? add_variants(&json, section)
                     : add_set(&json, section, section->variant ? section->variant(0) : section->set,
                               section->name, NULL));
     sms_text_add(&json, "}}\n");

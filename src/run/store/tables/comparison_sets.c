@@ -73,7 +73,7 @@ static bool has_measure(const candidates *from, long point, long measure) {
 
 /* Takes the first point that is waiting, and all others with its basis. */
 static sms_status choose_values(sms_arena *arena, const candidates *from, long measure,
-                                bool *is_waiting, sms_family *family) {
+                                bool *is_waiting, sms_comparison_set *set) {
     long points[SMS_MOST_COMPARED], *subjects, conditions = 0, complete = 0;
     double *values;
     for (long point = 0; point < from->count; point++) {
@@ -81,11 +81,11 @@ static sms_status choose_values(sms_arena *arena, const candidates *from, long m
             continue;
         const sms_task *task = from->tasks[point];
         const sms_basis basis = sms_measure_basis(task, measure, sms_compared_cover(task));
-        if (conditions > 0 && !sms_same_basis(&basis, &family->basis))
+        if (conditions > 0 && !sms_same_basis(&basis, &set->basis))
             continue;
         is_waiting[point] = false;
-        family->basis = basis;
-        family->members[conditions] = task;
+        set->basis = basis;
+        set->members[conditions] = task;
         points[conditions++] = point;
     }
     SMS_NEW(arena, subjects, from->subjects);
@@ -100,31 +100,32 @@ static sms_status choose_values(sms_arena *arena, const candidates *from, long m
     for (long i = 0; i < conditions; i++)
         for (long j = 0; j < complete; j++)
             values[i * complete + j] = mean_at(from, points[i], subjects[j], measure);
-    family->data = (sms_repeated){values, conditions, complete};
+    set->data = (sms_repeated){values, conditions, complete};
     return SMS_OK;
 }
 
 static sms_status visit_measure(sms_arena *arena, const candidates *from, long measure,
-                                const sms_family *named, sms_family_visitor *visit, void *context) {
+                                const sms_comparison_set *named, sms_comparison_set_visitor *visit,
+                                void *context) {
     bool is_waiting[SMS_MOST_COMPARED] = {0};
     long count = 0;
     for (long point = 0; from->count > 1 && point < from->count; point++)
         count += is_waiting[point] = has_measure(from, point, measure);
     for (long left = count; left > 1;) {
         const sms_mark mark = sms_arena_mark(arena);
-        sms_family family = *named;
-        SMS_TRY(choose_values(arena, from, measure, is_waiting, &family));
-        left -= family.data.conditions;
-        family.is_testable = family.data.subjects >= SMS_LEAST_SUBJECTS;
-        if (!family.is_testable) {
-            family.note = (sms_phrase){{0}};
-            sms_phrase_add(&family.note, "too few subjects; a test needs %d", SMS_LEAST_SUBJECTS);
-        } else if (family.data.conditions < count) {
-            sms_phrase_add(&family.note, "%sother regions or references are left out",
-                           *family.note.text ? "; " : "");
+        sms_comparison_set set = *named;
+        SMS_TRY(choose_values(arena, from, measure, is_waiting, &set));
+        left -= set.data.conditions;
+        set.is_testable = set.data.subjects >= SMS_LEAST_SUBJECTS;
+        if (!set.is_testable) {
+            set.note = (sms_phrase){{0}};
+            sms_phrase_add(&set.note, "too few subjects; a test needs %d", SMS_LEAST_SUBJECTS);
+        } else if (set.data.conditions < count) {
+            sms_phrase_add(&set.note, "%sother regions or references are left out",
+                           *set.note.text ? "; " : "");
         }
-        if (family.data.conditions > 1)
-            SMS_TRY(visit(arena, &family, context));
+        if (set.data.conditions > 1)
+            SMS_TRY(visit(arena, &set, context));
         sms_arena_release(arena, mark);
     }
     return SMS_OK;
@@ -132,27 +133,28 @@ static sms_status visit_measure(sms_arena *arena, const candidates *from, long m
 
 static sms_status visit_comparison(sms_arena *arena, const sms_results *results,
                                    const sms_planned_subject *first,
-                                   const sms_comparison *comparison, sms_family_visitor *visit,
-                                   void *context) {
+                                   const sms_comparison *comparison,
+                                   sms_comparison_set_visitor *visit, void *context) {
     candidates from;
     bool is_cut;
     SMS_TRY(gather(arena, results, first, comparison, &from, &is_cut));
     if (is_cut && from.count < 2) {
-        sms_family none = {first->dataset->name, comparison->name, ""};
+        sms_comparison_set none = {first->dataset->name, comparison->name, ""};
         sms_phrase_add(&none.note, "more than %d points; list some under 'comparisons'",
                        SMS_MOST_COMPARED);
         return visit(arena, &none, context);
     }
     for (long measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
-        sms_family named = {first->dataset->name, comparison->name, sms_measure_names[measure]};
+        sms_comparison_set named = {first->dataset->name, comparison->name,
+                                    sms_measure_names[measure]};
         sms_phrase_add(&named.note, "%s", is_cut ? "sweeps are left out" : "");
         SMS_TRY(visit_measure(arena, &from, measure, &named, visit, context));
     }
     return SMS_OK;
 }
 
-sms_status sms_visit_families(sms_arena *arena, const sms_results *results,
-                              sms_family_visitor *visit, void *context) {
+sms_status sms_visit_comparison_sets(sms_arena *arena, const sms_results *results,
+                                     sms_comparison_set_visitor *visit, void *context) {
     const sms_study *study = results->study;
     for (long subject = 0; subject < study->subject_count; subject++)
         for (long i = 0; study->subjects[subject].index == 0 && i < study->comparison_count; i++) {

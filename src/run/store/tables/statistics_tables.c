@@ -4,12 +4,12 @@
 
 static const double normal_from_p = 0.05;
 
-static void put_family(sms_table *table, const sms_family *family) {
-    sms_table_set_basis(table, family->basis);
-    sms_table_put_text(table, family->dataset);
-    sms_table_put_text(table, family->comparison);
-    sms_table_put_text(table, family->measure);
-    sms_table_put_integer(table, family->data.subjects);
+static void put_set(sms_table *table, const sms_comparison_set *set) {
+    sms_table_set_basis(table, set->basis);
+    sms_table_put_text(table, set->dataset);
+    sms_table_put_text(table, set->comparison);
+    sms_table_put_text(table, set->measure);
+    sms_table_put_integer(table, set->data.subjects);
 }
 
 static void put_test(sms_table *table, sms_test test) {
@@ -18,41 +18,41 @@ static void put_test(sms_table *table, sms_test test) {
 }
 
 /* Ends the row of a test on all of the members, or on two. */
-static void put_remarks(sms_table *table, const sms_family *family, const sms_task *const *members,
-                        long count, double p) {
-    sms_phrase note = family->note;
+static void put_note(sms_table *table, const sms_comparison_set *set,
+                     const sms_task *const *members, long count, double p) {
+    sms_phrase note = set->note;
     bool has_oracle = false;
     for (long i = 0; i < count; i++)
         has_oracle |= members[i]->setup->recipe.needs.given_maps;
-    if (family->is_testable && isnan(p))
+    if (set->is_testable && isnan(p))
         sms_phrase_add(&note, "%snothing varies", *note.text ? "; " : "");
     sms_table_put_integer(table, has_oracle);
     sms_table_put_text(table, note.text);
 }
 
-static sms_status put_anova(sms_arena *arena, const sms_family *family, void *table) {
+static sms_status put_anova(sms_arena *arena, const sms_comparison_set *set, void *table) {
     sms_anova result = {{NAN, NAN}, 0, 0, NAN, NAN};
-    if (family->is_testable)
-        SMS_TRY(sms_repeated_anova(arena, family->data, &result));
-    put_family(table, family);
-    sms_table_put_integer(table, family->data.conditions);
+    if (set->is_testable)
+        SMS_TRY(sms_repeated_anova(arena, set->data, &result));
+    put_set(table, set);
+    sms_table_put_integer(table, set->data.conditions);
     sms_table_put_integer(table, result.effect_freedom);
     sms_table_put_integer(table, result.error_freedom);
     put_test(table, result.test);
     sms_table_put_real(table, result.sphericity);
     sms_table_put_real(table, result.corrected_p);
-    put_remarks(table, family, family->members, family->data.conditions, result.test.p);
+    put_note(table, set, set->members, set->data.conditions, result.test.p);
     return SMS_OK;
 }
 
-static sms_status put_kruskal_wallis(sms_arena *arena, const sms_family *family, void *table) {
+static sms_status put_kruskal_wallis(sms_arena *arena, const sms_comparison_set *set, void *table) {
     sms_rank_sums result = {{NAN, NAN}};
-    if (family->is_testable)
-        SMS_TRY(sms_kruskal_wallis(arena, family->data, &result));
-    put_family(table, family);
-    sms_table_put_integer(table, family->data.conditions);
+    if (set->is_testable)
+        SMS_TRY(sms_kruskal_wallis(arena, set->data, &result));
+    put_set(table, set);
+    sms_table_put_integer(table, set->data.conditions);
     put_test(table, result.test);
-    put_remarks(table, family, family->members, family->data.conditions, result.test.p);
+    put_note(table, set, set->members, set->data.conditions, result.test.p);
     return SMS_OK;
 }
 
@@ -69,11 +69,11 @@ typedef struct pair {
     sms_test test;
 } pair;
 
-static sms_status test_pair(sms_arena *arena, const sms_family *family, pair_kind kind,
+static sms_status test_pair(sms_arena *arena, const sms_comparison_set *set, pair_kind kind,
                             pair *self) {
     const sms_mark mark = sms_arena_mark(arena);
-    const long count = family->data.subjects;
-    const double *values = family->data.values;
+    const long count = set->data.subjects;
+    const double *values = set->data.values;
     double *differences;
     sms_moments moments = {0};
     sms_test normality = {NAN, NAN};
@@ -83,7 +83,7 @@ static sms_status test_pair(sms_arena *arena, const sms_family *family, pair_kin
         sms_moments_add(&moments, differences[i]);
     }
     self->difference = sms_moments_mean(&moments);
-    if (family->is_testable && kind != AFTER_KRUSKAL_WALLIS) {
+    if (set->is_testable && kind != AFTER_KRUSKAL_WALLIS) {
         const sms_mean_test student = sms_student(differences, count);
         self->lower = student.lower;
         self->upper = student.upper;
@@ -101,10 +101,11 @@ static sms_status test_pair(sms_arena *arena, const sms_family *family, pair_kin
     return SMS_OK;
 }
 
-static void put_pair(sms_table *table, const sms_family *family, pair_kind kind, const pair *self) {
-    put_family(table, family);
-    sms_table_put_point(table, family->members[self->first]->point);
-    sms_table_put_point(table, family->members[self->second]->point);
+static void put_pair(sms_table *table, const sms_comparison_set *set, pair_kind kind,
+                     const pair *self) {
+    put_set(table, set);
+    sms_table_put_point(table, set->members[self->first]->point);
+    sms_table_put_point(table, set->members[self->second]->point);
     sms_table_put_real(table, self->difference);
     if (kind == BY_NORMALITY) {
         sms_table_put_real(table, self->lower);
@@ -115,47 +116,46 @@ static void put_pair(sms_table *table, const sms_family *family, pair_kind kind,
     put_test(table, self->test);
 }
 
-static sms_status put_pairs(sms_arena *arena, const sms_family *family, pair_kind kind,
+static sms_status put_pairs(sms_arena *arena, const sms_comparison_set *set, pair_kind kind,
                             sms_table *table) {
-    const long conditions = family->data.conditions, count = conditions * (conditions - 1) / 2;
+    const long conditions = set->data.conditions, count = conditions * (conditions - 1) / 2;
     sms_rank_sums ranks = {{0}};
     pair *pairs;
     double *p, *holm;
     SMS_NEW(arena, pairs, count);
     SMS_NEW(arena, p, count);
     SMS_NEW(arena, holm, count);
-    if (family->is_testable && kind == AFTER_KRUSKAL_WALLIS)
-        SMS_TRY(sms_kruskal_wallis(arena, family->data, &ranks));
+    if (set->is_testable && kind == AFTER_KRUSKAL_WALLIS)
+        SMS_TRY(sms_kruskal_wallis(arena, set->data, &ranks));
     for (long first = 0, i = 0; first < conditions; first++)
         for (long second = first + 1; second < conditions; second++, i++) {
             pairs[i] = (pair){first, second, NAN, NAN, NAN, NAN, "", {NAN, NAN}};
-            SMS_TRY(test_pair(arena, family, kind, &pairs[i]));
+            SMS_TRY(test_pair(arena, set, kind, &pairs[i]));
             if (ranks.mean_ranks)
                 pairs[i].test = sms_dunn(&ranks, first, second);
             p[i] = pairs[i].test.p;
         }
     SMS_TRY(sms_holm(arena, p, count, holm));
     for (long i = 0; i < count; i++) {
-        const sms_task *members[] = {family->members[pairs[i].first],
-                                     family->members[pairs[i].second]};
-        put_pair(table, family, kind, &pairs[i]);
+        const sms_task *members[] = {set->members[pairs[i].first], set->members[pairs[i].second]};
+        put_pair(table, set, kind, &pairs[i]);
         sms_table_put_real(table, sms_bonferroni(p[i], count));
         sms_table_put_real(table, holm[i]);
-        put_remarks(table, family, members, 2, p[i]);
+        put_note(table, set, members, 2, p[i]);
     }
     return SMS_OK;
 }
 
-static sms_status put_anova_pairs(sms_arena *arena, const sms_family *family, void *table) {
-    return put_pairs(arena, family, AFTER_ANOVA, table);
+static sms_status put_anova_pairs(sms_arena *arena, const sms_comparison_set *set, void *table) {
+    return put_pairs(arena, set, AFTER_ANOVA, table);
 }
 
-static sms_status put_rank_pairs(sms_arena *arena, const sms_family *family, void *table) {
-    return put_pairs(arena, family, AFTER_KRUSKAL_WALLIS, table);
+static sms_status put_rank_pairs(sms_arena *arena, const sms_comparison_set *set, void *table) {
+    return put_pairs(arena, set, AFTER_KRUSKAL_WALLIS, table);
 }
 
-static sms_status put_paired(sms_arena *arena, const sms_family *family, void *table) {
-    return put_pairs(arena, family, BY_NORMALITY, table);
+static sms_status put_paired(sms_arena *arena, const sms_comparison_set *set, void *table) {
+    return put_pairs(arena, set, BY_NORMALITY, table);
 }
 
 long sms_statistics_bytes(const sms_study *study) {
@@ -165,17 +165,19 @@ long sms_statistics_bytes(const sms_study *study) {
            (members - 1) / 2 * row_bytes;
 }
 
-#define FAMILY "dataset:s comparison:s metric:s subjects:i "
-#define PAIR FAMILY SMS_POINT_COLUMNS "versus:s versus_point:i difference:f "
-#define REMARKS "oracle:i note:s" SMS_BASIS_COLUMNS
-#define CORRECTED "p:f p_bonferroni:f p_holm:f " REMARKS
+#define SET_COLUMNS "dataset:s comparison:s metric:s subjects:i "
+#define PAIR SET_COLUMNS SMS_POINT_COLUMNS "versus:s versus_point:i difference:f "
+#define NOTE_COLUMNS "oracle:i note:s" SMS_BASIS_COLUMNS
+#define CORRECTED "p:f p_bonferroni:f p_holm:f " NOTE_COLUMNS
 
 const sms_table_spec sms_statistics_tables[] = {
-    {"anova", FAMILY "points:i df_effect:i df_error:i f:f p:f epsilon:f p_corrected:f " REMARKS,
-     .of_family = put_anova},
-    {"anova_pairs", PAIR "t:f " CORRECTED, .of_family = put_anova_pairs},
-    {"kruskal_wallis", FAMILY "points:i h:f p:f " REMARKS, .of_family = put_kruskal_wallis},
-    {"kruskal_wallis_pairs", PAIR "z:f " CORRECTED, .of_family = put_rank_pairs},
+    {"anova",
+     SET_COLUMNS "points:i df_effect:i df_error:i f:f p:f epsilon:f p_corrected:f " NOTE_COLUMNS,
+     .of_comparison_set = put_anova},
+    {"anova_pairs", PAIR "t:f " CORRECTED, .of_comparison_set = put_anova_pairs},
+    {"kruskal_wallis", SET_COLUMNS "points:i h:f p:f " NOTE_COLUMNS,
+     .of_comparison_set = put_kruskal_wallis},
+    {"kruskal_wallis_pairs", PAIR "z:f " CORRECTED, .of_comparison_set = put_rank_pairs},
     {"paired", PAIR "lower:f upper:f normality_p:f test:s statistic:f " CORRECTED,
-     .of_family = put_paired},
+     .of_comparison_set = put_paired},
     {0}};

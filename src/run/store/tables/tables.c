@@ -45,8 +45,8 @@ static sms_status fill(sms_arena *arena, const void *context, sms_table *table) 
     const sms_study *study = results->study;
     if (spec->of_study)
         return spec->of_study(arena, results, table);
-    if (spec->of_family)
-        return sms_visit_families(arena, results, spec->of_family, table);
+    if (spec->of_comparison_set)
+        return sms_visit_comparison_sets(arena, results, spec->of_comparison_set, table);
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
         if (!spec->of_task && task->subject->index > 0)
             continue;

@@ -9,10 +9,11 @@ typedef struct sms_table_spec {
     const char *name, *columns; /* as for sms_table_write */
 
     /* One of these is set, and puts whole rows: any number of them for each task; for each point on
-     * each dataset, given its task on the first subject; for each family; or all at once. */
+     * each dataset, given its task on the first subject; for each comparison set; or all at once.
+     */
     void (*of_task)(const sms_results *results, const sms_task *task, sms_table *table);
     void (*of_point)(const sms_results *results, const sms_task *first, sms_table *table);
-    sms_family_visitor *of_family;
+    sms_comparison_set_visitor *of_comparison_set;
     sms_status (*of_study)(sms_arena *arena, const sms_results *results, sms_table *table);
 
     /* Unless it has none, the rows of each task or point get their SMS_BASIS_COLUMNS from this. */

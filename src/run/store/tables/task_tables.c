@@ -25,7 +25,7 @@ static void put_metrics(const sms_results *results, const sms_task *task, sms_ta
         for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
             sms_table_put_real(table, scores->values[metric]);
         sms_table_put_oracle(table, task);
-        sms_table_put_integer(table, id.encoding);
+        sms_table_put_integer(table, id.flow_encoding);
     }
 }
 
@@ -40,7 +40,7 @@ static void put_convergence(const sms_results *results, const sms_task *task, sm
         sms_table_put_integer(table, !convergence->hit_limit);
         sms_table_put_integer(table, convergence->rank);
         sms_table_put_real(table, convergence->residual);
-        sms_table_put_integer(table, id.encoding);
+        sms_table_put_integer(table, id.flow_encoding);
     }
 }
 
@@ -135,7 +135,7 @@ static void add_recipe(sms_text *json, const sms_results *results, const sms_tas
 
 static sms_status put_settings(sms_arena *arena, const sms_results *results, const sms_task *task,
                                sms_table *table) {
-    const sms_encoding *encoding = &task->setup->protocol->encoding;
+    const sms_slice_encoding *encoding = &task->setup->protocol->encoding;
     sms_text shifts = {.arena = arena}, settings = {.arena = arena};
     const char *json;
     for (long band = 0; band < encoding->multiband; band++)

@@ -36,14 +36,14 @@ static sms_status add_heard(sms_arena *arena, const sms_results *results, const 
     const sms_warnings *heard = sms_task_warnings(results, task);
     if (sms_has_ended(sms_task_outcome(results, task)))
         SMS_TRY(sms_warnings_add(arena, all, heard[SMS_IN_EXECUTION]));
-    return sms_warnings_add(arena, all, heard[SMS_REMARK_ON_TASK]);
+    return sms_warnings_add(arena, all, heard[SMS_DIAGNOSIS_OF_TASK]);
 }
 
 static sms_status put_task(sms_arena *arena, const sms_results *results, const sms_task *task,
                            listing *self) {
     topic about = {task->subject->dataset->name, -1, task->point->experiment, task->point->index};
     sms_warnings all = task->warnings;
-    put(self, about, sms_task_warnings(results, task)[SMS_REMARK_ON_POINT]);
+    put(self, about, sms_task_warnings(results, task)[SMS_DIAGNOSIS_OF_POINT]);
     if (task->twin && task->decides)
         return SMS_OK;
     SMS_TRY(add_heard(arena, results, task, &all));
