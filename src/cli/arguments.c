@@ -1,7 +1,7 @@
 #include "cli/command.h"
 
 #include "cli/shipped.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <stdlib.h>
 #include <string.h>

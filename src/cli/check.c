@@ -1,7 +1,7 @@
 #include "cli/command.h"
 #include "core/log.h"
 #include "run/run.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "core/log.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <signal.h>
 #include <stdio.h>

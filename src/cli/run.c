@@ -3,7 +3,7 @@
 #include "core/interrupt.h"
 #include "core/log.h"
 #include "report/tables/table_show.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <signal.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "run/diagnostics.h"
 
 #include "core/log.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 #include "study/tuning.h"
 
 enum {

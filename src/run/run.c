@@ -8,7 +8,7 @@
 #include "run/execute/worker.h"
 #include "run/schedule/scheduler.h"
 #include "run/store/results_writer.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <hdf5.h>
 #include <stdio.h>

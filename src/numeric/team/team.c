@@ -1,5 +1,5 @@
 #include "core/interrupt.h"
-#include "numeric/team/team_comm.h"
+#include "numeric/team/ranks_mpi.h"
 
 #include <fftw3-mpi.h>
 #include <stdio.h>

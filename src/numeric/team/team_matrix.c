@@ -1,6 +1,6 @@
 #include "numeric/team/team_matrix.h"
 
-#include "numeric/team/team_comm.h"
+#include "numeric/team/ranks_mpi.h"
 #include "numeric/vector.h"
 
 #include <limits.h>

@@ -1,6 +1,6 @@
 #include "numeric/team/team_transpose.h"
 
-#include "numeric/team/team_comm.h"
+#include "numeric/team/ranks_mpi.h"
 
 #include <fftw3-mpi.h>
 #include <limits.h>

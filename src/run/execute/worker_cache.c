@@ -3,7 +3,7 @@
 #include "core/log.h"
 #include "numeric/team/team.h"
 #include "recon/sense/sense.h"
-#include "run/execute/reference.h"
+#include "pipeline/pipeline.h"
 
 #include <string.h>
 

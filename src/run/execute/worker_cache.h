@@ -3,7 +3,7 @@
 #ifndef SMS_RUN_EXECUTE_WORKER_CACHE_H
 #define SMS_RUN_EXECUTE_WORKER_CACHE_H
 
-#include "run/execute/prepared_group.h"
+#include "pipeline/prepared_group.h"
 
 /* Starts as {study}. */
 typedef struct sms_workshop {

@@ -3,7 +3,7 @@
 #include "core/interrupt.h"
 #include "core/log.h"
 #include "numeric/team/team.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <mpi.h>
 #include <pthread.h>

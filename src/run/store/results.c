@@ -1,6 +1,6 @@
 #include "run/store/results.h"
 
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 static sms_status make_room_for_arrays(sms_arena *arena, sms_results *results) {
     const sms_study *study = results->study;

@@ -10,7 +10,7 @@
 #include "run/store/shared_file.h"
 #include "run/store/sources.h"
 #include "run/store/tables/tables.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -5,7 +5,7 @@
 #include "core/log.h"
 #include "run/store/records.h"
 #include "run/store/sources.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <fcntl.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 
 #include "core/files.h"
 #include "core/text.h"
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <errno.h>
 #include <fcntl.h>

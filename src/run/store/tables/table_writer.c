@@ -1,6 +1,6 @@
 #include "run/store/tables/table_writer.h"
 
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* For the files that call MPI on a team's behalf. */
-#ifndef SMS_NUMERIC_TEAM_TEAM_COMM_H
-#define SMS_NUMERIC_TEAM_TEAM_COMM_H
+#ifndef SMS_NUMERIC_TEAM_RANKS_MPI_H
+#define SMS_NUMERIC_TEAM_RANKS_MPI_H
 
 #include "numeric/team/team.h"
 

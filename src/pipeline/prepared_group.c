@@ -1,4 +1,4 @@
-#include "run/execute/prepared_group.h"
+#include "pipeline/prepared_group.h"
 
 #include "acquire/scan_levels.h"
 #include "core/log.h"

@@ -1,6 +1,6 @@
-#include "run/world.h"
+#include "numeric/team/ranks.h"
 
-#include "numeric/team/team_comm.h"
+#include "numeric/team/ranks_mpi.h"
 
 #include <hdf5.h>
 #include <mpi.h>

@@ -1,7 +1,7 @@
-#include "run/execute/reference.h"
+#include "pipeline/pipeline.h"
 
 #include "numeric/vector.h"
-#include "run/execute/prepared_group.h"
+#include "pipeline/prepared_group.h"
 
 static sms_status reconstruct(sms_arena *arena, const sms_station *stations, long count,
                               sms_share frames, long flow_encoding) {

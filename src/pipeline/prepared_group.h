@@ -1,7 +1,7 @@
 /* One group of slices, made ready to be acquired and reconstructed. A recipe that takes several
  * groups together has a list of stations. */
-#ifndef SMS_RUN_EXECUTE_PREPARED_GROUP_H
-#define SMS_RUN_EXECUTE_PREPARED_GROUP_H
+#ifndef SMS_PIPELINE_PREPARED_GROUP_H
+#define SMS_PIPELINE_PREPARED_GROUP_H
 
 #include "acquire/scanner.h"
 #include "analyses/noise/gfactor.h"

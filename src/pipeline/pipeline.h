@@ -1,7 +1,7 @@
 /* Makes a prospective scan into fully sampled data, by the reconstruction that its dataset names.
  */
-#ifndef SMS_RUN_EXECUTE_REFERENCE_H
-#define SMS_RUN_EXECUTE_REFERENCE_H
+#ifndef SMS_PIPELINE_PIPELINE_H
+#define SMS_PIPELINE_PIPELINE_H
 
 #include "study/study.h"
 #include "subject/subject.h"

@@ -1,7 +1,7 @@
 /* The ranks of a run. A process that no launcher started is a world of one, and never pays for
  * starting MPI. */
-#ifndef SMS_RUN_WORLD_H
-#define SMS_RUN_WORLD_H
+#ifndef SMS_NUMERIC_TEAM_RANKS_H
+#define SMS_NUMERIC_TEAM_RANKS_H
 
 #include "core/arena.h"
 
