@@ -2,10 +2,10 @@
 
 #include "core/log.h"
 #include "numeric/team/team.h"
-#include "run/execute/task_analyses.h"
-#include "run/execute/task_arrays.h"
-#include "run/execute/task_scores.h"
-#include "run/execute/task_velocities.h"
+#include "analyses/noise/noise.h"
+#include "analyses/samples.h"
+#include "analyses/quality/quality.h"
+#include "analyses/velocity/velocity.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
 #include "core/log.h"
 #include "numeric/team/team.h"
 #include "recon/sense/sense.h"
-#include "run/execute/task_analyses.h"
+#include "analyses/noise/noise.h"
 #include "run/store/records.h"
 #include "run/store/tables/subject_means.h"
 #include "search/exchange.h"

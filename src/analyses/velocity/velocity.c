@@ -1,8 +1,8 @@
-#include "run/execute/task_velocities.h"
+#include "analyses/velocity/velocity.h"
 
 #include "analyses/velocity/phase_difference.h"
 #include "numeric/team/team.h"
-#include "run/execute/task_arrays.h"
+#include "analyses/samples.h"
 
 typedef struct sms_band_motion {
     cfloat *products[2];   /* of the result and the reference: [frame][direction] images */

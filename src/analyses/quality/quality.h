@@ -1,6 +1,6 @@
 /* Sets each reconstructed slice against its reference, while both are in memory. */
-#ifndef SMS_RUN_EXECUTE_TASK_SCORES_H
-#define SMS_RUN_EXECUTE_TASK_SCORES_H
+#ifndef SMS_ANALYSES_QUALITY_QUALITY_H
+#define SMS_ANALYSES_QUALITY_QUALITY_H
 
 #include "run/execute/task.h"
 

@@ -1,6 +1,6 @@
 /* Spools the arrays that a task saves. Each call does nothing if its array is not wanted. */
-#ifndef SMS_RUN_EXECUTE_TASK_ARRAYS_H
-#define SMS_RUN_EXECUTE_TASK_ARRAYS_H
+#ifndef SMS_ANALYSES_SAMPLES_H
+#define SMS_ANALYSES_SAMPLES_H
 
 #include "run/execute/task.h"
 

@@ -1,6 +1,6 @@
 /* A task's g-factor, leakage and T1 map, for the group in hand. */
-#ifndef SMS_RUN_EXECUTE_TASK_ANALYSES_H
-#define SMS_RUN_EXECUTE_TASK_ANALYSES_H
+#ifndef SMS_ANALYSES_NOISE_NOISE_H
+#define SMS_ANALYSES_NOISE_NOISE_H
 
 #include "run/execute/task.h"
 

@@ -1,9 +1,9 @@
-#include "run/execute/task_analyses.h"
+#include "analyses/noise/noise.h"
 
 #include "acquire/scan_levels.h"
 #include "analyses/t1/t1_fit.h"
 #include "numeric/vector.h"
-#include "run/execute/task_arrays.h"
+#include "analyses/samples.h"
 
 /* Of the signal. The spread from any fainter noise would be that of rounding. */
 static const double faintest_noise = 1e-4;

@@ -1,8 +1,8 @@
-#include "run/execute/task_scores.h"
+#include "analyses/quality/quality.h"
 
 #include "analyses/velocity/phase_difference.h"
-#include "run/execute/task_arrays.h"
-#include "run/execute/task_velocities.h"
+#include "analyses/samples.h"
+#include "analyses/velocity/velocity.h"
 
 /* Whether the images can be compared with the reference coil by coil. */
 static bool compares_coils(const sms_execution *self) {

@@ -1,4 +1,4 @@
-#include "run/execute/task_arrays.h"
+#include "analyses/samples.h"
 
 #include "acquire/point_spread.h"
 #include "numeric/fft/fft.h"

@@ -1,6 +1,6 @@
 /* A task's velocities: gathered plane by plane, and mapped once a group's series is whole. */
-#ifndef SMS_RUN_EXECUTE_TASK_VELOCITIES_H
-#define SMS_RUN_EXECUTE_TASK_VELOCITIES_H
+#ifndef SMS_ANALYSES_VELOCITY_VELOCITY_H
+#define SMS_ANALYSES_VELOCITY_VELOCITY_H
 
 #include "run/execute/task.h"
 
