@@ -2,7 +2,6 @@
 #ifndef SMS_ACQUIRE_CALIBRATION_H
 #define SMS_ACQUIRE_CALIBRATION_H
 
-#include "core/memo.h"
 #include "numeric/patches/patches.h"
 
 /* How strong a scan's noise and signal are, as its own samples show. */
@@ -23,7 +22,7 @@ typedef struct sms_calibration {
     sms_block grid;           /* all slices, encoded on the acquisition's grid */
     const sms_block *slices;  /* each slice alone and unshifted; or NULL */
     const cfloat *given_maps; /* a plane for each slice, only for a method that is an oracle */
-    sms_memo *memo;           /* for work that other points of a sweep share; or NULL */
+    sms_sharing sharing;      /* its team is there only while a method prepares */
     sms_scan_levels levels;   /* measured only for a recipe that leaves a value to the scan */
 } sms_calibration;
 

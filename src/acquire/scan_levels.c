@@ -4,7 +4,6 @@
 #include "acquire/scan_noise.h"
 #include "numeric/fft/fft.h"
 #include "numeric/quantile.h"
-#include "numeric/team/team.h"
 #include "numeric/vector.h"
 
 enum {
@@ -31,7 +30,7 @@ static const double least_disturbance = 3e-5;
 static const double greatest_mismatch = 0.25;
 
 /* Frames from the middles of equal parts of the series. */
-static sms_status acquire_frames(sms_arena *arena, const sms_scanner *scanner,
+static sms_status acquire_frames(sms_arena *arena, const sms_scanner *scanner, sms_sharing sharing,
                                  sms_scan_sample *sample) {
     const sms_protocol *protocol = scanner->protocol;
     const long samples = sms_grid_samples(protocol), frames = protocol->shape.frames;
@@ -45,12 +44,12 @@ static sms_status acquire_frames(sms_arena *arena, const sms_scanner *scanner,
     SMS_NEW(arena, planes, sms_group_samples(protocol));
     for (long i = 0; i < count; i++) {
         numbers[i] = (2 * i + 1) * frames / (2 * count);
-        if (sms_share_has(scanner->frames, numbers[i]))
+        if (!sharing.team || sms_share_has(sharing.frames, numbers[i]))
             SMS_TRY(
                 sms_scanner_acquire(arena, scanner, numbers[i], planes, acquired + i * samples));
     }
     sms_arena_release(arena, mark);
-    return sms_team_is_together() ? sms_team_sum(acquired, count * samples) : SMS_OK;
+    return sms_team_sum(sharing.team, acquired, count * samples);
 }
 
 /* Adds the mean power of each line of [row][line]. */
@@ -232,7 +231,7 @@ sms_status sms_scan_measure(sms_arena *arena, const sms_scanner *scanner,
     sms_scan_sample sample;
     /* What is usual for a chest stands in where the scan shows nothing. */
     *levels = (sms_scan_levels){.noise_ratio = 1e-2, .gap_ratio = 1, .tissue = 1, .peak = 16};
-    SMS_TRY(acquire_frames(arena, scanner, &sample));
+    SMS_TRY(acquire_frames(arena, scanner, calibration->sharing, &sample));
     SMS_TRY(sms_scan_noise_level(arena, protocol, calibration, sample, &levels->noise));
     sms_rehearsal rehearsal = {sample.frames[sample.count / 2]};
     SMS_TRY(

@@ -4,7 +4,7 @@
 
 #include "acquire/scanner.h"
 
-/* Collective over a team that works together. Fills in the measured part of a calibration. */
+/* Collective over its team. Fills in the measured part of a calibration. */
 sms_status sms_scan_measure(sms_arena *arena, const sms_scanner *scanner,
                             sms_calibration *calibration);
 

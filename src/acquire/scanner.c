@@ -3,14 +3,12 @@
 #include "acquire/calibration_match.h"
 #include "acquire/phase_cycling.h"
 #include "numeric/fft/fft.h"
-#include "numeric/team/team.h"
 #include "numeric/vector.h"
 
 sms_status sms_scanner_create(sms_arena *arena, const sms_subject *subject,
                               const sms_protocol *protocol, long group, sms_scanner *scanner) {
-    *scanner = (sms_scanner){subject, protocol,
-                             group,   protocol->groups + group * protocol->encoding.multiband,
-                             NULL,    {0, protocol->shape.frames}};
+    *scanner = (sms_scanner){subject, protocol, group,
+                             protocol->groups + group * protocol->encoding.multiband};
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &scanner->encoder);
 }
 
@@ -53,7 +51,7 @@ static sms_status replay_separate_scan(sms_arena *arena, const sms_scanner *scan
     }
     for (long band = 0; band < protocol->encoding.multiband; band++) {
         const double shift =
-            subject->dataset->prospective->shifted ? protocol->encoding.shifts[band] : 0;
+            subject->is_calibration_shifted ? protocol->encoding.shifts[band] : 0;
         sms_vector_copy(planes + band * samples,
                         subject->calibration_scan + scanner->slices[band] * samples, samples);
         SMS_TRY(sms_calibration_to_images(arena, protocol->shape, shift, planes + band * samples));
@@ -121,8 +119,8 @@ sms_status sms_scanner_acquire_alone(sms_arena *arena, const sms_scanner *scanne
 }
 
 /* The mean of each line over the frames of one pulse that acquire it. */
-static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, long pulse,
-                                 cfloat *planes, cfloat *mean) {
+static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, sms_sharing sharing,
+                                 long pulse, cfloat *planes, cfloat *mean) {
     const sms_mask *mask = &scanner->protocol->mask;
     const long samples = sms_grid_samples(scanner->protocol);
     cfloat *acquired;
@@ -130,15 +128,14 @@ static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, l
     SMS_NEW(arena, acquired, samples);
     SMS_NEW(arena, weights, mask->lines);
     for (long frame = pulse; frame < mask->frames; frame += sms_pulse_count(scanner->protocol)) {
-        if (sms_share_has(scanner->frames, frame)) {
+        if (!sharing.team || sms_share_has(sharing.frames, frame)) {
             SMS_TRY(sms_scanner_acquire(arena, scanner, frame, planes, acquired));
             sms_vector_blend(mean, 1, 1, acquired, samples);
         }
         for (long line = 0; line < mask->lines; line++)
             weights[line] += (float)sms_mask_row(mask, frame)[line];
     }
-    if (sms_team_is_together())
-        SMS_TRY(sms_team_sum(mean, samples));
+    SMS_TRY(sms_team_sum(sharing.team, mean, samples));
     for (long line = 0; line < mask->lines; line++)
         weights[line] = 1 / fmaxf(weights[line], 1);
     sms_vector_weight_rows(mean, weights, samples / mask->lines, mask->lines);
@@ -146,15 +143,15 @@ static sms_status average_frames(sms_arena *arena, const sms_scanner *scanner, l
 }
 
 /* Gives each slice's coil images, and their scan with the first pulse. */
-static sms_status decode_frames(sms_arena *arena, const sms_scanner *scanner, cfloat *planes,
-                                cfloat *encoded) {
+static sms_status decode_frames(sms_arena *arena, const sms_scanner *scanner, sms_sharing sharing,
+                                cfloat *planes, cfloat *encoded) {
     const sms_protocol *protocol = scanner->protocol;
     const sms_slice_encoding *encoding = &protocol->encoding;
     const long samples = sms_grid_samples(protocol), rows = samples / encoding->lines;
     cfloat *scans;
     SMS_NEW(arena, scans, encoding->multiband * samples);
     for (long pulse = 0; pulse < encoding->multiband; pulse++)
-        SMS_TRY(average_frames(arena, scanner, pulse, planes, scans + pulse * samples));
+        SMS_TRY(average_frames(arena, scanner, sharing, pulse, planes, scans + pulse * samples));
     sms_vector_copy(encoded, scans, samples);
     sms_cycling_decode(protocol, scans, planes);
     for (long band = 0; band < encoding->multiband; band++)
@@ -191,9 +188,9 @@ static sms_status fill_blocks(sms_arena *arena, const sms_scanner *scanner,
         SMS_TRY((protocol->is_prospective ? replay_separate_scan
                                           : scan_separately)(arena, scanner, planes, encoded));
     else if (calibration->slices)
-        SMS_TRY(decode_frames(arena, scanner, planes, encoded));
+        SMS_TRY(decode_frames(arena, scanner, calibration->sharing, planes, encoded));
     else
-        SMS_TRY(average_frames(arena, scanner, 0, planes, encoded));
+        SMS_TRY(average_frames(arena, scanner, calibration->sharing, 0, planes, encoded));
     SMS_TRY(fill_block(arena, encoded, protocol->encoding.lines, calibration->grid));
     for (long band = 0; calibration->slices && band < protocol->encoding.multiband; band++) {
         cfloat *plane = planes + band * sms_plane_samples(shape);
@@ -226,7 +223,7 @@ static sms_status fill_separate_blocks(sms_arena *arena, const sms_scanner *scan
     bool found = true;
     for (long i = 0; found && i <= multiband; i++) {
         const sms_block block = i < multiband ? calibration->slices[i] : calibration->grid;
-        found = sms_memo_recall(calibration->memo, sms_key_with_number(key, (double)i),
+        found = sms_memo_recall(calibration->sharing.memo, sms_key_with_number(key, (double)i),
                                 (cfloat *)block.data, block_bytes(block));
     }
     if (found)
@@ -234,17 +231,17 @@ static sms_status fill_separate_blocks(sms_arena *arena, const sms_scanner *scan
     SMS_TRY(fill_blocks(arena, scanner, calibration));
     for (long i = 0; i <= multiband; i++) {
         const sms_block block = i < multiband ? calibration->slices[i] : calibration->grid;
-        sms_memo_keep(calibration->memo, sms_key_with_number(key, (double)i), block.data,
+        sms_memo_keep(calibration->sharing.memo, sms_key_with_number(key, (double)i), block.data,
                       block_bytes(block));
     }
     return SMS_OK;
 }
 
 sms_status sms_scanner_calibrate(sms_arena *arena, const sms_scanner *scanner, bool give_maps,
-                                 sms_memo *memo, sms_calibration *calibration) {
+                                 sms_sharing sharing, sms_calibration *calibration) {
     const sms_protocol *protocol = scanner->protocol;
     const long multiband = protocol->encoding.multiband, plane = sms_plane_samples(protocol->shape);
-    *calibration = (sms_calibration){.memo = memo};
+    *calibration = (sms_calibration){.sharing = sharing};
     if (give_maps) {
         cfloat *maps;
         SMS_NEW(arena, maps, multiband * plane);

@@ -13,7 +13,6 @@ typedef struct sms_scanner {
     long group;
     const long *slices; /* of the group */
     const sms_encoder *encoder;
-    sms_share frames;   /* that this rank averages while its team works together */
     long flow_encoding; /* of velocity; it starts as 0, which is the one that calibrates */
 } sms_scanner;
 
@@ -41,6 +40,6 @@ sms_status sms_scanner_acquire_alone(sms_arena *arena, const sms_scanner *scanne
                                      long band, cfloat *reference, cfloat *acquired);
 
 sms_status sms_scanner_calibrate(sms_arena *arena, const sms_scanner *scanner, bool give_maps,
-                                 sms_memo *memo, sms_calibration *calibration);
+                                 sms_sharing sharing, sms_calibration *calibration);
 
 #endif

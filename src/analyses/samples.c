@@ -1,70 +1,123 @@
-#include "analyses/samples.h"
-
+/* Saves what goes into a reconstruction, and its k-space. */
 #include "acquire/point_spread.h"
+#include "analyses/analysis.h"
 #include "numeric/fft/fft.h"
 #include "numeric/vector.h"
 
-sms_status sms_execution_save(const sms_execution *self, sms_output output, long index, long parts,
-                              const void *data) {
-    const sms_saved_array *array = &self->arrays[output];
-    const long bytes = array->bytes / parts;
-    return sms_spool_write(self->results->spool, self->spool_offset + array->offset + index * bytes,
-                           data, bytes);
+static bool fit_maps(const sms_setup *setup, sms_saved_array *array) {
+    (void)array;
+    return setup->recipe.method->maps || setup->recipe.regularizer.kind || setup->combines_coils;
 }
 
-sms_status sms_execution_save_columns(const sms_execution *self, sms_output output, long index,
-                                      long parts, const cfloat *columns) {
-    const sms_saved_array *array = &self->arrays[output];
-    if (array->bytes == 0)
+static bool fit_calibration(const sms_setup *setup, sms_saved_array *array) {
+    array->shape[2] = setup->protocol->calibration.lines;
+    return sms_calibrates_slices(setup->protocol);
+}
+
+static bool fit_grid_calibration(const sms_setup *setup, sms_saved_array *array) {
+    array->shape[2] = setup->protocol->calibration_grid_lines;
+    return setup->protocol->calibration.source != SMS_NO_CALIBRATION;
+}
+
+enum {
+    KSPACE,
+    ACQUIRED,
+    MASK,
+    PSF,
+    MAPS,
+    LABELS,
+    CALIBRATION,
+    GRID_CALIBRATION,
+    SHIFTS,
+    GROUPS
+};
+
+static const sms_array_kind arrays[] = {
+    {"kspace", "slice,frame,encoding,coil,phase,readout", SMS_COMPLEX_FLOATS},
+    {"acquired", "group,frame,encoding,coil,line,readout", SMS_COMPLEX_FLOATS,
+     .traits = SMS_OF_ACQUISITION},
+    {"mask", "frame,line", SMS_BYTES, SMS_BY_DEFAULT, SMS_OF_ACQUISITION, .in_search = SMS_ALWAYS},
+    {"psf", "frame,pixel", .in_search = SMS_BY_DEFAULT},
+    {"maps", "slice,coil,phase,readout", SMS_COMPLEX_FLOATS, .fit = fit_maps},
+    {"labels", "slice,frame,phase,readout", SMS_BYTES, .traits = SMS_OF_PHANTOM},
+    {"calibration", "slice,coil,phase,readout", SMS_COMPLEX_FLOATS, .traits = SMS_OF_ACQUISITION,
+     fit_calibration},
+    {"grid_calibration", "group,coil,line,readout", SMS_COMPLEX_FLOATS,
+     .traits = SMS_OF_ACQUISITION, fit_grid_calibration},
+    {"shifts", "group,band", .traits = SMS_OF_ACQUISITION},
+    {"groups", "group,band", SMS_WHOLE_NUMBERS, .traits = SMS_OF_ACQUISITION},
+    {0}};
+
+/* Columns [readout][coil][line] are saved with readout last. */
+static sms_status save_columns(sms_arena *arena, const sms_analyser *self, long which, long index,
+                               long parts, const cfloat *columns) {
+    const sms_saved_array *array = sms_saver_find(self->saver, &arrays[which]);
+    if (!array)
         return SMS_OK;
-    const sms_mark mark = sms_arena_mark(self->arena);
-    const long coils = self->station->protocol->shape.coils,
-               readout = array->shape[array->rank - 1];
+    const sms_mark mark = sms_arena_mark(arena);
+    const long coils = array->shape[array->rank - 3], readout = array->shape[array->rank - 1];
     const long lines = array->shape[array->rank - 2], rows = coils * lines;
     cfloat *samples;
-    SMS_NEW(self->arena, samples, rows * readout);
+    SMS_NEW(arena, samples, rows * readout);
     sms_vector_transpose(samples, readout, columns, rows, readout, rows);
-    if (output == SMS_SAVE_KSPACE || output == SMS_SAVE_ACQUIRED)
-        SMS_TRY(sms_fft_centred(self->arena, SMS_TO_KSPACE, samples, rows, readout, 1));
-    if (output == SMS_SAVE_KSPACE)
-        SMS_TRY(sms_fft_centred(self->arena, SMS_TO_KSPACE, samples, coils, lines, readout));
-    SMS_TRY(sms_execution_save(self, output, index, parts, samples));
-    sms_arena_release(self->arena, mark);
+    if (which == KSPACE || which == ACQUIRED)
+        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, samples, rows, readout, 1));
+    if (which == KSPACE)
+        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, samples, coils, lines, readout));
+    SMS_TRY(sms_save(self->saver, array->kind, index, parts, samples));
+    sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
-sms_status sms_execution_save_group(const sms_execution *self) {
-    const sms_station *station = self->station;
-    const sms_protocol *protocol = station->protocol;
-    const long slices = protocol->shape.slices, groups = protocol->group_count;
+static sms_status add_plane(sms_arena *arena, const sms_analyser *self,
+                            const sms_result_plane *plane) {
+    const sms_scanner *scanner = &self->group->scanner;
+    const sms_plane_id scan = {scanner->group, plane->id.frame, plane->id.flow_encoding};
+    sms_shape shape = scanner->protocol->shape;
+    SMS_TRY(save_columns(arena, self, KSPACE, plane->index, sms_plane_count(shape),
+                         plane->result.coils));
+    shape.slices = scanner->protocol->group_count;
+    return plane->band > 0 ? SMS_OK
+                           : save_columns(arena, self, ACQUIRED, sms_plane_index(shape, scan),
+                                          sms_plane_count(shape), plane->acquired);
+}
+
+static sms_status save_common(sms_arena *arena, const sms_saver *saver,
+                              const sms_scanner *scanner) {
+    const sms_mask *mask = &scanner->protocol->mask;
+    float *spread;
+    SMS_NEW(arena, spread, mask->lines);
+    for (long frame = 0; frame < mask->frames && sms_saver_find(saver, &arrays[PSF]); frame++) {
+        SMS_TRY(sms_point_spread(arena, mask, frame, spread));
+        SMS_TRY(sms_save(saver, &arrays[PSF], frame, mask->frames, spread));
+    }
+    SMS_TRY(sms_save(saver, &arrays[MASK], 0, 1, mask->acquired));
+    return sms_save(saver, &arrays[LABELS], 0, 1, scanner->subject->labels);
+}
+
+static sms_status finish(sms_arena *arena, const sms_analyser *self) {
+    const sms_prepared_group *group = self->group;
+    const sms_protocol *protocol = group->scanner.protocol;
+    const long slices = protocol->shape.slices, groups = protocol->group_count,
+               index = group->scanner.group;
     float shifts[SMS_MAX_MULTIBAND];
     int32_t members[SMS_MAX_MULTIBAND];
     for (long band = 0; band < protocol->encoding.multiband; band++) {
-        const long slice = station->scanner.slices[band];
+        const long slice = group->scanner.slices[band];
         shifts[band] = (float)protocol->encoding.shifts[band];
         members[band] = (int32_t)slice;
-        if (station->maps)
-            SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_MAPS, slice, slices,
-                                               station->maps +
-                                                   band * sms_plane_samples(protocol->shape)));
-        if (station->calibration->slices)
-            SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_CALIBRATION, slice, slices,
-                                               station->calibration->slices[band].data));
+        if (group->maps)
+            SMS_TRY(save_columns(arena, self, MAPS, slice, slices,
+                                 group->maps + band * sms_plane_samples(protocol->shape)));
+        if (group->calibration.slices)
+            SMS_TRY(save_columns(arena, self, CALIBRATION, slice, slices,
+                                 group->calibration.slices[band].data));
     }
-    SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_GRID_CALIBRATION, station->group, groups,
-                                       station->calibration->grid.data));
-    SMS_TRY(sms_execution_save(self, SMS_SAVE_SHIFTS, station->group, groups, shifts));
-    return sms_execution_save(self, SMS_SAVE_GROUPS, station->group, groups, members);
+    SMS_TRY(
+        save_columns(arena, self, GRID_CALIBRATION, index, groups, group->calibration.grid.data));
+    SMS_TRY(sms_save(self->saver, &arrays[SHIFTS], index, groups, shifts));
+    SMS_TRY(sms_save(self->saver, &arrays[GROUPS], index, groups, members));
+    return index == 0 ? save_common(arena, self->saver, &group->scanner) : SMS_OK;
 }
 
-sms_status sms_execution_save_common(const sms_execution *self) {
-    const sms_mask *mask = &self->station->protocol->mask;
-    float *spread;
-    SMS_NEW(self->arena, spread, mask->lines);
-    for (long frame = 0; self->arrays[SMS_SAVE_PSF].bytes > 0 && frame < mask->frames; frame++) {
-        SMS_TRY(sms_point_spread(self->arena, mask, frame, spread));
-        SMS_TRY(sms_execution_save(self, SMS_SAVE_PSF, frame, mask->frames, spread));
-    }
-    SMS_TRY(sms_execution_save(self, SMS_SAVE_MASK, 0, 1, mask->acquired));
-    return sms_execution_save(self, SMS_SAVE_LABELS, 0, 1, self->station->scanner.subject->labels);
-}
+const sms_analysis sms_samples = {.arrays = arrays, .add_plane = add_plane, .finish = finish};

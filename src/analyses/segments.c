@@ -1,5 +1,6 @@
 #include "analyses/segments.h"
 
+#include "core/log.h"
 #include "phantom/torso.h"
 
 #include <string.h>
@@ -94,4 +95,13 @@ cdouble sms_segments_divide(const sms_subject *subject, long slice, long frame, 
             (uint8_t)(first + sms_wrap(1 + (long)floor(past_first * (double)count), count));
     }
     return heart.centre;
+}
+
+bool sms_warn_of_thin_wall(long slice, long pixels) {
+    const long fewest = 24;
+    if (pixels < fewest)
+        sms_warn("the myocardium of slice %ld has only %ld pixels, too few for its segments; use a "
+                 "larger matrix or mask",
+                 slice, pixels);
+    return pixels < fewest;
 }

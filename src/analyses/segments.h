@@ -18,4 +18,7 @@ cdouble sms_segments_divide(const sms_subject *subject, long slice, long frame, 
 /* Where a pixel lies, in pixels of readout, with readout to the right and phase downwards. */
 cdouble sms_segments_place(const sms_subject *subject, long pixel);
 
+/* Warns of a wall that is too thin for its segments, and says whether it did. */
+bool sms_warn_of_thin_wall(long slice, long pixels);
+
 #endif

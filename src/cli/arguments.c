@@ -1,7 +1,6 @@
 #include "cli/command.h"
 
 #include "cli/shipped.h"
-#include "numeric/team/ranks.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -185,7 +184,7 @@ sms_status sms_open_named_study(sms_arena *arena, const sms_arguments *arguments
     if (status == SMS_OK)
         status = sms_arena_defer(arena, close_study, opened);
     *study = opened;
-    return sms_world_agree(status);
+    return sms_ranks_agree(arguments->world, status);
 }
 
 sms_status sms_output_directory(sms_arena *arena, const sms_arguments *arguments,

@@ -1,7 +1,6 @@
 #include "cli/command.h"
 #include "core/log.h"
 #include "run/run.h"
-#include "numeric/team/ranks.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,27 +39,31 @@ sms_status sms_check_memory(const sms_study *study, const sms_arguments *argumen
     const double machine = machine_memory();
     const double memory = arguments->memory > 0 ? arguments->memory : machine;
     const sms_task *task = study->largest_task;
-    const long ranks = sms_min(sms_world_local_size(), study->tasks_to_run * study->ranks_per_task);
+    const long ranks = sms_min(sms_ranks_on_machine(arguments->world),
+                               study->tasks_to_run * study->ranks_per_task);
     if (ranks > 1 && study->task_bytes <= memory && (double)ranks * study->task_bytes > machine)
         sms_warn("%ld ranks may need %s each, and this machine has %s in all; if the run is "
                  "killed, use fewer",
                  ranks, sms_phrase_bytes(study->task_bytes).text, sms_phrase_bytes(machine).text);
     if (study->task_bytes <= memory)
-        return sms_world_agree(SMS_OK);
-    return sms_world_agree(SMS_FAIL_AT(
-        task->point->node->place,
-        "experiment '%s' needs about %s on dataset '%s', and %s %s; %sselect fewer frames or "
-        "slices, "
-        "or lower virtual_coils. For a larger machine, give its --memory",
-        task->point->experiment, sms_phrase_bytes(study->task_bytes).text,
-        task->subject->dataset->name, arguments->memory > 0 ? "--memory is" : "this machine has",
-        sms_phrase_bytes(memory).text, suggest_team(study, memory).text));
+        return sms_ranks_agree(arguments->world, SMS_OK);
+    return sms_ranks_agree(
+        arguments->world,
+        SMS_FAIL_AT(
+            task->point->node->place,
+            "experiment '%s' needs about %s on dataset '%s', and %s %s; %sselect fewer frames or "
+            "slices, "
+            "or lower virtual_coils. For a larger machine, give its --memory",
+            task->point->experiment, sms_phrase_bytes(study->task_bytes).text,
+            task->subject->dataset->name,
+            arguments->memory > 0 ? "--memory is" : "this machine has",
+            sms_phrase_bytes(memory).text, suggest_team(study, memory).text));
 }
 
-sms_status sms_check_study(sms_arena *arena, const sms_study *study) {
+sms_status sms_check_study(sms_arena *arena, const sms_ranks *world, const sms_study *study) {
     sms_warnings *warnings;
-    SMS_TRY(sms_study_verify(arena, study, &warnings));
-    if (sms_world_rank() > 0)
+    SMS_TRY(sms_study_verify(arena, world, study, &warnings));
+    if (world->rank > 0)
         return SMS_OK;
     printf("%s: %ld task%s (%ld subject%s, %ld point%s); memory: about %s a rank\n", study->name,
            study->tasks_to_run, plural(study->tasks_to_run), study->subject_count,
@@ -73,7 +76,7 @@ static sms_status check(sms_arena *arena, const sms_arguments *arguments) {
     const sms_study *study;
     SMS_TRY(sms_open_named_study(arena, arguments, &study));
     SMS_TRY(sms_check_memory(study, arguments));
-    return sms_check_study(arena, study);
+    return sms_check_study(arena, arguments->world, study);
 }
 
 const sms_command sms_check_command = {

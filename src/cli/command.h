@@ -37,6 +37,7 @@ enum sms_option {
 };
 
 typedef struct sms_arguments {
+    sms_ranks *world; /* one rank, unless the command starts MPI */
     const char *operands[3];
     long operand_count;
     const char *output, *variable, *axes, *preview, *site, *order, *columns;
@@ -78,7 +79,7 @@ sms_status sms_open_named_study(sms_arena *arena, const sms_arguments *arguments
 sms_status sms_check_memory(const sms_study *study, const sms_arguments *arguments);
 
 /* Verifies the study's data, and prints its size. */
-sms_status sms_check_study(sms_arena *arena, const sms_study *study);
+sms_status sms_check_study(sms_arena *arena, const sms_ranks *world, const sms_study *study);
 
 /* The folder that -o names, or the default. */
 sms_status sms_output_directory(sms_arena *arena, const sms_arguments *arguments,

@@ -1,6 +1,6 @@
 #include "cli/command.h"
+#include "cli/world.h"
 #include "core/log.h"
-#include "numeric/team/ranks.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -35,6 +35,8 @@ static sms_status run_command(sms_arena *arena, char *const *words, long count) 
     const sms_command *command = commands[index];
     sms_arguments arguments;
     SMS_TRY(sms_parse_arguments(arena, command, words + 1, count - 1, &arguments));
+    sms_ranks world = sms_alone;
+    arguments.world = &world;
     if (!arguments.help)
         return command->run(arena, &arguments);
     printf("usage: smslab %s\n\n%s\n%s%s", sms_usage(command).text, command->summary,

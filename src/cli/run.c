@@ -1,9 +1,9 @@
 #include "run/run.h"
 #include "cli/command.h"
+#include "cli/world.h"
 #include "core/interrupt.h"
 #include "core/log.h"
 #include "report/tables/table_show.h"
-#include "numeric/team/ranks.h"
 
 #include <signal.h>
 #include <stdlib.h>
@@ -13,9 +13,9 @@ static sms_status list_tasks(sms_arena *arena, const sms_study *study, sms_run_r
                              long ranks) {
     sms_results results;
     sms_past *past;
-    SMS_TRY(sms_check_study(arena, study));
+    SMS_TRY(sms_check_study(arena, request.ranks, study));
     SMS_TRY(sms_run_preview(arena, study, request, ranks, &results, &past));
-    for (long i = 0; sms_world_rank() == 0 && i < study->task_count; i++) {
+    for (long i = 0; request.ranks->rank == 0 && i < study->task_count; i++) {
         const sms_task *task = &study->tasks[i];
         if (sms_task_is_in_part(&results, task))
             printf("%s/%ld/%s/%ld  %s on %s  %s%s  [%s]\n", task->subject->dataset->name,
@@ -31,19 +31,20 @@ static sms_status list_tasks(sms_arena *arena, const sms_study *study, sms_run_r
 }
 
 static sms_status print_summary(sms_arena *arena, const char *directory) {
-    static const char *const names[] = {"summary",       "gfactor_summary",  "t1_summary",
-                                        "curve_summary", "velocity_summary", "velocity_pooled"};
+    long printed = 0;
     sms_log("wrote %s/results.h5", directory);
-    for (long i = 0, printed = 0; i < SMS_COUNT(names); i++) {
-        sms_stored_table summary;
-        SMS_TRY(sms_table_read(arena, directory, names[i], &summary));
-        if (summary.rows == 0)
-            continue;
-        if (printed++ > 0)
-            putchar('\n');
-        SMS_TRY(sms_table_show(arena, directory, (sms_table_query){0}, SMS_TABLE_ALIGNED, &summary,
-                               stdout));
-    }
+    for (const sms_analysis *const *analysis = sms_analyses; *analysis; analysis++)
+        for (const sms_analysis_table *own = (*analysis)->tables; own && own->name; own++) {
+            sms_stored_table summary = {0};
+            if (own->of_point)
+                SMS_TRY(sms_table_read(arena, directory, own->name, &summary));
+            if (summary.rows == 0)
+                continue;
+            if (printed++ > 0)
+                putchar('\n');
+            SMS_TRY(sms_table_show(arena, directory, (sms_table_query){0}, SMS_TABLE_ALIGNED,
+                                   &summary, stdout));
+        }
     return SMS_OK;
 }
 
@@ -60,27 +61,27 @@ static sms_status run(sms_arena *arena, const sms_arguments *arguments) {
         sms_catch_stop_signals(request_stop);
     if (getenv(SMS_LAUNCHED_VARIABLE)) /* so that killing the command ends its ranks */
         prctl(PR_SET_PDEATHSIG, SIGKILL);
-    sms_world_start();
-    SMS_TRY(sms_world_check_launch());
-    sms_log_mute(sms_world_rank() > 0);
-    if (arguments->ranks > 1 && !arguments->dry_run && !sms_world_has_mpi())
+    SMS_TRY(sms_world_start(arguments->world));
+    sms_log_mute(arguments->world->rank > 0);
+    if (arguments->ranks > 1 && !arguments->dry_run && !arguments->world->has_mpi)
         return sms_launch(arena, arguments);
-    if (arguments->ranks > 0 && sms_world_has_mpi() && arguments->ranks != sms_world_size())
-        return SMS_FAIL(SMS_BAD_INPUT, "-n is %ld, and the launcher started %d ranks; remove -n",
-                        arguments->ranks, sms_world_size());
+    if (arguments->ranks > 0 && arguments->world->has_mpi &&
+        arguments->ranks != arguments->world->size)
+        return SMS_FAIL(SMS_BAD_INPUT, "-n is %ld, and the launcher started %ld ranks; remove -n",
+                        arguments->ranks, arguments->world->size);
     SMS_TRY(sms_open_named_study(arena, arguments, &study));
     SMS_TRY(sms_check_memory(study, arguments));
-    sms_run_request request = {NULL, arguments->part, arguments->parts};
+    sms_run_request request = {arguments->world, NULL, arguments->part, arguments->parts};
     SMS_TRY(sms_output_directory(arena, arguments, study, &request.directory));
     if (arguments->dry_run)
-        return list_tasks(arena, study, request, sms_max(arguments->ranks, sms_world_size()));
+        return list_tasks(arena, study, request, sms_max(arguments->ranks, arguments->world->size));
 
     const char *folder;
     SMS_TRY(sms_run_folder(arena, request, &folder));
     const sms_status status = sms_run(study, request);
     if (status == SMS_STOPPED)
         sms_log("wrote partial results to %s/results.h5", folder);
-    if ((status == SMS_OK || status == SMS_TASKS_FAILED) && sms_world_rank() == 0)
+    if ((status == SMS_OK || status == SMS_TASKS_FAILED) && arguments->world->rank == 0)
         SMS_TRY(print_summary(arena, folder));
     return status;
 }

@@ -14,15 +14,15 @@
 
 /* The plan's estimate leaves out MPI's buffers, and the scores that every rank holds. */
 static double bytes_for_rank(const sms_study *study) {
-    const double margin = 1.25, constant = 256 << 20, per_task = 2048, per_score = 128;
+    const double margin = 1.25, constant = 256 << 20, per_task = 2048, per_byte = 1.5;
     return margin * study->task_bytes + constant + per_task * (double)study->task_count +
-           per_score * (double)study->score_count;
+           per_byte * (double)study->score_bytes;
 }
 
-/* Replicas and searches keep any number of ranks busy, and other tasks one team each. */
+/* Parts and searches keep any number of ranks busy, and other tasks one team each. */
 static long useful_ranks(const sms_study *study, long most, long parts) {
     long teams = sms_max(1, most / study->ranks_per_task);
-    if (study->message_bytes == 0 || (study->search_count == 0 && study->noise_score_count == 0))
+    if (study->message_bytes == 0)
         teams = sms_min(teams, (study->tasks_to_run + parts - 1) / parts);
     return teams * study->ranks_per_task;
 }
@@ -127,7 +127,7 @@ static sms_status submit(sms_arena *arena, const sms_arguments *arguments) {
     SMS_TRY(sms_open_named_study(arena, arguments, &job.study));
     SMS_TRY(check_request(&job));
     SMS_TRY(sms_output_directory(arena, arguments, job.study, &job.output));
-    SMS_TRY(sms_run_folder(arena, (sms_run_request){job.output}, &job.output));
+    SMS_TRY(sms_run_folder(arena, (sms_run_request){arguments->world, job.output}, &job.output));
     SMS_TRY(sms_own_path(arena, &job.program));
     if (!getcwd(here, sizeof here))
         return SMS_FAIL_SYSTEM(".", "find the working directory");
@@ -136,16 +136,17 @@ static sms_status submit(sms_arena *arena, const sms_arguments *arguments) {
     job.rank_bytes = arguments->memory > 0 ? arguments->memory : bytes_for_rank(job.study);
 
     const double node = site.memory_per_node * (1 << 30);
-    const sms_arguments limit = {.memory = arguments->memory > 0 ? arguments->memory
-                                           : node > 0            ? node
-                                                                 : INFINITY};
+    const sms_arguments limit = {arguments->world, .memory = arguments->memory > 0
+                                                                 ? arguments->memory
+                                                             : node > 0 ? node
+                                                                        : INFINITY};
     SMS_TRY(sms_check_memory(job.study, &limit));
     if (node > 0) {
         job.rank_bytes = fmin(job.rank_bytes, node);
         site.ranks_per_node = sms_min(site.ranks_per_node, (long)(node / job.rank_bytes));
     }
     sms_warnings *warnings;
-    SMS_TRY(sms_study_verify(arena, job.study, &warnings));
+    SMS_TRY(sms_study_verify(arena, arguments->world, job.study, &warnings));
     return send_jobs(arena, job);
 }
 

@@ -58,7 +58,8 @@ typedef struct sms_batch {
     cfloat *images; /* the result, zeroed on entry: [item][slice] planes of unshifted coil images */
     sms_convergence *convergence; /* [item] */
     sms_noise_query
-        *query; /* of one of these frames, for a method that can share work with it; or NULL */
+        *query;     /* of one of these frames, for a method that can share work with it; or NULL */
+    sms_team *team; /* whose members each bring a share of a series; or NULL */
 } sms_batch;
 
 /* The kernel that lacks calibration lines the most (see short_calibration.h). */
@@ -105,7 +106,7 @@ enum sms_method_trait {
     SMS_COMPLETES_GRID = 64,
     /* It knows the frames' RF phases. The others see them as part of the images. */
     SMS_MODELS_CYCLING = 128,
-    /* While a team works together, `apply` takes each member's share of a series. */
+    /* Its `apply` takes a batch that has a team. */
     SMS_SHARES_SERIES = 256
 };
 

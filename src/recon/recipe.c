@@ -21,6 +21,14 @@ const sms_parameter sms_recipe_parameters[] = {
     {SMS_PARAMETER(sms_recipe, short_calibration, SMS_CHOICE), .choices = paddings},
     {0}};
 
+sms_status sms_recipe_create(sms_arena *arena, const sms_method *method, sms_recipe *recipe) {
+    *recipe = (sms_recipe){method, sms_arena_allocate(arena, (long)method->settings_size, 1)};
+    if (!recipe->settings)
+        return SMS_NO_MEMORY;
+    sms_parameters_set_defaults(method->parameters, recipe->settings);
+    return SMS_OK;
+}
+
 bool sms_recipe_is_linear(const sms_recipe *recipe) {
     return recipe->method->traits & SMS_IS_LINEAR && !recipe->regularizer.kind &&
            recipe->partial_fourier != SMS_POCS;

@@ -29,6 +29,9 @@ typedef struct sms_recipe {
 /* The keys that any method takes. */
 extern const sms_parameter sms_recipe_parameters[];
 
+/* The method alone, with its defaults. */
+sms_status sms_recipe_create(sms_arena *arena, const sms_method *method, sms_recipe *recipe);
+
 bool sms_recipe_is_linear(const sms_recipe *recipe);
 
 /* Whether a planned recipe leaves a value to be chosen from the scan. */

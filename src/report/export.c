@@ -1,12 +1,12 @@
 #include "report/export.h"
 
+#include "analyses/analysis.h"
 #include "core/draft.h"
 #include "core/log.h"
 #include "formats/array_writers.h"
 #include "formats/hdf5/hdf5_array.h"
 #include "formats/matlab.h"
 #include "report/results_file.h"
-#include "study/point.h"
 
 #include <string.h>
 
@@ -24,8 +24,8 @@ static const char *const extensions[] = {".png", ".npy", ".cfl", ".mat", ".nii",
 
 /* The arrays that a name stands for. */
 typedef struct selection {
-    sms_array arrays[SMS_OUTPUT_COUNT];
-    const char *names[SMS_OUTPUT_COUNT];
+    sms_array arrays[SMS_MOST_SAVED];
+    const char *names[SMS_MOST_SAVED];
     long count;
     bool is_bundle;
     hid_t file;
@@ -71,10 +71,9 @@ static sms_status select_arrays(sms_arena *arena, const char *location, const ch
     }
     const bool is_acquisition = strcmp(last, "acquisition") == 0;
     self->is_bundle = true;
-    for (sms_output output = 0; output < SMS_OUTPUT_COUNT; output++)
-        if (!is_acquisition || sms_is_part_of_acquisition(output))
-            SMS_TRY(add_array(arena, path, is_acquisition ? folder : variable,
-                              sms_output_names[output], self));
+    for (const char *const *each = sms_array_names(); each[1]; each++)
+        if (!is_acquisition || sms_array_find(*each)->traits & SMS_OF_ACQUISITION)
+            SMS_TRY(add_array(arena, path, is_acquisition ? folder : variable, *each, self));
     if (is_acquisition && H5Lexists(self->file, folder, H5P_DEFAULT) > 0 &&
         (self->count == 0 || strcmp(self->names[self->count - 1], "groups") != 0))
         return SMS_FAIL(SMS_BAD_INPUT,

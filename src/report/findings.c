@@ -9,20 +9,6 @@ enum {
     MOST_SUBJECTS = 10000000
 };
 
-const sms_measure_text sms_measure_texts[SMS_MEASURE_COUNT] = {
-    [SMS_SER_DB] = {"SER", " dB", "SER (dB)", 1, true},
-    [SMS_SSIM] = {"SSIM", "", "SSIM (unitless)", 1, true},
-    [SMS_RMSE] = {"RMSE", "", "RMSE (units of the data)", -1},
-    [SMS_NRMSE] = {"NRMSE", "", "NRMSE (ratio)", -1},
-    [SMS_PSNR_DB] = {"PSNR", " dB", "PSNR (dB)", 1},
-    [SMS_MEAN_G] = {"mean g-factor", "", "mean g-factor (ratio)", -1, true},
-    [SMS_PEAK_LEAKAGE] = {"peak leakage", " %", "peak leakage (%)", -1, true},
-    [SMS_MEAN_T1] = {"T1", " ms", "T1 (ms)"},
-    [SMS_T1_SPREAD] = {"SD of T1", " ms", "SD of T1 (ms)", -1, true},
-    [SMS_CURVE_ERROR] = {"NRMSE of curves", "", "NRMSE of curves (ratio)", -1, true},
-    [SMS_VELOCITY_ERROR] = {"RMSE of velocity", " cm/s", "RMSE of velocity (cm/s)", -1, true},
-    [SMS_PEAK_REDUCTION] = {"peak reduction", " %", "peak reduction (%)"}};
-
 sms_phrase sms_point_detail(const sms_stored_point *point, const char *left_out_key) {
     sms_phrase detail = {{0}};
     for (long i = 0; i < point->swept_count; i++) {
@@ -114,6 +100,7 @@ static sms_status name_entrant(sms_arena *arena, sms_entrant *entrant) {
 /* For the points whose `of_point` is set. */
 static sms_status make_entrants(sms_arena *arena, const sms_stored_points *points,
                                 sms_findings *self) {
+    const long measures = sms_measure_count();
     long count = 0, *rivals;
     SMS_NEW(arena, rivals, points->experiment_count);
     for (long i = 0; i < points->count; i++) {
@@ -126,11 +113,13 @@ static sms_status make_entrants(sms_arena *arena, const sms_stored_points *point
             continue;
         sms_entrant *entrant = self->of_point[i] = &self->entrants[self->count++];
         *entrant =
-            (sms_entrant){&points->list[i], .rivals = rivals[points->list[i].experiment_index],
-                          .basis = "", .acceleration = NAN, .style = -1};
-        SMS_NEW(arena, entrant->values, self->subjects * SMS_MEASURE_COUNT);
+            (sms_entrant){&points->list[i],    .rivals = rivals[points->list[i].experiment_index],
+                          .basis = "",         .subjects = self->subjects,
+                          .acceleration = NAN, .style = -1};
+        SMS_NEW(arena, entrant->values, self->subjects * measures);
+        SMS_NEW(arena, entrant->over_subjects, measures);
         SMS_NEW(arena, entrant->is_done, self->subjects);
-        for (long at = 0; at < self->subjects * SMS_MEASURE_COUNT; at++)
+        for (long at = 0; at < self->subjects * measures; at++)
             entrant->values[at] = NAN;
         SMS_TRY(name_entrant(arena, entrant));
     }
@@ -139,21 +128,22 @@ static sms_status make_entrants(sms_arena *arena, const sms_stored_points *point
 
 /* A task's rows follow each other, and are averaged. */
 static void read_values(const sms_run_findings *run, const task_rows *rows) {
-    const sms_column *columns[SMS_MEASURE_COUNT], *basis = sms_table_column(&rows->table, "basis");
-    sms_moments moments[SMS_MEASURE_COUNT];
-    for (long i = 0; i < SMS_MEASURE_COUNT; i++)
-        columns[i] = sms_table_column(&rows->table, sms_measure_names[i]);
+    const long measures = sms_measure_count();
+    const sms_column *columns[SMS_MOST_MEASURES], *basis = sms_table_column(&rows->table, "basis");
+    sms_moments moments[SMS_MOST_MEASURES];
+    for (long i = 0; i < measures; i++)
+        columns[i] = sms_table_column(&rows->table, sms_quantity_of(i)->name);
     for (long row = 0, subject; row < rows->table.rows; row++) {
         sms_entrant **place = place_of(run, rows, row, &subject);
         if (!place)
             continue;
         if (!(*place)->is_done[subject] || row == 0)
-            memset(moments, 0, sizeof moments);
+            memset(moments, 0, (size_t)measures * sizeof *moments);
         (*place)->is_done[subject] = true;
         (*place)->basis = sms_cell_text(basis, row);
-        for (long i = 0; i < SMS_MEASURE_COUNT; i++) {
+        for (long i = 0; i < measures; i++) {
             sms_moments_add(&moments[i], sms_cell_number(columns[i], row));
-            (*place)->values[subject * SMS_MEASURE_COUNT + i] = sms_moments_mean(&moments[i]);
+            (*place)->values[i * (*place)->subjects + subject] = sms_moments_mean(&moments[i]);
         }
     }
 }
@@ -202,11 +192,11 @@ static sms_status tell_bases_apart(sms_arena *arena, sms_findings *self) {
 }
 
 static sms_status summarise(sms_arena *arena, sms_findings *self, long wanted_subject) {
+    const long measures = sms_measure_count();
     for (sms_entrant *entrant = self->entrants; entrant < self->entrants + self->count; entrant++)
-        for (long at = 0; at < self->subjects * SMS_MEASURE_COUNT; at++)
-            if (!isnan(entrant->values[at]))
-                sms_moments_add(&entrant->over_subjects[at % SMS_MEASURE_COUNT],
-                                entrant->values[at]);
+        for (long at = 0; at < self->subjects * measures; at++)
+            sms_moments_add_known(&entrant->over_subjects[at / self->subjects],
+                                  entrant->values[at]);
     SMS_TRY(tell_bases_apart(arena, self));
     SMS_TRY(sms_rank_entrants(arena, self));
     for (long subject = 0, most = 0; subject < self->subjects; subject++) {

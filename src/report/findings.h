@@ -2,22 +2,13 @@
 #ifndef SMS_REPORT_FINDINGS_H
 #define SMS_REPORT_FINDINGS_H
 
+#include "analyses/quality/metrics.h"
 #include "report/tables/points.h"
-#include "run/store/tables/subject_means.h"
 
 enum {
     SMS_MOST_FEATURED = 24,
     SMS_MOST_CONTESTS = 12
 };
-
-typedef struct sms_measure_text {
-    const char *name, *unit; /* the latter is "" if it has none */
-    const char *label;       /* both */
-    int direction;           /* 1 if higher is better, -1 if lower is, or 0 */
-    bool is_headline;
-} sms_measure_text;
-
-extern const sms_measure_text sms_measure_texts[SMS_MEASURE_COUNT];
 
 /* A point that has results on a dataset. */
 typedef struct sms_entrant {
@@ -29,9 +20,10 @@ typedef struct sms_entrant {
     const char *caption; /* its label, and its basis if the dataset has several */
     long basis_index;    /* in the order that bases appear */
     long rivals;         /* the entrants of its experiment, with itself */
-    double *values;      /* [subject][measure]; NaN where there is none */
-    bool *is_done;       /* on each subject */
-    sms_moments over_subjects[SMS_MEASURE_COUNT], seconds;
+    double *values;      /* [measure][subject]; NaN where there is none */
+    long subjects;
+    bool *is_done;                       /* on each subject */
+    sms_moments *over_subjects, seconds; /* the former of each measure */
     double acceleration;
     bool contends; /* in a contest */
     long style;    /* its rank, if it is featured; otherwise negative */
@@ -48,7 +40,7 @@ typedef struct sms_verdict {
 typedef struct sms_contest {
     double acceleration;
     const char *basis;
-    sms_verdict verdicts[SMS_MEASURE_COUNT];
+    sms_verdict *verdicts; /* of each measure */
 } sms_contest;
 
 typedef struct sms_findings {
@@ -61,6 +53,7 @@ typedef struct sms_findings {
     long featured_count;
     bool has_several_bases;
     sms_measure main_measure;
+    const sms_quantity *main_quantity;
     sms_contest contests[SMS_MOST_CONTESTS];
     long contest_count;
 } sms_findings;
@@ -77,7 +70,7 @@ sms_status sms_findings_read(sms_arena *arena, hid_t file, long subject, sms_run
 
 static inline double sms_entrant_value(const sms_entrant *entrant, long subject,
                                        sms_measure measure) {
-    return entrant->values[subject * SMS_MEASURE_COUNT + measure];
+    return entrant->values[measure * entrant->subjects + subject];
 }
 
 static inline double sms_entrant_mean(const sms_entrant *entrant, sms_measure measure) {

@@ -23,6 +23,7 @@ static bool is_in(const sms_contest *contest, const sms_entrant *entrant) {
 /* Higher is better. NaN for one that does not contend in this measure. */
 static sms_status score_all(sms_arena *arena, const sms_findings *self, const sms_contest *contest,
                             sms_measure measure, double **scores, long *shared) {
+    const double direction = sms_quantity_of(measure)->direction;
     SMS_NEW(arena, *scores, self->count);
     for (long i = 0; i < self->count; i++)
         (*scores)[i] = is_in(contest, &self->entrants[i]) &&
@@ -36,8 +37,7 @@ static sms_status score_all(sms_arena *arena, const sms_findings *self, const sm
             has_all &= isnan((*scores)[i]) ||
                        isfinite(sms_entrant_value(&self->entrants[i], subject, measure));
         for (long i = 0; has_all && i < self->count; i++)
-            (*scores)[i] += sms_measure_texts[measure].direction *
-                            sms_entrant_value(&self->entrants[i], subject, measure);
+            (*scores)[i] += direction * sms_entrant_value(&self->entrants[i], subject, measure);
         *shared += has_all;
     }
     for (long i = 0; i < self->count; i++)
@@ -63,6 +63,7 @@ static sms_status judge(sms_arena *arena, const sms_findings *self, sms_contest 
     const sms_mark mark = sms_arena_mark(arena);
     sms_verdict *verdict = &contest->verdicts[measure];
     double *scores;
+    *verdict = (sms_verdict){0};
     SMS_TRY(score_all(arena, self, contest, measure, &scores, &verdict->subjects));
     const long best = find_best(self, scores, -1, true);
     const long other = best < 0 ? -1 : find_best(self, scores, best, false);
@@ -92,9 +93,12 @@ static sms_status hold_contests(sms_arena *arena, sms_findings *self, bool at_on
             break;
         sms_contest *contest = &self->contests[self->contest_count];
         bool has_verdict = false;
-        *contest = (sms_contest){at_one_acceleration ? first->acceleration : NAN, first->basis};
-        for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
-            if (sms_measure_texts[measure].is_headline)
+        *contest = (sms_contest){at_one_acceleration ? first->acceleration : NAN, first->basis,
+                                 contest->verdicts};
+        if (!contest->verdicts)
+            SMS_NEW(arena, contest->verdicts, sms_measure_count());
+        for (sms_measure measure = 0; measure < sms_measure_count(); measure++) {
+            if (sms_has_role(sms_quantity_of(measure), SMS_HEADLINE))
                 SMS_TRY(judge(arena, self, contest, measure));
             has_verdict |= contest->verdicts[measure].next != NULL;
         }
@@ -111,7 +115,7 @@ static sms_status hold_contests(sms_arena *arena, sms_findings *self, bool at_on
 static bool leads(const sms_findings *self, const sms_entrant *a, const sms_entrant *b) {
     if (sms_may_win(a) == sms_may_win(b) && a->basis_index != b->basis_index)
         return a->basis_index < b->basis_index;
-    const double sign = sms_measure_texts[self->main_measure].direction;
+    const double sign = self->main_quantity->direction;
     const double x = fmax(sign * sms_entrant_mean(a, self->main_measure), -INFINITY),
                  y = fmax(sign * sms_entrant_mean(b, self->main_measure), -INFINITY);
     return sms_may_win(a) != sms_may_win(b) ? sms_may_win(a) : x > y || (x == y && a < b);
@@ -165,8 +169,11 @@ static void choose_featured(sms_findings *self) {
 }
 
 sms_status sms_rank_entrants(sms_arena *arena, sms_findings *findings) {
-    findings->main_measure =
-        sms_findings_have(findings, SMS_VELOCITY_ERROR) ? SMS_VELOCITY_ERROR : SMS_SER_DB;
+    for (sms_measure measure = 0; measure < sms_measure_count(); measure++)
+        if (sms_has_role(sms_quantity_of(measure), SMS_LEADING) &&
+            sms_findings_have(findings, measure))
+            findings->main_measure = measure;
+    findings->main_quantity = sms_quantity_of(findings->main_measure);
     SMS_TRY(hold_contests(arena, findings, true));
     if (findings->contest_count == 0)
         SMS_TRY(hold_contests(arena, findings, false));

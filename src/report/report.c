@@ -16,22 +16,42 @@ typedef struct part {
     long datasets; /* the most that it is added for; 0 if it is about the whole run */
 } part;
 
+static sms_status add_figures(sms_arena *arena, sms_report report, const sms_figure_kind *kinds) {
+    static sms_figure_part *const forms[] = {
+        [SMS_MAPS] = sms_add_maps, sms_add_courses, sms_add_bullseyes, sms_add_agreement};
+    const sms_mark mark = sms_arena_mark(arena);
+    for (const sms_figure_kind *kind = kinds; kind && kind->form; kind++)
+        for (long i = 0; i < sms_min(MOST_DRAWN_DATASETS, report.run->dataset_count); i++) {
+            report.findings = &report.run->datasets[i];
+            SMS_TRY(forms[kind->form](arena, &report, kind));
+            sms_arena_release(arena, mark);
+        }
+    return SMS_OK;
+}
+
+static sms_status add_images(sms_arena *arena, const sms_report *report) {
+    return add_figures(arena, *report, sms_quality.figures);
+}
+
+static sms_status add_analyses(sms_arena *arena, const sms_report *report) {
+    for (const sms_analysis *const *analysis = sms_analyses + 1; *analysis; analysis++) {
+        if ((*analysis)->section)
+            sms_page_section(report->page, (*analysis)->section);
+        SMS_TRY(add_figures(arena, *report, (*analysis)->figures));
+    }
+    return SMS_OK;
+}
+
 static const part parts[] = {{"Overview", sms_add_warnings},
                              {NULL, sms_add_verdicts, MOST_LISTED_DATASETS},
                              {NULL, sms_add_entrants, MOST_LISTED_DATASETS},
-                             {"Images", sms_add_images, MOST_DRAWN_DATASETS},
+                             {"Images", add_images},
                              {"Subjects", sms_add_spreads, MOST_DRAWN_DATASETS},
                              {"Statistics", sms_add_statistics},
                              {"Sweeps", sms_add_sweeps, MOST_DRAWN_DATASETS},
                              {"Sampling", sms_add_masks, MOST_DRAWN_DATASETS},
                              {NULL, sms_add_searches, MOST_DRAWN_DATASETS},
-                             {"Noise and leakage", sms_add_noise_maps, MOST_DRAWN_DATASETS},
-                             {"T1", sms_add_t1_maps, MOST_DRAWN_DATASETS},
-                             {NULL, sms_add_bullseyes, MOST_DRAWN_DATASETS},
-                             {"Perfusion", sms_add_signal_curves, MOST_DRAWN_DATASETS},
-                             {"Velocity", sms_add_velocity_curves, MOST_DRAWN_DATASETS},
-                             {NULL, sms_add_agreement, MOST_DRAWN_DATASETS},
-                             {NULL, sms_add_velocity_maps, MOST_DRAWN_DATASETS},
+                             {NULL, add_analyses},
                              {"Time", sms_add_times, MOST_DRAWN_DATASETS},
                              {"Failed tasks", sms_add_failures},
                              {"Record", sms_add_record}};

@@ -1,10 +1,10 @@
 #include "report/survey.h"
 
 #include "acquire/prospective.h"
-#include "analyses/quality/metrics.h"
 #include "core/draft.h"
 #include "formats/hdf5/hdf5_links.h"
 #include "numeric/fft/fft.h"
+#include "pipeline/pipeline.h"
 #include "report/export.h"
 #include "subject/coil_noise.h"
 

@@ -6,7 +6,7 @@
 
 typedef struct sms_tally {
     long done, failed, total; /* tasks */
-    double share; /* of the work that this run found left, which replicas and searches advance
+    double share; /* of the work that this run found left, which parts and searches advance
                      within a task */
 } sms_tally;
 

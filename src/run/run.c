@@ -4,42 +4,46 @@
 #include "core/interrupt.h"
 #include "core/log.h"
 #include "numeric/dense/dense.h"
+#include "numeric/team/ranks_mpi.h"
 #include "run/diagnostics.h"
 #include "run/execute/worker.h"
 #include "run/schedule/scheduler.h"
 #include "run/store/results_writer.h"
-#include "numeric/team/ranks.h"
+#include "smslab/smslab_mpi.h"
 
 #include <hdf5.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-sms_status sms_study_verify(sms_arena *arena, const sms_study *study, sms_warnings **warnings) {
+sms_status sms_study_verify(sms_arena *arena, const sms_ranks *ranks, const sms_study *study,
+                            sms_warnings **warnings) {
     sms_warnings *heard = *warnings =
         sms_arena_allocate(arena, study->subject_count, sizeof *heard);
     sms_status status = SMS_OK;
-    SMS_TRY(sms_world_agree(heard ? SMS_OK : SMS_NO_MEMORY));
-    if (sms_world_rank() == 0)
+    SMS_TRY(sms_ranks_agree(ranks, heard ? SMS_OK : SMS_NO_MEMORY));
+    if (ranks->rank == 0)
         sms_log_steps(study);
-    for (long subject = sms_world_rank(); subject < study->subject_count && status == SMS_OK;
-         subject += sms_world_size()) {
+    for (long subject = ranks->rank; subject < study->subject_count && status == SMS_OK;
+         subject += ranks->size) {
         sms_listener listener;
         sms_listen_quietly(&listener);
         status =
             sms_keep_heard(&listener, sms_study_inspect(study, subject), arena, &heard[subject]);
     }
-    SMS_TRY(sms_world_merge_texts(arena, heard, study->subject_count));
-    for (long subject = 0; sms_world_rank() == 0 && subject < study->subject_count; subject++) {
+    SMS_TRY(sms_ranks_merge_texts(arena, ranks, heard, study->subject_count));
+    for (long subject = 0; ranks->rank == 0 && subject < study->subject_count; subject++) {
         sms_warnings rest = heard[subject];
         for (char message[SMS_MESSAGE_BYTES]; sms_warnings_next(&rest, message);)
             sms_warn("%s", message);
     }
-    return sms_world_agree(status);
+    return sms_ranks_agree(ranks, status);
 }
 
 typedef struct run {
     sms_arena *arena;
+    const sms_ranks *ranks;
+    sms_team *team;
     sms_arena warning_memory; /* for the worker's thread */
     sms_results results;
     long team_size;
@@ -64,7 +68,7 @@ static sms_status find_folders(run *self, sms_run_request request) {
     const char *parts, **paths = NULL;
     long count = 0;
     SMS_TRY(sms_format(self->arena, &parts, "%s/parts", request.directory));
-    if (!request.parts && sms_world_rank() == 0)
+    if (!request.parts && self->ranks->rank == 0)
         SMS_TRY(sms_folder_list(self->arena, parts, "", &paths, &count));
     SMS_NEW(self->arena, self->folders, count + 2);
     SMS_TRY(sms_run_folder(self->arena, request, &self->folders[self->folder_count++]));
@@ -81,10 +85,10 @@ static sms_status find_folders(run *self, sms_run_request request) {
 /* This rank's share of what the keys need. */
 static sms_status set_up(run *self, const sms_study *study, sms_run_request request) {
     sms_results *results = &self->results;
-    SMS_TRY(sms_results_create(self->arena, study, results));
+    SMS_TRY(sms_results_create(self->arena, study, self->ranks, results));
     results->part = request.part;
     results->parts = sms_max(1, request.parts);
-    for (long i = sms_world_rank(); i < study->input_count; i += sms_world_size())
+    for (long i = self->ranks->rank; i < study->input_count; i += self->ranks->size)
         SMS_TRY(sms_file_checksum(self->arena, study->inputs[i], &results->checksums[i]));
     return find_folders(self, request);
 }
@@ -99,26 +103,27 @@ static sms_status claim_folders(run *self) {
 
 static sms_status take_up(run *self) {
     sms_results *results = &self->results;
-    sms_world_merge(results->checksums,
+    sms_ranks_merge(self->ranks, results->checksums,
                     (size_t)results->study->input_count * sizeof *results->checksums);
-    SMS_TRY(sms_world_agree(sms_keys_make(self->arena, results->study, results->checksums,
-                                          self->team_size, &results->keys)));
+    SMS_TRY(
+        sms_ranks_agree(self->ranks, sms_keys_make(self->arena, results->study, results->checksums,
+                                                   self->team_size, &results->keys)));
     return sms_resume(self->arena, results, self->folders, self->folder_count + self->is_part,
                       &self->past);
 }
 
 static void announce(const run *self, sms_tally tally) {
     const sms_study *study = self->results.study;
-    const int ranks = sms_world_size();
+    const long ranks = self->ranks->size;
     sms_phrase more = {{0}};
     if (self->team_size > 1)
         sms_phrase_add(&more, ", in teams of %ld", self->team_size);
     if (tally.done > 0)
         sms_phrase_add(&more, "; %ld done before", tally.done);
-    sms_log("%s: %ld task%s on %d rank%s%s", study->name, tally.total, tally.total == 1 ? "" : "s",
+    sms_log("%s: %ld task%s on %ld rank%s%s", study->name, tally.total, tally.total == 1 ? "" : "s",
             ranks, ranks == 1 ? "" : "s", more.text);
     if (self->team_size < study->ranks_per_task)
-        sms_warn("ranks_per_task is %ld, and the run has only %d; start more ranks",
+        sms_warn("ranks_per_task is %ld, and the run has only %ld; start more ranks",
                  study->ranks_per_task, ranks);
     else if (ranks % self->team_size != 0)
         sms_warn("%ld of the ranks are in no team, and stay idle", ranks % self->team_size);
@@ -127,32 +132,38 @@ static void announce(const run *self, sms_tally tally) {
 static sms_status name_files(run *self, const uint64_t id[2], sms_journal *own,
                              sms_journal *coordinators) {
     const char *arrays;
-    const int rank = sms_world_rank();
+    const long rank = self->ranks->rank;
     SMS_TRY(sms_format(self->arena, &self->stem, "%s/%llx-%llx", self->results.journal_folder,
                        (unsigned long long)id[0], (unsigned long long)id[1]));
-    SMS_TRY(sms_format(self->arena, &own->path, "%s-%d.journal", self->stem, rank));
+    SMS_TRY(sms_format(self->arena, &own->path, "%s-%ld.journal", self->stem, rank));
     SMS_TRY(sms_format(self->arena, &coordinators->path, "%s-searches.journal", self->stem));
-    SMS_TRY(sms_format(self->arena, &arrays, "%s-%d.arrays", self->stem, rank));
+    SMS_TRY(sms_format(self->arena, &arrays, "%s-%ld.arrays", self->stem, rank));
     return sms_spool_open(self->arena, arrays, &self->results.spool);
 }
 
 /* `tally` is that of the run's part, on rank 0. */
 static sms_status work(run *self, sms_tally *tally) {
     sms_results *results = &self->results;
-    const bool is_first = sms_world_rank() == 0;
-    sms_worker worker = {results, sms_world_rank(), &self->warning_memory,
-                         .workshop.study = results->study};
-    sms_schedule_plan plan = {
-        NULL, self->claim, results->study->message_bytes, self->team_size, sms_worker_do, &worker};
+    const bool is_first = self->ranks->rank == 0;
+    sms_worker worker = {results, &self->warning_memory, .cache = {results->study, self->team}};
+    sms_schedule_plan plan = {NULL,
+                              self->claim,
+                              self->ranks,
+                              sms_members(self->team),
+                              results->study->message_bytes,
+                              self->ranks->size / self->team_size,
+                              self->team_size,
+                              sms_worker_do,
+                              &worker};
     sms_journal searches = {0};
     const struct timespec now = sms_time_after(0);
     uint64_t id[2] = {is_first ? (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec : 0,
                       is_first ? (uint64_t)getpid() : 0};
-    sms_world_merge(id, sizeof id);
-    SMS_TRY(sms_world_agree(name_files(self, id, &worker.journal, &searches)));
-    SMS_TRY(sms_world_agree(is_first ? sms_coordinator_create(self->arena, results, &searches,
-                                                              sms_world_size() / self->team_size,
-                                                              &plan.coordinator)
+    sms_ranks_merge(self->ranks, id, sizeof id);
+    SMS_TRY(sms_ranks_agree(self->ranks, name_files(self, id, &worker.journal, &searches)));
+    SMS_TRY(sms_ranks_agree(self->ranks,
+                            is_first ? sms_coordinator_create(self->arena, results, &searches,
+                                                              plan.teams, &plan.coordinator)
                                      : SMS_OK));
     if (is_first)
         announce(self, sms_coordinator_tally(plan.coordinator));
@@ -161,7 +172,7 @@ static sms_status work(run *self, sms_tally *tally) {
     sms_journal_close(&searches);
     if (is_first)
         *tally = sms_coordinator_tally(plan.coordinator);
-    sms_world_merge(tally, sizeof *tally);
+    sms_ranks_merge(self->ranks, tally, sizeof *tally);
     return status;
 }
 
@@ -197,25 +208,26 @@ static sms_status replace_files(const run *self, const char *written, bool is_co
 static sms_status publish(run *self, bool is_complete) {
     const char *path;
     SMS_TRY(sms_results_merge(self->arena, &self->results));
-    SMS_TRY(sms_world_agree(sms_make_diagnostics(self->arena, &self->results)));
-    SMS_TRY(sms_world_agree(sms_format(self->arena, &path, "%s-results.tmp", self->stem)));
+    SMS_TRY(sms_ranks_agree(self->ranks, sms_make_diagnostics(self->arena, &self->results)));
+    SMS_TRY(
+        sms_ranks_agree(self->ranks, sms_format(self->arena, &path, "%s-results.tmp", self->stem)));
     SMS_TRY(sms_results_write(self->arena, &self->results, path));
     const sms_status status =
-        sms_world_rank() == 0 ? replace_files(self, path, is_complete) : SMS_OK;
+        self->ranks->rank == 0 ? replace_files(self, path, is_complete) : SMS_OK;
     if (status != SMS_OK)
         unlink(path);
-    return sms_world_agree(status);
+    return sms_ranks_agree(self->ranks, status);
 }
 
 static sms_status run_study(run *self, const sms_study *study, sms_run_request request) {
     sms_tally tally = {0};
     sms_warnings *inspection;
-    SMS_TRY(sms_study_verify(self->arena, study, &inspection));
-    SMS_TRY(sms_world_agree(set_up(self, study, request)));
+    SMS_TRY(sms_study_verify(self->arena, self->ranks, study, &inspection));
+    SMS_TRY(sms_ranks_agree(self->ranks, set_up(self, study, request)));
     self->results.inspection = inspection;
-    SMS_TRY(sms_world_agree(sms_world_rank() == 0 ? claim_folders(self) : SMS_OK));
+    SMS_TRY(sms_ranks_agree(self->ranks, self->ranks->rank == 0 ? claim_folders(self) : SMS_OK));
     SMS_TRY(take_up(self));
-    SMS_TRY(sms_world_agree(sms_world_form_teams(self->arena, self->team_size)));
+    SMS_TRY(sms_team_form(self->arena, self->ranks, self->team_size, &self->team));
     sms_status status = work(self, &tally);
     const bool is_complete = tally.done == tally.total;
     if (status == SMS_OK)
@@ -241,24 +253,47 @@ static sms_status run_study(run *self, const sms_study *study, sms_run_request r
 
 sms_status sms_run(const sms_study *study, sms_run_request request) {
     sms_arena arena = {0};
-    run self = {&arena, .team_size = sms_min(study->ranks_per_task, sms_world_size())};
+    sms_ranks own;
+    run self = {&arena, &own, .team_size = sms_min(study->ranks_per_task, request.ranks->size)};
     sms_dense_use_one_thread();
     H5open(); /* it calls MPI as it starts, which only this thread may do */
-    const sms_status status = run_study(&self, study, request);
+    sms_status status = sms_ranks_split(&arena, request.ranks, request.ranks->size, &own);
+    if (status == SMS_OK)
+        status = run_study(&self, study, request);
     sms_arena_free(&arena);
     sms_arena_free(&self.warning_memory);
     sms_interrupt_clear();
     return status;
 }
 
+static bool is_mpi_running(void) {
+    int started, stopped;
+    MPI_Initialized(&started);
+    MPI_Finalized(&stopped);
+    return started && !stopped;
+}
+
+sms_status sms_study_run_on(const sms_study *study, const char *directory, MPI_Comm communicator) {
+    int is_unfit = !is_mpi_running() || communicator == MPI_COMM_NULL;
+    if (!is_unfit)
+        MPI_Comm_test_inter(communicator, &is_unfit);
+    if (is_unfit)
+        return SMS_FAIL(
+            SMS_BAD_INPUT,
+            "sms_study_run_on needs a running MPI, and an intracommunicator that holds this rank");
+    const sms_ranks ranks = sms_ranks_of(communicator);
+    return sms_run(study, (sms_run_request){&ranks, directory});
+}
+
 sms_status sms_study_run(const sms_study *study, const char *directory) {
-    return sms_run(study, (sms_run_request){directory});
+    return is_mpi_running() ? sms_study_run_on(study, directory, MPI_COMM_WORLD)
+                            : sms_run(study, (sms_run_request){&sms_alone, directory});
 }
 
 sms_status sms_run_preview(sms_arena *arena, const sms_study *study, sms_run_request request,
                            long ranks, sms_results *results, sms_past **past) {
-    run self = {arena, .team_size = sms_min(study->ranks_per_task, ranks)};
-    SMS_TRY(sms_world_agree(set_up(&self, study, request)));
+    run self = {arena, request.ranks, .team_size = sms_min(study->ranks_per_task, ranks)};
+    SMS_TRY(sms_ranks_agree(self.ranks, set_up(&self, study, request)));
     SMS_TRY(take_up(&self));
     *results = self.results;
     *past = self.past;

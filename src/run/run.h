@@ -6,9 +6,11 @@
 
 /* Collective. Reads all of the study's data, and refuses any that are unfit. Gives the
  * warnings about each subject. */
-sms_status sms_study_verify(sms_arena *arena, const sms_study *study, sms_warnings **warnings);
+sms_status sms_study_verify(sms_arena *arena, const sms_ranks *ranks, const sms_study *study,
+                            sms_warnings **warnings);
 
 typedef struct sms_run_request {
+    const sms_ranks *ranks;
     const char *directory;
     long part, parts; /* of a job array, from 0; or 0 parts */
 } sms_run_request;

@@ -7,7 +7,7 @@
 
 typedef struct sms_fitness_problem {
     const sms_protocol *protocol; /* as the study states it */
-    const sms_geometry *geometries;
+    sms_geometry *geometries;
     long geometry_count;
     double tikhonov;
     long replicas;          /* 0 for the exact g-factor */

@@ -1,7 +1,6 @@
 #include "study/basis.h"
 
 #include "core/memo.h"
-#include "study/read/declarations.h"
 #include "study/sections.h"
 
 #include <string.h>
@@ -41,29 +40,16 @@ static void add_indices(sms_phrase *phrase, const char *word, const bool *chosen
     sms_arena_free(&scratch);
 }
 
-static void add_curve_regions(sms_phrase *phrase, const sms_curve_request *curves) {
+static void add_regions(sms_phrase *phrase, const sms_request *request) {
     sms_arena scratch = {0};
     sms_text list = {&scratch};
-    for (long i = 0; i < curves->count; i++)
-        sms_text_add(&list, "%s%s", i ? " and " : "", curves->region_names[i]);
-    add_short(phrase, &list);
-    sms_arena_free(&scratch);
-}
-
-static sms_phrase pixels_of(const sms_task *task, sms_score_kind kind) {
-    const sms_point *point = task->point;
-    const sms_dataset *dataset = task->subject->dataset;
-    const bool has_myocardium = !dataset->files || dataset->myocardium_files;
-    sms_phrase pixels = {{0}};
-    if (kind == SMS_CURVE_SCORES && point->curves)
-        add_curve_regions(&pixels, point->curves);
-    else if (kind == SMS_VELOCITY_SCORES || (kind == SMS_T1_SCORES && has_myocardium))
-        sms_phrase_add(&pixels, "myocardium");
+    for (long i = 0; i < request->region_count; i++)
+        sms_text_add(&list, "%s%s", i ? " and " : "", request->regions[i].words);
+    if (request->analysis->usual_regions)
+        add_short(phrase, &list);
     else
-        sms_phrase_add(&pixels, "%s",
-                       kind == SMS_NOISE_SCORES && point->noise ? point->noise->region_name
-                                                                : point->region_name);
-    return pixels;
+        sms_phrase_add(phrase, "%s", request->regions->words);
+    sms_arena_free(&scratch);
 }
 
 static void add_suppression(sms_phrase *phrase, const sms_suppression *settings) {
@@ -93,7 +79,7 @@ static sms_phrase reference_of(const sms_task *task) {
     const sms_suppression *suppression = task->point->acquisition->acquisition.suppression;
     const bool is_noise_free = task->setup->protocol->noise == SMS_PROSPECTIVE;
     sms_phrase text = {{0}};
-    if (!sms_task_has_reference(task)) {
+    if (task->setup->protocol->is_prospective) {
         sms_phrase_add(&text, "no reference");
     } else if (!suppression && !is_noise_free && !task->subject->reference) {
         sms_phrase_add(&text, SMS_OWN_DATA);
@@ -108,27 +94,35 @@ static sms_phrase reference_of(const sms_task *task) {
     return text;
 }
 
-/* The reference's velocities are corrected as the result's are. */
-static sms_phrase correction_of(const sms_point *point) {
-    const sms_parameter *model = sms_parameter_find(sms_velocity_parameters, "eddy_correction");
-    sms_phrase text = {{0}};
-    if (point->velocity && point->velocity->eddy_correction != (int)model->initial[0])
-        sms_phrase_add(&text, "; eddy_correction %s",
-                       model->choices[point->velocity->eddy_correction]);
-    return text;
+sms_phrase sms_reference_change(const sms_request *request) {
+    const sms_analysis *analysis = request->analysis;
+    return analysis->describe_reference ? analysis->describe_reference(request->settings)
+                                        : (sms_phrase){{0}};
 }
 
-sms_basis sms_basis_of(const sms_task *task, sms_score_kind kind, sms_cover cover) {
+sms_basis sms_basis_of(const sms_task *task, const sms_analysis *analysis, sms_cover cover) {
     const sms_protocol *protocol = task->setup->protocol;
-    sms_basis basis = {pixels_of(task, kind), reference_of(task)};
+    const sms_request *request = sms_request_of(task->point, analysis);
+    sms_basis basis = {.against = reference_of(task)};
     bool slices[SMS_MAX_SLICES] = {0};
+    if (analysis->traits & SMS_COVERS_MYOCARDIUM &&
+        sms_dataset_has_myocardium(task->subject->dataset))
+        sms_phrase_add(&basis.region, "myocardium");
+    else
+        add_regions(&basis.region, request);
     for (long i = 0; i < protocol->group_count * protocol->encoding.multiband; i++)
         slices[protocol->groups[i]] = sms_covers_slice(cover, protocol->groups[i]);
     add_indices(&basis.region, "slices", slices, protocol->shape.slices);
-    if (kind == SMS_IMAGE_SCORES)
+    if (analysis->scope == SMS_EACH_IMAGE)
         add_indices(&basis.region, "frames", cover.frames, protocol->shape.frames);
-    if (kind == SMS_VELOCITY_SCORES)
-        sms_phrase_add(&basis.against, "%s", correction_of(task->point).text);
+    sms_phrase_add(&basis.against, "%s", sms_reference_change(request).text);
+    return basis;
+}
+
+sms_basis sms_measure_basis(const sms_task *task, const sms_analysis *analysis, sms_cover cover) {
+    sms_basis basis = sms_basis_of(task, analysis, cover);
+    if (analysis->traits & SMS_NEEDS_NO_REFERENCE)
+        basis.against = (sms_phrase){{0}};
     return basis;
 }
 
@@ -136,40 +130,37 @@ bool sms_same_basis(const sms_basis *a, const sms_basis *b) {
     return !strcmp(a->region.text, b->region.text) && !strcmp(a->against.text, b->against.text);
 }
 
-/* What a kind's own keys add to the basis of the point's images. False if it has no such scores. */
-static bool own_part(const sms_point *point, sms_score_kind kind, sms_phrase *part) {
-    *part = kind == SMS_VELOCITY_SCORES ? correction_of(point) : (sms_phrase){{0}};
-    if (kind == SMS_NOISE_SCORES && point->noise) {
-        if (strcmp(point->noise->region_name, point->region_name) != 0)
-            sms_phrase_add(part, "; g-factor in %s", point->noise->region_name);
-        return true;
+/* Adds what an analysis's own keys change of the point's basis. False if the point lacks it. */
+static bool add_own_part(const sms_point *point, const sms_analysis *analysis, sms_basis *basis) {
+    const sms_request *request = sms_request_of(point, analysis);
+    if (!request)
+        return false;
+    if (analysis->usual_regions || strcmp(request->regions->words, point->region->words) != 0) {
+        sms_phrase_add(&basis->region, "; %s in ", analysis->noun);
+        add_regions(&basis->region, request);
     }
-    if (kind == SMS_CURVE_SCORES && point->curves) {
-        sms_phrase_add(part, "; curves in ");
-        add_curve_regions(part, point->curves);
-        return true;
-    }
-    return kind == SMS_VELOCITY_SCORES && point->velocity;
+    sms_phrase_add(&basis->against, "%s", sms_reference_change(request).text);
+    return true;
 }
 
 void sms_find_mixed_scores(sms_study *study) {
-    for (sms_score_kind kind = SMS_NOISE_SCORES; kind < SMS_SCORE_KINDS; kind++) {
-        sms_phrase first = {{0}}, part;
-        for (long i = 0, found = 0; i < study->point_count; i++)
-            if (own_part(&study->points[i], kind, &part)) {
+    for (long index = 0; sms_analyses[index]; index++) {
+        sms_basis first = {{{0}}};
+        for (long i = 0, found = 0; sms_analyses[index]->key && i < study->point_count; i++) {
+            sms_basis part = {{{0}}};
+            if (add_own_part(&study->points[i], sms_analyses[index], &part)) {
                 first = found++ ? first : part;
-                study->mixed_scores |= (unsigned)(strcmp(first.text, part.text) != 0) << kind;
+                study->mixed_scores |= (unsigned)!sms_same_basis(&first, &part) << index;
             }
+        }
     }
 }
 
 sms_basis sms_joint_basis(const sms_study *study, const sms_task *task) {
-    sms_basis basis = sms_basis_of(task, SMS_IMAGE_SCORES, sms_compared_cover(task));
-    sms_phrase part;
-    for (sms_score_kind kind = SMS_NOISE_SCORES; kind < SMS_SCORE_KINDS; kind++)
-        if (study->mixed_scores >> kind & 1 && own_part(task->point, kind, &part))
-            sms_phrase_add(kind == SMS_VELOCITY_SCORES ? &basis.against : &basis.region, "%s",
-                           part.text);
+    sms_basis basis = sms_basis_of(task, *sms_analyses, sms_compared_cover(task));
+    for (long index = 0; sms_analyses[index]; index++)
+        if (study->mixed_scores >> index & 1)
+            add_own_part(task->point, sms_analyses[index], &basis);
     return basis;
 }
 
@@ -180,7 +171,7 @@ static const char *after(const char *text, const char *usual) {
 }
 
 sms_phrase sms_basis_in_words(const sms_basis *basis) {
-    const char *region = after(basis->region.text, SMS_WHOLE_FOV),
+    const char *region = after(basis->region.text, sms_whole_fov.words),
                *against = after(basis->against.text, SMS_OWN_DATA);
     sms_phrase parts = {{0}}, words = {{0}};
     sms_phrase_add(&parts, "%s%s%s%s", region ? "" : "; region ",
@@ -211,6 +202,6 @@ static bool has_same_slices(sms_selection a, sms_selection b) {
 }
 
 bool sms_points_score_alike(const sms_point *a, const sms_point *b) {
-    return !strcmp(a->region_name, b->region_name) && sms_points_share_reference(a, b) &&
+    return !strcmp(a->region->words, b->region->words) && sms_points_share_reference(a, b) &&
            has_same_slices(a->acquisition->acquisition.groups, b->acquisition->acquisition.groups);
 }

@@ -1,30 +1,22 @@
-/* What a score covers, and what it is measured against. Scores compare only if both are the same.
+/* Words a task's basis: what its scores cover, and what they are measured against.
  */
 #ifndef SMS_STUDY_BASIS_H
 #define SMS_STUDY_BASIS_H
 
 #include "study/study.h"
 
-/* The basis of a score that no key has changed. */
-#define SMS_WHOLE_FOV "whole FOV"
+/* What scores are measured against, unless a key changes that. */
 #define SMS_OWN_DATA "the data"
 
-typedef enum sms_score_kind {
-    SMS_NO_SCORES,
-    SMS_IMAGE_SCORES,
-    SMS_LEAKAGE_SCORES,
-    SMS_NOISE_SCORES,
-    SMS_T1_SCORES,
-    SMS_CURVE_SCORES,
-    SMS_VELOCITY_SCORES,
-    SMS_SCORE_KINDS
-} sms_score_kind;
+/* The task must have the analysis. */
+sms_basis sms_basis_of(const sms_task *task, const sms_analysis *analysis, sms_cover cover);
 
-typedef struct sms_basis {
-    sms_phrase region, against;
-} sms_basis;
+/* For its measures alone: `against` is empty if those need no reference. */
+sms_basis sms_measure_basis(const sms_task *task, const sms_analysis *analysis, sms_cover cover);
 
-sms_basis sms_basis_of(const sms_task *task, sms_score_kind kind, sms_cover cover);
+/* What the analysis's own settings add to `against`. */
+sms_phrase sms_reference_change(const sms_request *request);
+
 bool sms_same_basis(const sms_basis *a, const sms_basis *b);
 
 /* For a row with all kinds of score: that of the images that are compared, and what sets apart the

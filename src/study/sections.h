@@ -31,13 +31,15 @@ sms_status sms_read_method_name(const sms_node *node, sms_recipe *recipe);
 
 /* Each reads its keys of an experiment or optimisation, for a point whose method is known. */
 sms_status sms_read_recipe(sms_arena *arena, const sms_node *node, sms_recipe *recipe);
-sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *point);
+
 sms_status sms_read_analyses(sms_study *study, const sms_node *node, sms_point *point);
 sms_status sms_read_optimization(sms_study *study, const sms_node *node, sms_point *point);
 
-/* The name differs wherever the region does. Both stay as they are if there is no node. */
-sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region,
-                           const char **name);
+/* The region stays as it is if there is no node. */
+sms_status sms_read_region(sms_study *study, const sms_node *node, const sms_named_region **region);
+
+/* Those of an analysis that takes several. The node may be NULL. */
+sms_status sms_read_regions(sms_study *study, const sms_node *node, sms_request *request);
 
 /* Picks some of a point's swept values, by their list and path. */
 typedef bool sms_choice_test(const sms_point *point, long list, const char *path);
@@ -50,10 +52,10 @@ sms_status sms_describe_point(sms_arena *arena, const sms_point *point,
 sms_status sms_find_alike(sms_arena *arena, const sms_point *points, long count,
                           sms_choice_test *may_differ, long **next);
 
-/* Those whose velocities are pooled over a sweep of `groups`. */
+/* Those that a table can pool over a sweep of `groups`. */
 sms_status sms_link_combinations(sms_arena *arena, sms_point *points, long count);
 
-/* Once all points are read: those that their curves and velocities are compared with. */
+/* Once all points are read: those that their analyses are compared with. */
 sms_status sms_link_baselines(sms_study *study);
 
 /* Likewise. A study that names none has one, of all its points. */
@@ -69,8 +71,7 @@ sms_status sms_plan_subject(sms_study *study, sms_arena *scratch, sms_planned_su
                             sms_source *source);
 
 /* Completes a setup whose method has been planned. A refusal names a key of the point. */
-sms_status sms_plan_analyses(sms_study *study, const sms_point *point, const sms_dataset *dataset,
-                             sms_setup *setup);
+sms_status sms_plan_analyses(sms_study *study, const sms_point *point, sms_setup *setup);
 
 /* Each is for what only shows once keys meet: in a setup, or in the whole plan. */
 void sms_warn_of_unapplied_keys(const sms_point *point, const sms_setup *setup);
@@ -78,9 +79,6 @@ void sms_warn_of_comparisons(const sms_study *study);
 
 /* Sets the study's `mixed_scores`. */
 void sms_find_mixed_scores(sms_study *study);
-
-/* The memory that they add to a task. */
-double sms_analyses_bytes(const sms_task *task);
 
 /* Once there are tasks: the tunings and searches that some of them wait for. */
 sms_status sms_plan_decisions(sms_study *study);

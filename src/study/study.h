@@ -2,8 +2,6 @@
 #ifndef SMS_STUDY_STUDY_H
 #define SMS_STUDY_STUDY_H
 
-#include "analyses/noise/replicas.h"
-#include "recon/maps/espirit.h"
 #include "study/point.h"
 
 enum {
@@ -12,18 +10,6 @@ enum {
     SMS_MAX_TEAM = 1024,
     SMS_MOST_COMPARED = 32
 };
-
-/* What a point comes to on data of one shape. */
-typedef struct sms_setup {
-    const sms_protocol *protocol;
-    sms_recipe recipe;
-    long batch_frames; /* or replicas: the most of one group that are reconstructed together */
-    sms_replica_split replicas; /* of each group; no parts if there are none */
-    /* To combine coils for a method without maps: a separate scan, unless maps are given. */
-    const sms_protocol *maps_protocol;
-    sms_espirit_settings espirit;
-    sms_warnings warnings;
-} sms_setup;
 
 /* Within a study's `mentions`. */
 typedef struct sms_input_range {
@@ -53,12 +39,9 @@ typedef struct sms_task {
     const sms_planned_subject *subject;
     const sms_point *point;
     const sms_setup *setup;
-    /* In lists of all tasks' [slice][frame][encoding], and if it has them, [slice], [slice][band],
-     * [slice], [region][slice][frame] and [slice][frame]; and in one of [group][choice]. */
-    long first_score, first_noise_score, first_leak, first_t1_score, first_curve_sample,
-        first_wall_frame, first_choice;
-    long decision;          /* the tuning or search that it belongs to, if its point has one */
-    bool decides;           /* the decision is made on its subject */
+    long first_byte; /* among all tasks' scores. Its own start with its choices, [group][choice]. */
+    long decision;   /* the tuning or search that it belongs to, if its point has one */
+    bool decides;    /* the decision is made on its subject */
     sms_input_range inputs; /* of an external reconstruction */
     bool is_scored; /* false where that would flatter the result, and other subjects are scored */
     sms_warnings warnings;       /* from planning */
@@ -71,13 +54,10 @@ static inline bool sms_task_is_tryout(const sms_task *task) {
     return task->point->tuning && task->decides;
 }
 
-/* A task on a scan as it was acquired has nothing to be scored against. */
-static inline bool sms_task_has_reference(const sms_task *task) {
-    return !task->setup->protocol->is_prospective;
-}
-
-static inline bool sms_task_maps_leakage(const sms_task *task) {
-    return task->point->leakage && sms_task_has_reference(task);
+/* A tryout needs only the analysis that it is tuned by, and those that always run. */
+static inline bool sms_task_runs(const sms_task *task, const sms_analysis *analysis) {
+    return !sms_task_is_tryout(task) || !analysis->key ||
+           analysis == sms_analysis_of(task->point->tuning->metric);
 }
 
 static inline long sms_task_choice_count(const sms_task *task) {
@@ -88,7 +68,7 @@ static inline long sms_task_choice_count(const sms_task *task) {
  * does the rest. */
 static inline bool sms_task_spreads_frames(const sms_task *task) {
     const sms_recipe *recipe = &task->setup->recipe;
-    return !task->point->noise && !task->point->leakage &&
+    return !sms_point_has(task->point, SMS_RECONSTRUCTS) &&
            (recipe->needs.scope != SMS_SERIES ||
             (recipe->method->traits & SMS_SHARES_SERIES && !recipe->regularizer.kind));
 }
@@ -148,16 +128,14 @@ struct sms_study {
     sms_planned_subject *subjects;
     long subject_count;
     sms_task *tasks; /* by subject, then by point; tryouts that have twins come last */
-    long task_count, score_count, noise_score_count, leak_count, t1_score_count, curve_sample_count,
-        wall_frame_count, choice_count;
+    long task_count, score_bytes;
     long tasks_to_run; /* which leaves out the points that tuning will reject */
     sms_tuning *tunings;
     sms_planned_search *searches;
     long tuning_count, search_count, generation_count;
     sms_comparison *comparisons;
     long comparison_count;
-    unsigned
-        mixed_scores; /* a bit for each sms_score_kind whose own settings differ among points */
+    unsigned mixed_scores; /* a bit for each analysis whose own settings differ among points */
     const char **mentions; /* of files that hold data, in the order of reading */
     long mention_count, mention_capacity;
     const char **inputs; /* the same, sorted and once each */
@@ -168,9 +146,6 @@ struct sms_study {
     long message_bytes;    /* the most that ranks pass each other for one job */
     sms_warnings warnings; /* that are about no one subject or experiment */
 };
-
-/* Whether there is such an array to save. One list can then serve a sweep over methods or scans. */
-bool sms_setup_gives(const sms_point *point, const sms_setup *setup, sms_output output);
 
 /* Reads all of a subject's data, to refuse what its headers did not show. */
 sms_status sms_study_inspect(const sms_study *study, long subject);

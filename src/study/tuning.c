@@ -7,16 +7,25 @@
 
 #include <string.h>
 
-const char *const sms_tuning_metrics[] = {SMS_METRIC_NAMES, "velocity_rmse", NULL};
+const char *const *sms_tuning_metrics(void) {
+    static const char *names[SMS_MOST_MEASURES + 1];
+    for (long measure = 0, count = 0; measure < sms_measure_count(); measure++)
+        if (sms_has_role(sms_quantity_of(measure), SMS_TUNES))
+            names[count++] = sms_quantity_of(measure)->name;
+    return names;
+}
 
 static bool lies_under(const char *path, const char *key) {
     const size_t length = strlen(key);
     return strncmp(path, key, length) == 0 && (path[length] == '\0' || path[length] == '.');
 }
 
-static bool is_analysis(const char *path) {
-    return lies_under(path, "gfactor") || lies_under(path, "leakage") || lies_under(path, "t1") ||
-           lies_under(path, "curves");
+/* The one whose key the path lies under; or NULL. */
+static const sms_analysis *analysis_over(const char *path) {
+    const sms_analysis *const *analysis = sms_analyses;
+    while (*analysis && !((*analysis)->key && lies_under(path, (*analysis)->key)))
+        analysis++;
+    return *analysis;
 }
 
 /* By default the experiment's own values are tuned: the least acceleration would always win. */
@@ -26,7 +35,7 @@ static bool is_tuned(const sms_point *point, long list, const char *path) {
         if (lies_under(path, sms_item(over, i)->text))
             return true;
     return !over && list == SMS_CHOICE_LISTS - 1 && !lies_under(path, "method") &&
-           !is_analysis(path) && !lies_under(path, "region") && !lies_under(path, "velocity");
+           !analysis_over(path) && !lies_under(path, "region");
 }
 
 static const sms_swept *find_choice(const sms_point *point, const char *key) {
@@ -38,9 +47,11 @@ static const sms_swept *find_choice(const sms_point *point, const char *key) {
 }
 
 static bool can_be_rivals(const sms_point *a, const sms_point *b) {
+    const sms_analysis *analysis = sms_analysis_of(a->tuning->metric);
+    const sms_request *pair[] = {sms_request_of(a, analysis), sms_request_of(b, analysis)};
     return sms_points_score_alike(a, b) &&
-           (a->tuning->metric != SMS_VELOCITY_RMSE ||
-            a->velocity->eddy_correction == b->velocity->eddy_correction);
+           !strcmp(pair[0]->regions->words, pair[1]->regions->words) &&
+           !strcmp(sms_reference_change(pair[0]).text, sms_reference_change(pair[1]).text);
 }
 
 /* Links a point to those among the next ones alike whose scores compare with its own. */
@@ -91,7 +102,7 @@ static sms_status check_over(const sms_node *over, const sms_point *points, long
         if (point == count)
             return SMS_FAIL_AT(sms_item(over, i)->place, "'%s' is not swept; name keys of %s", key,
                                points->parameters);
-        if (is_analysis(key))
+        if (analysis_over(key) && !sms_has_role(analysis_over(key)->measures, SMS_TUNES))
             sms_warn("'%s' does not change the score that tunes '%s', so its first value is "
                      "chosen; remove it from 'over'",
                      key, points->experiment);
@@ -152,25 +163,30 @@ sms_status sms_read_tuning(sms_study *study, const sms_node *node, sms_point *po
         return SMS_OK;
     const sms_node *metric = sms_node_find(node, "metric");
     sms_tuning_request *request;
-    long index = SMS_SER_DB;
+    long index = 0;
     SMS_TRY(sms_check_keys(node, "tuning", sms_tuning_keys, NULL, NULL));
     if (node->has_sweep || find_choice(points, "datasets"))
         return SMS_FAIL_AT(
             node->place,
             "neither tuning nor its datasets can be swept; write an experiment for each");
-    if (metric)
-        SMS_TRY(sms_read_word(metric, "metric", sms_tuning_metrics, &index));
-    for (long i = 0; metric && index == SMS_VELOCITY_RMSE && i < count; i++)
-        if (!points[i].velocity)
-            return SMS_FAIL_AT(
-                metric->place,
-                "the experiment does not measure velocities; give it 'velocity: true'");
     SMS_NEW(&study->arena, request, 1);
-    *request = (sms_tuning_request){node, .metric = index};
+    request->node = node;
+    if (metric)
+        SMS_TRY(sms_read_word(metric, "metric", sms_tuning_metrics(), &index));
+    while (strcmp(sms_quantity_of(request->metric)->name, sms_tuning_metrics()[index]) != 0)
+        request->metric++;
+    const sms_analysis *analysis = sms_analysis_of(request->metric);
+    for (long i = 0; metric && i < count; i++)
+        if (!sms_request_of(&points[i], analysis))
+            return SMS_FAIL_AT(metric->place,
+                               "the experiment does not measure %s; give it '%s: true'",
+                               analysis->noun, analysis->key);
     SMS_TRY(read_share(&study->arena, request));
-    if (metric && index == SMS_VELOCITY_RMSE && request->frames.count > 0)
-        return SMS_FAIL_AT(metric->place, "a velocity's error is over all frames; tune on 'slices' "
-                                          "or 'subjects', or by another metric");
+    if (metric && analysis->scope != SMS_EACH_IMAGE && request->frames.count > 0)
+        return SMS_FAIL_AT(
+            metric->place,
+            "%s is over all frames; tune on 'slices' or 'subjects', or by another metric",
+            metric->text);
     SMS_TRY(check_over(sms_node_find(node, "over"), points, count));
     for (long i = 0; i < count; i++)
         points[i].tuning = request;
@@ -187,9 +203,7 @@ double sms_tuning_score(const sms_study *study, const sms_tuning *tuning, long r
 
 long sms_tuning_choose(const sms_study *study, const sms_tuning *tuning,
                        const double *task_scores) {
-    const long metric = tuning->rivals[0]->point->tuning->metric;
-    const double sign =
-        metric == SMS_RMSE || metric == SMS_NRMSE || metric == SMS_VELOCITY_RMSE ? -1 : 1;
+    const double sign = sms_quantity_of(tuning->rivals[0]->point->tuning->metric)->direction;
     long best = -1;
     double best_merit = 0;
     for (long rival = 0; rival < tuning->rival_count; rival++) {

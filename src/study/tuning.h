@@ -5,7 +5,7 @@
 #include "study/study.h"
 
 /* The names of a request's `metric`. */
-extern const char *const sms_tuning_metrics[];
+const char *const *sms_tuning_metrics(void);
 
 /* Each takes `task_scores`: for every task of the study, the mean of its tuning metric, which is
  * NaN if it failed. */

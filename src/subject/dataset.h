@@ -51,6 +51,10 @@ static inline bool sms_dataset_has_maps(const sms_dataset *dataset) {
     return !dataset->files || dataset->map_files;
 }
 
+static inline bool sms_dataset_has_myocardium(const sms_dataset *dataset) {
+    return !dataset->files || dataset->myocardium_files;
+}
+
 /* Whether there are fully sampled data to simulate scans from, and to score against. */
 static inline bool sms_dataset_has_reference(const sms_dataset *dataset) {
     return !dataset->prospective || dataset->prospective->reference;

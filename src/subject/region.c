@@ -8,6 +8,8 @@ enum {
     MOST_PIXELS = 1 << 26
 };
 
+const sms_named_region sms_whole_fov = {.words = "whole FOV"};
+
 sms_status sms_region_read(sms_arena *arena, const char *path, const char *variable,
                            sms_image_region *region) {
     sms_array array;

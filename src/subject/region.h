@@ -25,4 +25,26 @@ bool sms_region_equals(const sms_image_region *a, const sms_image_region *b);
 bool sms_region_holds(const sms_image_region *region, const uint8_t *labels, sms_shape shape,
                       sms_plane_id id, long x, long y);
 
+typedef struct sms_named_region {
+    const char *name;  /* the user's, if it is one of a list */
+    const char *words; /* which differ wherever regions do */
+    sms_image_region pixels;
+} sms_named_region;
+
+extern const sms_named_region sms_whole_fov;
+
+/* Some of a subject's slices and frames. Each list has a flag for every possible index, and is NULL
+ * for all. */
+typedef struct sms_cover {
+    const bool *slices, *frames;
+} sms_cover;
+
+static inline bool sms_covers_slice(sms_cover cover, long slice) {
+    return !cover.slices || cover.slices[slice];
+}
+
+static inline bool sms_covers(sms_cover cover, sms_plane_id id) {
+    return sms_covers_slice(cover, id.slice) && (!cover.frames || cover.frames[id.frame]);
+}
+
 #endif

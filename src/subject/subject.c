@@ -246,8 +246,10 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
                              .t1_series = source->t1_series,
                              .pixel_aspect = pixel_aspect(source),
                              .calibrates_on_grid = source->calibration.is_on_grid};
-    if (dataset->prospective)
-        subject->held.run = (sms_share){0, shape.frames};
+    if (dataset->prospective) {
+subject->held.run = (sms_share){0, shape.frames};
+subject->is_calibration_shifted = dataset->prospective->shifted;
+}
     SMS_TRY(allocate(arena, source, subject));
     load.noise = source->noise.covariance;
     if (!dataset->files)
@@ -270,6 +272,14 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
     sms_arena_release(arena, mark);
     sms_source_close(source);
     return sms_coil_noise_create(arena, load.noise, shape.coils, &subject->noise);
+}
+
+sms_status sms_subject_in_memory(sms_arena *arena, sms_shape shape, sms_subject *subject) {
+    static const sms_file_spec file = {"the array"};
+    static const sms_dataset dataset = {"array", 1, .files = &file};
+    SMS_TRY(sms_plane_check(shape));
+    *subject = (sms_subject){&dataset, shape, {{0, shape.frames}}, .pixel_aspect = 1};
+    return sms_coil_noise_create(arena, NULL, shape.coils, &subject->noise);
 }
 
 long sms_subject_mark_region(const sms_subject *subject, const sms_image_region *region, long slice,

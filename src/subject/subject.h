@@ -36,7 +36,7 @@ typedef struct sms_subject {
      * wait for the reconstruction that makes it a reference. */
     cfloat *acquired;         /* [group][frame][encoding] planes of the acquisition's grid */
     cfloat *calibration_scan; /* a plane for each slice, or for each group on the grid; or NULL */
-    bool calibrates_on_grid;
+    bool calibrates_on_grid, is_calibration_shifted;
 } sms_subject;
 
 /* The memory that a loaded subject keeps, and what loading it takes on top. */
@@ -46,6 +46,10 @@ double sms_subject_loading_bytes(const sms_source *source);
 /* A prospective subject holds all frames, whatever is asked. */
 sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long index, uint64_t seed,
                             sms_held_frames held, sms_subject *subject);
+
+/* A subject of the caller's own arrays, which then sets its `images` or what was `acquired`. Like a
+ * file, it is given no noise. */
+sms_status sms_subject_in_memory(sms_arena *arena, sms_shape shape, sms_subject *subject);
 
 /* Marks the pixels of a region, [phase][readout], and counts them. */
 long sms_subject_mark_region(const sms_subject *subject, const sms_image_region *region, long slice,

@@ -16,8 +16,8 @@ typedef struct costs {
 
 typedef struct seat {
     sms_job *job;
-    double free_at;                         /* infinite while it waits, and once it is dismissed */
-    const void *subject, *station, *search; /* that it holds */
+    double free_at;                          /* infinite while it waits, and once it is dismissed */
+    const void *subject, *prepared, *search; /* that it holds */
 } seat;
 
 typedef struct simulation {
@@ -52,23 +52,25 @@ static double do_job(simulation *self, seat *rank) {
     const sms_task *task =
         is_trial ? self->study->searches[job->owner].task : &self->study->tasks[job->owner];
     const costs cost = self->costs[task->point - self->study->points];
-    const sms_replica_split *split = &task->setup->replicas;
-    const bool is_ready = (is_trial ? rank->search : rank->station) == task;
+    const sms_analysis_plan *plan = task->setup->divided;
+    const bool is_ready = (is_trial ? rank->search : rank->prepared) == task;
     const double setting_up =
         is_ready ? 0 : cost.prepare + (rank->subject == task->subject ? 0 : cost.load);
-    const double seconds = is_trial                    ? cost.trial
-                           : job->kind == SMS_TASK_JOB ? cost.task
-                                                       : cost.replicas / (double)split->parts;
+    const double seconds = is_trial ? cost.trial
+                           : job->kind == SMS_TASK_JOB
+                               ? cost.task
+                               : cost.replicas / (double)plan->division.parts;
     rank->subject = is_ready ? rank->subject : task->subject;
-    *(is_trial ? &rank->search : &rank->station) = task;
+    *(is_trial ? &rank->search : &rank->prepared) = task;
     self->work += seconds + (job->kind == SMS_TASK_JOB ? cost.prepare : 0);
     self->longest = fmax(self->longest, seconds + setting_up);
     self->jobs++;
     job->score = (double)sms_random_index(&self->stream, 1000);
     job->fitness = (sms_fitness){1, 1 + job->score, 0};
-    if (job->kind == SMS_REPLICA_JOB)
-        job->bytes = sms_replicas_part(split, job->part % split->parts).columns *
-                     split->sums_per_column * (long)sizeof(double);
+    if (job->kind == SMS_PART_JOB)
+        job->bytes =
+            plan->request->analysis->part_sums(plan, job->part % plan->division.parts).count *
+            (long)sizeof(double);
     return seconds + setting_up;
 }
 
@@ -95,7 +97,7 @@ static void answer(simulation *self, long asker) {
 static sms_status simulate(sms_arena *arena, simulation *self, long ranks) {
     const sms_study *study = self->study;
     sms_results results;
-    SMS_TRY(sms_results_create(arena, study, &results));
+    SMS_TRY(sms_results_create(arena, study, &sms_alone, &results));
     SMS_TRY(sms_keys_make(arena, study, results.checksums, 1, &results.keys));
     SMS_TRY(sms_coordinator_create(arena, &results, NULL, ranks, &self->coordinator));
     SMS_NEW(arena, self->costs, study->point_count);

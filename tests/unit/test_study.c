@@ -82,11 +82,10 @@ TEST(every_method_runs_and_its_results_read_back) {
     for (sms_table_format format = 0; format <= SMS_TABLE_LATEX; format++)
         OK(sms_table_print(arena, &table, format, out));
     fclose(out);
-    for (const char *const *name = sms_output_names; *name; name++) {
+    static const char *const saved[] = {"image", "reference", "kspace",  "acquired", "mask", "psf",
+                                        "maps",  "labels",    "gfactor", "leakage",  NULL};
+    for (const char *const *name = saved; *name; name++) {
         const char *array;
-        if (name == &sms_output_names[SMS_SAVE_AMPLIFICATION] ||
-            name >= &sms_output_names[SMS_SAVE_T1])
-            continue; /* which this task does not have */
         OK(sms_format(arena, &array, "heart/0/a/3/%s", *name));
         OK(sms_export(arena, folder, array, in_folder("out.png")));
         OK(sms_export(arena, folder, array, in_folder("out.npy")));

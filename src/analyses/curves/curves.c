@@ -1,122 +1,161 @@
-/* The tables of signal-time curves, and of their errors. */
-#include "run/store/tables/subject_means.h"
-#include "run/store/tables/tables.h"
+/* Signal-time curves, and their errors. A task's scores are samples, [region][slice][frame]. */
+#include "analyses/curves/curve_errors.h"
+#include "analyses/quality/metrics.h"
 
-static long curves_of(const sms_results *results, const sms_task *task) {
-    const bool has_curves = task->point->curves && sms_task_has_results(results, task);
-    return has_curves ? task->point->curves->count * task->setup->protocol->shape.slices : 0;
+/* In the order that the bolus reaches them. */
+static const char *const usual_regions[] = {"right-blood", "left-blood", "myocardium", "defect",
+                                            NULL};
+
+static sms_status make_plan(sms_arena *arena, sms_setup *setup, sms_analysis_plan *plan) {
+    (void)arena;
+    plan->score_count *= plan->request->region_count * setup->protocol->shape.frames;
+    if (setup->protocol->shape.frames < 2)
+        return SMS_REFUSE("curves",
+                          "a curve needs a series, and the dataset has one frame; give it more");
+    return SMS_OK;
 }
 
-/* `index` counts [region][slice]. */
-static const sms_curve_sample *curve_of(const sms_results *results, const sms_task *task,
-                                        long index) {
-    return results->curve_samples + task->first_curve_sample +
-           index * task->setup->protocol->shape.frames;
+static sms_status add_plane(sms_arena *arena, const sms_analyser *self,
+                            const sms_result_plane *plane) {
+    const sms_subject *subject = self->group->scanner.subject;
+    const sms_request *request = self->plan->request;
+    const sms_shape shape = subject->shape;
+    const sms_plane_id id = plane->id;
+    sms_curve_sample *samples = self->scores;
+    uint8_t *inside;
+    SMS_NEW(arena, inside, sms_pixels(shape));
+    for (long i = 0; id.flow_encoding == 0 && i < request->region_count; i++) {
+        sms_subject_mark_region(subject, &request->regions[i].pixels, id.slice, id.frame, inside);
+        samples[(i * shape.slices + id.slice) * shape.frames + id.frame] = sms_curve_measure(
+            plane->result.image, plane->reference.image, inside, sms_pixels(shape));
+    }
+    return SMS_OK;
 }
 
-static bool covers(const sms_task *task, sms_cover cover, long index) {
-    return sms_covers_slice(cover, index % task->setup->protocol->shape.slices);
+/* Curves count [region][slice]. */
+static long curve_count(const sms_scored *task) {
+    return task->plan->score_count / sms_protocol_of(task)->shape.frames;
 }
 
-/* These tables have their own column of regions. */
-static void set_reference(sms_table *table, const sms_task *task) {
-    const sms_basis basis = sms_basis_of(task, SMS_CURVE_SCORES, task->cover);
-    sms_table_end_rows_with(table, &basis.against, 1);
+static bool covers(const sms_scored *task, long curve) {
+    return sms_covers_slice(task->cover, curve % sms_protocol_of(task)->shape.slices);
 }
 
-static bool compare(const sms_results *results, const sms_task *task, long index,
-                    double errors[SMS_CURVE_ERROR_COUNT]) {
-    const sms_task *baseline = sms_baseline_task(results, task, task->point->baseline);
-    return (baseline || sms_task_has_reference(task)) && covers(task, task->cover, index) &&
-           sms_curve_compare(curve_of(results, task, index),
-                             baseline ? curve_of(results, baseline, index) : NULL,
-                             task->setup->protocol->shape.frames, errors) > 0;
+static bool compare(const sms_scored *task, long curve, double errors[SMS_CURVE_ERROR_COUNT]) {
+    const sms_curve_sample *own = task->scores, *baseline = task->baseline;
+    const long frames = sms_protocol_of(task)->shape.frames;
+    return (baseline || !sms_protocol_of(task)->is_prospective) && covers(task, curve) &&
+           sms_curve_compare(own + curve * frames, baseline ? baseline + curve * frames : NULL,
+                             frames, errors) > 0;
 }
 
-static void put_curve(sms_table *table, const sms_task *task, long index) {
-    const long slices = task->setup->protocol->shape.slices;
-    sms_table_put_task(table, task);
-    sms_table_put_text(table, task->point->curves->names[index / slices]);
-    sms_table_put_integer(table, index % slices);
+static void put_curve(sms_table *table, const sms_scored *task, long curve) {
+    const long slices = sms_protocol_of(task)->shape.slices;
+    sms_put_text(table, task->plan->request->regions[curve / slices].name);
+    sms_put_integer(table, curve % slices);
 }
 
-static void put_curves(const sms_results *results, const sms_task *task, sms_table *table) {
-    if (task->point->curves)
-        set_reference(table, task);
-    for (long index = 0; index < curves_of(results, task); index++)
-        for (long frame = 0; frame < task->setup->protocol->shape.frames; frame++) {
-            const sms_curve_sample sample = curve_of(results, task, index)[frame];
-            if (sample.pixels == 0 || !covers(task, task->cover, index))
-                continue;
-            put_curve(table, task, index);
-            sms_table_put_integer(table, frame);
-            sms_table_put_integer(table, sample.pixels);
-            sms_table_put_real(table, sample.signal);
-            sms_table_put_real(table, sample.reference);
-            sms_table_put_oracle(table, task);
-        }
-}
-
-static void put_errors(const sms_results *results, const sms_task *task, sms_table *table) {
-    double errors[SMS_CURVE_ERROR_COUNT];
-    for (long index = 0; index < curves_of(results, task); index++) {
-        if (!compare(results, task, index, errors))
+static void put_samples(const sms_scored *task, sms_table *table) {
+    const sms_curve_sample *samples = task->scores;
+    const long frames = sms_protocol_of(task)->shape.frames;
+    for (long i = 0; i < task->plan->score_count; i++) {
+        if (samples[i].pixels == 0 || !covers(task, i / frames))
             continue;
-        set_reference(table, task);
-        put_curve(table, task, index);
-        for (long i = 0; i < SMS_CURVE_ERROR_COUNT; i++)
-            sms_table_put_real(table, errors[i]);
-        sms_table_put_oracle(table, task);
+        put_curve(table, task, i / frames);
+        sms_put_integer(table, i % frames);
+        sms_put_integer(table, samples[i].pixels);
+        sms_put_real(table, samples[i].signal);
+        sms_put_real(table, samples[i].reference);
     }
 }
 
-void sms_add_curve_measures(const sms_results *results, const sms_task *task, sms_cover cover,
-                            sms_moments *measures) {
+static void put_errors(const sms_scored *task, sms_table *table) {
     double errors[SMS_CURVE_ERROR_COUNT];
-    for (long index = 0; index < curves_of(results, task); index++)
-        if (covers(task, cover, index) && compare(results, task, index, errors) &&
-            !isnan(errors[SMS_CURVE_NRMSE]))
-            sms_moments_add(&measures[SMS_CURVE_ERROR], errors[SMS_CURVE_NRMSE]);
+    for (long curve = 0; curve < curve_count(task); curve++)
+        if (compare(task, curve, errors)) {
+            put_curve(table, task, curve);
+            sms_put_reals(table, errors, SMS_CURVE_ERROR_COUNT);
+        }
 }
 
-static void summarise_region(const sms_results *results, const sms_task *first, long region,
-                             sms_table *table) {
+static void measure(const sms_scored *task, sms_moments *measures) {
+    double errors[SMS_CURVE_ERROR_COUNT];
+    for (long curve = 0; curve < curve_count(task); curve++)
+        if (compare(task, curve, errors))
+            sms_moments_add_known(measures, errors[SMS_CURVE_NRMSE]);
+}
+
+static void summarise_region(const sms_scored *tasks, long count, long region, sms_table *table) {
     sms_moments moments[SMS_CURVE_ERROR_COUNT] = {{0}};
     double errors[SMS_CURVE_ERROR_COUNT];
-    for (long subject = 0; subject < first->subject->dataset->subjects; subject++) {
-        const sms_task *task = sms_task_for_subject(first, subject);
-        const long slices = curves_of(results, task) / first->point->curves->count;
-        for (long index = region * slices; index < (region + 1) * slices; index++) {
-            const bool is_measured = compare(results, task, index, errors);
-            for (long i = 0; is_measured && i < SMS_CURVE_ERROR_COUNT; i++)
-                if (!isnan(errors[i]))
-                    sms_moments_add(&moments[i], errors[i]);
-        }
+    for (const sms_scored *task = tasks; task < tasks + count; task++) {
+        const long slices = sms_protocol_of(task)->shape.slices;
+        for (long curve = region * slices; curve < (region + 1) * slices; curve++)
+            if (compare(task, curve, errors))
+                for (long i = 0; i < SMS_CURVE_ERROR_COUNT; i++)
+                    sms_moments_add_known(&moments[i], errors[i]);
     }
     if (moments[SMS_CURVE_NRMSE].count == 0)
         return;
-    set_reference(table, first);
-    sms_table_start_summary(table, first);
-    sms_table_put_text(table, first->point->curves->names[region]);
-    sms_table_put_integer(table, moments[SMS_CURVE_NRMSE].count);
+    sms_put_text(table, tasks->plan->request->regions[region].name);
+    sms_put_integer(table, moments[SMS_CURVE_NRMSE].count);
     for (long i = 0; i < SMS_CURVE_ERROR_COUNT; i++)
-        sms_table_put_real(table, sms_moments_mean(&moments[i]));
-    sms_table_end_summary(table, first);
+        sms_put_real(table, sms_moments_mean(&moments[i]));
 }
 
-static void summarise(const sms_results *results, const sms_task *first, sms_table *table) {
-    for (long region = 0; first->point->curves && region < first->point->curves->count; region++)
-        summarise_region(results, first, region, table);
+static void summarise(const sms_scored *tasks, long count, sms_table *table) {
+    for (long region = 0; count > 0 && region < tasks->plan->request->region_count; region++)
+        summarise_region(tasks, count, region, table);
 }
 
 #define CURVE_COLUMNS SMS_TASK_COLUMNS "region:s slice:i "
-#define ERROR_COLUMNS "nrmse:f baseline_nrmse:f peak_error:f upslope_error:f oracle:i"
+#define ERROR_COLUMNS "nrmse:f baseline_nrmse:f peak_error:f upslope_error:f oracle"
 
-const sms_table_spec sms_curve_tables[] = {
-    {"curves", CURVE_COLUMNS "frame:i pixels:i signal:f reference:f oracle:i against:s",
-     .of_task = put_curves},
-    {"curve_errors", CURVE_COLUMNS ERROR_COLUMNS " against:s", .of_task = put_errors},
-    {"curve_summary",
-     SMS_SUMMARY_COLUMNS "region:s count:i " ERROR_COLUMNS " parameters:s against:s",
-     .of_point = summarise},
+static const sms_analysis_table tables[] = {
+    {"curves", CURVE_COLUMNS "frame:i pixels:i signal:f reference:f oracle against", put_samples},
+    {"curve_errors", CURVE_COLUMNS ERROR_COLUMNS " against", put_errors},
+    {"curve_summary", SMS_POINT_COLUMNS "region:s count:i " ERROR_COLUMNS " parameters against",
+     .of_point = summarise, "Signal-time curves"},
     {0}};
+
+static void check_regions(const sms_scored *task) {
+    long pixels = 0;
+    for (long i = 0; i < task->plan->score_count; i++)
+        pixels += ((const sms_curve_sample *)task->scores)[i].pixels;
+    if (pixels == 0 && sms_has_scores(task))
+        sms_warn(
+            "each curve's region holds no pixel, so there is nothing to score; move or widen it");
+}
+
+static const sms_diagnostic diagnostics[] = {{check_regions, SMS_FEW_PIXELS}, {0}};
+static const sms_rounding roundings[] = {
+    {"baseline_nrmse", 3}, {"peak_error", 3}, {"upslope_error", 3}, {0}};
+
+static const sms_figure_kind figures[] = {{SMS_COURSES,
+                                           "curves",
+                                           "reference",
+                                           "Signal",
+                                           "The region's mean magnitude.",
+                                           {.label = "signal (data units)"},
+                                           .value = "signal",
+                                           "region"},
+                                          {0}};
+
+const sms_analysis sms_curves = {"curves",
+                                 "measures signal-time curves",
+                                 .noun = "curves",
+                                 .score_size = sizeof(sms_curve_sample),
+                                 SMS_TAKES_BASELINE,
+                                 SMS_ALL_FRAMES,
+                                 "curve",
+                                 usual_regions,
+                                 .tables = tables,
+                                 .measures = {{"curve_nrmse", "NRMSE of curves", "",
+                                               "NRMSE of curves (ratio)", 3, -1, SMS_HEADLINE}},
+                                 .roundings = roundings,
+                                 .diagnostics = diagnostics,
+                                 .section = "Perfusion",
+                                 .figures = figures,
+                                 .plan = make_plan,
+                                 .add_plane = add_plane,
+                                 .measure = measure};

@@ -1,230 +1,237 @@
 #include "analyses/noise/noise.h"
 
 #include "acquire/scan_levels.h"
-#include "analyses/t1/t1_fit.h"
 #include "numeric/vector.h"
-#include "analyses/samples.h"
+#include "recon/sense/sense.h"
 
 /* Of the signal. The spread from any fainter noise would be that of rounding. */
 static const double faintest_noise = 1e-4;
 
-/* Of one slice's scan, as a dataset's own level is. */
-static sms_status estimate_noise(sms_arena *arena, const sms_station *station, double *level) {
-    sms_calibration measured = *station->calibration;
-    if (measured.levels.noise == 0)
-        SMS_TRY(sms_scan_measure(arena, &station->scanner, &measured));
-    *level = measured.levels.noise / sqrt(sms_noise_sources(station->protocol));
+static const char *const map_sources[] = {"auto", "espirit", "given", NULL};
+
+static const sms_parameter parameters[] = {
+    {SMS_PARAMETER(sms_noise_settings, replicas, SMS_INTEGER), SMS_RANGE(0, 1e8)},
+    {SMS_PARAMETER(sms_noise_settings, frame, SMS_INTEGER), SMS_RANGE(0, SMS_MAX_FRAMES)},
+    {SMS_PARAMETER(sms_noise_settings, maps, SMS_CHOICE), .choices = map_sources},
+    {0}};
+
+static bool suits_method(const sms_setup *setup, sms_saved_array *array);
+
+static const sms_array_kind arrays[] = {
+    {"gfactor", "slice,phase,readout", .when = SMS_ALWAYS, .fit = suits_method},
+    {"noise_amplification", "slice,phase,readout", .when = SMS_ALWAYS, .fit = suits_method},
+    {0}};
+
+static bool suits_method(const sms_setup *setup, sms_saved_array *array) {
+    return (array->kind == arrays) == sms_recipe_is_linear(&setup->recipe);
+}
+
+static const sms_replica_split *split_of(const sms_analysis_plan *plan) {
+    return &((const sms_noise_plan *)plan->own)->replicas;
+}
+
+static sms_status find_combining_maps(sms_arena *arena, const sms_noise_plan *own,
+                                      sms_sharing sharing, sms_prepared_group *group) {
+    const sms_protocol *protocol =
+        own->maps_protocol ? own->maps_protocol : group->scanner.protocol;
+    sms_scanner scanner;
+    sms_calibration calibration;
+    SMS_TRY(sms_scanner_create(arena, group->scanner.subject, protocol, group->scanner.group,
+                               &scanner));
+    SMS_TRY(sms_scanner_calibrate(arena, &scanner, !own->maps_protocol, sharing, &calibration));
+    if (sms_sense_maps(arena, &own->espirit, protocol, &calibration, &group->maps) != SMS_OK)
+        return SMS_FAIL(
+            SMS_NUMERIC_ERROR,
+            "no coil maps to combine the g-factor with (%s); give the dataset 'coil_maps'",
+            sms_error_message());
     return SMS_OK;
 }
 
-static sms_status acquire_to_perturb(sms_arena *arena, const sms_station *station,
+static sms_status describe_geometry(sms_arena *arena, const sms_analyser *self, long frame,
+                                    sms_geometry *geometry) {
+    const sms_scanner *scanner = &self->group->scanner;
+    const sms_subject *subject = scanner->subject;
+    const sms_shape shape = subject->shape;
+    const long pixels = sms_column_pixels(scanner->protocol), height = shape.matrix.phase;
+    uint8_t *in_region, *inside;
+    SMS_NEW(arena, inside, sms_pixels(shape));
+    SMS_NEW(arena, in_region, shape.matrix.readout * pixels);
+    *geometry = (sms_geometry){
+        shape, self->group->maps, subject->noise, in_region,
+        sms_random_branch(subject->stream, "replicas", subject->stored_slices[scanner->slices[0]])};
+    for (long band = 0; band < scanner->protocol->encoding.multiband; band++) {
+        sms_subject_mark_region(subject, &self->plan->request->regions->pixels,
+                                scanner->slices[band], frame, inside);
+        for (long x = 0; x < shape.matrix.readout; x++)
+            for (long y = 0, pixel = band * height; y < height; y++, pixel++)
+                in_region[x * pixels + pixel] =
+                    inside[y * shape.matrix.readout + x] &&
+                    sms_full_variance(scanner->protocol, geometry, x, pixel) > 0;
+    }
+    return SMS_OK;
+}
+
+static sms_status pose_query(sms_arena *arena, const sms_analyser *self, sms_noise_query **query) {
+    const sms_noise_settings *chosen = self->plan->request->settings;
+    const sms_protocol *protocol = self->group->scanner.protocol;
+    const sms_geometry *geometry = self->state;
+    SMS_NEW(arena, *query, 1);
+    **query = (sms_noise_query){chosen->frame, &geometry->noise, geometry->maps,
+                                .is_survey = chosen->replicas > 0};
+    SMS_NEW(arena, (*query)->variance,
+            protocol->shape.matrix.readout * sms_column_pixels(protocol));
+    SMS_NEW(arena, (*query)->blur, protocol->encoding.multiband);
+    return SMS_OK;
+}
+
+static sms_status prepare(sms_arena *arena, sms_analyser *self, sms_sharing sharing) {
+    const sms_noise_settings *chosen = self->plan->request->settings;
+    const sms_recipe *recipe = &self->plan->setup->recipe;
+    sms_geometry *geometry;
+    SMS_NEW(arena, geometry, 1);
+    self->state = geometry;
+    if (!recipe->method->maps)
+        SMS_TRY(find_combining_maps(arena, self->plan->own, sharing, self->group));
+    SMS_TRY(describe_geometry(arena, self, chosen->frame, geometry));
+    return sms_recipe_is_linear(recipe) && !recipe->needs.inexact
+               ? pose_query(arena, self, &self->group->query)
+               : SMS_OK;
+}
+
+/* Of one slice's scan, as a dataset's own level is. */
+static sms_status estimate_noise(sms_arena *arena, const sms_prepared_group *group, double *level) {
+    sms_calibration measured = group->calibration;
+    if (measured.levels.noise == 0)
+        SMS_TRY(sms_scan_measure(arena, &group->scanner, &measured));
+    *level = measured.levels.noise / sqrt(sms_noise_sources(group->scanner.protocol));
+    return SMS_OK;
+}
+
+static sms_status acquire_to_perturb(sms_arena *arena, const sms_prepared_group *group,
                                      sms_replica_run *run) {
-    const sms_recipe *recipe = &station->task->setup->recipe;
-    const long length = sms_recipe_frames(recipe, station->protocol);
-    const long count = length * sms_recipe_groups(recipe, station->protocol);
-    const long own = length > 1 ? run->source.frame : station->place;
+    const sms_recipe *recipe = group->reconstructor->recipe;
+    const sms_protocol *protocol = group->scanner.protocol;
+    const long length = sms_recipe_frames(recipe, protocol);
+    const long count = length * sms_recipe_groups(recipe, protocol);
+    const long own = length > 1 ? run->source.frame : group->place;
+    const long samples = sms_group_samples(protocol);
     cfloat *acquired, *reference;
-    SMS_NEW(arena, acquired, count * sms_grid_samples(station->protocol));
-    SMS_NEW(arena, reference, sms_group_samples(station->protocol));
+    SMS_NEW(arena, acquired, count * sms_grid_samples(protocol));
+    SMS_NEW(arena, reference, samples);
     for (long turn = 1; turn <= count; turn++) {
         const long item = (own + turn) % count; /* its own comes last, and leaves its reference */
-        SMS_TRY(sms_scanner_acquire(arena, &station[item / length - station->place].scanner,
+        SMS_TRY(sms_scanner_acquire(arena, &group[item / length - group->place].scanner,
                                     length > 1 ? item : run->source.frame, reference,
-                                    acquired + item * sms_grid_samples(station->protocol)));
+                                    acquired + item * sms_grid_samples(protocol)));
     }
     run->around = acquired;
-    run->level = station->geometry.noise.level;
+    run->level = run->source.noise->level;
     if (run->level == 0)
-        SMS_TRY(estimate_noise(arena, station, &run->level));
-    const long samples = sms_group_samples(station->protocol);
+        SMS_TRY(estimate_noise(arena, group, &run->level));
     run->level =
         fmax(run->level, faintest_noise *
                              sqrt(sms_vector_dot(reference, reference, samples) / (double)samples));
     return SMS_OK;
 }
 
-sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_replica_part part,
-                            double *sums) {
-    const sms_point *point = station->task->point;
-    sms_replica_run run = {{station->protocol, point->noise->frame, &station->geometry.noise,
-                            station->geometry.stream},
-                           station->reconstructor - station->place,
-                           station->place,
-                           .maps = station->maps};
-    if (station->task->setup->replicas.perturbs)
-        SMS_TRY(acquire_to_perturb(arena, station, &run));
-    return sms_replicas_add(arena, &run, &station->task->setup->replicas, part,
-                            station->task->setup->batch_frames, sums);
+static sms_share part_sums(const sms_analysis_plan *plan, long index) {
+    const sms_replica_part part = sms_replicas_part(split_of(plan), index);
+    const long each = split_of(plan)->sums_per_column;
+    return (sms_share){part.first_column * each, part.columns * each};
 }
 
-sms_status sms_pose_noise_query(sms_execution *self, bool has_replicas) {
-    const sms_station *station = self->station;
-    const sms_protocol *protocol = station->protocol;
-    SMS_NEW(self->arena, self->query, 1);
-    *self->query = (sms_noise_query){station->task->point->noise->frame, &station->geometry.noise,
-                                     station->maps, .is_survey = has_replicas};
-    SMS_NEW(self->arena, self->query->variance,
-            protocol->shape.matrix.readout * sms_column_pixels(protocol));
-    SMS_NEW(self->arena, self->query->blur, protocol->encoding.multiband);
-    return SMS_OK;
+static sms_status add_part(sms_arena *arena, const sms_analyser *self, long index, double *sums) {
+    const sms_noise_settings *chosen = self->plan->request->settings;
+    const sms_replica_split *split = split_of(self->plan);
+    const sms_prepared_group *group = self->group;
+    const sms_geometry *geometry = self->state;
+    sms_replica_run run = {
+        {group->scanner.protocol, chosen->frame, &geometry->noise, geometry->stream},
+        group->reconstructor - group->place,
+        group->place,
+        group->maps};
+    if (split->perturbs)
+        SMS_TRY(acquire_to_perturb(arena, group, &run));
+    return sms_replicas_add(arena, &run, split, sms_replicas_part(split, index),
+                            self->plan->setup->batch_frames, sums);
 }
 
-sms_status sms_map_noise(const sms_execution *self, const float *replica_variance) {
-    const sms_station *station = self->station;
-    const sms_protocol *protocol = station->protocol;
+static void conclude(const sms_analysis_plan *plan, const double *sums, void *variance) {
+    sms_replicas_variance(split_of(plan), plan->setup->protocol, sums, variance);
+}
+
+static sms_status finish(sms_arena *arena, const sms_analyser *self) {
+    const sms_scanner *scanner = &self->group->scanner;
+    const sms_protocol *protocol = scanner->protocol;
+    const sms_recipe *recipe = &self->plan->setup->recipe;
     const long pixels = protocol->shape.matrix.readout * sms_column_pixels(protocol);
-    const sms_noise_query query = *self->query;
+    const float *replica_variance = self->summed;
+    sms_noise_query *query = self->group->query;
     float *map;
-    SMS_NEW(self->arena, map, sms_pixels(protocol->shape));
-    if (!query.is_answered && (!replica_variance || station->task->setup->recipe.needs.blurs))
-        SMS_TRY(station->task->point->recipe.method->exact_noise(
-            self->arena, station->reconstructor->state, &query));
+    SMS_NEW(arena, map, sms_pixels(protocol->shape));
+    if (!query)
+        SMS_TRY(pose_query(arena, self, &query));
+    if (!query->is_answered && (!replica_variance || recipe->needs.blurs))
+        SMS_TRY(recipe->method->exact_noise(arena, self->group->reconstructor->state, query));
     for (long i = 0; replica_variance && i < pixels; i++)
-        query.variance[i] = isinf(query.variance[i]) ? query.variance[i] : replica_variance[i];
+        query->variance[i] = isinf(query->variance[i]) ? query->variance[i] : replica_variance[i];
     for (long band = 0; band < protocol->encoding.multiband; band++) {
-        const long slice = station->scanner.slices[band];
-        sms_gfactor_scores *scores =
-            self->results->noise_scores + station->task->first_noise_score + slice;
-        SMS_TRY(sms_gfactor_map(self->arena, protocol, &station->geometry, query.frame, band,
-                                query.variance, map, scores));
-        scores->blur = query.blur[band];
-        SMS_TRY(sms_execution_save(self, SMS_SAVE_GFACTOR, slice, protocol->shape.slices, map));
-        SMS_TRY(
-            sms_execution_save(self, SMS_SAVE_AMPLIFICATION, slice, protocol->shape.slices, map));
+        sms_gfactor_scores *scores = (sms_gfactor_scores *)self->scores + scanner->slices[band];
+        SMS_TRY(sms_gfactor_map(arena, protocol, self->state, query->frame, band, query->variance,
+                                map, scores));
+        scores->blur = query->blur[band];
+        SMS_TRY(sms_save(self->saver, &arrays[!sms_recipe_is_linear(recipe)], scanner->slices[band],
+                         protocol->shape.slices, map));
     }
     return SMS_OK;
 }
 
-/* Scales the image to per cent of `peak`, which is NaN if there is none, and measures it inside a
- * region. */
-static sms_leak measure_leak(float *image, long pixels, double peak, const uint8_t *inside,
-                             long count) {
-    sms_leak leak = count > 0 && !isnan(peak) ? (sms_leak){0, 0} : (sms_leak){NAN, NAN};
-    for (long i = 0; i < pixels; i++) {
-        image[i] = (float)(100 * image[i] / peak);
-        if (inside[i]) {
-            leak.max = fmax(leak.max, image[i]);
-            leak.mean += image[i] / (double)count;
-        }
-    }
-    return leak;
-}
+static const sms_rounding roundings[] = {{"g_*", 3}, {"amplification_*", 3}, {0}};
 
-/* Takes the source's own plane, and the planes that were reconstructed from it. */
-static sms_status score_source(const sms_execution *self, long band, const cfloat *reference,
-                               const cfloat *images) {
-    const sms_station *station = self->station;
-    const sms_shape shape = station->protocol->shape;
-    const long multiband = station->protocol->encoding.multiband,
-               source = station->scanner.slices[band];
-    const sms_point *point = station->task->point;
-    const sms_image_region region = point->region ? *point->region : (sms_image_region){0};
-    float *image;
-    uint8_t *inside;
-    SMS_NEW(self->arena, image, sms_pixels(shape));
-    SMS_NEW(self->arena, inside, sms_pixels(shape));
-    SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, image));
-    sms_subject_mark_region(station->scanner.subject, &region, source, point->leakage->frame,
-                            inside);
-    double peak = NAN;
-    for (long i = 0; i < sms_pixels(shape); i++)
-        peak = inside[i] && image[i] > 0 ? fmax(peak, image[i]) : peak;
-    sms_leak *leaks = self->results->leaks + station->task->first_leak + source * multiband;
-    for (long target = 0; target < multiband; target++) {
-        if (target == band)
-            continue;
-        SMS_TRY(sms_root_sum_of_squares(self->arena, images + target * sms_plane_samples(shape),
-                                        shape, image));
-        const long count =
-            sms_subject_mark_region(station->scanner.subject, &region,
-                                    station->scanner.slices[target], point->leakage->frame, inside);
-        leaks[target] = measure_leak(image, sms_pixels(shape), peak, inside, count);
-        SMS_TRY(sms_execution_save(self, SMS_SAVE_LEAKAGE, source * multiband + target,
-                                   shape.slices * multiband, image));
-    }
-    return SMS_OK;
-}
+static const sms_figure_kind figures[] = {
+    {SMS_MAPS,
+     "gfactor",
+     NULL,
+     "g-factor",
+     "Black is outside the object. The window leaves out the highest 1 % of values. Regularisation "
+     "can lower g by blurring, so read it beside the SER.",
+     {SMS_BLUE_TO_YELLOW, 0, 0, "g-factor (ratio)"},
+     0.99,
+     .hides_zero = true},
+    {SMS_MAPS,
+     "noise_amplification",
+     NULL,
+     "Noise amplification",
+     "As a g-factor, but of methods that are not linear, so it holds for this object and noise "
+     "level only.",
+     {SMS_BLUE_TO_YELLOW, 0, 0, "amplification (ratio)"},
+     0.99,
+     .hides_zero = true},
+    {0}};
 
-static sms_status map_sources(const sms_execution *self, long first_band, long count) {
-    sms_arena *arena = self->arena;
-    const sms_station *station = self->station;
-    const sms_protocol *protocol = station->protocol;
-    const long group = sms_group_samples(protocol);
-    long frames[SMS_MAX_MULTIBAND];
-    sms_convergence convergence[SMS_MAX_MULTIBAND] = {{0}};
-    cfloat *references, *acquired, *images;
-    SMS_NEW(arena, references, count * group);
-    SMS_NEW(arena, acquired, count * sms_grid_samples(protocol));
-    SMS_NEW(arena, images, count * group);
-    for (long item = 0; item < count; item++) {
-        frames[item] = station->task->point->leakage->frame;
-        SMS_TRY(sms_scanner_acquire_alone(arena, &station->scanner, frames[item], first_band + item,
-                                          references + item * group,
-                                          acquired + item * sms_grid_samples(protocol)));
-    }
-    const sms_batch batch = {count, frames, acquired, images, convergence};
-    SMS_TRY(sms_reconstruct(arena, station->reconstructor, &batch));
-    for (long item = 0, band = first_band; item < count; item++, band++)
-        SMS_TRY(score_source(self, band,
-                             references + item * group + band * sms_plane_samples(protocol->shape),
-                             images + item * group));
-    return SMS_OK;
-}
-
-sms_status sms_map_leakage(const sms_execution *self) {
-    const sms_mark mark = sms_arena_mark(self->arena);
-    const long multiband = self->station->protocol->encoding.multiband;
-    const long batch = self->station->task->setup->batch_frames;
-    for (long band = 0; band < multiband; band += batch) {
-        SMS_TRY(map_sources(self, band, sms_min(batch, multiband - band)));
-        sms_arena_release(self->arena, mark);
-    }
-    return SMS_OK;
-}
-
-static void add_t1(sms_t1_scores *scores, long segment, float t1, float reference) {
-    scores->segments[segment].pixels++;
-    if (!isnan(t1))
-        sms_moments_add(&scores->segments[segment].fitted, t1);
-    if (!isnan(reference))
-        sms_moments_add(&scores->segments[segment].reference, reference);
-}
-
-sms_status sms_map_t1(const sms_execution *self) {
-    const sms_station *station = self->station;
-    const sms_subject *subject = station->scanner.subject;
-    const sms_shape shape = subject->shape;
-    const long pixels = sms_pixels(shape);
-    const bool has_myocardium = subject->labels || subject->myocardium.drawn;
-    float *t1, *reference;
-    const sms_image_region *region = station->task->point->region;
-    uint8_t *segments, *inside;
-    SMS_NEW(self->arena, inside, pixels);
-    SMS_NEW(self->arena, t1, pixels);
-    SMS_NEW(self->arena, reference, pixels);
-    SMS_NEW(self->arena, segments, pixels);
-    for (long band = 0; band < station->protocol->encoding.multiband; band++) {
-        const long slice = station->scanner.slices[band];
-        const float *images = sms_execution_series(self, band);
-        sms_t1_scores *scores = self->results->t1_scores + station->task->first_t1_score + slice;
-        SMS_TRY(sms_t1_fit(self->arena, &subject->t1_series[slice], images, pixels, t1));
-        for (long i = 0; i < pixels; i++)
-            reference[i] = NAN;
-        if (sms_task_has_reference(station->task))
-            SMS_TRY(sms_t1_fit(self->arena, &subject->t1_series[slice],
-                               images + shape.frames * pixels, pixels, reference));
-        sms_segments_divide(subject, slice, 0, segments);
-        sms_subject_mark_region(subject, region ? region : &(sms_image_region){0}, slice, 0,
-                                inside);
-        for (long i = 0; i < pixels; i++) {
-            if (has_myocardium ? segments[i] : inside[i])
-                add_t1(scores, 0, t1[i], reference[i]);
-            if (segments[i] && segments[i] != SMS_UNDIVIDED)
-                add_t1(scores, segments[i], t1[i], reference[i]);
-        }
-        SMS_TRY(sms_execution_save(self, SMS_SAVE_T1, slice, shape.slices, t1));
-        SMS_TRY(sms_execution_save(self, SMS_SAVE_REFERENCE_T1, slice, shape.slices, reference));
-        SMS_TRY(sms_execution_save(self, SMS_SAVE_SEGMENTS, slice, shape.slices, segments));
-    }
-    return SMS_OK;
-}
+const sms_analysis sms_noise = {
+    "gfactor",
+    "exact, or by replicas",
+    "exact",
+    "{replicas: 256}",
+    "g-factor",
+    parameters,
+    sizeof(sms_noise_settings),
+    sizeof(sms_gfactor_scores),
+    SMS_TAKES_REGION | SMS_RECONSTRUCTS | SMS_NEEDS_NO_REFERENCE | SMS_REPORTS_SINGULAR,
+    SMS_ONE_FRAME,
+    .arrays = arrays,
+    .tables = sms_noise_tables,
+    .measures = {{"g_mean", "mean g-factor", "", "mean g-factor (ratio)", 3, -1, SMS_HEADLINE}},
+    .roundings = roundings,
+    .diagnostics = sms_noise_diagnostics,
+    .section = "Noise and leakage",
+    .figures = figures,
+    .check = sms_noise_check,
+    .plan = sms_noise_make_plan,
+    .prepare = prepare,
+    .finish = finish,
+    .part_sums = part_sums,
+    .add_part = add_part,
+    .conclude = conclude,
+    .measure = sms_noise_measure};

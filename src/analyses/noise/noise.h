@@ -1,20 +1,38 @@
-/* A task's g-factor, leakage and T1 map, for the group in hand. */
+/* A g-factor map; of a method that is not linear, its noise amplification. */
 #ifndef SMS_ANALYSES_NOISE_NOISE_H
 #define SMS_ANALYSES_NOISE_NOISE_H
 
-#include "run/execute/task.h"
+#include "analyses/analysis.h"
+#include "analyses/noise/gfactor.h"
+#include "analyses/noise/replicas.h"
 
-/* Adds one part of the group's replicas to `sums`. */
-sms_status sms_run_replicas(sms_arena *arena, const sms_station *station, sms_replica_part part,
-                            double *sums);
+typedef struct sms_noise_settings {
+    long replicas; /* 0: exact */
+    long frame;
+    int maps; /* that combine coils, for a method that has none */
+} sms_noise_settings;
 
-sms_status sms_pose_noise_query(sms_execution *self, bool has_replicas);
+/* A plan's own part. An analyser's state is an sms_geometry, and a slice's score an
+ * sms_gfactor_scores. */
+typedef struct sms_noise_plan {
+    sms_replica_split replicas;
+    /* To combine coils for a method without maps: a separate scan, unless maps are given. */
+    const sms_protocol *maps_protocol;
+    sms_espirit_settings espirit;
+} sms_noise_plan;
 
-/* From the variance that replicas gave; without one, exactly. */
-sms_status sms_map_noise(const sms_execution *self, const float *replica_variance);
+extern const sms_analysis sms_noise;
+extern const sms_analysis_table sms_noise_tables[];
+extern const sms_diagnostic sms_noise_diagnostics[];
 
-sms_status sms_map_leakage(const sms_execution *self);
+sms_status sms_noise_check(const void *settings, const sms_recipe *recipe);
+sms_status sms_noise_make_plan(sms_arena *arena, sms_setup *setup, sms_analysis_plan *plan);
+void sms_noise_measure(const sms_scored *task, sms_moments *measures);
 
-sms_status sms_map_t1(const sms_execution *self);
+typedef enum sms_combining_maps {
+    SMS_COMBINE_AUTO,
+    SMS_COMBINE_ESPIRIT,
+    SMS_COMBINE_GIVEN
+} sms_combining_maps;
 
 #endif

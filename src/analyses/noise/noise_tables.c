@@ -1,18 +1,11 @@
-/* The tables of noise and leakage. */
-#include "run/store/tables/subject_means.h"
-#include "run/store/tables/tables.h"
-
+/* The tables of noise, and the doubts about them. */
 #include <string.h>
 
-/* Whether a choice that the result depends on was made without this subject. */
-static bool is_held_out(const sms_task *task) {
-    return (task->point->tuning || task->point->optimization) && !task->decides;
-}
+#include "analyses/noise/noise.h"
+#include "analyses/quality/metrics.h"
 
-static bool has_noise(const sms_results *results, const sms_task *task, bool linear) {
-    return task->point->saves[linear ? SMS_SAVE_GFACTOR : SMS_SAVE_AMPLIFICATION] &&
-           sms_task_has_results(results, task);
-}
+/* Beyond this share of the signal, a low g says more about the blur than about the scan. */
+static const double notable_blur = 0.1;
 
 enum {
     MEAN,
@@ -20,155 +13,141 @@ enum {
     MAX,
     REGION_MEAN,
     SER,
-    NOISE_VALUES
+    VALUES
 };
 
+/* Those that the table for linear methods has, or the other one. */
+static long slices_of(const sms_scored *task, bool linear) {
+    return sms_recipe_is_linear(&task->plan->setup->recipe) == linear ? task->plan->score_count : 0;
+}
+
 /* The region is that of g_region, and a row also has an image's score. */
-static void set_noise_basis(sms_table *table, const sms_task *task) {
-    sms_basis basis = sms_basis_of(task, SMS_NOISE_SCORES, task->cover);
-    if (task->point->noise &&
-        strcmp(task->point->noise->region_name, task->point->region_name) != 0)
-        sms_phrase_add(&basis.region, "; ser_db in %s", task->point->region_name);
-    sms_table_set_basis(table, basis);
+static void add_to_basis(const sms_scored *task, sms_table *table) {
+    const char *of_images = task->plan->setup->region->words;
+    if (strcmp(task->plan->request->regions->words, of_images) != 0)
+        sms_phrase_add(&table->topic.basis.region, "; ser_db in %s", of_images);
 }
 
 /* False for a slice that is in no group, has no object, or tuned the point. */
-static bool noise_values(const sms_results *results, const sms_task *task, long slice,
-                         double values[NOISE_VALUES]) {
-    const sms_gfactor_scores *scores = &results->noise_scores[task->first_noise_score + slice];
-    const sms_plane_id id = {slice, task->point->noise->frame};
-    const long image = sms_plane_index(task->setup->protocol->shape, id);
+static bool find_values(const sms_scored *task, long slice, double values[VALUES]) {
+    const sms_noise_settings *chosen = task->plan->request->settings;
+    const sms_gfactor_scores *scores = (const sms_gfactor_scores *)task->scores + slice;
+    const sms_plane_id id = {slice, chosen->frame};
+    const sms_image_scores *image =
+        sms_images_of(task) + sms_plane_index(sms_protocol_of(task)->shape, id);
     values[MEAN] = scores->mean;
     values[P95] = scores->p95;
     values[MAX] = scores->max;
     values[REGION_MEAN] = scores->region_mean;
-    const sms_scores *of_image = &results->scores[task->first_score + image];
-    values[SER] =
-        of_image->scored && sms_covers(task->cover, id) ? of_image->values[SMS_SER_DB] : NAN;
+    values[SER] = image->scored && sms_covers(task->cover, id) ? image->values[SMS_SER_DB] : NAN;
     return scores->pixels > 0 && sms_covers_slice(task->cover, slice);
 }
 
-static void put_noise(const sms_results *results, const sms_task *task, bool linear,
-                      sms_table *table) {
-    double values[NOISE_VALUES];
-    for (long slice = 0;
-         has_noise(results, task, linear) && slice < task->setup->protocol->shape.slices; slice++) {
-        if (!noise_values(results, task, slice, values))
+static void put_noise(const sms_scored *task, bool linear, sms_table *table) {
+    const sms_replica_split *split = &((const sms_noise_plan *)task->plan->own)->replicas;
+    double values[VALUES];
+    add_to_basis(task, table);
+    for (long slice = 0; slice < slices_of(task, linear); slice++) {
+        if (!find_values(task, slice, values))
             continue;
-        const long replicas = task->point->noise->replicas;
-        set_noise_basis(table, task);
-        sms_table_put_task(table, task);
-        sms_table_put_integer(table, slice);
-        for (long i = MEAN; i <= MAX; i++)
-            sms_table_put_real(table, values[i]);
-        sms_table_put_integer(table, replicas);
-        sms_table_put_real(table, replicas ? values[MEAN] *
-                                                 sms_replicas_relative_error(&task->setup->replicas)
-                                           : 0);
-        sms_table_put_real(table, values[REGION_MEAN]);
-        sms_table_put_real(table, values[SER]);
-        sms_table_put_integer(table, is_held_out(task));
-        sms_table_put_oracle(table, task);
+        sms_put_integer(table, slice);
+        sms_put_reals(table, values, REGION_MEAN);
+        sms_put_integer(table, split->replicas);
+        sms_put_real(table,
+                     split->replicas ? values[MEAN] * sms_replicas_relative_error(split) : 0);
+        sms_put_reals(table, values + REGION_MEAN, VALUES - REGION_MEAN);
+        sms_put_integer(table, task->is_held_out);
     }
 }
 
-static void put_gfactor(const sms_results *results, const sms_task *task, sms_table *table) {
-    put_noise(results, task, true, table);
+static void put_gfactor(const sms_scored *task, sms_table *table) {
+    put_noise(task, true, table);
 }
 
-static void put_amplification(const sms_results *results, const sms_task *task, sms_table *table) {
-    put_noise(results, task, false, table);
+static void put_amplification(const sms_scored *task, sms_table *table) {
+    put_noise(task, false, table);
 }
 
-static void summarise_gfactor(const sms_results *results, const sms_task *first, bool held_out,
-                              sms_table *table) {
-    sms_moments moments[NOISE_VALUES] = {{0}};
-    double values[NOISE_VALUES], greatest = 0;
-    for (long subject = 0; subject < first->subject->dataset->subjects; subject++) {
-        const sms_task *task = sms_task_for_subject(first, subject);
-        if (!has_noise(results, task, true) || is_held_out(task) != held_out)
-            continue;
-        for (long slice = 0; slice < task->setup->protocol->shape.slices; slice++) {
-            if (!noise_values(results, task, slice, values))
+static void summarise_share(const sms_scored *tasks, long count, bool held_out, sms_table *table) {
+    sms_moments moments[VALUES] = {{0}};
+    double values[VALUES], greatest = 0;
+    for (const sms_scored *task = tasks; task < tasks + count; task++)
+        for (long slice = 0; task->is_held_out == held_out && slice < slices_of(task, true);
+             slice++) {
+            if (!find_values(task, slice, values))
                 continue;
             greatest = fmax(greatest, values[MAX]);
-            for (long i = 0; i < NOISE_VALUES; i++)
-                if (!isnan(values[i]))
-                    sms_moments_add(&moments[i], values[i]);
+            for (long i = 0; i < VALUES; i++)
+                sms_moments_add_known(&moments[i], values[i]);
         }
-    }
     if (moments[MEAN].count == 0)
         return;
-    set_noise_basis(table, first);
-    sms_table_start_summary(table, first);
-    sms_table_put_integer(table, moments[MEAN].count);
-    for (long i = 0; i < NOISE_VALUES; i++)
-        sms_table_put_real(table, i == MAX ? greatest : sms_moments_mean(&moments[i]));
-    sms_table_put_integer(table, held_out);
-    sms_table_end_summary(table, first);
+    sms_put_integer(table, moments[MEAN].count);
+    for (long i = 0; i < VALUES; i++)
+        sms_put_real(table, i == MAX ? greatest : sms_moments_mean(&moments[i]));
+    sms_put_integer(table, held_out);
 }
 
-static void summarise(const sms_results *results, const sms_task *first, sms_table *table) {
-    summarise_gfactor(results, first, false, table);
-    summarise_gfactor(results, first, true, table);
+static void summarise(const sms_scored *tasks, long count, sms_table *table) {
+    if (count > 0)
+        add_to_basis(tasks, table);
+    summarise_share(tasks, count, false, table);
+    summarise_share(tasks, count, true, table);
 }
 
-static bool covers_pair(sms_cover cover, long source, long target) {
-    return sms_covers_slice(cover, source) && sms_covers_slice(cover, target);
-}
-
-static void put_leaks(const sms_results *results, const sms_task *task, sms_table *table) {
-    const sms_protocol *protocol = task->setup->protocol;
-    const long multiband = protocol->encoding.multiband;
-    if (!sms_task_maps_leakage(task) || !sms_task_has_results(results, task))
-        return;
-    for (long i = 0; i < protocol->group_count * multiband; i++)
-        for (long band = 0; band < multiband; band++) {
-            const long source = protocol->groups[i],
-                       target = protocol->groups[i - i % multiband + band];
-            const sms_leak *leak = &results->leaks[task->first_leak + source * multiband + band];
-            if (source == target || !covers_pair(task->cover, source, target))
-                continue;
-            sms_table_put_task(table, task);
-            sms_table_put_integer(table, source);
-            sms_table_put_integer(table, target);
-            sms_table_put_real(table, leak->max);
-            sms_table_put_real(table, leak->mean);
-            sms_table_put_oracle(table, task);
-        }
-}
-
-void sms_add_noise_measures(const sms_results *results, const sms_task *task, sms_cover cover,
-                            sms_moments *measures) {
-    const sms_protocol *protocol = task->setup->protocol;
-    const long multiband = protocol->encoding.multiband;
-    double values[NOISE_VALUES];
-    for (long i = 0; i < protocol->group_count * multiband; i++) {
-        const long slice = protocol->groups[i];
-        if (has_noise(results, task, true) && noise_values(results, task, slice, values) &&
-            sms_covers_slice(cover, slice) && !isnan(values[REGION_MEAN]))
-            sms_moments_add(&measures[SMS_MEAN_G], values[REGION_MEAN]);
-        for (long band = 0; sms_task_maps_leakage(task) && band < multiband; band++) {
-            const long target = protocol->groups[i - i % multiband + band];
-            const double peak = results->leaks[task->first_leak + slice * multiband + band].max;
-            if (target != slice && covers_pair(cover, slice, target) && !isnan(peak))
-                sms_moments_add(&measures[SMS_PEAK_LEAKAGE], peak);
-        }
-    }
+void sms_noise_measure(const sms_scored *task, sms_moments *measures) {
+    const sms_protocol *protocol = sms_protocol_of(task);
+    double values[VALUES];
+    for (long i = 0; i < protocol->group_count * protocol->encoding.multiband; i++)
+        if (slices_of(task, true) && find_values(task, protocol->groups[i], values))
+            sms_moments_add_known(measures, values[REGION_MEAN]);
 }
 
 #define NOISE_COLUMNS(name)                                                                        \
     SMS_TASK_COLUMNS "slice:i " name "_mean:f " name "_p95:f " name "_max:f replicas:i " name      \
-                     "_se:f " name "_region:f ser_db:f held_out:i oracle:i" SMS_BASIS_COLUMNS
+                     "_se:f " name "_region:f ser_db:f held_out:i oracle" SMS_BASIS_COLUMNS
 
-const sms_table_spec sms_noise_tables[] = {
-    {"gfactor", NOISE_COLUMNS("g"), .of_task = put_gfactor},
+const sms_analysis_table sms_noise_tables[] = {
+    {"gfactor", NOISE_COLUMNS("g"), put_gfactor},
     {"gfactor_summary",
-     SMS_SUMMARY_COLUMNS "count:i g_mean:f g_p95:f g_max:f g_region:f ser_db:f held_out:i oracle:i "
-                         "parameters:s" SMS_BASIS_COLUMNS,
-     .of_point = summarise},
-    {"noise_amplification", NOISE_COLUMNS("amplification"), .of_task = put_amplification},
-    {"leakage",
-     SMS_TASK_COLUMNS "source:i target:i leakage_max:f leakage_mean:f oracle:i" SMS_BASIS_COLUMNS,
-     .of_task = put_leaks, .scores = SMS_LEAKAGE_SCORES},
+     SMS_POINT_COLUMNS "count:i g_mean:f g_p95:f g_max:f g_region:f ser_db:f held_out:i oracle "
+                       "parameters" SMS_BASIS_COLUMNS,
+     .of_point = summarise, "g-factors"},
+    {"noise_amplification", NOISE_COLUMNS("amplification"), put_amplification},
     {0}};
+
+static void check_region(const sms_scored *task) {
+    const sms_gfactor_scores *scores = task->scores;
+    for (long slice = 0; slice < task->plan->score_count; slice++)
+        if (scores[slice].pixels > 0 && !isnan(scores[slice].region_mean))
+            return;
+    sms_warn("the region holds no pixel of the object; move or widen it");
+}
+
+static void check_blur(const sms_scored *task) {
+    double blur = 0;
+    for (long slice = 0; slice < task->plan->score_count; slice++)
+        blur = fmax(blur, ((const sms_gfactor_scores *)task->scores)[slice].blur);
+    if (blur > notable_blur)
+        sms_warn("where the mask leaves SENSE nearly singular, tikhonov lowers g by blurring away "
+                 "%.0f %% of a slice's detail; read g beside ser_db, or lower tikhonov",
+                 100 * blur);
+}
+
+static void check_singular(const sms_scored *task) {
+    long infinite = 0, singular_images = 0;
+    for (long slice = 0; slice < task->plan->score_count; slice++)
+        infinite += ((const sms_gfactor_scores *)task->scores)[slice].infinite_pixels;
+    for (long i = 0; i < sms_plane_count(sms_protocol_of(task)->shape); i++)
+        singular_images += sms_images_of(task)[i].convergence.singular;
+    if (infinite > 0 || singular_images > 0)
+        sms_warn("the mask leaves SENSE singular, and g is infinite at %ld pixels%s; acquire more "
+                 "or other lines, or raise tikhonov",
+                 infinite,
+                 singular_images ? ", where the image is only near the least-norm one" : "");
+}
+
+const sms_diagnostic sms_noise_diagnostics[] = {{check_region, SMS_NO_OBJECT},
+                                                {check_blur, SMS_MISLEADING_SCORES},
+                                                {check_singular, SMS_MISLEADING_SCORES},
+                                                {0}};

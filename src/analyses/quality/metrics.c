@@ -9,23 +9,6 @@ enum {
     LOCAL_MEANS = 5 /* of a, b, a a, b b and a b */
 };
 
-sms_status sms_root_sum_of_squares(sms_arena *arena, const cfloat *plane, sms_shape shape,
-                                   float *image) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const long lines = shape.matrix.phase, readout = shape.matrix.readout;
-    float *power;
-    SMS_NEW(arena, power, lines);
-    for (long x = 0; x < readout; x++) {
-        memset(power, 0, (size_t)lines * sizeof *power);
-        for (long coil = 0; coil < shape.coils; coil++, plane += lines)
-            sms_vector_add_power(power, plane, lines);
-        for (long y = 0; y < lines; y++)
-            image[y * readout + x] = sqrtf(power[y]);
-    }
-    sms_arena_release(arena, mark);
-    return SMS_OK;
-}
-
 /* out[i] = the window's weighted sum of in[i], in[i + stride], ... */
 SMS_VECTORISED static void blur(double *restrict out, const double *restrict in, long stride,
                                 const double *restrict window, long count) {
@@ -131,21 +114,34 @@ sms_status sms_score(sms_arena *arena, sms_shape shape, sms_scored_plane referen
     return SMS_OK;
 }
 
-/* Welford's update. The plain sum is kept too, so that an infinite score gives an infinite mean. */
-void sms_moments_add(sms_moments *moments, double value) {
-    const double deviation = value - moments->running_mean;
-    moments->count++;
-    moments->sum += value;
-    moments->running_mean += deviation / (double)moments->count;
-    moments->squared_deviations += deviation * (value - moments->running_mean);
+sms_status sms_coil_product(sms_arena *arena, const cfloat *first, const cfloat *second,
+                            sms_shape shape, cfloat *image) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long height = shape.matrix.phase, width = shape.matrix.readout;
+    cfloat *columns;
+    SMS_NEW(arena, columns, sms_pixels(shape));
+    for (long row = 0; row < width * shape.coils; row++)
+        sms_vector_add_conj_product(columns + row / shape.coils * height, first + row * height,
+                                    second + row * height, height);
+    sms_vector_transpose(image, width, columns, height, width, height);
+    sms_arena_release(arena, mark);
+    return SMS_OK;
 }
 
-double sms_moments_mean(const sms_moments *moments) {
-    return moments->count > 0 ? moments->sum / (double)moments->count : NAN;
-}
-
-double sms_moments_sd(const sms_moments *moments) {
-    if (moments->count < 2 || !isfinite(moments->sum))
-        return NAN;
-    return sqrt(moments->squared_deviations / (double)(moments->count - 1));
+sms_status sms_relative_error(sms_arena *arena, const sms_setup *setup,
+                              const sms_result_plane *plane, float **image) {
+    const sms_shape shape = setup->protocol->shape;
+    cfloat *expected, *found;
+    SMS_NEW(arena, *image, sms_pixels(shape));
+    SMS_NEW(arena, expected, sms_pixels(shape));
+    SMS_NEW(arena, found, sms_pixels(shape));
+    SMS_TRY(sms_coil_product(arena, plane->result.coils, plane->reference.coils, shape, expected));
+    SMS_TRY(sms_coil_product(arena, plane->result.coils, plane->result.coils, shape, found));
+    for (long i = 0; i < sms_pixels(shape); i++)
+        (*image)[i] =
+            !setup->compares_coils ? NAN
+            : expected[i] == 0
+                ? 100
+                : (float)(100 * cabs((cdouble)expected[i] - found[i]) / cabs(expected[i]));
+    return SMS_OK;
 }

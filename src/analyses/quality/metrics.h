@@ -2,8 +2,7 @@
 #ifndef SMS_ANALYSES_QUALITY_METRICS_H
 #define SMS_ANALYSES_QUALITY_METRICS_H
 
-#include "core/arena.h"
-#include "core/shape.h"
+#include "analyses/analysis.h"
 
 typedef enum sms_metric {
     SMS_SER_DB,
@@ -14,17 +13,8 @@ typedef enum sms_metric {
     SMS_METRIC_COUNT
 } sms_metric;
 
-#define SMS_METRIC_NAMES "ser_db", "ssim", "rmse", "nrmse", "psnr_db"
-
-/* The root sum of squares over the coils of a plane, as [phase][readout]. */
-sms_status sms_root_sum_of_squares(sms_arena *arena, const cfloat *plane, sms_shape shape,
-                                   float *image);
-
-/* A plane of coil images, and their root sum of squares. */
-typedef struct sms_scored_plane {
-    const cfloat *coils;
-    const float *image;
-} sms_scored_plane;
+/* Above this a fully sampled scan differs from its reference by rounding alone. */
+static const double sms_lossless_db = 100;
 
 /* Scores the pixels that `inside`, [phase][readout], marks; or all, if it is NULL. SSIM is NaN if
  * its window fits around none of them. */
@@ -32,16 +22,31 @@ sms_status sms_score(sms_arena *arena, sms_shape shape, sms_scored_plane referen
                      sms_scored_plane result, const uint8_t *inside,
                      double scores[SMS_METRIC_COUNT]);
 
-/* The mean and sample standard deviation of values that come one at a time. Starts as {0}. */
-typedef struct sms_moments {
-    long count;
-    double sum, running_mean, squared_deviations;
-} sms_moments;
+/* The sum over coils of conj(first) second. It needs no coil maps. */
+sms_status sms_coil_product(sms_arena *arena, const cfloat *first, const cfloat *second,
+                            sms_shape shape, cfloat *image);
 
-void sms_moments_add(sms_moments *moments, double value);
+/* |reference - result| / |reference| in per cent, with both combined by the result's own coil
+ * weights, which for a SENSE image are its maps. It is 100 where the result is zero. */
+sms_status sms_relative_error(sms_arena *arena, const sms_setup *setup,
+                              const sms_result_plane *plane, float **image);
 
-/* NaN where there are too few values. */
-double sms_moments_mean(const sms_moments *moments);
-double sms_moments_sd(const sms_moments *moments);
+/* What the analysis sms_quality keeps of each plane. */
+typedef struct sms_image_scores {
+    long scored; /* 0 for a slice that is in no group, or has no pixel in the region */
+    double values[SMS_METRIC_COUNT];
+    sms_convergence convergence;
+} sms_image_scores;
+
+extern const sms_analysis sms_quality;
+
+/* It comes first, so any analysis can read a task's. */
+static inline const sms_image_scores *sms_images_of(const sms_scored *task) {
+    return (const void *)((const char *)task->scores - task->plan->offset +
+                          task->plan->setup->plans->offset);
+}
+
+/* False if the task has a reference, and its region holds no pixel. */
+bool sms_has_scores(const sms_scored *task);
 
 #endif

@@ -1,97 +1,180 @@
-#include "analyses/quality/quality.h"
+/* Sets each reconstructed slice against its reference. */
+#include "analyses/quality/metrics.h"
+#include "recon/external.h"
 
-#include "analyses/velocity/phase_difference.h"
-#include "analyses/samples.h"
-#include "analyses/velocity/velocity.h"
+/* A reconstruction that is this far off more likely has another convention. */
+static const double unlikely_nrmse = 0.4;
 
-/* Whether the images can be compared with the reference coil by coil. */
-static bool compares_coils(const sms_execution *self) {
-    const sms_task *task = self->station->task;
-    return sms_task_has_reference(task) &&
-           (!task->point->external || sms_external_has_coils(task->point));
-}
+enum {
+    IMAGE,
+    REFERENCE,
+    RELATIVE_ERROR
+};
 
-static void measure_curves(const sms_execution *self, sms_plane_id id, const float *image,
-                           const float *reference, uint8_t *inside) {
-    const sms_task *task = self->station->task;
-    const sms_shape shape = self->station->protocol->shape;
-    for (long curve = 0; curve < task->point->curves->count; curve++) {
-        sms_subject_mark_region(self->station->scanner.subject,
-                                &task->point->curves->regions[curve], id.slice, id.frame, inside);
-        self->results->curve_samples[task->first_curve_sample +
-                                     (curve * shape.slices + id.slice) * shape.frames + id.frame] =
-            sms_curve_measure(image, reference, inside, sms_pixels(shape));
-    }
-}
+#define AXES "slice,frame,encoding,phase,readout"
+static const sms_array_kind arrays[] = {
+    {"image", AXES, .when = SMS_BY_DEFAULT},
+    {"reference", AXES, .when = SMS_BY_DEFAULT, SMS_OF_REFERENCE_DATA},
+    {"relative_error", AXES, .traits = SMS_OF_REFERENCE_DATA, .white = 100},
+    {0}};
 
-static sms_status compare_phases(const sms_execution *self, sms_result_plane result,
-                                 const cfloat *reference, long index) {
-    const sms_shape shape = self->station->protocol->shape;
-    float *error;
-    SMS_NEW(self->arena, error, sms_pixels(shape));
-    for (long i = 0; i < sms_pixels(shape); i++)
-        error[i] = NAN;
-    if (compares_coils(self))
-        SMS_TRY(sms_relative_error(self->arena, reference, result.coils, shape, error));
-    if (self->motion)
-        SMS_TRY(sms_motion_add(
-            self, result.band, result.frame, result.flow_encoding,
-            (sms_encoded_planes){result.first_encoding, result.coils, reference, error}));
-    return sms_execution_save(self, SMS_SAVE_RELATIVE_ERROR, index, sms_plane_count(shape), error);
-}
-
-sms_status sms_execution_score(const sms_execution *self, sms_result_plane result) {
-    const sms_station *station = self->station;
-    const sms_point *point = station->task->point;
-    /* With a g-factor to report, that is the answer, and the image is the best there is. */
-    if (result.convergence.singular && (!point->noise || sms_task_is_tryout(station->task)))
-        return SMS_FAIL(SMS_NUMERIC_ERROR,
-                        "the system is singular; raise tikhonov, or acquire more lines");
-    const sms_mark mark = sms_arena_mark(self->arena);
-    const sms_shape shape = station->protocol->shape;
-    const sms_plane_id id = {station->scanner.slices[result.band], result.frame,
-                             result.flow_encoding};
-    const long index = sms_plane_index(shape, id), planes = sms_plane_count(shape),
-               pixels = sms_pixels(shape);
-    sms_scores *scores = self->results->scores + station->task->first_score + index;
-    cfloat *reference;
-    float *reference_image, *image;
-    uint8_t *inside;
-    SMS_NEW(self->arena, reference, sms_plane_samples(shape));
-    SMS_NEW(self->arena, inside, pixels);
-    if (self->series && id.flow_encoding == 0) {
-        image = sms_execution_series(self, result.band) + id.frame * pixels;
-        reference_image = image + shape.frames * pixels;
-    } else {
-        SMS_NEW(self->arena, reference_image, pixels);
-        SMS_NEW(self->arena, image, pixels);
-    }
-    const sms_scanner scanner = sms_scanner_for_flow(&station->scanner, id.flow_encoding);
-    const bool has_reference = sms_task_has_reference(station->task);
-    for (long i = 0; !has_reference && i < pixels; i++)
-        reference_image[i] = NAN;
-    if (has_reference) {
-        SMS_TRY(sms_scanner_reference(self->arena, &scanner, result.band, id.frame, reference));
-        SMS_TRY(sms_root_sum_of_squares(self->arena, reference, shape, reference_image));
-    }
-    SMS_TRY(sms_root_sum_of_squares(self->arena, result.coils, shape, image));
-    scores->convergence = result.convergence;
-    scores->scored = has_reference &&
-                     (!point->region || sms_subject_mark_region(scanner.subject, point->region,
-                                                                id.slice, id.frame, inside) > 0);
+static sms_status add_plane(sms_arena *arena, const sms_analyser *self,
+                            const sms_result_plane *plane) {
+    const sms_setup *setup = self->plan->setup;
+    const sms_shape shape = setup->protocol->shape;
+    const long planes = sms_plane_count(shape);
+    sms_image_scores *scores = (sms_image_scores *)self->scores + plane->index;
+    uint8_t *inside = NULL;
+    float *error = NULL;
+    if (setup->region != &sms_whole_fov)
+        SMS_NEW(arena, inside, sms_pixels(shape));
+    scores->convergence = plane->convergence;
+    scores->scored =
+        !setup->protocol->is_prospective &&
+        (!inside || sms_subject_mark_region(self->group->scanner.subject, &setup->region->pixels,
+                                            plane->id.slice, plane->id.frame, inside) > 0);
     if (scores->scored)
-        SMS_TRY(sms_score(self->arena, shape, (sms_scored_plane){reference, reference_image},
-                          (sms_scored_plane){result.coils, image}, point->region ? inside : NULL,
-                          scores->values));
-    if (!compares_coils(self))
+        SMS_TRY(sms_score(arena, shape, plane->reference, plane->result, inside, scores->values));
+    if (!setup->compares_coils)
         scores->values[SMS_SER_DB] = NAN;
-    if (point->curves && id.flow_encoding == 0)
-        measure_curves(self, id, image, reference_image, inside);
-    if (self->motion || self->arrays[SMS_SAVE_RELATIVE_ERROR].bytes > 0)
-        SMS_TRY(compare_phases(self, result, reference, index));
-    SMS_TRY(sms_execution_save(self, SMS_SAVE_IMAGE, index, planes, image));
-    SMS_TRY(sms_execution_save(self, SMS_SAVE_REFERENCE, index, planes, reference_image));
-    SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_KSPACE, index, planes, result.coils));
-    sms_arena_release(self->arena, mark);
-    return SMS_OK;
+    if (sms_saver_find(self->saver, &arrays[RELATIVE_ERROR]))
+        SMS_TRY(sms_relative_error(arena, setup, plane, &error));
+    SMS_TRY(sms_save(self->saver, &arrays[RELATIVE_ERROR], plane->index, planes, error));
+    SMS_TRY(sms_save(self->saver, &arrays[IMAGE], plane->index, planes, plane->result.image));
+    return sms_save(self->saver, &arrays[REFERENCE], plane->index, planes, plane->reference.image);
 }
+
+static sms_plane_id plane_at(const sms_scored *task, long index) {
+    return sms_plane_at(sms_protocol_of(task)->shape, index);
+}
+
+static bool counts(const sms_scored *task, long index) {
+    return !task->is_flattered && sms_images_of(task)[index].scored &&
+           sms_covers(task->cover, plane_at(task, index));
+}
+
+static void measure(const sms_scored *task, sms_moments *measures) {
+    for (long i = 0; i < task->plan->score_count; i++)
+        if (counts(task, i))
+            for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
+                sms_moments_add(&measures[metric], sms_images_of(task)[i].values[metric]);
+}
+
+static void put_metrics(const sms_scored *task, sms_table *table) {
+    for (long i = 0; i < task->plan->score_count; i++) {
+        if (!counts(task, i))
+            continue;
+        sms_put_integer(table, plane_at(task, i).slice);
+        sms_put_integer(table, plane_at(task, i).frame);
+        sms_put_reals(table, sms_images_of(task)[i].values, SMS_METRIC_COUNT);
+        sms_put_integer(table, plane_at(task, i).flow_encoding);
+    }
+}
+
+static void put_convergence(const sms_scored *task, sms_table *table) {
+    for (long i = 0; !task->is_flattered && i < task->plan->score_count; i++) {
+        const sms_convergence *convergence = &sms_images_of(task)[i].convergence;
+        if (convergence->iterations == 0)
+            continue;
+        sms_put_integer(table, plane_at(task, i).slice);
+        sms_put_integer(table, plane_at(task, i).frame);
+        sms_put_integer(table, convergence->iterations);
+        sms_put_integer(table, !convergence->hit_limit);
+        sms_put_integer(table, convergence->rank);
+        sms_put_real(table, convergence->residual);
+        sms_put_integer(table, plane_at(task, i).flow_encoding);
+    }
+}
+
+static void summarise(const sms_scored *tasks, long count, sms_table *table) {
+    sms_moments moments[SMS_METRIC_COUNT] = {{0}};
+    for (long i = 0; i < count; i++)
+        measure(&tasks[i], moments);
+    sms_put_integer(table, moments[0].count);
+    for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
+        sms_put_moments(table, &moments[metric]);
+}
+
+static const sms_analysis_table tables[] = {
+    {"metrics",
+     SMS_TASK_COLUMNS
+     "slice:i frame:i ser_db:f ssim:f rmse:f nrmse:f psnr_db:f oracle encoding:i" SMS_BASIS_COLUMNS,
+     put_metrics},
+    {"summary",
+     SMS_POINT_COLUMNS
+     "count:i ser_db_mean:f ser_db_sd:f ssim_mean:f ssim_sd:f rmse_mean:f rmse_sd:f nrmse_mean:f "
+     "nrmse_sd:f psnr_db_mean:f psnr_db_sd:f oracle parameters" SMS_BASIS_COLUMNS,
+     .of_point = summarise, "Scores, pooled over images", "single images, not subjects",
+     .needs_reference = true},
+    {"convergence",
+     SMS_TASK_COLUMNS "slice:i frame:i iterations:i converged:i model_rank:i residual:f encoding:i",
+     put_convergence},
+    {0}};
+
+static void check_region(const sms_scored *task) {
+    if (!sms_has_scores(task))
+        sms_warn("the region holds no pixel, so there is nothing to score; move or widen it");
+}
+
+static void check_external(const sms_scored *task) {
+    const sms_image_scores *scores = task->scores;
+    sms_moments error = {0};
+    for (long i = 0;
+         task->plan->setup->recipe.method == &sms_external && i < task->plan->score_count; i++)
+        if (scores[i].scored)
+            sms_moments_add(&error, scores[i].values[SMS_NRMSE]);
+    if (sms_moments_mean(&error) > unlikely_nrmse)
+        sms_warn("its NRMSE is %.2g, and nothing is rescaled; check 'holds', the order of axes and "
+                 "slices, and that transforms are centred and orthonormal",
+                 sms_moments_mean(&error));
+}
+
+static void check_convergence(const sms_scored *task) {
+    const sms_image_scores *scores = task->scores;
+    double residual = 0;
+    for (long i = 0; i < task->plan->score_count; i++)
+        if (scores[i].convergence.hit_limit)
+            residual = fmax(residual, scores[i].convergence.residual);
+    if (residual > 0)
+        sms_warn("the solver has not converged: its residual is %.2g%s; raise iterations", residual,
+                 task->plan->setup->assumes_linear ? ", and its leakage and noise are approximate"
+                                                   : "");
+}
+
+bool sms_has_scores(const sms_scored *task) {
+    long scored = sms_protocol_of(task)->is_prospective;
+    for (long i = 0; i < sms_plane_count(sms_protocol_of(task)->shape); i++)
+        scored += sms_images_of(task)[i].scored;
+    return scored > 0;
+}
+
+static const sms_diagnostic diagnostics[] = {
+    {check_region, SMS_FEW_PIXELS},
+    {check_external, SMS_POOR_IMAGES},
+    {check_convergence, SMS_POOR_IMAGES, .checks_tryouts = true},
+    {0}};
+
+static const sms_figure_kind figures[] = {{SMS_MAPS,
+                                           "image",
+                                           "reference",
+                                           "Images",
+                                           "Root sums of squares, all on one window.",
+                                           {SMS_GREYS, 0, 0, "magnitude (data units)"},
+                                           0.99,
+                                           .shows_error = true},
+                                          {0}};
+
+const sms_analysis sms_quality = {
+    .score_size = sizeof(sms_image_scores),
+    .arrays = arrays,
+    .tables = tables,
+    .measures = {{"ser_db", "SER", " dB", "SER (dB)", 2, 1, SMS_LEADING | SMS_TUNES},
+                 {"ssim", "SSIM", "", "SSIM (unitless)", 3, 1, SMS_HEADLINE | SMS_TUNES},
+                 {"rmse", "RMSE", "", "RMSE (units of the data)", SMS_THREE_DIGITS, -1, SMS_TUNES},
+                 {"nrmse", "NRMSE", "", "NRMSE (ratio)", 3, -1, SMS_TUNES},
+                 {"psnr_db", "PSNR", " dB", "PSNR (dB)", 2, 1, SMS_TUNES}},
+    .diagnostics = diagnostics,
+
+    .figures = figures,
+    .add_plane = add_plane,
+    .measure = measure};

@@ -2,7 +2,6 @@
 
 #include "numeric/dense/dense.h"
 #include "numeric/quantile.h"
-#include "numeric/vector.h"
 
 enum {
     MOST_TERMS = 6,
@@ -11,36 +10,6 @@ enum {
 
 /* Of the 95th percentile of the magnitude. */
 static const double least_signal = 0.2;
-
-sms_status sms_coil_product(sms_arena *arena, const cfloat *first, const cfloat *second,
-                            sms_shape shape, cfloat *image) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const long height = shape.matrix.phase, width = shape.matrix.readout;
-    cfloat *columns;
-    SMS_NEW(arena, columns, sms_pixels(shape));
-    for (long row = 0; row < width * shape.coils; row++)
-        sms_vector_add_conj_product(columns + row / shape.coils * height, first + row * height,
-                                    second + row * height, height);
-    sms_vector_transpose(image, width, columns, height, width, height);
-    sms_arena_release(arena, mark);
-    return SMS_OK;
-}
-
-sms_status sms_relative_error(sms_arena *arena, const cfloat *reference, const cfloat *result,
-                              sms_shape shape, float *image) {
-    const sms_mark mark = sms_arena_mark(arena);
-    cfloat *expected, *found;
-    SMS_NEW(arena, expected, sms_pixels(shape));
-    SMS_NEW(arena, found, sms_pixels(shape));
-    SMS_TRY(sms_coil_product(arena, result, reference, shape, expected));
-    SMS_TRY(sms_coil_product(arena, result, result, shape, found));
-    for (long i = 0; i < sms_pixels(shape); i++)
-        image[i] = expected[i] == 0
-                       ? 100
-                       : (float)(100 * cabs((cdouble)expected[i] - found[i]) / cabs(expected[i]));
-    sms_arena_release(arena, mark);
-    return SMS_OK;
-}
 
 /* Over time: each direction's sum of products, and how far the phases stray from it. */
 static void survey_pixel(sms_phase_series series, long pixel, cdouble *sums, float *magnitude,

@@ -6,15 +6,6 @@
 #include "core/shape.h"
 #include "phantom/velocity_encoding.h"
 
-/* The sum over coils of conj(first) second. It needs no coil maps. */
-sms_status sms_coil_product(sms_arena *arena, const cfloat *first, const cfloat *second,
-                            sms_shape shape, cfloat *image);
-
-/* |reference - result| / |reference| in per cent, with both combined by the result's own coil
- * weights, which for a SENSE image are its maps. It is 100 where the result is zero. */
-sms_status sms_relative_error(sms_arena *arena, const cfloat *reference, const cfloat *result,
-                              sms_shape shape, float *image);
-
 /* The surface of phase that is fitted to static tissue, and taken away. */
 typedef enum sms_eddy_model {
     SMS_EDDY_NONE,

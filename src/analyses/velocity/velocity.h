@@ -1,23 +1,17 @@
-/* A task's velocities: gathered plane by plane, and mapped once a group's series is whole. */
+/* The myocardium's velocities. A task's scores are an sms_wall_frame for each [slice][frame]. */
 #ifndef SMS_ANALYSES_VELOCITY_VELOCITY_H
 #define SMS_ANALYSES_VELOCITY_VELOCITY_H
 
-#include "run/execute/task.h"
+#include "analyses/analysis.h"
+#include "analyses/velocity/wall_motion.h"
 
-sms_status sms_motion_start(sms_execution *self, long stations);
+typedef struct sms_velocity_settings {
+    int eddy_correction; /* an sms_eddy_model */
+    long peak_frame;     /* or -1 */
+} sms_velocity_settings;
 
-typedef struct sms_encoded_planes {
-    const cfloat *first_result; /* of the first encoding; NULL in that one itself */
-    const cfloat *result, *reference;
-    const float *relative_error;
-} sms_encoded_planes;
+extern const sms_analysis_table sms_velocity_tables[];
 
-/* Both are for the station in hand. */
-sms_status sms_motion_add(const sms_execution *self, long band, long frame, long flow_encoding,
-                          sms_encoded_planes planes);
-sms_status sms_motion_map(const sms_execution *self);
-
-/* Collective over a team that has shared out the frames. */
-sms_status sms_motion_merge(const sms_execution *self, long stations);
+void sms_velocity_measure(const sms_scored *task, sms_moments *measures);
 
 #endif

@@ -2,8 +2,8 @@
 #ifndef SMS_ANALYSES_VELOCITY_WALL_MOTION_H
 #define SMS_ANALYSES_VELOCITY_WALL_MOTION_H
 
-#include "analyses/quality/metrics.h"
 #include "analyses/segments.h"
+#include "numeric/moments.h"
 
 /* Positive towards the apex, inwards, and clockwise as seen from the apex. */
 typedef enum sms_component {
@@ -64,9 +64,6 @@ typedef struct sms_wall_errors {
     double rmse, truth_rmse;
     double peak_reduction, relative_error; /* in per cent */
 } sms_wall_errors;
-
-/* Bland and Altman's limits hold 95 % of normal differences. */
-static const double sms_limit_in_sds = 1.96;
 
 /* False if the part never has a pixel. Each frame's difference from the baseline, or else from the
  * reference, is added to `differences`. */

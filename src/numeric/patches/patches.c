@@ -210,11 +210,11 @@ sms_status sms_patches_calibration_gram(sms_arena *arena, sms_block block, sms_s
     return sms_patches_check_trace(*trace);
 }
 
-sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel,
+sms_status sms_patches_eigen(sms_arena *arena, sms_team *team, sms_block block, sms_size kernel,
                              sms_wanted_vectors wanted, cfloat **vectors, float **values) {
     const long order = sms_patch_length(kernel, block.coils);
-    if (sms_team_shares_matrix(order))
-        return sms_team_patches_eigen(arena, block, kernel, wanted, vectors, values);
+    if (sms_team_shares_matrix(team, order))
+        return sms_team_patches_eigen(arena, team, block, kernel, wanted, vectors, values);
     SMS_NEW(arena, *vectors, order * order);
     SMS_NEW(arena, *values, order);
     const sms_mark mark = sms_arena_mark(arena);

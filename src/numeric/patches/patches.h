@@ -6,8 +6,7 @@
 #ifndef SMS_NUMERIC_PATCHES_PATCHES_H
 #define SMS_NUMERIC_PATCHES_PATCHES_H
 
-#include "core/arena.h"
-#include "core/memo.h"
+#include "numeric/team/team.h"
 
 /* A view of k-space. */
 typedef struct sms_block {
@@ -57,7 +56,7 @@ long sms_count_wanted(sms_wanted_vectors wanted, const float *values, long order
 
 /* The eigenvectors of one block's Gram matrix, strongest first, with eigenvalues that sum to 1.
  * Only a team leaves out those that are not wanted. */
-sms_status sms_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel,
+sms_status sms_patches_eigen(sms_arena *arena, sms_team *team, sms_block block, sms_size kernel,
                              sms_wanted_vectors wanted, cfloat **vectors, float **values);
 
 /* Adds the sum of p conj(t) to `sides`, a column for each coil of `targets`. The target t of the

@@ -3,24 +3,25 @@
 #include "numeric/dense/dense.h"
 #include "numeric/patches/patches.h"
 #include "numeric/patches/pixel_kernel.h"
-#include "numeric/team/team.h"
 #include "numeric/vector.h"
 
 struct sms_periodic_patches {
     sms_size size, kernel;
     sms_windowing windowing;
+    sms_team *team;
     sms_taps correlations;
     const sms_frame_windows *windows;
     const sms_fft *coil_fft, *pair_fft;
     cfloat *column, *image, *products, *spectra, *lags;
 };
 
-sms_status sms_periodic_patches_create(sms_arena *arena, sms_size size, sms_windowing windowing,
-                                       sms_size kernel, const sms_periodic_patches **patches) {
+sms_status sms_periodic_patches_create(sms_arena *arena, sms_team *team, sms_size size,
+                                       sms_windowing windowing, sms_size kernel,
+                                       const sms_periodic_patches **patches) {
     const long rows = windowing.frames * windowing.coils;
     sms_periodic_patches *self;
     SMS_NEW(arena, self, 1);
-    *self = (sms_periodic_patches){size, kernel, windowing};
+    *self = (sms_periodic_patches){size, kernel, windowing, team};
     *patches = self;
     SMS_TRY(
         sms_taps_create_lags(arena, kernel, windowing.span * windowing.coils, &self->correlations));
@@ -99,7 +100,8 @@ void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *c
 sms_status sms_periodic_patches_measure(const sms_periodic_patches *self, sms_share own,
                                         const cfloat *columns) {
     correlate(self, own, columns);
-    return sms_team_sum(self->correlations.weights, sms_taps_weight_count(&self->correlations));
+    return sms_team_sum(self->team, self->correlations.weights,
+                        sms_taps_weight_count(&self->correlations));
 }
 
 sms_status sms_periodic_patches_multiply(sms_arena *arena, const sms_periodic_patches *self,
@@ -107,7 +109,7 @@ sms_status sms_periodic_patches_multiply(sms_arena *arena, const sms_periodic_pa
     const sms_mark mark = sms_arena_mark(arena);
     const long coils = self->correlations.coupling.inputs,
                order = sms_patch_length(self->kernel, coils);
-    const sms_share own = sms_team_share(order / coils);
+    const sms_share own = sms_team_share(self->team, order / coils);
     cfloat *columns;
     SMS_NEW(arena, columns, order * coils);
     sms_vector_zero(product, order * count);
@@ -117,5 +119,5 @@ sms_status sms_periodic_patches_multiply(sms_arena *arena, const sms_periodic_pa
                           sms_plain(vectors, order), 0, product + tap * coils, order);
     }
     sms_arena_release(arena, mark);
-    return sms_team_merge(product, order * count * (long)sizeof *product);
+    return sms_team_merge(self->team, product, order * count * (long)sizeof *product);
 }

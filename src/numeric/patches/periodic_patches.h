@@ -4,11 +4,13 @@
 #define SMS_NUMERIC_PATCHES_PERIODIC_PATCHES_H
 
 #include "numeric/patches/frame_windows.h"
+#include "numeric/team/team.h"
 
 typedef struct sms_periodic_patches sms_periodic_patches;
 
-sms_status sms_periodic_patches_create(sms_arena *arena, sms_size size, sms_windowing windowing,
-                                       sms_size kernel, const sms_periodic_patches **patches);
+sms_status sms_periodic_patches_create(sms_arena *arena, sms_team *team, sms_size size,
+                                       sms_windowing windowing, sms_size kernel,
+                                       const sms_periodic_patches **patches);
 
 /* Takes [frame][readout][coil][line], in image space along readout, and fills the lower triangle.
  */

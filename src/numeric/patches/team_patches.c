@@ -1,7 +1,6 @@
 #include "numeric/patches/team_patches.h"
 
 #include "numeric/dense/dense.h"
-#include "numeric/team/team.h"
 #include "numeric/team/team_matrix.h"
 #include "numeric/vector.h"
 
@@ -9,8 +8,8 @@ enum {
     LEAST_SHARED_ORDER = 192
 };
 
-bool sms_team_shares_matrix(long order) {
-    return sms_team_is_together() && order >= LEAST_SHARED_ORDER;
+bool sms_team_shares_matrix(const sms_team *team, long order) {
+    return team && order >= LEAST_SHARED_ORDER;
 }
 
 typedef struct filling {
@@ -30,35 +29,36 @@ static void keep_columns(void *context, long first, long count, const cdouble *c
     sms_team_matrix_set_columns(self->matrix, first, count, columns, self->order, self->scale);
 }
 
-static sms_status form_gram(sms_arena *arena, const sms_block *blocks, long block_count,
-                            sms_size kernel, bool in_double, sms_team_matrix **matrix,
-                            double *trace) {
+static sms_status form_gram(sms_arena *arena, sms_team *team, const sms_block *blocks,
+                            long block_count, sms_size kernel, bool in_double,
+                            sms_team_matrix **matrix, double *trace) {
     const long order = sms_patch_length(kernel, blocks->coils);
-    SMS_TRY(sms_team_matrix_create(arena, order, in_double, matrix));
+    SMS_TRY(sms_team_matrix_create(arena, team, order, in_double, matrix));
     filling self = {*matrix, order, in_double};
     SMS_TRY(sms_patches_gram_by_taps(arena, blocks, block_count, kernel, keep_columns, &self));
     return sms_team_matrix_trace(*matrix, trace);
 }
 
-sms_status sms_team_patches_solve(sms_arena *arena, const sms_block *blocks, long block_count,
-                                  sms_size kernel, double tikhonov, cdouble *sides, long count) {
+sms_status sms_team_patches_solve(sms_arena *arena, sms_team *team, const sms_block *blocks,
+                                  long block_count, sms_size kernel, double tikhonov,
+                                  cdouble *sides, long count) {
     const sms_mark mark = sms_arena_mark(arena);
     sms_team_matrix *matrix;
     double trace, least_pivot;
-    SMS_TRY(form_gram(arena, blocks, block_count, kernel, true, &matrix, &trace));
+    SMS_TRY(form_gram(arena, team, blocks, block_count, kernel, true, &matrix, &trace));
     const double mean = trace / (double)sms_patch_length(kernel, blocks->coils);
     SMS_TRY(sms_team_matrix_solve(arena, matrix, tikhonov * mean, sides, count, &least_pivot));
     sms_arena_release(arena, mark);
     return sms_patches_check_pivot(least_pivot, mean, tikhonov);
 }
 
-static sms_status find_vectors(sms_arena *scratch, sms_arena *arena, sms_block block,
-                               sms_size kernel, sms_wanted_vectors wanted, cfloat **vectors,
-                               float *values) {
+static sms_status find_vectors(sms_arena *scratch, sms_arena *arena, sms_team *team,
+                               sms_block block, sms_size kernel, sms_wanted_vectors wanted,
+                               cfloat **vectors, float *values) {
     const long order = sms_patch_length(kernel, block.coils);
     sms_team_matrix *matrix;
     double trace;
-    SMS_TRY(form_gram(scratch, &block, 1, kernel, false, &matrix, &trace));
+    SMS_TRY(form_gram(scratch, team, &block, 1, kernel, false, &matrix, &trace));
     SMS_TRY(sms_patches_check_trace(trace));
     SMS_TRY(sms_team_matrix_eigen(scratch, matrix, values));
     for (long i = 0; i < order; i++)
@@ -68,23 +68,24 @@ static sms_status find_vectors(sms_arena *scratch, sms_arena *arena, sms_block b
     return sms_team_matrix_gather(matrix, count, *vectors);
 }
 
-sms_status sms_team_patches_eigen(sms_arena *arena, sms_block block, sms_size kernel,
-                                  sms_wanted_vectors wanted, cfloat **vectors, float **values) {
+sms_status sms_team_patches_eigen(sms_arena *arena, sms_team *team, sms_block block,
+                                  sms_size kernel, sms_wanted_vectors wanted, cfloat **vectors,
+                                  float **values) {
     sms_arena scratch = {0};
     SMS_NEW(arena, *values, sms_patch_length(kernel, block.coils));
     const sms_status status =
-        find_vectors(&scratch, arena, block, kernel, wanted, vectors, *values);
+        find_vectors(&scratch, arena, team, block, kernel, wanted, vectors, *values);
     sms_arena_free(&scratch);
     return status;
 }
 
-sms_status sms_team_average_projector(sms_arena *arena, const sms_taps *taps, const cfloat *basis,
-                                      long rank, bool of_null_space) {
+sms_status sms_team_average_projector(sms_arena *arena, sms_team *team, const sms_taps *taps,
+                                      const cfloat *basis, long rank, bool of_null_space) {
     const sms_mark mark = sms_arena_mark(arena);
     const long coils = taps->coupling.inputs;
     const long tap_count = (taps->origin.readout + 1) * (taps->origin.phase + 1),
                order = tap_count * coils;
-    const sms_share own = sms_team_share(tap_count);
+    const sms_share own = sms_team_share(team, tap_count);
     cfloat *columns;
     SMS_NEW(arena, columns, order * coils);
     sms_vector_zero(taps->weights, sms_taps_weight_count(taps));
@@ -97,5 +98,5 @@ sms_status sms_team_average_projector(sms_arena *arena, const sms_taps *taps, co
     }
     sms_arena_release(arena, mark);
     sms_vector_scale(taps->weights, 1 / (float)tap_count, sms_taps_weight_count(taps));
-    return sms_team_sum(taps->weights, sms_taps_weight_count(taps));
+    return sms_team_sum(team, taps->weights, sms_taps_weight_count(taps));
 }

@@ -54,7 +54,8 @@ sms_status sms_valid_patches_create(sms_arena *arena, sms_size size, long coils,
     SMS_TRY(create_strip(arena, phase, readout, coils, &self->strips[1]));
     SMS_NEW(arena, self->corners, self->corner_count * self->order);
     SMS_NEW(arena, self->corner_output, self->corner_count * self->order);
-    return sms_periodic_patches_create(arena, size, sms_one_frame(coils), kernel, &self->periodic);
+    return sms_periodic_patches_create(arena, NULL, size, sms_one_frame(coils), kernel,
+                                       &self->periodic);
 }
 
 /* Where in k-space a strip's sample across the border and position along it are, for coil 0. */

@@ -1,19 +1,19 @@
-/* For the files that call MPI on a team's behalf. */
+/* For the files that call MPI themselves. */
 #ifndef SMS_NUMERIC_TEAM_RANKS_MPI_H
 #define SMS_NUMERIC_TEAM_RANKS_MPI_H
 
-#include "numeric/team/team.h"
-
 #include <mpi.h>
 
-MPI_Comm sms_team_communicator(void);
+#include "numeric/team/ranks.h"
 
-/* Collective. Gives all the status and message of the first rank that failed. A rank that arrives
- * early sleeps, leaving its core to the others. */
-sms_status sms_ranks_agree(MPI_Comm ranks, sms_status status);
+sms_ranks sms_ranks_of(MPI_Comm communicator);
+
+static inline MPI_Comm sms_communicator(const sms_ranks *ranks) {
+    return MPI_Comm_f2c((MPI_Fint)ranks->handle);
+}
 
 /* Collective. An all-reduce in place, of any length. */
-void sms_ranks_reduce(MPI_Comm ranks, void *values, long count, MPI_Datatype type,
+void sms_ranks_reduce(const sms_ranks *ranks, void *values, long count, MPI_Datatype type,
                       MPI_Op operation);
 
 #endif

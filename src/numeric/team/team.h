@@ -1,4 +1,4 @@
-/* The ranks that work on one task. Without a team, this rank is one of its own.
+/* The ranks that work on one task. NULL stands for a rank that works alone.
  *
  * Every member runs the same code, and calls what is marked collective in the same order. Each
  * such call starts by agreeing that all is well. So a member that fails may simply return, up to
@@ -6,33 +6,40 @@
 #ifndef SMS_NUMERIC_TEAM_TEAM_H
 #define SMS_NUMERIC_TEAM_TEAM_H
 
-#include "core/arena.h"
+#include "core/memo.h"
+#include "numeric/team/ranks.h"
 
-/* Collective over all ranks. Makes teams of neighbours, until the arena is released. */
-sms_status sms_team_form(sms_arena *arena, long size);
+typedef struct sms_team {
+    sms_ranks members;
+    bool has_failed;
+} sms_team;
 
-long sms_team_size(void);
-long sms_team_place(void);
+/* With whom a calibration shares its work. {0} is with nobody. */
+typedef struct sms_sharing {
+    sms_memo *memo;   /* the other points of a sweep */
+    sms_team *team;   /* or other ranks, which makes it collective */
+    sms_share frames; /* that this member then holds */
+} sms_sharing;
+
+/* Collective. Makes teams of neighbours, until the arena is released. */
+sms_status sms_team_form(sms_arena *arena, const sms_ranks *ranks, long size, sms_team **team);
+
+static inline const sms_ranks *sms_members(const sms_team *team) {
+    return team ? &team->members : &sms_alone;
+}
 
 /* This member's share of so many things. The last members' may be smaller, or empty. */
-sms_share sms_team_share(long count);
-
-/* While this is on, code that can share its work does, and so is collective. */
-void sms_team_work_together(bool together);
-bool sms_team_is_together(void);
-
-/* Gives all members the first one's bytes, outside any job. They sleep while they wait. */
-void sms_team_hand_out(void *data, long bytes);
+sms_share sms_team_share(const sms_team *team, long count);
 
 /* Collective. Gives all members the status and message of the first that failed or was stopped. */
-sms_status sms_team_agree(sms_status status);
-sms_status sms_team_end_job(sms_status status);
+sms_status sms_team_agree(sms_team *team, sms_status status);
+sms_status sms_team_end_job(sms_team *team, sms_status status);
 
 /* Collective. Every member gets the sums. */
-sms_status sms_team_sum(cfloat *values, long count);
-sms_status sms_team_sum_double(double *values, long count);
+sms_status sms_team_sum(sms_team *team, cfloat *values, long count);
+sms_status sms_team_sum_double(sms_team *team, double *values, long count);
 
 /* Collective. Each member has filled its own parts of a zeroed buffer; now all have all parts. */
-sms_status sms_team_merge(void *buffer, long bytes);
+sms_status sms_team_merge(sms_team *team, void *buffer, long bytes);
 
 #endif

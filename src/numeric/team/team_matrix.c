@@ -51,6 +51,7 @@ static long global_index(axis self, long local) {
 }
 
 struct sms_team_matrix {
+    sms_team *team;
     int context, order, layout[LAYOUT_ENTRIES];
     axis down, across;
     long rows, columns, stride; /* of this member's part */
@@ -71,19 +72,20 @@ static void leave_grid(void *matrix) {
     Cblacs_gridexit(self->context);
 }
 
-sms_status sms_team_matrix_create(sms_arena *arena, long order, bool in_double,
+sms_status sms_team_matrix_create(sms_arena *arena, sms_team *team, long order, bool in_double,
                                   sms_team_matrix **matrix) {
     sms_team_matrix *self;
     SMS_NEW(arena, self, 1);
     *matrix = self;
-    SMS_TRY(sms_team_agree(SMS_OK));
-    int rows = (int)sqrt((double)sms_team_size());
-    while (sms_team_size() % rows != 0)
+    self->team = team;
+    SMS_TRY(sms_team_agree(team, SMS_OK));
+    int rows = (int)sqrt((double)team->members.size);
+    while (team->members.size % rows != 0)
         rows--;
     self->order = (int)order;
     self->down.block = self->across.block = in_double ? DOUBLE_BLOCK : FLOAT_BLOCK;
-    const int handle = self->context = Csys2blacs_handle(sms_team_communicator());
-    Cblacs_gridinit(&self->context, "Row", rows, (int)sms_team_size() / rows);
+    const int handle = self->context = Csys2blacs_handle(sms_communicator(&team->members));
+    Cblacs_gridinit(&self->context, "Row", rows, (int)team->members.size / rows);
     Cfree_blacs_system_handle(handle);
     Cblacs_gridinfo(self->context, &self->down.members, &self->across.members, &self->down.own,
                     &self->across.own);
@@ -125,7 +127,7 @@ sms_status sms_team_matrix_trace(const sms_team_matrix *matrix, double *trace) {
     for (long column = 0, at; column < matrix->columns; column++)
         if ((at = diagonal_of(matrix, column)) >= 0)
             *trace += matrix->doubles ? creal(matrix->doubles[at]) : crealf(matrix->floats[at]);
-    return sms_team_sum_double(trace, 1);
+    return sms_team_sum_double(matrix->team, trace, 1);
 }
 
 static sms_status factor(const sms_team_matrix *self, double ridge, double *least_pivot) {
@@ -133,14 +135,14 @@ static sms_status factor(const sms_team_matrix *self, double ridge, double *leas
     for (long column = 0, at; column < self->columns; column++)
         if ((at = diagonal_of(self, column)) >= 0)
             self->doubles[at] += ridge;
-    SMS_TRY(sms_team_agree(SMS_OK));
+    SMS_TRY(sms_team_agree(self->team, SMS_OK));
     pzpotrf_("L", &self->order, self->doubles, &one, &one, self->layout, &info, 1);
     *least_pivot = info == 0 ? INFINITY : 0;
     for (long column = 0, at; column < self->columns; column++)
         if ((at = diagonal_of(self, column)) >= 0)
             *least_pivot =
                 creal(self->doubles[at]) > 0 ? fmin(*least_pivot, creal(self->doubles[at])) : 0;
-    sms_ranks_reduce(sms_team_communicator(), least_pivot, 1, MPI_DOUBLE, MPI_MIN);
+    sms_ranks_reduce(&self->team->members, least_pivot, 1, MPI_DOUBLE, MPI_MIN);
     return SMS_OK;
 }
 
@@ -168,7 +170,7 @@ sms_status sms_team_matrix_solve(sms_arena *arena, const sms_team_matrix *matrix
                 own[column * matrix->stride + row];
     if (info != 0)
         return SMS_FAIL(SMS_NUMERIC_ERROR, "ScaLAPACK refused argument %d of a solve", -info);
-    return sms_team_merge(sides, order * count * (long)sizeof *sides);
+    return sms_team_merge(matrix->team, sides, order * count * (long)sizeof *sides);
 }
 
 typedef enum product_kind {
@@ -189,7 +191,7 @@ static sms_status multiply(const sms_team_matrix *self, const cfloat *entries, p
             if (kind == BY_ADJOINT || (kind == BY_TRIANGLE && i > j))
                 out[j] += conjf(entry) * in[i];
         }
-    return sms_team_sum(out, self->order);
+    return sms_team_sum(self->team, out, self->order);
 }
 
 /* The workspaces are twice the documented minima, as a query's answer is rounded to a float. */
@@ -209,7 +211,7 @@ static sms_status decompose(sms_arena *arena, const sms_team_matrix *self, float
     SMS_NEW(arena, work, counts[0] + order);
     SMS_NEW(arena, reals, counts[1] + order);
     SMS_NEW(arena, integers, counts[2]);
-    SMS_TRY(sms_team_agree(SMS_OK));
+    SMS_TRY(sms_team_agree(self->team, SMS_OK));
     pcheevd_("V", "L", &self->order, self->floats, &one, &one, self->layout, values, vectors, &one,
              &one, self->layout, work, &(int){(int)counts[0]}, reals, &(int){(int)counts[1]},
              integers, &(int){(int)counts[2]}, &info, 1, 1);
@@ -234,8 +236,8 @@ sms_status sms_team_matrix_eigen(sms_arena *arena, const sms_team_matrix *matrix
     SMS_TRY(decompose(arena, matrix, values, vectors));
     SMS_TRY(multiply(matrix, vectors, BY_ADJOINT, probe, along));
     for (long i = 0; i < order; i++)
-        values[i] = sms_team_place() == 0 ? -values[i] : 0;
-    SMS_TRY(sms_team_merge(values, order * (long)sizeof *values));
+        values[i] = sms_members(matrix->team)->rank == 0 ? -values[i] : 0;
+    SMS_TRY(sms_team_merge(matrix->team, values, order * (long)sizeof *values));
     sms_vector_weight_rows(along, values, 1, order);
     SMS_TRY(multiply(matrix, vectors, BY_MATRIX, along, probe));
     if (!(sms_vector_squared_distance(probe, expected, order) <=
@@ -255,5 +257,5 @@ sms_status sms_team_matrix_gather(const sms_team_matrix *matrix, long count, cfl
             vectors[global_index(matrix->across, column) * matrix->order +
                     global_index(matrix->down, row)] =
                 matrix->floats[column * matrix->stride + row];
-    return sms_team_merge(vectors, matrix->order * count * (long)sizeof *vectors);
+    return sms_team_merge(matrix->team, vectors, matrix->order * count * (long)sizeof *vectors);
 }

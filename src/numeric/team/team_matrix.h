@@ -3,12 +3,12 @@
 #ifndef SMS_NUMERIC_TEAM_TEAM_MATRIX_H
 #define SMS_NUMERIC_TEAM_TEAM_MATRIX_H
 
-#include "core/arena.h"
+#include "numeric/team/team.h"
 
 /* Hermitian, of which the lower triangle counts. */
 typedef struct sms_team_matrix sms_team_matrix;
 
-sms_status sms_team_matrix_create(sms_arena *arena, long order, bool in_double,
+sms_status sms_team_matrix_create(sms_arena *arena, sms_team *team, long order, bool in_double,
                                   sms_team_matrix **matrix);
 
 /* Keeps this member's entries of some columns, from their `first` row on, times `scale`. */

@@ -52,7 +52,7 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     *state = self;
     if (protocol->lattice_step > 1)
         SMS_TRY(sms_inplane_fit(arena, protocol, calibration->grid, chosen->kernel,
-                                chosen->tikhonov, calibration->memo, &self->filter));
+                                chosen->tikhonov, calibration->sharing, &self->filter));
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &self->encoder);
 }
 

@@ -1,14 +1,14 @@
 #include "recon/grappa/inplane.h"
 
 sms_status sms_inplane_fit(sms_arena *arena, const sms_protocol *protocol, sms_block calibration,
-                           sms_size kernel, double tikhonov, sms_memo *memo,
+                           sms_size kernel, double tikhonov, sms_sharing sharing,
                            sms_lattice_filter *filter) {
     const long step = protocol->lattice_step;
     sms_lattice_target *targets;
     SMS_NEW(arena, targets, step - 1);
     for (long offset = 1; offset < step; offset++)
         targets[offset - 1] = (sms_lattice_target){&calibration, &calibration, 1, offset};
-    const sms_lattice_fit fit = {kernel, step, tikhonov, (kernel.phase - 1) / 2, memo};
+    const sms_lattice_fit fit = {kernel, step, tikhonov, (kernel.phase - 1) / 2, sharing};
     return sms_lattice_filter_fit(arena, fit, &calibration, 1, targets, step - 1,
                                   sms_grid_size(protocol), filter);
 }

@@ -6,7 +6,7 @@
 #include "recon/method.h"
 
 sms_status sms_inplane_fit(sms_arena *arena, const sms_protocol *protocol, sms_block calibration,
-                           sms_size kernel, double tikhonov, sms_memo *memo,
+                           sms_size kernel, double tikhonov, sms_sharing sharing,
                            sms_lattice_filter *filter);
 
 /* Completes one k-space [readout][coil][line] for each item of the batch, `stride` apart, in place.

@@ -43,9 +43,9 @@ static sms_status form_sides(sms_arena *arena, problem self, cdouble *sides) {
 static sms_key equations_key(problem self) {
     sms_key key = sms_key_with_size(sms_key_named("lattice equations"), self.fit.kernel);
     key = sms_key_with_size(key, (sms_size){self.fit.step, self.fit.origin_line});
-    for (long i = 0; self.fit.memo && i < self.block_count; i++)
+    for (long i = 0; self.fit.sharing.memo && i < self.block_count; i++)
         key = sms_key_with_block(key, self.blocks[i]);
-    for (long i = 0; self.fit.memo && i < self.target_count; i++) {
+    for (long i = 0; self.fit.sharing.memo && i < self.target_count; i++) {
         key = sms_key_with_number(key, (double)self.targets[i].offset);
         for (long pair = 0; pair < self.targets[i].count; pair++) {
             key = sms_key_with_block(key, self.targets[i].sources[pair]);
@@ -62,28 +62,30 @@ static sms_status fit_filters(sms_arena *arena, problem self, cdouble *filters) 
     const size_t column_bytes = (size_t)order * sizeof *filters;
     const sms_key equations = equations_key(self);
     const sms_key solution = sms_key_with_number(equations, self.fit.tikhonov);
-    if (sms_memo_recall(self.fit.memo, solution, filters, (size_t)count * column_bytes))
+    if (sms_memo_recall(self.fit.sharing.memo, solution, filters, (size_t)count * column_bytes))
         return SMS_OK;
     const sms_mark mark = sms_arena_mark(arena);
     const long lattice_count = self.block_count * self.fit.step;
     sms_block *lattices;
     SMS_TRY(list_lattices(arena, self, &lattices));
-    if (sms_team_shares_matrix(order)) {
+    if (sms_team_shares_matrix(self.fit.sharing.team, order)) {
         SMS_TRY(form_sides(arena, self, filters));
-        return sms_team_patches_solve(arena, lattices, lattice_count, self.fit.kernel,
-                                      self.fit.tikhonov, filters, count);
+        return sms_team_patches_solve(arena, self.fit.sharing.team, lattices, lattice_count,
+                                      self.fit.kernel, self.fit.tikhonov, filters, count);
     }
     cdouble *gram;
     SMS_NEW(arena, gram, order * (order + count));
     cdouble *sides = gram + order * order;
-    if (!sms_memo_recall(self.fit.memo, equations, gram, (size_t)(order + count) * column_bytes)) {
+    if (!sms_memo_recall(self.fit.sharing.memo, equations, gram,
+                         (size_t)(order + count) * column_bytes)) {
         SMS_TRY(sms_patches_gram(arena, lattices, lattice_count, self.fit.kernel, gram));
         SMS_TRY(form_sides(arena, self, sides));
-        sms_memo_keep(self.fit.memo, equations, gram, (size_t)(order + count) * column_bytes);
+        sms_memo_keep(self.fit.sharing.memo, equations, gram,
+                      (size_t)(order + count) * column_bytes);
     }
     memcpy(filters, sides, (size_t)count * column_bytes);
     SMS_TRY(sms_patches_solve(arena, gram, order, self.fit.tikhonov, filters, count));
-    sms_memo_keep(self.fit.memo, solution, filters, (size_t)count * column_bytes);
+    sms_memo_keep(self.fit.sharing.memo, solution, filters, (size_t)count * column_bytes);
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

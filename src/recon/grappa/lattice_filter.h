@@ -11,7 +11,7 @@ typedef struct sms_lattice_fit {
     long step;
     double tikhonov;
     long origin_line; /* the phase tap that targets are counted from */
-    sms_memo *memo;
+    sms_sharing sharing;
 } sms_lattice_fit;
 
 /* One set of outputs: the coils of `targets`, `offset` lines past the origin, fitted from the

@@ -66,7 +66,7 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     for (long i = 0; i < multiband * step; i++)
         targets[i] = (sms_lattice_target){sources, sources - i / step, multiband, i % step};
     const sms_lattice_fit fit = {chosen->kernel, step, chosen->tikhonov,
-                                 (chosen->kernel.phase - 1) / 2, calibration->memo};
+                                 (chosen->kernel.phase - 1) / 2, calibration->sharing};
     return sms_lattice_filter_fit(arena, fit, sources, multiband, targets, multiband * step,
                                   sms_grid_size(protocol), &self->filter);
 }

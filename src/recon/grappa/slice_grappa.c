@@ -80,7 +80,7 @@ static sms_status fit_separation(sms_arena *arena, const sms_slice_grappa_settin
                                               &shifted[slice], 1, 0};
     }
     const sms_lattice_fit fit = {chosen->kernel, self->protocol->lattice_step, chosen->tikhonov,
-                                 chosen->kernel.phase / 2, calibration->memo};
+                                 chosen->kernel.phase / 2, calibration->sharing};
     return sms_lattice_filter_fit(arena, fit, split ? shifted : &calibration->grid,
                                   split ? encoding->multiband : 1, targets, encoding->multiband,
                                   sms_grid_size(self->protocol), &self->separation);
@@ -122,7 +122,7 @@ static sms_status prepare(sms_arena *arena, const sms_slice_grappa_settings *cho
         sms_shift_lines(self->unshift + slice * lines, 1, lines, -protocol->encoding.shifts[slice]);
         if (self->inplane)
             SMS_TRY(sms_inplane_fit(arena, protocol, calibration->slices[slice],
-                                    chosen->inplane_kernel, chosen->tikhonov, calibration->memo,
+                                    chosen->inplane_kernel, chosen->tikhonov, calibration->sharing,
                                     &self->inplane[slice]));
     }
     return SMS_OK;

@@ -256,9 +256,10 @@ static sms_status load_shared(const hicu *self, const sms_batch *batch, completi
     const long samples = sms_low_rank_samples(stage);
     sms_vector_copy(stage->previous, batch->acquired,
                     batch->count * sms_grid_samples(self->protocol));
-    SMS_TRY(sms_team_transpose(series_size(self->protocol), true, stage->previous, stage->columns));
+    SMS_TRY(sms_team_transpose(stage->team, series_size(self->protocol), true, stage->previous,
+                               stage->columns));
     double energy = sms_vector_dot(stage->columns, stage->columns, samples);
-    SMS_TRY(sms_low_rank_total(stage, &energy, 1));
+    SMS_TRY(sms_team_sum_double(stage->team, &energy, 1));
     done->norm = (float)sqrt(energy);
     sms_vector_scale(stage->columns, done->norm > 0 ? 1 / done->norm : 0, samples);
     return SMS_OK;
@@ -271,16 +272,16 @@ static sms_status complete_series(sms_arena *arena, hicu *self, const sms_batch 
     const long span = chosen->temporal_kernel;
     sms_low_rank_stage *stage = &done->stage;
     sms_convergence convergence = {0};
-    SMS_TRY(sms_low_rank_create(arena, sms_grid_size(self->protocol),
+    SMS_TRY(sms_low_rank_create(arena, batch->team, sms_grid_size(self->protocol),
                                 (sms_windowing){shape.frames, span, shape.coils}, chosen->kernel,
                                 chosen->damping, stage));
     if (!sms_hicu_is_soft(chosen)) {
         SMS_TRY(sms_low_rank_add_patches(arena, chosen->kernel, stage));
         SMS_TRY(sms_subspace_create(arena, sms_patch_length(chosen->kernel, span * shape.coils),
                                     sms_hicu_series_capacity(chosen, shape.coils),
-                                    stage->is_shared ? stage->periodic : NULL, &done->subspace));
+                                    stage->team ? stage->periodic : NULL, &done->subspace));
     }
-    if (stage->is_shared)
+    if (stage->team)
         SMS_TRY(load_shared(self, batch, done));
     else
         done->norm = load_scaled(stage, batch->acquired);
@@ -290,8 +291,8 @@ static sms_status complete_series(sms_arena *arena, hicu *self, const sms_batch 
     for (long item = 0; item < batch->count; item++)
         batch->convergence[item] = convergence;
     completion own = *done;
-    if (stage->is_shared) {
-        SMS_TRY(sms_team_transpose(series_size(self->protocol), false, stage->columns,
+    if (stage->team) {
+        SMS_TRY(sms_team_transpose(stage->team, series_size(self->protocol), false, stage->columns,
                                    stage->previous));
         own.stage.columns = stage->previous;
         own.stage.frames = batch->count;

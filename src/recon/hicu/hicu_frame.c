@@ -36,16 +36,17 @@ static sms_status calibrate_basis(sms_arena *arena, const sms_calibration *calib
     const long order = sms_patch_length(kernel, calibration->grid.coils);
     const sms_key key =
         sms_key_with_block(sms_key_with_size(sms_key_named("hicu"), kernel), calibration->grid);
-    const cfloat *kept = sms_memo_find(calibration->memo, key);
+    const cfloat *kept = sms_memo_find(calibration->sharing.memo, key);
     if (kept) {
         *basis = sms_arena_copy(arena, kept, order * order, sizeof *kept);
         return *basis ? SMS_OK : SMS_NO_MEMORY;
     }
     cfloat *vectors;
     float *values;
-    SMS_TRY(sms_patches_eigen(arena, calibration->grid, kernel, (sms_wanted_vectors){tracked, 1},
-                              &vectors, &values));
-    sms_memo_keep(calibration->memo, key, vectors, (size_t)(order * order) * sizeof *vectors);
+    SMS_TRY(sms_patches_eigen(arena, calibration->sharing.team, calibration->grid, kernel,
+                              (sms_wanted_vectors){tracked, 1}, &vectors, &values));
+    sms_memo_keep(calibration->sharing.memo, key, vectors,
+                  (size_t)(order * order) * sizeof *vectors);
     *basis = vectors;
     return SMS_OK;
 }
@@ -61,7 +62,7 @@ sms_status sms_hicu_frame_create(sms_arena *arena, const sms_hicu_settings *chos
     const sms_size grid = sms_grid_size(protocol), kernel = chosen->kernel;
     const long coils = protocol->shape.coils;
     *self = (sms_hicu_frame){*chosen};
-    SMS_TRY(sms_low_rank_create(arena, grid, sms_one_frame(coils), kernel, chosen->damping,
+    SMS_TRY(sms_low_rank_create(arena, NULL, grid, sms_one_frame(coils), kernel, chosen->damping,
                                 &self->whole));
     if (sms_hicu_is_soft(chosen))
         return chosen->start == SMS_START_CALIBRATION
@@ -71,8 +72,8 @@ sms_status sms_hicu_frame_create(sms_arena *arena, const sms_hicu_settings *chos
         SMS_TRY(calibrate_basis(arena, calibration, kernel, tracked_vectors(chosen, coils),
                                 &self->calibrated_basis));
     } else {
-        SMS_TRY(sms_low_rank_create(arena, centre_size(grid, kernel), sms_one_frame(coils), kernel,
-                                    chosen->damping / 10, &self->centre));
+        SMS_TRY(sms_low_rank_create(arena, NULL, centre_size(grid, kernel), sms_one_frame(coils),
+                                    kernel, chosen->damping / 10, &self->centre));
         SMS_TRY(sms_low_rank_add_patches(arena, kernel, &self->centre));
     }
     SMS_TRY(sms_subspace_create(arena, sms_patch_length(kernel, coils),

@@ -2,7 +2,6 @@
  * subspace, come from completing the time average. */
 #include "recon/hicu/hicu_series.h"
 
-#include "numeric/team/team.h"
 #include "numeric/vector.h"
 #include "recon/hicu/hicu_soft.h"
 
@@ -41,8 +40,7 @@ static sms_status complete_average(sms_arena *arena, const sms_mask *mask,
         for (long line = 0; line < lines; line++)
             weights[line] += (float)sms_mask_row(mask, index)[line];
     }
-    if (stage->is_shared)
-        SMS_TRY(sms_team_merge(frame->whole.columns, samples * (long)sizeof(cfloat)));
+    SMS_TRY(sms_team_merge(stage->team, frame->whole.columns, samples * (long)sizeof(cfloat)));
     const float gain = sqrtf((float)mask->frames); /* which brings the norm near 1 */
     for (long line = 0; line < lines; line++) {
         acquired[line] = weights[line] > 0;
@@ -128,10 +126,10 @@ sms_status sms_hicu_series_complete(sms_arena *arena, const sms_hicu_settings *c
         SMS_TRY(sms_hicu_soft_extend(arena, chosen->kernel, &frame->whole.taps, stage));
         return sms_hicu_soft_complete(arena, stage, stopping, convergence);
     }
-    if (stage->is_shared) { /* members may round differently, and must start from one basis */
+    if (stage->team) { /* members may round differently, and must start from one basis */
         const long entries = frame->subspace.order * frame->subspace.capacity;
-        sms_vector_zero(frame->subspace.basis, sms_team_place() > 0 ? entries : 0);
-        SMS_TRY(sms_team_merge(frame->subspace.basis, entries * (long)sizeof(cfloat)));
+        sms_vector_zero(frame->subspace.basis, sms_members(stage->team)->rank > 0 ? entries : 0);
+        SMS_TRY(sms_team_merge(stage->team, frame->subspace.basis, entries * (long)sizeof(cfloat)));
     }
     extend_basis(&frame->subspace, stage, sms_hicu_usual_rank(chosen->kernel, stage->coils),
                  subspace);

@@ -3,7 +3,6 @@
 #include "core/interrupt.h"
 #include "numeric/dense/dense.h"
 #include "numeric/patches/unit_patches.h"
-#include "numeric/team/team.h"
 #include "numeric/vector.h"
 
 enum {
@@ -58,7 +57,7 @@ sms_status sms_hicu_soft_calibrate(sms_arena *arena, const sms_calibration *cali
     const sms_key key =
         sms_key_with_block(sms_key_with_size(sms_key_named("hicu soft"), kernel), block);
     const size_t bytes = (size_t)sms_taps_weight_count(&frame->taps) * sizeof(cfloat);
-    if (sms_memo_recall(calibration->memo, key, frame->taps.weights, bytes))
+    if (sms_memo_recall(calibration->sharing.memo, key, frame->taps.weights, bytes))
         return SMS_OK;
     const sms_mark mark = sms_arena_mark(arena);
     const long order = sms_patch_length(kernel, block.coils);
@@ -74,7 +73,7 @@ sms_status sms_hicu_soft_calibrate(sms_arena *arena, const sms_calibration *cali
     for (long i = 0; i < order * order; i++)
         gram[i] += (cfloat)(scale * plain[i]);
     SMS_TRY(weigh(gram, order, held_epsilon * mean_diagonal(gram, order), &frame->taps));
-    sms_memo_keep(calibration->memo, key, frame->taps.weights, bytes);
+    sms_memo_keep(calibration->sharing.memo, key, frame->taps.weights, bytes);
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
@@ -170,7 +169,7 @@ static sms_status measure_cosine(const sms_low_rank_stage *series,
     for (long frame = 0; frame < series->span; frame++)
         sms_vector_blend(series->previous, 1, cosine(frequency, frame, series->span),
                          series->columns + frame * each, samples);
-    if (!series->is_shared) {
+    if (!series->team) {
         sms_periodic_patches_gram(patches, series->previous, gram);
         return SMS_OK;
     }
@@ -191,7 +190,8 @@ sms_status sms_hicu_soft_extend(sms_arena *arena, sms_size kernel, const sms_tap
     sms_taps measured;
     SMS_NEW(arena, gram, order * order);
     SMS_TRY(sms_taps_create_lags(arena, kernel, coils, &measured));
-    SMS_TRY(sms_periodic_patches_create(arena, series->size, windows, kernel, &patches));
+    SMS_TRY(
+        sms_periodic_patches_create(arena, series->team, series->size, windows, kernel, &patches));
     set_anchor(anchor, 1, series);
     for (long round = 0; round < SERIES_ROUNDS; round++) {
         sms_low_rank_fill(series, series_steps);
@@ -211,12 +211,11 @@ sms_status sms_hicu_soft_extend(sms_arena *arena, sms_size kernel, const sms_tap
 
 sms_status sms_hicu_soft_complete(sms_arena *arena, sms_low_rank_stage *stage,
                                   sms_stopping stopping, sms_convergence *convergence) {
-    const long members = stage->is_shared ? sms_team_size() : 1;
+    const long members = sms_members(stage->team)->size;
     sms_solved *solved;
     SMS_NEW(arena, solved, members);
-    solved[stage->is_shared ? sms_team_place() : 0] = sms_low_rank_fill(stage, stopping);
-    if (stage->is_shared)
-        SMS_TRY(sms_team_merge(solved, members * (long)sizeof *solved));
+    solved[sms_members(stage->team)->rank] = sms_low_rank_fill(stage, stopping);
+    SMS_TRY(sms_team_merge(stage->team, solved, members * (long)sizeof *solved));
     for (long member = 0; member < members; member++)
         sms_convergence_note(convergence, solved[member], stopping);
     return SMS_OK;

@@ -3,7 +3,6 @@
 #include "core/interrupt.h"
 #include "numeric/dense/dense.h"
 #include "numeric/patches/team_patches.h"
-#include "numeric/team/team.h"
 #include "numeric/team/team_transpose.h"
 #include "numeric/vector.h"
 
@@ -61,16 +60,17 @@ sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, l
     return SMS_OK;
 }
 
-sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing windowing,
-                               sms_size kernel, double damping, sms_low_rank_stage *stage) {
-    *stage = (sms_low_rank_stage){size, windowing.frames, windowing.span, .coils = windowing.coils};
-    stage->is_shared = stage->frames > 1 && sms_team_is_together();
-    stage->own = stage->is_shared ? sms_team_share(size.readout) : (sms_share){0, size.readout};
+sms_status sms_low_rank_create(sms_arena *arena, sms_team *team, sms_size size,
+                               sms_windowing windowing, sms_size kernel, double damping,
+                               sms_low_rank_stage *stage) {
+    *stage = (sms_low_rank_stage){size,           windowing.frames,
+                                  windowing.span, windowing.coils,
+                                  team,           sms_team_share(team, size.readout)};
     const long column = stage->coils * size.phase;
     const long samples =
-        stage->is_shared
-            ? sms_team_series_capacity((sms_series_size){stage->frames, size.readout, column})
-            : sms_low_rank_samples(stage);
+        stage->team ? sms_team_series_capacity(
+                          stage->team, (sms_series_size){stage->frames, size.readout, column})
+                    : sms_low_rank_samples(stage);
     SMS_NEW(arena, stage->columns, samples);
     SMS_NEW(arena, stage->previous, samples);
     SMS_NEW(arena, stage->column, stage->frames * column);
@@ -86,14 +86,10 @@ sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing wi
 sms_status sms_low_rank_add_patches(sms_arena *arena, sms_size kernel, sms_low_rank_stage *stage) {
     if (stage->frames > 1)
         return sms_periodic_patches_create(
-            arena, stage->size, (sms_windowing){stage->frames, stage->span, stage->coils}, kernel,
-            &stage->periodic);
+            arena, stage->team, stage->size,
+            (sms_windowing){stage->frames, stage->span, stage->coils}, kernel, &stage->periodic);
     SMS_NEW(arena, stage->excess, sms_low_rank_samples(stage));
     return sms_valid_patches_create(arena, stage->size, stage->coils, kernel, &stage->patches);
-}
-
-sms_status sms_low_rank_total(const sms_low_rank_stage *stage, double *values, long count) {
-    return stage->is_shared ? sms_team_sum_double(values, count) : SMS_OK;
 }
 
 void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired) {
@@ -105,7 +101,7 @@ sms_status sms_low_rank_measure(sms_arena *arena, const sms_low_rank_stage *stag
                                 const sms_subspace *subspace) {
     if (stage->patches)
         return sms_valid_patches_gram(arena, stage->patches, stage->columns, subspace->matrix);
-    if (stage->is_shared)
+    if (stage->team)
         return sms_periodic_patches_measure(stage->periodic, stage->own, stage->columns);
     sms_periodic_patches_gram(stage->periodic, stage->columns, subspace->matrix);
     sms_dense_mirror(subspace->matrix, subspace->order);
@@ -147,8 +143,9 @@ sms_solved sms_low_rank_fill(sms_low_rank_stage *stage, sms_stopping stopping) {
 
 static sms_status project(sms_arena *arena, const sms_low_rank_stage *stage,
                           const sms_subspace *subspace, long rank) {
-    if (stage->is_shared)
-        return sms_team_average_projector(arena, &stage->taps, subspace->basis, rank, true);
+    if (stage->team)
+        return sms_team_average_projector(arena, stage->team, &stage->taps, subspace->basis, rank,
+                                          true);
     const long order = subspace->order;
     cfloat *null_projector = subspace->matrix;
     sms_dense_outer(order, rank, -1, sms_plain(subspace->basis, order), 0, null_projector, order);
@@ -188,7 +185,7 @@ sms_status sms_low_rank_round(sms_arena *arena, sms_low_rank_stage *stage,
     SMS_TRY(sms_low_rank_descend(arena, stage, subspace, rank, STEPS_PER_ROUND));
     double energies[] = {sms_vector_squared_distance(stage->columns, stage->previous, samples),
                          sms_vector_dot(stage->columns, stage->columns, samples)};
-    SMS_TRY(sms_low_rank_total(stage, energies, SMS_COUNT(energies)));
+    SMS_TRY(sms_team_sum_double(stage->team, energies, SMS_COUNT(energies)));
     *change = sqrt(energies[0] / energies[1]);
     return SMS_OK;
 }

@@ -36,7 +36,7 @@ long sms_subspace_count_strong(const sms_subspace *subspace, double contrast);
 typedef struct sms_low_rank_stage {
     sms_size size;
     long frames, span, coils;
-    bool is_shared;                       /* a series that a team completes together */
+    sms_team *team;                       /* that completes a series together; or NULL */
     sms_share own;                        /* of the readout */
     sms_valid_patches *patches;           /* of one frame */
     const sms_periodic_patches *periodic; /* or of a series */
@@ -48,8 +48,9 @@ typedef struct sms_low_rank_stage {
     cfloat *excess, *column, *pull;
 } sms_low_rank_stage;
 
-sms_status sms_low_rank_create(sms_arena *arena, sms_size size, sms_windowing windowing,
-                               sms_size kernel, double damping, sms_low_rank_stage *stage);
+sms_status sms_low_rank_create(sms_arena *arena, sms_team *team, sms_size size,
+                               sms_windowing windowing, sms_size kernel, double damping,
+                               sms_low_rank_stage *stage);
 
 /* What a subspace of a set rank needs besides. */
 sms_status sms_low_rank_add_patches(sms_arena *arena, sms_size kernel, sms_low_rank_stage *stage);
@@ -57,9 +58,6 @@ sms_status sms_low_rank_add_patches(sms_arena *arena, sms_size kernel, sms_low_r
 static inline long sms_low_rank_samples(const sms_low_rank_stage *stage) {
     return stage->frames * stage->own.count * stage->coils * stage->size.phase;
 }
-
-/* The sum over all of a shared stage's members. */
-sms_status sms_low_rank_total(const sms_low_rank_stage *stage, double *values, long count);
 
 /* Starts from the present `columns`. */
 void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired);

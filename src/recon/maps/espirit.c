@@ -73,17 +73,17 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
     return SMS_OK;
 }
 
-static sms_status fit_taps(sms_arena *arena, const sms_espirit_settings *settings, sms_block block,
-                           const sms_taps *taps) {
+static sms_status fit_taps(sms_arena *arena, sms_team *team, const sms_espirit_settings *settings,
+                           sms_block block, const sms_taps *taps) {
     const sms_mark mark = sms_arena_mark(arena);
     const long order = sms_patch_length(settings->kernel, block.coils);
     cfloat *vectors, *projector;
     float *values;
     const sms_wanted_vectors wanted = {1, settings->threshold * settings->threshold};
-    SMS_TRY(sms_patches_eigen(arena, block, settings->kernel, wanted, &vectors, &values));
+    SMS_TRY(sms_patches_eigen(arena, team, block, settings->kernel, wanted, &vectors, &values));
     const long rank = sms_count_wanted(wanted, values, order);
-    if (sms_team_shares_matrix(order)) {
-        SMS_TRY(sms_team_average_projector(arena, taps, vectors, rank, false));
+    if (sms_team_shares_matrix(team, order)) {
+        SMS_TRY(sms_team_average_projector(arena, team, taps, vectors, rank, false));
     } else {
         SMS_NEW(arena, projector, order * order);
         sms_dense_outer(order, rank, 1, sms_plain(vectors, order), 0, projector, order);
@@ -94,14 +94,15 @@ static sms_status fit_taps(sms_arena *arena, const sms_espirit_settings *setting
     return SMS_OK;
 }
 
-static sms_status create_estimator(sms_arena *arena, const sms_espirit_settings *settings,
-                                   sms_block block, long lines, estimator *self) {
+static sms_status create_estimator(sms_arena *arena, sms_team *team,
+                                   const sms_espirit_settings *settings, sms_block block,
+                                   long lines, estimator *self) {
     const long coils = block.coils;
     float *energies;
     *self = (estimator){.coils = coils, .crop = (float)settings->crop};
     SMS_TRY(sms_taps_create_lags(arena, settings->kernel, coils, &self->taps));
-    SMS_TRY(fit_taps(arena, settings, block, &self->taps));
-    SMS_TRY(sms_patches_eigen(arena, block, (sms_size){1, 1}, (sms_wanted_vectors){coils, 1},
+    SMS_TRY(fit_taps(arena, team, settings, block, &self->taps));
+    SMS_TRY(sms_patches_eigen(arena, team, block, (sms_size){1, 1}, (sms_wanted_vectors){coils, 1},
                               &self->principal, &energies));
     for (long set = 0; set < settings->sets; set++)
         SMS_NEW(arena, self->sets[set], coils * lines);
@@ -199,8 +200,8 @@ static sms_status estimate_maps(sms_arena *arena, const sms_espirit_settings *se
         if (is_separate || slice == 0) {
             const sms_block block = is_separate ? calibration->slices[slice] : calibration->grid;
             sms_arena_release(arena, mark);
-            SMS_TRY(
-                create_estimator(arena, settings, sms_block_centre(block, region), lines, &self));
+            SMS_TRY(create_estimator(arena, calibration->sharing.team, settings,
+                                     sms_block_centre(block, region), lines, &self));
         }
         const double shift = is_separate ? 0 : protocol->encoding.shifts[slice];
         const double first_pixel =
@@ -233,9 +234,9 @@ sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settin
     if (!calibration->slices)
         key = sms_key_with_block(sms_key_with_bytes(key, encoding, sizeof *encoding),
                                  calibration->grid);
-    if (sms_memo_recall(calibration->memo, key, maps, bytes))
+    if (sms_memo_recall(calibration->sharing.memo, key, maps, bytes))
         return SMS_OK;
     SMS_TRY(estimate_maps(arena, settings, protocol, calibration, maps));
-    sms_memo_keep(calibration->memo, key, maps, bytes);
+    sms_memo_keep(calibration->sharing.memo, key, maps, bytes);
     return SMS_OK;
 }

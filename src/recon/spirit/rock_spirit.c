@@ -30,7 +30,7 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     SMS_NEW(arena, model, 1);
     *state = model;
     SMS_TRY(sms_concatenate(arena, &protocol->encoding, calibration->slices, &wide));
-    return sms_self_consistency_fit(arena, settings, protocol, wide, calibration->memo, model);
+    return sms_self_consistency_fit(arena, settings, protocol, wide, calibration->sharing, model);
 }
 
 static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {

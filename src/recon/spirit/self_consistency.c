@@ -22,7 +22,7 @@ sms_kernel_request sms_self_consistency_plan(const sms_spirit_settings *settings
 /* The filter that leaves the error of predicting one entry of a patch from all the others is that
  * entry's column of the inverse Gram matrix, scaled to 1 there. So one factor serves all coils. */
 static sms_status fit_filters(sms_arena *arena, sms_size kernel, double tikhonov,
-                              sms_block calibration, sms_memo *memo, cdouble *filters) {
+                              sms_block calibration, sms_sharing sharing, cdouble *filters) {
     const sms_mark mark = sms_arena_mark(arena);
 
     const long coils = calibration.coils, order = sms_patch_length(kernel, coils);
@@ -31,18 +31,19 @@ static sms_status fit_filters(sms_arena *arena, sms_size kernel, double tikhonov
     const sms_key equations =
         sms_key_with_block(sms_key_with_size(sms_key_named("spirit"), kernel), calibration);
     const sms_key solution = sms_key_with_number(equations, tikhonov);
-    if (sms_memo_recall(memo, solution, filters, (size_t)coils * column_bytes))
+    if (sms_memo_recall(sharing.memo, solution, filters, (size_t)coils * column_bytes))
         return SMS_OK;
     for (long coil = 0; coil < coils; coil++)
         filters[coil * order + centre + coil] = 1;
-    if (sms_team_shares_matrix(order)) {
-        SMS_TRY(sms_team_patches_solve(arena, &calibration, 1, kernel, tikhonov, filters, coils));
+    if (sms_team_shares_matrix(sharing.team, order)) {
+        SMS_TRY(sms_team_patches_solve(arena, sharing.team, &calibration, 1, kernel, tikhonov,
+                                       filters, coils));
     } else {
         cdouble *gram;
         SMS_NEW(arena, gram, order * order);
-        if (!sms_memo_recall(memo, equations, gram, (size_t)order * column_bytes)) {
+        if (!sms_memo_recall(sharing.memo, equations, gram, (size_t)order * column_bytes)) {
             SMS_TRY(sms_patches_gram(arena, &calibration, 1, kernel, gram));
-            sms_memo_keep(memo, equations, gram, (size_t)order * column_bytes);
+            sms_memo_keep(sharing.memo, equations, gram, (size_t)order * column_bytes);
         }
         SMS_TRY(sms_patches_solve(arena, gram, order, tikhonov, filters, coils));
     }
@@ -51,30 +52,30 @@ static sms_status fit_filters(sms_arena *arena, sms_size kernel, double tikhonov
         for (long i = 0; i < order; i++)
             filters[coil * order + i] /= own_weight;
     }
-    sms_memo_keep(memo, solution, filters, (size_t)coils * column_bytes);
+    sms_memo_keep(sharing.memo, solution, filters, (size_t)coils * column_bytes);
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
 sms_status sms_self_consistency_taps(sms_arena *arena, sms_size kernel, double tikhonov,
-                                     sms_block calibration, sms_memo *memo, sms_taps *taps) {
+                                     sms_block calibration, sms_sharing sharing, sms_taps *taps) {
     const long coils = calibration.coils;
     cdouble *filters;
     SMS_NEW(arena, filters, coils * sms_patch_length(kernel, coils));
-    SMS_TRY(fit_filters(arena, kernel, tikhonov, calibration, memo, filters));
+    SMS_TRY(fit_filters(arena, kernel, tikhonov, calibration, sharing, filters));
     return sms_taps_from_filters(arena, filters, coils, coils, kernel,
                                  (sms_size){kernel.readout / 2, kernel.phase / 2}, taps);
 }
 
 sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings *settings,
                                     const sms_protocol *protocol, sms_block calibration,
-                                    sms_memo *memo, sms_self_consistency *model) {
+                                    sms_sharing sharing, sms_self_consistency *model) {
     const long coils = calibration.coils, lines = protocol->encoding.lines;
     const long layers = calibration.size.readout / protocol->shape.matrix.readout;
     model->protocol = protocol;
     model->stopping = (sms_stopping){settings->iterations, settings->tolerance};
     SMS_TRY(sms_self_consistency_taps(arena, settings->kernel, settings->tikhonov, calibration,
-                                      memo, &model->taps));
+                                      sharing, &model->taps));
     SMS_TRY(sms_pixel_kernel_create(arena, &model->taps, lines, &model->pixels));
     SMS_NEW(arena, model->normal,
             layers * sms_coupling_pairs((sms_coupling){coils, coils, true}) * lines);

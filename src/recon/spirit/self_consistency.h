@@ -55,13 +55,13 @@ typedef struct sms_self_consistency {
 
 /* The taps that give the error of predicting each sample from its neighbours. */
 sms_status sms_self_consistency_taps(sms_arena *arena, sms_size kernel, double tikhonov,
-                                     sms_block calibration, sms_memo *memo, sms_taps *taps);
+                                     sms_block calibration, sms_sharing sharing, sms_taps *taps);
 
 /* Calibration data that are several readouts wide hold that many layers side by side, and the
  * acquired data are the sum of those layers. */
 sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings *settings,
                                     const sms_protocol *protocol, sms_block calibration,
-                                    sms_memo *memo, sms_self_consistency *model);
+                                    sms_sharing sharing, sms_self_consistency *model);
 
 /* Writes [item][layer][readout][coil][line]. */
 void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch *batch,

@@ -118,7 +118,7 @@ static sms_status prepare(sms_arena *arena, const slice_spirit_settings *chosen,
             prior->prepare(arena, &chosen->prior, protocol, calibration, &objective.prior_state));
     for (long slice = 0; slice < protocol->encoding.multiband; slice++)
         SMS_TRY(sms_self_consistency_taps(arena, spirit->kernel, spirit->tikhonov,
-                                          calibration->slices[slice], calibration->memo,
+                                          calibration->slices[slice], calibration->sharing,
                                           &taps[slice]));
     return sms_slice_penalty_prepare(arena, objective, protocol, state);
 }

@@ -49,7 +49,7 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     SMS_NEW(arena, taps, protocol->encoding.multiband);
     for (long slice = 0; slice < protocol->encoding.multiband; slice++)
         SMS_TRY(sms_patches_soft_null(arena, calibration->slices[slice], chosen->kernel,
-                                      chosen->epsilon, calibration->memo, &taps[slice]));
+                                      chosen->epsilon, calibration->sharing.memo, &taps[slice]));
     const sms_slice_objective objective = {taps, chosen->weight, chosen->damping,
                                            .stopping = {chosen->iterations, chosen->tolerance}};
     return sms_slice_penalty_prepare(arena, objective, protocol, state);

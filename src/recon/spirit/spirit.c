@@ -33,7 +33,7 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     SMS_NEW(arena, self, 1);
     *state = self;
     SMS_TRY(sms_self_consistency_fit(arena, settings, protocol, calibration->grid,
-                                     calibration->memo, &self->model));
+                                     calibration->sharing, &self->model));
     return sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &self->encoder);
 }
 

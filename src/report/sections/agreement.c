@@ -1,4 +1,4 @@
-/* Bland-Altman plots of the myocardium's velocity. */
+/* Bland-Altman plots of a value in the whole myocardium. */
 #include "report/sections/sections.h"
 #include "report/tables/table_query.h"
 
@@ -8,19 +8,22 @@ enum {
     MOST_PLOTS = 12
 };
 
-static sms_status add_plot(sms_arena *arena, const sms_report *report, const char *name,
-                           const char *label, long style, const char *component,
+static sms_status add_plot(sms_arena *arena, const sms_report *report, const sms_figure_kind *kind,
+                           const char *name, const char *label, long style, const char *place,
                            sms_stored_table rows, long *plots) {
-    SMS_TRY(sms_table_keep_text(arena, "component", component, &rows));
-    const sms_column *found = sms_table_column(&rows, "velocity"),
+    SMS_TRY(sms_table_keep_text(arena, kind->place, place, &rows));
+    const sms_column *found = sms_table_column(&rows, kind->value),
                      *baseline = sms_table_column(&rows, "baseline");
     sms_phrase variant = {{0}}, levels = {{0}};
     sms_moments differences = {0};
     sms_series *dots, *limits;
     sms_chart chart;
     const bool is_earlier_file = !baseline;
-    baseline = baseline ? baseline : sms_table_column(&rows, "reference");
-    SMS_TRY(sms_chart_create(arena, 2, "mean of the two (cm/s)", "difference (cm/s)", &chart));
+    baseline = baseline ? baseline : sms_table_column(&rows, kind->reference);
+    sms_phrase x = {{0}}, y = {{0}};
+    sms_phrase_add(&x, "mean of the two (%s)", kind->shading.label);
+    sms_phrase_add(&y, "difference (%s)", kind->shading.label);
+    SMS_TRY(sms_chart_create(arena, 2, x.text, y.text, &chart));
     SMS_TRY(sms_chart_add(arena, &chart, (sms_series){NULL, style, SMS_DOTS, .count = rows.rows},
                           &dots));
     SMS_TRY(sms_chart_add(arena, &chart,
@@ -41,24 +44,24 @@ static sms_status add_plot(sms_arena *arena, const sms_report *report, const cha
         sms_series_add(limits, 0, bias + (double)side * reach);
     sms_phrase_add(&levels, "bias %.3f; limits of agreement %.3f to %.3f", bias, bias - reach,
                    bias + reach);
-    sms_phrase_add(&variant, "%s-%s", name, component);
+    sms_phrase_add(&variant, "%s-%s", name, place);
     sms_figure figure = sms_report_figure(arena, report, "bland-altman", variant.text);
-    sms_phrase_add(&figure.title, "Bland-Altman, %s: %s", component, label);
-    sms_phrase_add(
-        &figure.caption,
-        "A dot is a frame of a slice's myocardium, in any subject. The difference is from "
-        "%sfull sampling.%s",
-        is_earlier_file ? "" : "the experiment's 'against', or else from ",
-        ++*plots == MOST_PLOTS ? " Any further plots are left out." : "");
+    sms_phrase_add(&figure.title, "Bland-Altman, %s: %s", place, label);
+    sms_phrase_add(&figure.caption, "%s The difference is from %sfull sampling.%s", kind->caption,
+                   is_earlier_file ? "" : "the experiment's 'against', or else from ",
+                   ++*plots == MOST_PLOTS ? " Any further plots are left out." : "");
     return sms_report_chart(arena, report, chart, &figure);
 }
 
-sms_status sms_add_agreement(sms_arena *arena, const sms_report *report) {
+sms_status sms_add_agreement(sms_arena *arena, const sms_report *report,
+                             const sms_figure_kind *kind) {
+    const char *places[SMS_MOST_PLACES];
     const sms_findings *findings = report->findings;
     sms_stored_table all;
     long plots = 0, pooled = -1;
-    SMS_TRY(sms_report_rows(arena, report, "velocity", &all));
+    SMS_TRY(sms_report_rows(arena, report, kind->source, &all));
     SMS_TRY(sms_table_keep_number(arena, "segment", 0, &all));
+    const long count = sms_list_places(&all, kind, places);
     for (long i = 0; i < findings->featured_count; i++) {
         const sms_entrant *entrant = findings->featured[i];
         const sms_stored_point *point = entrant->point;
@@ -74,10 +77,10 @@ sms_status sms_add_agreement(sms_arena *arena, const sms_report *report) {
         } else {
             SMS_TRY(sms_rows_of_point(arena, point, &rows));
         }
-        for (long component = 0; component < SMS_COMPONENTS; component++)
-            SMS_TRY(add_plot(arena, report,
+        for (long place = 0; place < count; place++)
+            SMS_TRY(add_plot(arena, report, kind,
                              point->experiment_index == pooled ? point->experiment : entrant->name,
-                             label, entrant->style, sms_component_names[component], rows, &plots));
+                             label, entrant->style, places[place], rows, &plots));
     }
     return SMS_OK;
 }

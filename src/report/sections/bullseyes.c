@@ -1,4 +1,4 @@
-/* T1 in the segments of the myocardium. */
+/* A value in the segments of the myocardium. */
 #include "plot/cells.h"
 #include "report/sections/sections.h"
 
@@ -20,38 +20,30 @@ static bool average(const sms_stored_table *rows, const char *name, sms_bullseye
     return has_any;
 }
 
-static sms_status add_bullseyes(sms_arena *arena, const sms_report *report,
-                                const sms_stored_table *all, sms_measure measure) {
+sms_status sms_add_bullseyes(sms_arena *arena, const sms_report *report,
+                             const sms_figure_kind *kind) {
     const sms_findings *findings = report->findings;
-    sms_figure figure = sms_report_figure(arena, report, "bullseye", sms_measure_names[measure]);
+    sms_figure figure = sms_report_figure(arena, report, "bullseye", kind->value);
     sms_bullseye eyes[1 + SMS_MOST_FEATURED] = {{"reference", ""}};
     bool has_reference = false;
     long count = 0;
+    sms_stored_table all;
+    SMS_TRY(sms_report_rows(arena, report, kind->source, &all));
     for (long i = 0; i < findings->featured_count; i++) {
         const sms_entrant *entrant = findings->featured[i];
-        sms_stored_table rows = *all;
+        sms_stored_table rows = all;
         SMS_TRY(sms_rows_of_point(arena, entrant->point, &rows));
         eyes[count + 1] = (sms_bullseye){entrant->name, entrant->rivals > 1 ? entrant->detail : ""};
-        count += average(&rows, sms_measure_names[measure], &eyes[count + 1]);
-        has_reference =
-            has_reference ||
-            average(&rows, measure == SMS_MEAN_T1 ? "reference_t1_mean" : "reference_t1_sd", eyes);
+        count += average(&rows, kind->value, &eyes[count + 1]);
+        has_reference = has_reference || average(&rows, kind->reference, eyes);
     }
     if (count == 0)
         return SMS_OK;
-    sms_phrase_add(&figure.title, "%s in each segment", sms_measure_texts[measure].name);
+    sms_phrase_add(&figure.title, "%s in each segment", kind->title);
     sms_phrase_add(&figure.caption,
                    "AHA segments, as means over subjects and slices. The base is outermost, the "
                    "anterior wall at the top, and the septum on the left.");
-    SMS_TRY(sms_draw_bullseyes(
-        eyes + !has_reference, count + has_reference,
-        (sms_shading){SMS_BLUE_TO_YELLOW, .label = sms_measure_texts[measure].label}, &figure.svg));
+    SMS_TRY(sms_draw_bullseyes(eyes + !has_reference, count + has_reference, kind->shading,
+                               &figure.svg));
     return sms_page_figure(arena, report->page, &figure);
-}
-
-sms_status sms_add_bullseyes(sms_arena *arena, const sms_report *report) {
-    sms_stored_table rows;
-    SMS_TRY(sms_report_rows(arena, report, "t1", &rows));
-    SMS_TRY(add_bullseyes(arena, report, &rows, SMS_MEAN_T1));
-    return add_bullseyes(arena, report, &rows, SMS_T1_SPREAD);
 }

@@ -1,17 +1,6 @@
-/* Signal and velocity over time, in one slice of the subject on show. */
+/* A value over time, in one slice of the subject on show. */
 #include "report/sections/sections.h"
 #include "report/tables/table_query.h"
-
-#include <string.h>
-
-enum {
-    MOST_PLACES = 8
-};
-
-typedef struct course_kind {
-    const char *table, *place; /* the latter is the column that tells figures apart */
-    const char *value, *label, *title, *caption;
-} course_kind;
 
 static sms_status add_course(sms_arena *arena, const sms_stored_table *rows, const char *column,
                              sms_series like, sms_chart *chart) {
@@ -42,17 +31,17 @@ static sms_status choose_slice(sms_arena *arena, const sms_stored_table *rows, l
     return SMS_OK;
 }
 
-static sms_status add_place(sms_arena *arena, const sms_report *report, const course_kind *kind,
+static sms_status add_place(sms_arena *arena, const sms_report *report, const sms_figure_kind *kind,
                             const char *place, sms_stored_table all) {
     const sms_findings *findings = report->findings;
-    sms_figure figure = sms_report_figure(arena, report, kind->table, place);
+    sms_figure figure = sms_report_figure(arena, report, kind->source, place);
     sms_stored_table first = {0};
     sms_chart chart;
     long slice;
     SMS_TRY(sms_table_keep_text(arena, kind->place, place, &all));
     SMS_TRY(choose_slice(arena, &all, &slice));
     SMS_TRY(sms_table_keep_number(arena, "slice", (double)slice, &all));
-    SMS_TRY(sms_chart_create(arena, SMS_STYLES + 2, "time (frames)", kind->label, &chart));
+    SMS_TRY(sms_chart_create(arena, SMS_STYLES + 2, "time (frames)", kind->shading.label, &chart));
     chart.x.is_whole = true;
     for (long i = 0; i < findings->featured_count; i++) {
         const sms_entrant *entrant = findings->featured[i];
@@ -66,7 +55,7 @@ static sms_status add_place(sms_arena *arena, const sms_report *report, const co
     }
     SMS_TRY(add_course(arena, &first, "truth",
                        (sms_series){"truth", SMS_STYLE_FAINT, SMS_DASHED_LINE}, &chart));
-    SMS_TRY(add_course(arena, &first, "reference",
+    SMS_TRY(add_course(arena, &first, kind->reference,
                        (sms_series){"reference", SMS_STYLE_REFERENCE, SMS_DASHED_LINE}, &chart));
     sms_phrase_add(&figure.title, "%s, %s: subject %ld, slice %ld", kind->title, place,
                    findings->shown_subject, slice);
@@ -75,36 +64,16 @@ static sms_status add_place(sms_arena *arena, const sms_report *report, const co
     return sms_report_chart(arena, report, chart, &figure);
 }
 
-static sms_status add_courses(sms_arena *arena, const sms_report *report, const course_kind *kind) {
-    const char *places[MOST_PLACES];
+sms_status sms_add_courses(sms_arena *arena, const sms_report *report,
+                           const sms_figure_kind *kind) {
+    const char *places[SMS_MOST_PLACES];
     sms_stored_table rows;
-    long count = 0;
-    SMS_TRY(sms_report_rows(arena, report, kind->table, &rows));
+    SMS_TRY(sms_report_rows(arena, report, kind->source, &rows));
     SMS_TRY(
         sms_table_keep_number(arena, "subject", (double)report->findings->shown_subject, &rows));
     if (sms_table_column(&rows, "segment"))
         SMS_TRY(sms_table_keep_number(arena, "segment", 0, &rows));
-    for (long row = 0; row < rows.rows && count < MOST_PLACES; row++) {
-        long seen = 0;
-        places[count] = sms_text_at(&rows, kind->place, row);
-        while (strcmp(places[seen], places[count]) != 0)
-            seen++;
-        if (seen == count)
-            SMS_TRY(add_place(arena, report, kind, places[count++], rows));
-    }
+    for (long i = 0, count = sms_list_places(&rows, kind, places); i < count; i++)
+        SMS_TRY(add_place(arena, report, kind, places[i], rows));
     return SMS_OK;
-}
-
-sms_status sms_add_signal_curves(sms_arena *arena, const sms_report *report) {
-    static const course_kind kind = {"curves", "region",
-                                     "signal", "signal (data units)",
-                                     "Signal", "The region's mean magnitude."};
-    return add_courses(arena, report, &kind);
-}
-
-sms_status sms_add_velocity_curves(sms_arena *arena, const sms_report *report) {
-    static const course_kind kind = {"velocity", "component",
-                                     "velocity", "velocity (cm/s)",
-                                     "Velocity", "The mean over the slice's myocardium."};
-    return add_courses(arena, report, &kind);
 }

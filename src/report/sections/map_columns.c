@@ -39,10 +39,10 @@ static sms_status borrow_references(sms_arena *arena, sms_map_column *columns, l
     return SMS_OK;
 }
 
-static sms_status open_column(sms_arena *arena, const sms_report *report, const sms_map_kind *kind,
-                              sms_map_column *column) {
+static sms_status open_column(sms_arena *arena, const sms_report *report,
+                              const sms_figure_kind *kind, sms_map_column *column) {
     const hid_t file = report->run->file;
-    SMS_TRY(sms_stack_open(arena, file, report->findings, column->entrant, kind->array,
+    SMS_TRY(sms_stack_open(arena, file, report->findings, column->entrant, kind->source,
                            &column->values));
     if (kind->reference)
         SMS_TRY(sms_stack_open(arena, file, report->findings, column->entrant, kind->reference,
@@ -59,7 +59,8 @@ static sms_status open_column(sms_arena *arena, const sms_report *report, const 
 }
 
 sms_status sms_map_columns_open(sms_arena *arena, const sms_report *report,
-                                const sms_map_kind *kind, sms_map_column **columns, long *count) {
+                                const sms_figure_kind *kind, sms_map_column **columns,
+                                long *count) {
     const sms_findings *findings = report->findings;
     sms_stored_table scores = {0};
     sms_map_column *list;

@@ -3,8 +3,8 @@
 #define SMS_REPORT_SECTIONS_MAP_COLUMNS_H
 
 #include "plot/gallery.h"
-#include "report/sections/maps.h"
 #include "report/sections/planes.h"
+#include "report/sections/sections.h"
 
 typedef struct sms_map_column {
     const sms_entrant *entrant; /* NULL for the reference */
@@ -14,10 +14,10 @@ typedef struct sms_map_column {
 
 /* Those of the featured entrants that saved the array, after the first reference that any saved. */
 sms_status sms_map_columns_open(sms_arena *arena, const sms_report *report,
-                                const sms_map_kind *kind, sms_map_column **columns, long *count);
+                                const sms_figure_kind *kind, sms_map_column **columns, long *count);
 
 typedef struct sms_map_sheet {
-    const sms_map_kind *kind;
+    const sms_figure_kind *kind;
     const sms_map_column *columns;
     const long *slices; /* of each row */
 } sms_map_sheet;

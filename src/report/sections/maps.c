@@ -14,7 +14,7 @@ enum {
 /* A figure in the making. */
 typedef struct sheet {
     const sms_report *report;
-    const sms_map_kind *kind;
+    const sms_figure_kind *kind;
     sms_map_column columns[1 + MOST_COLUMNS];
     long column_count, number;
     bool has_errors;
@@ -100,9 +100,10 @@ static sms_status add_figure(sms_arena *arena, const sheet *self, bool is_one_sl
                                            entrant && entrant->rivals > 1 ? entrant->detail : ""};
     }
     for (long row = 0; row < gallery.row_count; row++)
-        sms_phrase_add(&row_titles[row], "%s %ld", self->kind->row_word, source.slices[row]);
+        sms_phrase_add(&row_titles[row], "%s %ld", self->kind->place ? self->kind->place : "slice",
+                       source.slices[row]);
     sms_phrase_add(&variant, "%s%.0ld", is_one_slice ? "series-" : "", self->number);
-    sms_figure figure = sms_report_figure(arena, self->report, self->kind->array, variant.text);
+    sms_figure figure = sms_report_figure(arena, self->report, self->kind->source, variant.text);
     figure.frames = frames;
     sms_phrase_add(&figure.title, "%s, subject %ld", self->kind->title,
                    self->report->findings->shown_subject);
@@ -142,7 +143,7 @@ static sms_status add_sheet(sms_arena *arena, const sheet *self, long pixel_budg
                : add_figure(arena, self, true, sms_min(frames, stack->frames));
 }
 
-sms_status sms_add_maps(sms_arena *arena, const sms_report *report, const sms_map_kind *kind) {
+sms_status sms_add_maps(sms_arena *arena, const sms_report *report, const sms_figure_kind *kind) {
     sms_map_column *columns;
     long count;
     SMS_TRY(sms_map_columns_open(arena, report, kind, &columns, &count));

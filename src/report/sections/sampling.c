@@ -3,6 +3,7 @@
 #include "report/sections/planes.h"
 #include "report/sections/sections.h"
 #include "report/tables/table_query.h"
+#include "search/search_plan.h"
 
 #include <string.h>
 
@@ -101,7 +102,7 @@ sms_status sms_add_searches(sms_arena *arena, const sms_report *report) {
         long first = 0;
         SMS_TRY(sms_table_keep_text(arena, "experiment", experiment, &rows));
         SMS_TRY(sms_chart_create(arena, 2L * SMS_STYLES, "generation",
-                                 sms_measure_texts[SMS_MEAN_G].label, &chart));
+                                 sms_search_analysis->measures->label, &chart));
         chart.x.is_whole = true;
         for (long end = 1; end <= rows.rows && chart.count < 2L * SMS_STYLES; end++)
             if (end == rows.rows || sms_number_at(&rows, "generation", end) == 0) {

@@ -27,17 +27,17 @@ static sms_status list_scores(sms_arena *arena, const sms_findings *findings, sm
 }
 
 static sms_status add_boxes(sms_arena *arena, const sms_report *report, sms_measure measure) {
-    sms_figure figure = sms_report_figure(arena, report, "box", sms_measure_names[measure]);
+    sms_figure figure = sms_report_figure(arena, report, "box", sms_quantity_of(measure)->name);
     sms_chart chart;
     SMS_TRY(list_scores(arena, report->findings, measure, false, &chart));
     if (chart.count == 0)
         return SMS_OK;
-    sms_phrase_add(&figure.title, "Each subject's %s", sms_measure_texts[measure].name);
+    sms_phrase_add(&figure.title, "Each subject's %s", sms_quantity_of(measure)->title);
     sms_phrase_add(&figure.caption,
                    "A dot is a subject's mean. Boxes show the median and quartiles; "
                    "whiskers reach at most 1.5 box lengths.");
     sms_caption_bases(report->findings->has_several_bases, &figure);
-    SMS_TRY(sms_draw_boxes(arena, chart.series, chart.count, sms_measure_texts[measure].label,
+    SMS_TRY(sms_draw_boxes(arena, chart.series, chart.count, sms_quantity_of(measure)->label,
                            &figure.svg));
     return sms_page_figure(arena, report->page, &figure);
 }
@@ -60,18 +60,18 @@ static void drop_unscored_subjects(sms_chart *chart, long subjects) {
 
 static sms_status add_radar(sms_arena *arena, const sms_report *report, sms_measure measure) {
     const sms_findings *findings = report->findings;
-    sms_figure figure = sms_report_figure(arena, report, "radar", sms_measure_names[measure]);
+    sms_figure figure = sms_report_figure(arena, report, "radar", sms_quantity_of(measure)->name);
     sms_chart chart;
     SMS_TRY(list_scores(arena, findings, measure, true, &chart));
     drop_unscored_subjects(&chart, findings->subjects);
     if (chart.count == 0 || chart.series->count < LEAST_SPOKES)
         return SMS_OK;
-    sms_phrase_add(&figure.title, "%s, subject by subject", sms_measure_texts[measure].name);
+    sms_phrase_add(&figure.title, "%s, subject by subject", sms_quantity_of(measure)->title);
     sms_phrase_add(&figure.caption,
                    "A spoke is a subject, and outwards is better. The centre is not zero.");
     sms_caption_leaders(report, &figure);
     sms_caption_bases(findings->has_several_bases, &figure);
-    SMS_TRY(sms_draw_radar(arena, chart.series, chart.count, sms_measure_texts[measure].label,
+    SMS_TRY(sms_draw_radar(arena, chart.series, chart.count, sms_quantity_of(measure)->label,
                            &figure.svg));
     return sms_page_figure(arena, report->page, &figure);
 }
@@ -79,20 +79,19 @@ static sms_status add_radar(sms_arena *arena, const sms_report *report, sms_meas
 sms_status sms_add_spreads(sms_arena *arena, const sms_report *report) {
     for (sms_measure measure = SMS_SER_DB; measure <= SMS_SSIM; measure++)
         SMS_TRY(add_radar(arena, report, measure));
-    for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++)
-        if (sms_measure_texts[measure].is_headline || measure == SMS_MEAN_T1 ||
-            measure == SMS_PEAK_REDUCTION)
+    for (sms_measure measure = 0; measure < sms_measure_count(); measure++)
+        if (sms_has_role(sms_quantity_of(measure), SMS_BOXED))
             SMS_TRY(add_boxes(arena, report, measure));
     return SMS_OK;
 }
 
 static sms_status add_time(sms_arena *arena, const sms_report *report, sms_measure measure) {
     const sms_findings *findings = report->findings;
-    sms_figure figure = sms_report_figure(arena, report, "time", sms_measure_names[measure]);
+    sms_figure figure = sms_report_figure(arena, report, "time", sms_quantity_of(measure)->name);
     sms_chart chart;
     sms_series *others;
     SMS_TRY(sms_chart_create(arena, 1 + SMS_STYLES, "time for one subject (s)",
-                             sms_measure_texts[measure].label, &chart));
+                             sms_quantity_of(measure)->label, &chart));
     SMS_TRY(sms_chart_add(
         arena, &chart,
         (sms_series){"other points", SMS_STYLE_FAINT, SMS_DOTS, .count = findings->count},
@@ -109,7 +108,7 @@ static sms_status add_time(sms_arena *arena, const sms_report *report, sms_measu
                                   &series));
         sms_series_add(series, sms_moments_mean(&one->seconds), sms_entrant_mean(one, measure));
     }
-    sms_phrase_add(&figure.title, "%s against time", sms_measure_texts[measure].name);
+    sms_phrase_add(&figure.title, "%s against time", sms_quantity_of(measure)->title);
     sms_phrase_add(&figure.caption,
                    "Means over subjects, of calibration and reconstruction. A point that reused "
                    "another's calibration looks faster than it would alone.");

@@ -2,6 +2,8 @@
 
 #include "report/tables/table_query.h"
 
+#include <string.h>
+
 sms_figure sms_report_figure(sms_arena *arena, const sms_report *report, const char *kind,
                              const char *variant) {
     sms_figure figure = sms_figure_start(arena);
@@ -35,12 +37,25 @@ sms_status sms_rows_of_point(sms_arena *arena, const sms_stored_point *point,
     return sms_table_keep_text(arena, "experiment", point->experiment, table);
 }
 
+long sms_list_places(const sms_stored_table *rows, const sms_figure_kind *kind,
+                     const char *places[SMS_MOST_PLACES]) {
+    long count = 0;
+    for (long row = 0; row < rows->rows && count < SMS_MOST_PLACES; row++) {
+        long seen = 0;
+        places[count] = sms_text_at(rows, kind->place, row);
+        while (strcmp(places[seen], places[count]) != 0)
+            seen++;
+        count += seen == count;
+    }
+    return count;
+}
+
 void sms_caption_leaders(const sms_report *report, sms_figure *figure) {
     if (report->findings->featured_count > SMS_STYLES)
         sms_phrase_add(
             &figure->caption,
             " Only %d are drawn: those with the best %s, and first one of each experiment.",
-            SMS_STYLES, sms_measure_texts[report->findings->main_measure].name);
+            SMS_STYLES, report->findings->main_quantity->title);
 }
 
 void sms_caption_bases(bool has_several, sms_figure *figure) {

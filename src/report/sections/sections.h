@@ -14,10 +14,13 @@ typedef struct sms_report {
 
 typedef sms_status sms_report_part(sms_arena *arena, const sms_report *report);
 
-sms_report_part sms_add_verdicts, sms_add_entrants, sms_add_images, sms_add_spreads, sms_add_times,
-    sms_add_sweeps, sms_add_masks, sms_add_searches, sms_add_noise_maps, sms_add_t1_maps,
-    sms_add_bullseyes, sms_add_signal_curves, sms_add_velocity_maps, sms_add_velocity_curves,
-    sms_add_agreement;
+sms_report_part sms_add_verdicts, sms_add_entrants, sms_add_spreads, sms_add_times, sms_add_sweeps,
+    sms_add_masks, sms_add_searches;
+
+/* One for each form of figure that an analysis can declare. */
+typedef sms_status sms_figure_part(sms_arena *arena, const sms_report *report,
+                                   const sms_figure_kind *kind);
+sms_figure_part sms_add_maps, sms_add_courses, sms_add_bullseyes, sms_add_agreement;
 
 /* These are about the whole run. */
 sms_report_part sms_add_warnings, sms_add_statistics, sms_add_failures, sms_add_record;
@@ -38,6 +41,14 @@ sms_status sms_report_rows(sms_arena *arena, const sms_report *report, const cha
 /* Those of them for one point. */
 sms_status sms_rows_of_point(sms_arena *arena, const sms_stored_point *point,
                              sms_stored_table *table);
+
+enum {
+    SMS_MOST_PLACES = 8
+};
+
+/* The first few distinct texts of a figure's `place` column. Returns their number. */
+long sms_list_places(const sms_stored_table *rows, const sms_figure_kind *kind,
+                     const char *places[SMS_MOST_PLACES]);
 
 /* Says so in the caption, if a figure has room for only the leading entrants. */
 void sms_caption_leaders(const sms_report *report, sms_figure *figure);

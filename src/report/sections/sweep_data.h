@@ -43,7 +43,7 @@ long sms_varying_keys(sms_sweep_data data, const char *keys[SMS_MOST_KEYS]);
 sms_sweep_data sms_experiment_samples(sms_sweep_data data, long first);
 
 static inline bool sms_is_better(sms_sweep_data data, double value, double than) {
-    return isfinite(value) && !(sms_measure_texts[data.measure].direction * (value - than) <= 0);
+    return isfinite(value) && !(sms_quantity_of(data.measure)->direction * (value - than) <= 0);
 }
 
 /* Says so, if the samples are means over different subjects, or have different bases. */

@@ -69,12 +69,12 @@ sms_status sms_add_heat_map(sms_arena *arena, const sms_report *report, sms_swee
         return SMS_OK;
     sms_phrase variant = {{0}};
     sms_plot_axis x, y;
-    sms_phrase_add(&variant, "%s-%s", point->experiment, sms_measure_names[data.measure]);
+    sms_phrase_add(&variant, "%s-%s", point->experiment, sms_quantity_of(data.measure)->name);
     sms_figure figure =
         sms_report_figure(arena, report, data.is_tuning ? "tuning-map" : "sweep-map", variant.text);
     sms_phrase_add(&figure.title, "%s of %s%s: %s", data.is_tuning ? "Tuning" : "Sweep",
                    point->experiment, sms_has_oracle(data) ? " (oracle)" : "",
-                   sms_measure_texts[data.measure].name);
+                   sms_quantity_of(data.measure)->title);
     sms_phrase_add(&figure.caption, "Means over %s.%s%s",
                    data.is_tuning ? "the images that tuned" : "the scored subjects",
                    can_rank ? " The best cell is framed." : "",
@@ -84,7 +84,7 @@ sms_status sms_add_heat_map(sms_arena *arena, const sms_report *report, sms_swee
     SMS_TRY(make_axis(arena, &values[1], &y));
     SMS_TRY(sms_draw_heat_map(
         x, y, cells, can_rank ? best : -1,
-        (sms_shading){SMS_BLUE_TO_YELLOW, .label = sms_measure_texts[data.measure].label},
+        (sms_shading){SMS_BLUE_TO_YELLOW, .label = sms_quantity_of(data.measure)->label},
         &figure.svg));
     return best < 0 ? SMS_OK : sms_page_figure(arena, report->page, &figure);
 }

@@ -93,7 +93,7 @@ static void choose_axis(sms_key_values *values, sms_plot_axis *axis) {
 
 static sms_status add_curves(sms_arena *arena, const sms_report *report, sms_sweep_data data,
                              const char *key) {
-    const sms_measure_text *measure = &sms_measure_texts[data.measure];
+    const sms_quantity *measure = sms_quantity_of(data.measure);
     const sms_phrase label = sms_key_label(key, -1);
     sms_key_values values;
     grouping groups;
@@ -110,11 +110,11 @@ static sms_status add_curves(sms_arena *arena, const sms_report *report, sms_swe
     choose_axis(&values, &chart.x);
     for (long curve = 0; curve < groups.count; curve++)
         SMS_TRY(add_curve(arena, data, &values, &groups, curve, &chart));
-    sms_phrase_add(&variant, "%s-%s", key, sms_measure_names[data.measure]);
+    sms_phrase_add(&variant, "%s-%s", key, sms_quantity_of(data.measure)->name);
     sms_figure figure =
         sms_report_figure(arena, report, data.is_tuning ? "tuning" : "sweep", variant.text);
     sms_phrase_add(&figure.title, "%s of %s: %s", data.is_tuning ? "Tuning" : "Sweep", key,
-                   measure->name);
+                   measure->title);
     sms_phrase_add(&figure.caption, "%s%s%s",
                    data.is_tuning ? "Means over the images that tuned."
                                   : "Means over subjects; bars are their SD.",
@@ -148,7 +148,7 @@ sms_status sms_add_sweeps(sms_arena *arena, const sms_report *report) {
     SMS_TRY(sms_report_rows(arena, report, "tuning", &tuning));
     SMS_TRY(sms_table_number_bases(arena, &tuning, &bases, &basis_count));
     SMS_NEW(arena, samples, sms_max(tuning.rows, findings->count));
-    for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
+    for (sms_measure measure = 0; measure < sms_measure_count(); measure++) {
         sms_sweep_data data = {samples, 0, measure, true};
         for (long row = 0; row < tuning.rows; row++) {
             samples[data.count] = (sms_sample){
@@ -156,15 +156,15 @@ sms_status sms_add_sweeps(sms_arena *arena, const sms_report *report) {
                                 sms_number_at(&tuning, "point", row)),
                 sms_number_at(&tuning, "score", row), NAN, .basis = (long)bases.numbers[row]};
             data.count += samples[data.count].point && strcmp(sms_text_at(&tuning, "metric", row),
-                                                              sms_measure_names[measure]) == 0;
+                                                              sms_quantity_of(measure)->name) == 0;
         }
         SMS_TRY(add_sweep(arena, report, data));
     }
-    for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
+    for (sms_measure measure = 0; measure < sms_measure_count(); measure++) {
         sms_sweep_data data = {samples, 0, measure, false, findings->subjects};
         for (const sms_entrant *one = findings->entrants;
              one < findings->entrants + findings->count; one++)
-            if (sms_measure_texts[measure].is_headline && one->rivals > 1 &&
+            if (sms_has_role(sms_quantity_of(measure), SMS_HEADLINE) && one->rivals > 1 &&
                 !sms_is_lossless(one) && isfinite(sms_entrant_mean(one, measure)))
                 samples[data.count++] = (sms_sample){one->point, sms_entrant_mean(one, measure),
                                                      sms_moments_sd(&one->over_subjects[measure]),

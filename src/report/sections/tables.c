@@ -17,7 +17,7 @@ static sms_status add_table(sms_arena *arena, const sms_report *report, const ch
 }
 
 static bool is_listed(const sms_findings *findings, sms_measure measure) {
-    return (sms_measure_texts[measure].is_headline || measure == SMS_MEAN_T1) &&
+    return sms_has_role(sms_quantity_of(measure), SMS_LISTED) &&
            sms_findings_have(findings, measure);
 }
 
@@ -31,8 +31,8 @@ static void add_entrant(sms_page *page, const sms_findings *findings, const sms_
     sms_page_element(page, "td class=name", "%s", entrant->point->acquisition);
     sms_page_element(page, "td class=n", "%.3g", entrant->acceleration);
     sms_page_element(page, "td class=n", "%ld", subjects);
-    for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
-        const char *name = sms_measure_names[measure];
+    for (sms_measure measure = 0; measure < sms_measure_count(); measure++) {
+        const char *name = sms_quantity_of(measure)->name;
         const double deviation = sms_moments_sd(&entrant->over_subjects[measure]);
         if (is_listed(findings, measure))
             sms_page_element(page, "td class=n", "%s%s%s",
@@ -53,9 +53,9 @@ sms_status sms_add_entrants(sms_arena *arena, const sms_report *report) {
     sms_page_markup(
         page, "<div class=scroll><table class=entrants><tr><th>experiment<th>method<th>acquisition"
               "<th class=n>net R<th class=n>subjects");
-    for (sms_measure measure = 0; measure < SMS_MEASURE_COUNT; measure++)
+    for (sms_measure measure = 0; measure < sms_measure_count(); measure++)
         if (is_listed(findings, measure))
-            sms_page_element(page, "th class=n", "%s", sms_measure_texts[measure].label);
+            sms_page_element(page, "th class=n", "%s", sms_quantity_of(measure)->label);
     sms_page_markup(page, "<th>");
     for (long i = 0; i < findings->featured_count; i++)
         add_entrant(page, findings, findings->featured[i]);
@@ -67,8 +67,7 @@ sms_status sms_add_entrants(sms_arena *arena, const sms_report *report) {
                          "Of %ld points, this table and most figures show %ld: the winners, and "
                          "each experiment's "
                          "best in %s. That choice is not held out.",
-                         findings->count, findings->featured_count,
-                         sms_measure_texts[findings->main_measure].name);
+                         findings->count, findings->featured_count, findings->main_quantity->title);
     sms_page_markup(page, "</p>\n");
     return SMS_OK;
 }
@@ -138,12 +137,7 @@ sms_status sms_add_record(sms_arena *arena, const sms_report *report) {
     static const char *const tables[][2] = {{"preprocessing", "How the files were read"},
                                             {"settings", "Each task's settings, with its defaults"},
                                             {"choices", "Values chosen from the scans"},
-                                            {"tuning", "Tuning"},
-                                            {"summary", "Scores, pooled over images"},
-                                            {"gfactor_summary", "g-factors"},
-                                            {"t1_summary", "T1"},
-                                            {"curve_summary", "Signal-time curves"},
-                                            {"velocity_summary", "Velocities"}};
+                                            {"tuning", "Tuning"}};
     const hid_t file = report->run->file;
     const char *version;
     sms_stored_table timing;
@@ -162,5 +156,9 @@ sms_status sms_add_record(sms_arena *arena, const sms_report *report) {
     SMS_TRY(add_attribute(arena, report, "input_checksums", "Input files, and their checksums"));
     for (long i = 0; i < SMS_COUNT(tables); i++)
         SMS_TRY(add_table(arena, report, tables[i][0], tables[i][1], false));
+    for (const sms_analysis *const *analysis = sms_analyses; *analysis; analysis++)
+        for (const sms_analysis_table *own = (*analysis)->tables; own && own->name; own++)
+            if (own->title)
+                SMS_TRY(add_table(arena, report, own->name, own->title, false));
     return SMS_OK;
 }

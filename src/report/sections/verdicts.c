@@ -19,7 +19,7 @@ static bool names(const sms_stored_table *table, long row, bool is_second,
 
 /* A small one keeps two digits. */
 static sms_phrase describe_margin(sms_measure measure, double margin) {
-    sms_phrase text = sms_rounded(sms_measure_names[measure], margin);
+    sms_phrase text = sms_rounded(sms_quantity_of(measure)->name, margin);
     if (!strpbrk(text.text, "123456789")) {
         text.text[0] = 0;
         sms_phrase_add(&text, "%.2g", margin);
@@ -33,7 +33,7 @@ static long find_test(const sms_stored_table *paired, sms_measure measure,
     long found = -1;
     for (long row = 0; row < paired->rows; row++) {
         const bool is_reversed = names(paired, row, false, verdict->next);
-        if (strcmp(sms_text_at(paired, "metric", row), sms_measure_names[measure]) == 0 &&
+        if (strcmp(sms_text_at(paired, "metric", row), sms_quantity_of(measure)->name) == 0 &&
             names(paired, row, is_reversed, verdict->best) &&
             names(paired, row, !is_reversed, verdict->next) &&
             (found < 0 ||
@@ -52,7 +52,7 @@ static sms_phrase describe_test(const sms_stored_table *paired, sms_measure meas
         return text;
     }
     const double sign =
-        sms_measure_texts[measure].direction * (names(paired, row, false, verdict->next) ? -1 : 1);
+        sms_quantity_of(measure)->direction * (names(paired, row, false, verdict->next) ? -1 : 1);
     const double ends[] = {sign * sms_number_at(paired, "lower", row),
                            sign * sms_number_at(paired, "upper", row)};
     const double p = sms_number_at(paired, "p_holm", row),
@@ -73,13 +73,13 @@ static sms_phrase describe_test(const sms_stored_table *paired, sms_measure meas
 
 static void add_sentence(const sms_report *report, const sms_stored_table *paired,
                          sms_measure measure, const sms_verdict *verdict) {
-    const sms_measure_text *text = &sms_measure_texts[measure];
+    const sms_quantity *text = sms_quantity_of(measure);
     sms_page_element(report->page, "b", "%s", verdict->best->label);
     if (verdict->margin == 0)
         sms_page_element(report->page, "span", "ties with %s for the best %s.",
-                         verdict->next->label, text->name);
+                         verdict->next->label, text->title);
     else
-        sms_page_element(report->page, "span", "has the best %s, %s%s %s than %s.", text->name,
+        sms_page_element(report->page, "span", "has the best %s, %s%s %s than %s.", text->title,
                          describe_margin(measure, verdict->margin).text, text->unit,
                          text->direction > 0 ? "higher" : "lower", verdict->next->label);
     sms_page_element(
@@ -104,7 +104,7 @@ static void add_contest(const sms_report *report, const sms_stored_table *paired
         sms_page_element(page, "span", "At net acceleration %.3g,", contest->acceleration);
     if (*contest->basis)
         sms_page_element(page, "span", "with %s,", contest->basis);
-    for (long i = -1; i < SMS_MEASURE_COUNT; i++) {
+    for (long i = -1; i < sms_measure_count(); i++) {
         const sms_measure measure = i < 0 ? main : i;
         if (!contest->verdicts[measure].next || i == main)
             continue;

@@ -1,4 +1,4 @@
-#include "core/text.h"
+#include "analyses/analysis.h"
 #include "report/results_file.h"
 #include "report/tables/table.h"
 
@@ -47,18 +47,11 @@ static sms_status read_column(sms_arena *arena, hid_t dataset, hid_t row_type, u
 }
 
 static const char *spread_of(const char *name) {
-    static const char *const spreads[][2] = {
-        {"summary", "single images, not subjects"},
-        {"subject_summary", "subjects"},
-        {"subjects", "a segment's pixels"},
-        {"t1", "pixels"},
-        {"t1_summary", "a segment's pixels"},
-        {"velocity_summary", "the slices of all subjects"},
-        {"velocity_pooled", "the slices of all subjects and groups"}};
-    for (long i = 0; i < SMS_COUNT(spreads); i++)
-        if (strcmp(spreads[i][0], name) == 0)
-            return spreads[i][1];
-    return NULL;
+    const sms_analysis_table *declared = sms_analysis_table_find(name);
+    return declared                           ? declared->spread
+           : !strcmp(name, "subject_summary") ? "subjects"
+           : !strcmp(name, "subjects")        ? "a segment's pixels"
+                                              : NULL;
 }
 
 sms_status sms_table_read_from(sms_arena *arena, hid_t file, const char *name,

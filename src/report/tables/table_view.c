@@ -12,30 +12,23 @@ static bool is_mark(const sms_column *column) {
     return column->numbers && sms_find_word(column->name, marks) >= 0;
 }
 
-enum {
-    THREE_DIGITS = -3, /* for those with the data's own scale, or none */
-    SIX_DIGITS = -6
-};
-
-/* A results file does not say how to round, so the names do. The first pattern to match holds. */
-static const struct {
-    int decimals;
-    const char *patterns[16];
-} roundings[] = {{1, {"*t1", "t1_mean", "t1_sd"}},
-                 {2, {"*_db", "peak_reduction", "relative_error"}},
-                 {3,
-                  {"*_seconds", "ssim", "*nrmse", "truth_rmse", "velocity_rmse", "bias", "*_limit",
-                   "*_error", "g_*", "leakage_*", "amplification_*"}},
-                 {THREE_DIGITS,
-                  {"rmse", "p", "p_*", "*_p", "difference", "lower", "upper", "f", "h", "t", "z",
-                   "statistic", "peak_*", "score", "epsilon"}}};
-
+/* A results file does not say how to round, so the names do. */
 static int decimals_of(const char *name) {
-    for (long i = 0; i < SMS_COUNT(roundings); i++)
-        for (const char *const *pattern = roundings[i].patterns; *pattern; pattern++)
-            if (fnmatch(*pattern, name, 0) == 0)
-                return roundings[i].decimals;
-    return SIX_DIGITS;
+    static const char *const statistics[] = {"p",         "p_*",   "*_p",    "difference", "lower",
+                                             "upper",     "f",     "h",      "t",          "z",
+                                             "statistic", "score", "epsilon"};
+    for (const sms_analysis *const *analysis = sms_analyses; *analysis; analysis++) {
+        for (long i = 0; i < SMS_MEASURES_EACH && (*analysis)->measures[i].name; i++)
+            if (strcmp((*analysis)->measures[i].name, name) == 0)
+                return (*analysis)->measures[i].decimals;
+        for (const sms_rounding *own = (*analysis)->roundings; own && own->pattern; own++)
+            if (fnmatch(own->pattern, name, 0) == 0)
+                return own->decimals;
+    }
+    for (long i = 0; i < SMS_COUNT(statistics); i++)
+        if (fnmatch(statistics[i], name, 0) == 0)
+            return SMS_THREE_DIGITS;
+    return sms_ends_with(name, "_seconds") ? 3 : SMS_SIX_DIGITS;
 }
 
 sms_phrase sms_rounded(const char *name, double value) {
@@ -43,9 +36,9 @@ sms_phrase sms_rounded(const char *name, double value) {
     sms_phrase cell = {{0}};
     if (isnan(value))
         sms_phrase_add(&cell, "-");
-    else if (decimals == SIX_DIGITS)
+    else if (decimals == SMS_SIX_DIGITS)
         sms_phrase_add(&cell, "%.6g", value);
-    else if (decimals == THREE_DIGITS)
+    else if (decimals == SMS_THREE_DIGITS)
         sms_phrase_add(&cell, fabs(value) >= 99.95 && fabs(value) < 1e5 ? "%.0f" : "%#.3g", value);
     else
         sms_phrase_add(&cell, "%.*f", decimals, value);
@@ -93,7 +86,7 @@ sms_status sms_field_cell(sms_arena *arena, const sms_field *field, long row, co
 
 static bool is_usual(const sms_column *column, const char *text) {
     return !*text || !strcmp(text, "{}") ||
-           (!strcmp(column->name, "region") && !strcmp(text, SMS_WHOLE_FOV)) ||
+           (!strcmp(column->name, "region") && !strcmp(text, sms_whole_fov.words)) ||
            (!strcmp(column->name, "against") && !strcmp(text, SMS_OWN_DATA));
 }
 

@@ -1,97 +1,117 @@
 #include "run/execute/task.h"
 
-#include "core/log.h"
-#include "numeric/team/team.h"
-#include "analyses/noise/noise.h"
-#include "analyses/samples.h"
-#include "analyses/quality/quality.h"
-#include "analyses/velocity/velocity.h"
-
 #include <string.h>
 
-static bool is_shared_series(const sms_task *task) {
-    return sms_task_spreads_frames(task) && task->setup->recipe.needs.scope == SMS_SERIES;
+#include "study/external.h"
+
+typedef struct execution {
+    sms_arena *arena;
+    const sms_results *results;
+    const sms_task *task;
+    sms_worker_cache *cache;
+    sms_outcome *outcome;
+    long spool_offset;
+    sms_external_files external; /* if its point has them */
+    sms_saver saver;
+} execution;
+
+static sms_status write_to_spool(void *context, long offset, const void *data, long bytes) {
+    const execution *self = context;
+    return sms_spool_write(self->results->spool, self->spool_offset + offset, data, bytes);
 }
 
-/* Such a method has one station. */
-static sms_status read_external(const sms_execution *self, long flow_encoding,
-                                const sms_batch *batch) {
-    const sms_protocol *protocol = self->station->protocol;
-    const long multiband = protocol->encoding.multiband;
-    for (long i = 0; i < batch->count * multiband; i++) {
-        const sms_plane_id id = {self->station->scanner.slices[i % multiband],
-                                 batch->frames[i / multiband], flow_encoding};
-        SMS_TRY(sms_external_read(self->arena, &self->external, id,
-                                  batch->images + i * sms_plane_samples(protocol->shape)));
-    }
-    return SMS_OK;
+/* The team that reconstructs a series as one; or NULL. */
+static sms_team *series_team(const execution *self) {
+    const sms_task *task = self->task;
+    return sms_task_spreads_frames(task) && task->setup->recipe.needs.scope == SMS_SERIES
+               ? self->cache->team
+               : NULL;
 }
 
-static sms_status save_acquired(const sms_execution *self, const sms_workshop *workshop,
-                                long flow_encoding, const sms_batch *batch) {
-    const sms_protocol *protocol = workshop->stations->protocol;
-    const long length = batch->count / workshop->station_count;
-    sms_shape scans = protocol->shape;
-    scans.slices = protocol->group_count;
-    for (long item = 0; item < batch->count; item++) {
-        const sms_plane_id id = {workshop->stations[item / length].group, batch->frames[item],
-                                 flow_encoding};
-        SMS_TRY(sms_execution_save_columns(self, SMS_SAVE_ACQUIRED, sms_plane_index(scans, id),
-                                           sms_plane_count(scans),
-                                           batch->acquired + item * sms_grid_samples(protocol)));
-    }
-    return SMS_OK;
-}
-
-/* Acquires, reconstructs into `images`, and scores. */
-static sms_status run_encoding(sms_execution *self, const sms_workshop *workshop, sms_share frames,
-                               long flow_encoding, cfloat *images, const cfloat *first_encoding) {
+/* Completes a plane that has its result's coils, and gives it to the analyses of its group. */
+static sms_status analyse_plane(const execution *self, const sms_analyser *analysers,
+                                sms_result_plane plane) {
     sms_arena *arena = self->arena;
     const sms_mark mark = sms_arena_mark(arena);
-    const sms_station *stations = workshop->stations;
-    const long multiband = stations->protocol->encoding.multiband;
-    const long plane = sms_plane_samples(stations->protocol->shape);
+    const sms_scanner scanner =
+        sms_scanner_for_flow(&analysers->group->scanner, plane.id.flow_encoding);
+    const sms_shape shape = scanner.protocol->shape;
+    if (plane.convergence.singular &&
+        (!sms_point_has(self->task->point, SMS_REPORTS_SINGULAR) || sms_task_is_tryout(self->task)))
+        return SMS_FAIL(SMS_NUMERIC_ERROR,
+                        "the system is singular; raise tikhonov, or acquire more lines");
+    cfloat *reference;
+    float *reference_image, *image;
+    SMS_NEW(arena, reference, sms_plane_samples(shape));
+    SMS_NEW(arena, reference_image, sms_pixels(shape));
+    SMS_NEW(arena, image, sms_pixels(shape));
+    for (long i = 0; scanner.protocol->is_prospective && i < sms_pixels(shape); i++)
+        reference_image[i] = NAN;
+    if (!scanner.protocol->is_prospective) {
+        SMS_TRY(sms_scanner_reference(arena, &scanner, plane.band, plane.id.frame, reference));
+        SMS_TRY(sms_root_sum_of_squares(arena, reference, shape, reference_image));
+    }
+    SMS_TRY(sms_root_sum_of_squares(arena, plane.result.coils, shape, image));
+    plane.result.image = image;
+    plane.reference = (sms_scored_plane){reference, reference_image};
+    for (const sms_analyser *one = analysers; one < analysers + self->cache->analyses; one++)
+        if (one->plan->request->analysis->add_plane)
+            SMS_TRY(one->plan->request->analysis->add_plane(arena, one, &plane));
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+/* Acquires, reconstructs into `images`, and analyses. */
+static sms_status run_flow(const execution *self, sms_share frames, long flow, cfloat *images,
+                           const cfloat *first_flow) {
+    sms_arena *arena = self->arena;
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_prepared_groups *groups = &self->cache->groups;
+    const sms_protocol *protocol = self->task->setup->protocol;
+    const long multiband = protocol->encoding.multiband,
+               samples = sms_plane_samples(protocol->shape);
     sms_batch batch;
-    SMS_TRY(sms_stations_acquire(arena, stations, workshop->station_count, frames, flow_encoding,
-                                 images, &batch));
-    SMS_TRY(save_acquired(self, workshop, flow_encoding, &batch));
+    SMS_TRY(sms_groups_acquire(arena, groups, frames, flow, images, &batch));
+    batch.team = series_team(self);
 
     const double start = sms_clock();
-    if (self->query && flow_encoding == 0 && sms_share_has(frames, self->query->frame))
-        batch.query = self->query;
-    sms_team_work_together(is_shared_series(stations->task));
-    SMS_TRY(self->external.task ? read_external(self, flow_encoding, &batch)
-                                : sms_reconstruct(arena, stations->reconstructor, &batch));
-    sms_team_work_together(false);
+    if (!self->external.task)
+        SMS_TRY(sms_reconstruct(arena, groups->list->reconstructor, &batch));
+    for (long i = 0; self->external.task && i < batch.count * multiband; i++)
+        SMS_TRY(sms_external_read(arena, &self->external, sms_batch_plane(groups, &batch, flow, i),
+                                  images + i * samples));
     self->outcome->apply_seconds += sms_clock() - start;
 
     for (long i = 0; i < batch.count * multiband; i++) {
         const long item = i / multiband;
-        const sms_result_plane result = {i % multiband,
-                                         batch.frames[item],
-                                         flow_encoding,
-                                         images + i * plane,
-                                         first_encoding ? first_encoding + i * plane : NULL,
-                                         batch.convergence[item]};
-        self->station = &stations[item / frames.count];
-        SMS_TRY(sms_execution_score(self, result));
+        const sms_plane_id id = sms_batch_plane(groups, &batch, flow, i);
+        const sms_result_plane plane = {id,
+                                        sms_plane_index(protocol->shape, id),
+                                        i % multiband,
+                                        {images + i * samples},
+                                        .acquired =
+                                            batch.acquired + item * sms_grid_samples(protocol),
+                                        first_flow ? first_flow + i * samples : NULL,
+                                        batch.convergence[item]};
+        SMS_TRY(analyse_plane(
+            self, self->cache->analysers + item / frames.count * self->cache->analyses, plane));
     }
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
-static sms_status run_batch(sms_execution *self, const sms_workshop *workshop, sms_share frames) {
+static sms_status run_batch(const execution *self, sms_share frames) {
     const sms_mark mark = sms_arena_mark(self->arena);
-    const sms_protocol *protocol = workshop->stations->protocol;
-    const cfloat *first_encoding = NULL;
-    for (long flow_encoding = 0; flow_encoding < protocol->shape.flow_encodings; flow_encoding++) {
+    const sms_protocol *protocol = self->task->setup->protocol;
+    const cfloat *first_flow = NULL;
+    for (long flow = 0; flow < protocol->shape.flow_encodings; flow++) {
         const sms_mark before_images = sms_arena_mark(self->arena);
         cfloat *images;
         SMS_NEW(self->arena, images,
-                workshop->station_count * frames.count * sms_group_samples(protocol));
-        SMS_TRY(run_encoding(self, workshop, frames, flow_encoding, images, first_encoding));
-        if (self->motion && flow_encoding == 0)
-            first_encoding = images;
+                self->cache->groups.count * frames.count * sms_group_samples(protocol));
+        SMS_TRY(run_flow(self, frames, flow, images, first_flow));
+        if (flow == 0 && sms_point_has(self->task->point, SMS_COMPARES_FLOWS))
+            first_flow = images;
         else
             sms_arena_release(self->arena, before_images);
     }
@@ -99,74 +119,58 @@ static sms_status run_batch(sms_execution *self, const sms_workshop *workshop, s
     return SMS_OK;
 }
 
-static void keep_choices(const sms_execution *self) {
-    const sms_station *station = self->station;
-    sms_choice *kept =
-        self->results->choices + station->task->first_choice + station->group * SMS_MOST_CHOICES;
-    memcpy(kept, station->reconstructor->choices, sizeof station->reconstructor->choices);
+static long series_bytes(const sms_analyser *analyser) {
+    return analyser->plan->setup->protocol->encoding.multiband * analyser->plan->series_bytes;
 }
 
-static sms_status analyse_group(sms_execution *self, const float *variance) {
-    const sms_station *station = self->station;
-    const sms_point *point = station->task->point;
-    const sms_protocol *protocol = station->protocol;
-    SMS_TRY(sms_execution_save_group(self));
-    const double start = sms_clock();
-    if (point->velocity)
-        SMS_TRY(sms_motion_map(self));
-    if (sms_task_is_tryout(station->task) ||
-        (!point->noise && !point->leakage && !point->maps_t1 && !point->velocity))
-        return SMS_OK;
-    const long pixels = protocol->shape.matrix.readout * sms_column_pixels(protocol);
-    if (point->noise && !self->query)
-        SMS_TRY(sms_pose_noise_query(self, variance != NULL));
-    if (point->noise)
-        SMS_TRY(sms_map_noise(self, variance ? variance + station->group * pixels : NULL));
-    self->query = NULL;
-    if (sms_task_maps_leakage(station->task))
-        SMS_TRY(sms_map_leakage(self));
-    if (point->maps_t1)
-        SMS_TRY(sms_map_t1(self));
-    self->outcome->analysis_seconds += sms_clock() - start;
+static sms_status start_analyser(const execution *self, const char *summed,
+                                 sms_analyser *analyser) {
+    const sms_analysis_plan *plan = analyser->plan;
+    analyser->scores = sms_task_scores(self->results, self->task) + plan->offset;
+    analyser->saver = &self->saver;
+    if (plan->division.parts > 0)
+        analyser->summed = summed + analyser->group->scanner.group * plan->division.result_bytes;
+    if (plan->series_bytes > 0)
+        SMS_NEW(self->arena, analyser->series, series_bytes(analyser));
     return SMS_OK;
 }
 
-static long series_pixels(const sms_task *task) {
-    const sms_protocol *protocol = task->setup->protocol;
-    return sms_recipe_groups(&task->setup->recipe, protocol) * protocol->encoding.multiband * 2 *
-           protocol->shape.frames * sms_pixels(protocol->shape);
+static sms_status finish_analyser(const execution *self, const sms_analyser *analyser) {
+    const sms_analysis *analysis = analyser->plan->request->analysis;
+    const sms_mark mark = sms_arena_mark(self->arena);
+    const double start = sms_clock();
+    if (!analysis->finish)
+        return SMS_OK;
+    SMS_TRY(analysis->finish(self->arena, analyser));
+    sms_arena_release(self->arena, mark);
+    self->outcome->analysis_seconds += analysis->key ? sms_clock() - start : 0;
+    return SMS_OK;
 }
 
-static sms_status run_stations(sms_execution *self, const sms_workshop *workshop,
-                               const float *variance) {
-    const sms_task *task = workshop->stations->task;
-    const sms_recipe *recipe = &task->setup->recipe;
-    const long batch = task->setup->batch_frames;
-    const sms_share own = sms_own_frames(task);
-    const bool spreads = sms_task_spreads_frames(task);
-    self->station = workshop->stations;
-    if (!spreads && sms_team_place() > 0)
+static sms_status run_groups(const execution *self, const char *summed) {
+    const sms_worker_cache *cache = self->cache;
+    const long batch = self->task->setup->batch_frames,
+               count = cache->groups.count * cache->analyses;
+    const sms_share own = sms_own_frames(cache->team, self->task);
+    const bool spreads = sms_task_spreads_frames(self->task),
+               is_first = sms_members(cache->team)->rank == 0;
+    if (!spreads && !is_first)
         return SMS_OK;
-    if (task->point->maps_t1)
-        SMS_NEW(self->arena, self->series, series_pixels(task));
-    if (task->point->velocity)
-        SMS_TRY(sms_motion_start(self, workshop->station_count));
-    if (task->point->noise && !sms_task_is_tryout(task) && sms_recipe_is_linear(recipe) &&
-        !recipe->needs.inexact)
-        SMS_TRY(sms_pose_noise_query(self, variance != NULL));
-    for (long done = 0; done < own.count || (done == 0 && is_shared_series(task)); done += batch)
-        SMS_TRY(run_batch(self, workshop,
-                          (sms_share){own.first + done, sms_min(batch, own.count - done)}));
-    if (spreads && task->point->maps_t1)
-        SMS_TRY(sms_team_merge(self->series, series_pixels(task) * (long)sizeof *self->series));
-    if (spreads && task->point->velocity)
-        SMS_TRY(sms_motion_merge(self, workshop->station_count));
-    if (sms_team_place() > 0)
-        return SMS_OK;
-    for (long place = 0; place < workshop->station_count; place++) {
-        self->station = &workshop->stations[place];
-        keep_choices(self);
-        SMS_TRY(analyse_group(self, variance));
+    for (long i = 0; i < count; i++)
+        SMS_TRY(start_analyser(self, summed, &cache->analysers[i]));
+    for (long done = 0; done < own.count || (done == 0 && series_team(self)); done += batch)
+        SMS_TRY(run_batch(self, (sms_share){own.first + done, sms_min(batch, own.count - done)}));
+    for (long i = 0; spreads && i < count; i++)
+        if (cache->analysers[i].series)
+            SMS_TRY(sms_team_merge(cache->team, cache->analysers[i].series,
+                                   series_bytes(&cache->analysers[i])));
+    for (long i = 0; is_first && i < count; i++)
+        SMS_TRY(finish_analyser(self, &cache->analysers[i]));
+    for (long i = 0; is_first && i < cache->groups.count; i++) {
+        const sms_prepared_group *group = &cache->groups.list[i];
+        memcpy(sms_task_choices(self->results, self->task) +
+                   group->scanner.group * SMS_MOST_CHOICES,
+               group->reconstructor->choices, sizeof group->reconstructor->choices);
     }
     return SMS_OK;
 }
@@ -181,24 +185,28 @@ static bool is_needed(const sms_task *task, sms_share groups) {
     return false;
 }
 
-sms_status sms_task_execute(sms_arena *arena, sms_workshop *workshop, const sms_results *results,
-                            const sms_task *task, const sms_design *design, const float *variance) {
+sms_status sms_task_execute(sms_arena *arena, sms_worker_cache *cache, const sms_results *results,
+                            const sms_task *task, const sms_design *design, const char *summed) {
     const sms_protocol *protocol = task->setup->protocol;
     const long together = sms_recipe_groups(&task->setup->recipe, protocol);
-    sms_execution self = {arena, results, .outcome = sms_task_outcome(results, task)};
-    SMS_TRY(sms_spool_reserve(results->spool, sms_lay_out_arrays(task, self.arrays),
-                              &self.spool_offset));
+    execution self = {arena,
+                      results,
+                      task,
+                      cache,
+                      sms_task_outcome(results, task),
+                      .saver = {.write = write_to_spool, &self}};
+    sms_lay_out_arrays(task, &self.saver);
+    SMS_TRY(sms_spool_reserve(results->spool, self.saver.bytes, &self.spool_offset));
     if (task->point->external)
         SMS_TRY(sms_external_open(arena, task, &self.external));
-    /* Replicas end on the last group, which is then still prepared. */
+    /* Parts end on the last group, which is then still prepared. */
     for (long group = protocol->group_count - 1; group >= 0; group -= together) {
         if (!is_needed(task, (sms_share){group + 1 - together, together}))
             continue;
         const sms_mark mark = sms_arena_mark(arena);
-        SMS_TRY(sms_workshop_prepare(workshop, task, design, group));
-        SMS_TRY(run_stations(&self, workshop, variance));
+        SMS_TRY(sms_cache_prepare(cache, task, design, group));
+        SMS_TRY(run_groups(&self, summed));
         sms_arena_release(arena, mark);
     }
-    self.station = workshop->station;
-    return sms_team_place() == 0 ? sms_execution_save_common(&self) : SMS_OK;
+    return SMS_OK;
 }

@@ -6,19 +6,18 @@
 #include "run/schedule/job.h"
 #include "run/store/journal.h"
 #include "run/store/results.h"
-#include "search/fitness.h"
 
-/* Starts as {results, rank, warning_memory, {journal's path}, {study}}. */
+/* Starts as {results, warning_memory, {journal's path}, {study, team}}. */
 typedef struct sms_worker {
     const sms_results *results;
-    long rank;
+
     sms_arena *warning_memory; /* that lasts as long as the results, and is this worker's alone */
     sms_journal journal;
-    sms_workshop workshop;
+    sms_worker_cache cache;
     const sms_planned_search *search; /* that `problem` is of */
     sms_arena problem_memory;
     sms_fitness_problem problem;
-    bool has_warned; /* in some of the work that the workshop keeps */
+    bool has_warned; /* in some of the work that the cache keeps */
 } sms_worker;
 
 /* An sms_work. */

@@ -1,19 +1,14 @@
 #include "run/execute/worker_cache.h"
 
-#include "core/log.h"
-#include "numeric/team/team.h"
-#include "recon/sense/sense.h"
-#include "pipeline/pipeline.h"
-
 #include <string.h>
 
-void sms_workshop_clear_station(sms_workshop *self) {
-    self->station = NULL;
-    sms_arena_free(&self->station_memory);
+void sms_cache_clear_groups(sms_worker_cache *self) {
+    self->task = NULL;
+    sms_arena_free(&self->group_memory);
 }
 
-void sms_workshop_clear(sms_workshop *self) {
-    sms_workshop_clear_station(self);
+void sms_cache_clear(sms_worker_cache *self) {
+    sms_cache_clear_groups(self);
     sms_memo_clear(&self->memo);
     self->loaded = NULL;
     self->subject_warnings = NULL;
@@ -28,10 +23,11 @@ static sms_status refuse_change(void) {
     return SMS_FAIL(SMS_BAD_INPUT, "the data file changed during the run; run the study again");
 }
 
-sms_share sms_own_frames(const sms_task *task) {
+sms_share sms_own_frames(const sms_team *team, const sms_task *task) {
     const long frames = task->setup->protocol->shape.frames;
-    return sms_task_spreads_frames(task) ? sms_team_share(frames)
-                                         : (sms_share){0, sms_team_place() == 0 ? frames : 0};
+    return sms_task_spreads_frames(task)
+               ? sms_team_share(team, frames)
+               : (sms_share){0, sms_members(team)->rank == 0 ? frames : 0};
 }
 
 static bool holds(const sms_subject *subject, sms_held_frames wanted) {
@@ -42,24 +38,26 @@ static bool holds(const sms_subject *subject, sms_held_frames wanted) {
            (sms_share_has(run, wanted.extra) || subject->held.extra == wanted.extra);
 }
 
-static sms_status read_subject(sms_workshop *self, const sms_planned_subject *planned,
+static sms_status read_subject(sms_worker_cache *self, const sms_planned_subject *planned,
                                sms_held_frames held) {
     SMS_TRY(sms_subject_load(&self->subject_memory, planned->dataset, planned->index,
                              (uint64_t)self->study->seed, held, &self->subject));
     if (planned->scan && !has_shape(&self->subject, planned->scan))
         return refuse_change();
     if (planned->reference &&
-        sms_reference_reconstruct(&self->subject_memory, planned, &self->subject) != SMS_OK)
+        sms_pipeline_reconstruct(&self->subject_memory, &self->subject, planned->scan,
+                                 planned->reference, self->subject.images) != SMS_OK)
         return SMS_FAIL(SMS_NUMERIC_ERROR, "the dataset's reference: %s", sms_error_message());
     return SMS_OK;
 }
 
-static sms_status load_subject(sms_workshop *self, const sms_task *task) {
+static sms_status load_subject(sms_worker_cache *self, const sms_task *task) {
     const double start = sms_clock();
-    const sms_held_frames held = {sms_own_frames(task), task->setup->protocol->calibration.frame};
+    const sms_held_frames held = {sms_own_frames(self->team, task),
+                                  task->setup->protocol->calibration.frame};
     if (self->loaded != task->subject || !holds(&self->subject, held)) {
         sms_listener listener;
-        sms_workshop_clear(self);
+        sms_cache_clear(self);
         sms_listen(&listener);
         SMS_TRY(sms_keep_heard(&listener, read_subject(self, task->subject, held),
                                &self->subject_memory, &self->subject_warnings));
@@ -69,87 +67,56 @@ static sms_status load_subject(sms_workshop *self, const sms_task *task) {
     return has_shape(&self->subject, task->setup->protocol) ? SMS_OK : refuse_change();
 }
 
-static sms_status find_combining_maps(sms_arena *arena, sms_memo *memo, sms_station *station) {
-    const sms_setup *setup = station->task->setup;
-    const sms_protocol *protocol = setup->maps_protocol ? setup->maps_protocol : station->protocol;
-    sms_scanner scanner;
-    sms_calibration calibration;
-    SMS_TRY(
-        sms_scanner_create(arena, station->scanner.subject, protocol, station->group, &scanner));
-    scanner.frames = station->scanner.frames;
-    SMS_TRY(sms_scanner_calibrate(arena, &scanner, !setup->maps_protocol, memo, &calibration));
-    if (sms_sense_maps(arena, &setup->espirit, protocol, &calibration, &station->maps) != SMS_OK)
-        return SMS_FAIL(SMS_NUMERIC_ERROR,
-                        "no coil maps to combine the g-factor with (%s); give "
-                        "the dataset 'coil_maps'",
-                        sms_error_message());
-    return SMS_OK;
-}
-
-static sms_status describe_geometry(sms_arena *arena, sms_station *station) {
-    const sms_subject *subject = station->scanner.subject;
-    const sms_noise_request *request = station->task->point->noise;
-    const sms_shape shape = subject->shape;
-    const long pixels = sms_column_pixels(station->protocol), height = shape.matrix.phase;
-    const long first_slice = subject->stored_slices[station->scanner.slices[0]];
-    uint8_t *in_region, *inside;
-    SMS_NEW(arena, inside, sms_pixels(shape));
-    SMS_NEW(arena, in_region, shape.matrix.readout * pixels);
-    station->geometry = (sms_geometry){shape, station->maps, subject->noise, in_region,
-                                       sms_random_branch(subject->stream, "replicas", first_slice)};
-    for (long band = 0; band < station->protocol->encoding.multiband; band++) {
-        sms_subject_mark_region(subject, &request->region, station->scanner.slices[band],
-                                request->frame, inside);
-        for (long x = 0; x < shape.matrix.readout; x++)
-            for (long y = 0, pixel = band * height; y < height; y++, pixel++)
-                in_region[x * pixels + pixel] =
-                    inside[y * shape.matrix.readout + x] &&
-                    sms_full_variance(station->protocol, &station->geometry, x, pixel) > 0;
-    }
-    return SMS_OK;
-}
-
-static sms_status set_up_station(sms_workshop *self, const sms_design *design,
-                                 sms_reconstructor *reconstructor, sms_station *station) {
-    sms_arena *arena = &self->station_memory;
-    const sms_task *task = station->task;
-    /* One member's memo could spare it a step that the others wait for it in. */
-    sms_memo *memo = task->point->siblings > 1 && sms_team_size() == 1 ? &self->memo : NULL;
-    sms_protocol *designed;
-    self->memo.budget = SMS_SHARED_WORK_BYTES;
-    SMS_NEW(arena, designed, 1);
-    if (design)
-        SMS_TRY(sms_design_apply(arena, design, task->setup->protocol, designed));
-    station->protocol = design ? designed : task->setup->protocol;
-    SMS_TRY(sms_station_prepare(arena, station, &self->subject, &task->setup->recipe,
-                                sms_own_frames(task), memo, reconstructor));
-    self->prepare_seconds += station->prepare_seconds;
-    if (!task->point->noise || sms_task_is_tryout(task))
-        return SMS_OK;
-    if (!task->point->recipe.method->maps)
-        SMS_TRY(find_combining_maps(arena, memo, station));
-    return describe_geometry(arena, station);
-}
-
-sms_status sms_workshop_prepare(sms_workshop *self, const sms_task *task, const sms_design *design,
-                                long group) {
-    const long count = sms_recipe_groups(&task->setup->recipe, task->setup->protocol);
-    const long first = group - group % count;
-    if (!self->station || self->station->task != task || self->stations->group != first) {
-        sms_reconstructor *reconstructors;
-        sms_workshop_clear_station(self);
-        SMS_TRY(load_subject(self, task));
-        SMS_NEW(&self->station_memory, self->stations, count);
-        SMS_NEW(&self->station_memory, reconstructors, count);
-        self->station_count = count;
-        sms_team_work_together(true);
-        for (long place = 0; place < count; place++) {
-            self->stations[place] =
-                (sms_station){.task = task, .group = first + place, .place = place};
-            SMS_TRY(set_up_station(self, design, &reconstructors[place], &self->stations[place]));
+static sms_status prepare_analysers(sms_worker_cache *self, const sms_task *task,
+                                    sms_sharing sharing) {
+    const sms_setup *setup = task->setup;
+    long count = 0;
+    SMS_NEW(&self->group_memory, self->analysers, self->groups.count * setup->plan_count);
+    for (long place = 0; place < self->groups.count; place++)
+        for (const sms_analysis_plan *plan = setup->plans; plan < setup->plans + setup->plan_count;
+             plan++) {
+            const sms_analysis *analysis = plan->request->analysis;
+            if (!sms_task_runs(task, analysis))
+                continue;
+            sms_analyser *analyser = &self->analysers[count++];
+            *analyser = (sms_analyser){plan, &self->groups.list[place]};
+            if (analysis->prepare)
+                SMS_TRY(analysis->prepare(&self->group_memory, analyser, sharing));
         }
-        sms_team_work_together(false);
-    }
-    self->station = &self->stations[group - first];
+    self->analyses = count / sms_max(1, self->groups.count);
     return SMS_OK;
+}
+
+sms_status sms_cache_prepare(sms_worker_cache *self, const sms_task *task, const sms_design *design,
+                             long group) {
+    const sms_setup *setup = task->setup;
+    const long first = group - group % sms_recipe_groups(&setup->recipe, setup->protocol);
+    /* One member's memo could spare it a step that the others wait for it in. */
+    const sms_sharing sharing = {task->point->siblings > 1 && !self->team ? &self->memo : NULL,
+                                 self->team, sms_own_frames(self->team, task)};
+    sms_protocol *designed = NULL;
+    if (self->task == task && self->groups.list->scanner.group == first)
+        return SMS_OK;
+    sms_cache_clear_groups(self);
+    SMS_TRY(load_subject(self, task));
+    self->memo.budget = SMS_SHARED_WORK_BYTES;
+    if (design) {
+        SMS_NEW(&self->group_memory, designed, 1);
+        SMS_TRY(sms_design_apply(&self->group_memory, design, setup->protocol, designed));
+    }
+    SMS_TRY(sms_groups_prepare(&self->group_memory, &self->subject,
+                               designed ? designed : setup->protocol, &setup->recipe, first,
+                               sharing, &self->groups));
+    self->prepare_seconds += self->groups.seconds;
+    SMS_TRY(prepare_analysers(self, task, sharing));
+    self->task = task;
+    return SMS_OK;
+}
+
+const sms_analyser *sms_cache_analyser(const sms_worker_cache *self, long group,
+                                       const sms_analysis *analysis) {
+    const sms_analyser *analyser = self->analysers + group % self->groups.count * self->analyses;
+    while (analyser->plan->request->analysis != analysis)
+        analyser++;
+    return analyser;
 }

@@ -1,33 +1,39 @@
 /* What a rank keeps from one job to the next: a subject, the work that points of a sweep share, and
- * a station for each of the groups of slices that are reconstructed together. */
+ * a task's prepared groups. */
 #ifndef SMS_RUN_EXECUTE_WORKER_CACHE_H
 #define SMS_RUN_EXECUTE_WORKER_CACHE_H
 
-#include "pipeline/prepared_group.h"
+#include "study/study.h"
 
-/* Starts as {study}. */
-typedef struct sms_workshop {
+/* Starts as {study, team}. */
+typedef struct sms_worker_cache {
     const sms_study *study;
-    sms_arena subject_memory, station_memory;
+    sms_team *team;
+    sms_arena subject_memory, group_memory;
     const sms_planned_subject *loaded;
     sms_subject subject;
     sms_warnings subject_warnings; /* from loading it */
     sms_memo memo;
-    sms_station *stations;
-    long station_count;
-    const sms_station *station;           /* the one that was asked for */
+    const sms_task *task; /* that the groups are prepared for; or NULL */
+    sms_prepared_groups groups;
+    sms_analyser *analysers; /* [group][each analysis that the task runs] */
+    long analyses;
     double load_seconds, prepare_seconds; /* so far */
-} sms_workshop;
+} sms_worker_cache;
 
 /* The frames that this rank reconstructs. */
-sms_share sms_own_frames(const sms_task *task);
+sms_share sms_own_frames(const sms_team *team, const sms_task *task);
 
-/* Collective over a team. Makes `station` ready, and the others with it. `design` is what the
- * task's search found, and otherwise NULL. */
-sms_status sms_workshop_prepare(sms_workshop *self, const sms_task *task, const sms_design *design,
-                                long group);
+/* Collective over the team. Makes the group ready, and those that are reconstructed with it.
+ * `design` is what the task's search found, and otherwise NULL. */
+sms_status sms_cache_prepare(sms_worker_cache *self, const sms_task *task, const sms_design *design,
+                             long group);
 
-void sms_workshop_clear_station(sms_workshop *self);
-void sms_workshop_clear(sms_workshop *self);
+/* Both must be among those that are prepared. */
+const sms_analyser *sms_cache_analyser(const sms_worker_cache *self, long group,
+                                       const sms_analysis *analysis);
+
+void sms_cache_clear_groups(sms_worker_cache *self);
+void sms_cache_clear(sms_worker_cache *self);
 
 #endif

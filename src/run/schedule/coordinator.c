@@ -5,9 +5,9 @@
 #include "run/schedule/search_tracker.h"
 #include "study/tuning.h"
 
-/* Only for the estimate of the time left: a task's replicas count as this many tasks, and a
+/* Only for the estimate of the time left: a task's parts count as this many tasks, and a
  * generation of a search as this many. */
-static const double replicas_weight = 20, generation_weight = 2;
+static const double parts_weight = 20, generation_weight = 2;
 
 /* On many ranks a run ends with its longest task, so likely long ones go first. On a few, that
  * would only load each subject more often. */
@@ -22,7 +22,7 @@ struct sms_coordinator {
     sms_arena messages;
     sms_queue *queues[TIERS];
     sms_search_tracker *searches;
-    sms_part_tracker *replicas;
+    sms_part_tracker *parts;
     long ranks;
     bool is_stopping;
     const char *fault;
@@ -31,15 +31,15 @@ struct sms_coordinator {
     double work_done, work;
 };
 
-static bool has_replicas(const sms_task *task) {
-    return task->setup->replicas.parts > 0 && !sms_task_is_tryout(task);
+static bool has_parts(const sms_task *task) {
+    return task->setup->divided && sms_task_runs(task, task->setup->divided->request->analysis);
 }
 
 static long tier_of(const sms_coordinator *self, const sms_task *task) {
     const sms_recipe *recipe = &task->setup->recipe;
     if (self->ranks < FEWEST_RANKS_FOR_TIERS || recipe->needs.scope == SMS_SERIES)
         return 0;
-    return sms_recipe_is_linear(recipe) && !recipe->method->start ? 2 : 1 + has_replicas(task);
+    return sms_recipe_is_linear(recipe) && !recipe->method->start ? 2 : 1 + has_parts(task);
 }
 
 static sms_queue *first_queue(const sms_coordinator *self) {
@@ -83,7 +83,7 @@ static void release_task(sms_coordinator *self, const sms_task *task, const char
         fail_task(self, task, error);
     } else if (self->results->outcomes[index].restored) {
         self->tally.done++;
-        self->work -= 1 + (has_replicas(task) ? replicas_weight : 0);
+        self->work -= 1 + (has_parts(task) ? parts_weight : 0);
         end_tryout(self, task);
     } else {
         sms_queue_add(self->queues[tier_of(self, task)], index);
@@ -126,7 +126,7 @@ static void count_work(sms_coordinator *self) {
             (point->tuning && !task->decides && point->first_rival != point))
             continue;
         self->tally.total++;
-        self->work += 1 + (has_replicas(task) ? replicas_weight : 0);
+        self->work += 1 + (has_parts(task) ? parts_weight : 0);
         if (sms_task_is_tryout(task))
             self->tryouts_left[task->decision]++;
         if (point->optimization && study->searches[task->decision].task == task &&
@@ -149,7 +149,7 @@ sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, sms_jo
     SMS_TRY(sms_search_tracker_create(arena, results, journal, ranks, end_search, self,
                                       &self->searches));
     SMS_TRY(sms_part_tracker_create(arena, results, journal ? results->journal_folder : NULL, ranks,
-                                    fail_task, self, &self->replicas));
+                                    fail_task, self, &self->parts));
     count_work(self);
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++)
         if (sms_task_is_in_part(results, task) &&
@@ -162,20 +162,20 @@ sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, sms_jo
 static bool start_task(sms_coordinator *self, long rank, sms_job *order) {
     for (long index; first_queue(self) && (index = sms_queue_take(first_queue(self), rank)) >= 0;) {
         const sms_task *task = &self->study->tasks[index];
-        if (!has_replicas(task)) {
+        if (!has_parts(task)) {
             sms_order_start(order, SMS_TASK_JOB, self->results, task);
             return true;
         }
-        if (sms_part_tracker_start(self->replicas, rank, task) == SMS_OK)
-            return sms_part_tracker_deal(self->replicas, rank, order);
+        if (sms_part_tracker_start(self->parts, rank, task) == SMS_OK)
+            return sms_part_tracker_deal(self->parts, rank, order);
         fail_task(self, task, sms_error_message());
     }
     return false;
 }
 
-static bool join_replicas(sms_coordinator *self, long rank, sms_job *order) {
-    sms_part_tracker_join(self->replicas, rank);
-    return sms_part_tracker_deal(self->replicas, rank, order);
+static bool join_parts(sms_coordinator *self, long rank, sms_job *order) {
+    sms_part_tracker_join(self->parts, rank);
+    return sms_part_tracker_deal(self->parts, rank, order);
 }
 
 static bool is_over(const sms_coordinator *self) {
@@ -184,13 +184,13 @@ static bool is_over(const sms_coordinator *self) {
 
 bool sms_coordinator_has_orders(const sms_coordinator *self) {
     return is_over(self) || first_queue(self) || sms_search_tracker_has_work(self->searches) ||
-           sms_part_tracker_has_work(self->replicas);
+           sms_part_tracker_has_work(self->parts);
 }
 
 bool sms_coordinator_deal(sms_coordinator *self, long rank, sms_job *order) {
-    if (!self->is_stopping && (sms_part_tracker_deal(self->replicas, rank, order) ||
+    if (!self->is_stopping && (sms_part_tracker_deal(self->parts, rank, order) ||
                                sms_search_tracker_deal(self->searches, rank, order) ||
-                               start_task(self, rank, order) || join_replicas(self, rank, order)))
+                               start_task(self, rank, order) || join_parts(self, rank, order)))
         return true;
     *order = (sms_job){SMS_NO_JOB};
     return is_over(self);
@@ -203,8 +203,8 @@ static void collect_task(sms_coordinator *self, const sms_job *reply) {
         fail_task(self, task, (const char *)reply->payload);
     else
         end_task(self, false);
-    if (!failed && has_replicas(task))
-        sms_part_tracker_remove(self->replicas, reply->owner);
+    if (!failed && has_parts(task))
+        sms_part_tracker_remove(self->parts, reply->owner);
     if (sms_task_is_tryout(task))
         self->results->tuning_scores[reply->owner] = failed ? NAN : reply->score;
     end_tryout(self, task);
@@ -219,8 +219,8 @@ void sms_coordinator_collect(sms_coordinator *self, long rank, const sms_job *re
         sms_search_tracker_collect(self->searches, reply);
     else if (reply->kind == SMS_TASK_JOB)
         collect_task(self, reply);
-    else if (reply->kind == SMS_REPLICA_JOB &&
-             sms_part_tracker_collect(self->replicas, rank, reply) != SMS_OK)
+    else if (reply->kind == SMS_PART_JOB &&
+             sms_part_tracker_collect(self->parts, rank, reply) != SMS_OK)
         note_fault(self, sms_error_message());
     if (sms_search_tracker_fault(self->searches))
         note_fault(self, sms_search_tracker_fault(self->searches));
@@ -240,16 +240,15 @@ static void withdraw_undecided(const sms_coordinator *self) {
 
 sms_status sms_coordinator_finish(sms_coordinator *self) {
     withdraw_undecided(self);
-    if (!self->fault && sms_part_tracker_save(self->replicas) != SMS_OK)
+    if (!self->fault && sms_part_tracker_save(self->parts) != SMS_OK)
         note_fault(self, sms_error_message());
     return self->fault ? SMS_FAIL(SMS_IO_ERROR, "%s", self->fault) : SMS_OK;
 }
 
 sms_tally sms_coordinator_tally(const sms_coordinator *self) {
-    const double done = self->work_done +
-                        replicas_weight * sms_part_tracker_progress(self->replicas) +
+    const double done = self->work_done + parts_weight * sms_part_tracker_progress(self->parts) +
                         generation_weight * (double)sms_search_tracker_progress(self->searches);
-    const double work = self->work - replicas_weight * sms_part_tracker_restored(self->replicas);
+    const double work = self->work - parts_weight * sms_part_tracker_restored(self->parts);
     sms_tally tally = self->tally;
     tally.share = done / fmax(work, 1);
     return tally;

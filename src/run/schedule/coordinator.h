@@ -1,4 +1,4 @@
-/* Rank 0's view of a run: what is ready, what waits for a tuning, a search or replicas, and who
+/* Rank 0's view of a run: what is ready, what waits for a tuning, a search or parts, and who
  * does what next. It does no heavy work, and calls no MPI. */
 #ifndef SMS_RUN_SCHEDULE_COORDINATOR_H
 #define SMS_RUN_SCHEDULE_COORDINATOR_H
@@ -10,7 +10,7 @@
 typedef struct sms_coordinator sms_coordinator;
 
 /* It records in `results` the decisions, and the tasks that no rank is given. With a journal, it
- * keeps searches and replicas there and in its folder. */
+ * keeps searches and parts there and in its folder. */
 sms_status sms_coordinator_create(sms_arena *arena, sms_results *results, sms_journal *journal,
                                   long ranks, sms_coordinator **coordinator);
 

@@ -9,8 +9,8 @@
  * job that failed holds its error. */
 typedef enum sms_job_kind {
     SMS_NO_JOB,
-    SMS_REPLICA_JOB, /* a part of a task's replicas; replies with their sums */
-    SMS_TASK_JOB, /* the rest of a task; is given their variance, [group][readout][slice][phase] */
+    SMS_PART_JOB, /* a part of a task's divided analysis; replies with its sums */
+    SMS_TASK_JOB, /* the rest of a task; is given what the sums of each group came to */
     SMS_TRIAL_JOB /* replies with the design that it measured */
 } sms_job_kind;
 
@@ -34,7 +34,7 @@ typedef struct sms_job {
     max_align_t payload[];
 } sms_job;
 
-/* An order for a task or its replicas, and then more of its payload. */
+/* An order for a task or its parts, and then more of its payload. */
 void sms_order_start(sms_job *order, sms_job_kind kind, const sms_results *results,
                      const sms_task *task);
 void sms_order_add(sms_job *order, const void *bytes, long size);

@@ -20,13 +20,12 @@ typedef struct sms_early_part {
     double sums[];
 } early_part;
 
-static long group_pixels(const sms_protocol *protocol) {
-    return protocol->shape.matrix.readout * sms_column_pixels(protocol);
+static const sms_division *division_of(const sms_task *task) {
+    return &task->setup->divided->division;
 }
 
-long sms_replica_variance_bytes(const sms_task *task) {
-    const sms_protocol *protocol = task->setup->protocol;
-    return protocol->group_count * group_pixels(protocol) * (long)sizeof(float);
+long sms_summed_bytes(const sms_task *task) {
+    return task->setup->protocol->group_count * division_of(task)->result_bytes;
 }
 
 enum {
@@ -34,12 +33,10 @@ enum {
 };
 
 static void list_spans(sms_part_sums *self, sms_span spans[SPANS]) {
-    const sms_replica_split *split = &self->task->setup->replicas;
     spans[0] = (sms_span){&self->added, sizeof self->added};
     spans[1] = (sms_span){&self->seconds, sizeof self->seconds};
-    spans[2] =
-        (sms_span){self->sums, split->readout * split->sums_per_column * (long)sizeof *self->sums};
-    spans[3] = (sms_span){self->variance, sms_replica_variance_bytes(self->task)};
+    spans[2] = (sms_span){self->sums, division_of(self->task)->sums * (long)sizeof *self->sums};
+    spans[3] = (sms_span){self->summed, sms_summed_bytes(self->task)};
 }
 
 static sms_status restore(sms_arena *arena, sms_part_sums *self) {
@@ -58,16 +55,15 @@ static sms_status restore(sms_arena *arena, sms_part_sums *self) {
 
 static sms_status allocate(sms_arena *arena, const sms_task *task, const sms_work_key *key,
                            const char *folder, sms_part_sums **made) {
-    const sms_replica_split *split = &task->setup->replicas;
     const sms_protocol *protocol = task->setup->protocol;
     sms_part_sums *self;
     SMS_NEW(arena, self, 1);
     *self = (sms_part_sums){.task = task,
-                            .parts = protocol->group_count * split->parts,
+                            .parts = protocol->group_count * division_of(task)->parts,
                             .saved_at = sms_clock(),
                             .key = key};
-    SMS_NEW(arena, self->sums, split->readout * split->sums_per_column);
-    SMS_NEW(arena, self->variance, protocol->group_count * group_pixels(protocol));
+    SMS_NEW(arena, self->sums, division_of(task)->sums);
+    SMS_NEW(arena, self->summed, sms_summed_bytes(task));
     if (folder) {
         SMS_TRY(sms_journal_path(arena, folder, key->whole, ".sums", &self->path));
         SMS_TRY(restore(arena, self));
@@ -119,25 +115,23 @@ void sms_part_sums_free(sms_part_sums *self) {
 }
 
 long sms_part_sums_dealable(const sms_part_sums *self, long ranks) {
-    const sms_replica_split *split = &self->task->setup->replicas;
-    const long part_bytes = split->columns_each * split->sums_per_column * (long)sizeof(double);
+    const long part_bytes = division_of(self->task)->most_sums * (long)sizeof(double);
     const long lead = sms_max(2 * ranks, sms_min(MOST_EARLY_PARTS, EARLY_BYTES / part_bytes));
     return self->dealt < self->added + lead ? self->parts - self->dealt : 0;
 }
 
 static void add_next(sms_part_sums *self, const double *sums) {
-    const sms_setup *setup = self->task->setup;
-    const sms_replica_split *split = &setup->replicas;
-    const sms_replica_part part = sms_replicas_part(split, self->added % split->parts);
-    const long group = self->added++ / split->parts;
-    double *total = self->sums + part.first_column * split->sums_per_column;
-    for (long i = 0; i < part.columns * split->sums_per_column; i++)
-        total[i] += sums[i];
-    if (self->added % split->parts != 0)
+    const sms_analysis_plan *plan = self->task->setup->divided;
+    const sms_analysis *analysis = plan->request->analysis;
+    const sms_division division = plan->division;
+    const sms_share share = analysis->part_sums(plan, self->added % division.parts);
+    const long group = self->added++ / division.parts;
+    for (long i = 0; i < share.count; i++)
+        self->sums[share.first + i] += sums[i];
+    if (self->added % division.parts != 0)
         return;
-    sms_replicas_variance(split, setup->protocol, self->sums,
-                          self->variance + group * group_pixels(setup->protocol));
-    memset(self->sums, 0, (size_t)(split->readout * split->sums_per_column) * sizeof *self->sums);
+    analysis->conclude(plan, self->sums, self->summed + group * division.result_bytes);
+    memset(self->sums, 0, (size_t)division.sums * sizeof *self->sums);
 }
 
 static bool keep_early(sms_part_sums *self, const sms_job *reply) {
@@ -161,7 +155,7 @@ void sms_part_sums_collect(sms_part_sums *self, const sms_job *reply) {
     if (reply->end != SMS_JOB_DONE || (reply->part > self->added && !keep_early(self, reply))) {
         snprintf(self->error, sizeof self->error, "%s",
                  reply->end != SMS_JOB_DONE ? (const char *)reply->payload
-                                            : "out of memory for replicas");
+                                            : "out of memory for the parts of a task");
         self->parts = self->dealt;
         return;
     }

@@ -1,4 +1,4 @@
-/* Adds up the parts of one task's replicas in a fixed order, whatever order they come back in. */
+/* Adds up the parts of one task in a fixed order, whatever order they come back in. */
 #ifndef SMS_RUN_SCHEDULE_PART_SUMS_H
 #define SMS_RUN_SCHEDULE_PART_SUMS_H
 
@@ -15,7 +15,7 @@ typedef struct sms_part_sums {
     const char *path;
     struct sms_part_sums *next; /* for its owner */
     double *sums;               /* of the group in hand */
-    float *variance;            /* [group][readout][slice][phase] */
+    char *summed;               /* what the sums of each group came to */
     struct sms_early_part *early;
     char error[SMS_MESSAGE_BYTES]; /* empty unless a part failed */
 } sms_part_sums;
@@ -36,6 +36,6 @@ long sms_part_sums_dealable(const sms_part_sums *self, long ranks);
 /* A failure ends the dealing: `parts` becomes `dealt`. */
 void sms_part_sums_collect(sms_part_sums *self, const sms_job *reply);
 
-long sms_replica_variance_bytes(const sms_task *task);
+long sms_summed_bytes(const sms_task *task);
 
 #endif

@@ -5,7 +5,7 @@
 
 #include <unistd.h>
 
-/* Replicas are saved when they have so many seconds of work to lose, but for no more than a share
+/* Parts are saved when they have so many seconds of work to lose, but for no more than a share
  * of the time. */
 static const double seconds_to_risk = 0.25, saving_share = 0.02;
 
@@ -75,7 +75,7 @@ bool sms_part_tracker_has_work(const sms_part_tracker *self) {
 bool sms_part_tracker_deal(sms_part_tracker *self, long rank, sms_job *order) {
     sms_part_sums *sums = self->sums_of[rank];
     if (sums && sms_part_sums_dealable(sums, self->ranks) > 0) {
-        sms_order_start(order, SMS_REPLICA_JOB, self->results, sums->task);
+        sms_order_start(order, SMS_PART_JOB, self->results, sums->task);
         order->part = sums->dealt++;
         return true;
     }
@@ -83,7 +83,7 @@ bool sms_part_tracker_deal(sms_part_tracker *self, long rank, sms_job *order) {
     if (!sums || sums->returned < sums->parts)
         return false;
     sms_order_start(order, SMS_TASK_JOB, self->results, sums->task);
-    sms_order_add(order, sums->variance, sms_replica_variance_bytes(sums->task));
+    sms_order_add(order, sums->summed, sms_summed_bytes(sums->task));
     order->seconds += sums->seconds;
     close_sums(self, sums);
     return true;

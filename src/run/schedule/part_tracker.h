@@ -1,4 +1,4 @@
-/* The tasks whose replicas are under way, and which rank works on which. A rank keeps to its task,
+/* The tasks whose parts are under way, and which rank works on which. A rank keeps to its task,
  * whose calibration it holds; one with nothing else to do joins the task with the most parts left.
  */
 #ifndef SMS_RUN_SCHEDULE_PART_TRACKER_H
@@ -9,7 +9,7 @@
 
 typedef struct sms_part_tracker sms_part_tracker;
 
-/* Told of each task whose replicas failed. */
+/* Told of each task whose parts failed. */
 typedef void sms_part_listener(void *context, const sms_task *task, const char *error);
 
 /* Sums are saved in `folder`, unless that is NULL. */
@@ -33,7 +33,7 @@ sms_status sms_part_tracker_save(sms_part_tracker *self);
 /* Removes what was saved for a task that is done. */
 void sms_part_tracker_remove(const sms_part_tracker *self, long task);
 
-/* In tasks' worth of replicas: those that this run did, and those that an earlier one had saved. */
+/* In tasks' worth of parts: those that this run did, and those that an earlier one had saved. */
 double sms_part_tracker_progress(const sms_part_tracker *self);
 double sms_part_tracker_restored(const sms_part_tracker *self);
 

@@ -2,10 +2,8 @@
 
 #include "core/interrupt.h"
 #include "core/log.h"
-#include "numeric/team/team.h"
-#include "numeric/team/ranks.h"
+#include "numeric/team/ranks_mpi.h"
 
-#include <mpi.h>
 #include <pthread.h>
 #include <time.h>
 
@@ -20,8 +18,7 @@ enum {
 
 typedef struct scheduler {
     sms_schedule_plan plan;
-    MPI_Comm ranks; /* its own, so that a program around it cannot receive its messages */
-    int capacity;   /* of a message */
+    int capacity; /* of a message */
     sms_job *own_job;
 
     /* The rest is rank 0's. */
@@ -34,19 +31,21 @@ typedef struct scheduler {
 } scheduler;
 
 static void send_job(const scheduler *self, const sms_job *job, int rank) {
-    MPI_Send(job, (int)((long)sizeof *job + job->bytes), MPI_BYTE, rank, TAG, self->ranks);
+    MPI_Send(job, (int)((long)sizeof *job + job->bytes), MPI_BYTE, rank, TAG,
+             sms_communicator(self->plan.ranks));
 }
 
 /* The rank that a job has come from, or -1. */
 static int receive_job(const scheduler *self, sms_job *job) {
     int has_come;
     MPI_Status from;
-    MPI_Iprobe(MPI_ANY_SOURCE, TAG, self->ranks, &has_come, &from);
+    MPI_Iprobe(MPI_ANY_SOURCE, TAG, sms_communicator(self->plan.ranks), &has_come, &from);
     if (!has_come) /* the first probe may only have moved the message along */
-        MPI_Iprobe(MPI_ANY_SOURCE, TAG, self->ranks, &has_come, &from);
+        MPI_Iprobe(MPI_ANY_SOURCE, TAG, sms_communicator(self->plan.ranks), &has_come, &from);
     if (!has_come)
         return -1;
-    MPI_Recv(job, self->capacity, MPI_BYTE, from.MPI_SOURCE, TAG, self->ranks, MPI_STATUS_IGNORE);
+    MPI_Recv(job, self->capacity, MPI_BYTE, from.MPI_SOURCE, TAG,
+             sms_communicator(self->plan.ranks), MPI_STATUS_IGNORE);
     return from.MPI_SOURCE;
 }
 
@@ -76,14 +75,14 @@ static void trade_job(scheduler *self) {
     sms_job *job = self->own_job;
     if (self->plan.coordinator) {
         trade_with_coordinator(self);
-    } else if (sms_team_place() == 0) {
+    } else if (self->plan.members->rank == 0) {
         send_job(self, job, 0);
         for (long pause = SHORTEST_PAUSE; receive_job(self, job) < 0;
              pause = lengthen(pause, LONGEST_PAUSE))
             nanosleep(&(struct timespec){.tv_nsec = pause}, NULL);
     }
-    sms_team_hand_out(job, sizeof *job);
-    sms_team_hand_out(job->payload, job->bytes);
+    sms_ranks_hand_out(self->plan.members, job, sizeof *job);
+    sms_ranks_hand_out(self->plan.members, job->payload, job->bytes);
 }
 
 static void *work_until_done(void *context) {
@@ -149,7 +148,7 @@ static sms_status make_room(sms_arena *arena, scheduler *self) {
 }
 
 static sms_status start(sms_arena *arena, scheduler *self, pthread_t *worker) {
-    const long seats = sms_world_size() / self->plan.team_size;
+    const long seats = self->plan.teams;
     self->working_peers = seats - 1;
     SMS_NEW(arena, self->waiting, seats);
     pthread_attr_t attributes;
@@ -164,30 +163,23 @@ static sms_status start(sms_arena *arena, scheduler *self, pthread_t *worker) {
 }
 
 static sms_status schedule(sms_arena *arena, scheduler *self) {
-    const long rank = sms_world_rank();
+    const long rank = self->plan.ranks->rank;
     pthread_t worker = pthread_self();
-    SMS_TRY(sms_world_agree(make_room(arena, self)));
-    SMS_TRY(sms_world_agree(rank > 0 ? SMS_OK : start(arena, self, &worker)));
+    SMS_TRY(sms_ranks_agree(self->plan.ranks, make_room(arena, self)));
+    SMS_TRY(sms_ranks_agree(self->plan.ranks, rank > 0 ? SMS_OK : start(arena, self, &worker)));
     if (rank == 0) {
         dispatch(self);
         pthread_join(worker, NULL);
-    } else if (rank < sms_world_size() / self->plan.team_size * self->plan.team_size) {
+    } else if (rank < self->plan.teams * self->plan.team_size) {
         work_until_done(self);
     }
-    return sms_world_agree(rank == 0 ? sms_coordinator_finish(self->plan.coordinator) : SMS_OK);
+    return sms_ranks_agree(self->plan.ranks,
+                           rank == 0 ? sms_coordinator_finish(self->plan.coordinator) : SMS_OK);
 }
 
 sms_status sms_schedule(sms_arena *arena, sms_schedule_plan plan) {
-    scheduler self = {plan,
-                      MPI_COMM_NULL,
-                      .lock = PTHREAD_MUTEX_INITIALIZER,
-                      .has_orders = PTHREAD_COND_INITIALIZER,
-                      .has_news = PTHREAD_COND_INITIALIZER,
+    scheduler self = {plan, .lock = PTHREAD_MUTEX_INITIALIZER,
+                      .has_orders = PTHREAD_COND_INITIALIZER, .has_news = PTHREAD_COND_INITIALIZER,
                       .is_working = true};
-    if (sms_world_size() > 1)
-        MPI_Comm_dup(MPI_COMM_WORLD, &self.ranks);
-    const sms_status status = schedule(arena, &self);
-    if (sms_world_size() > 1)
-        MPI_Comm_free(&self.ranks);
-    return status;
+    return schedule(arena, &self);
 }

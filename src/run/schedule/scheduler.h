@@ -11,9 +11,10 @@
 typedef void sms_work(void *context, sms_job *job);
 
 typedef struct sms_schedule_plan {
-    sms_coordinator *coordinator; /* on rank 0 */
-    sms_claim *claim;             /* likewise */
-    long message_bytes, team_size;
+    sms_coordinator *coordinator;     /* on rank 0 */
+    sms_claim *claim;                 /* likewise */
+    const sms_ranks *ranks, *members; /* all, and those of its team */
+    long message_bytes, teams, team_size;
     sms_work *work;
     void *context;
 } sms_schedule_plan;

@@ -40,7 +40,7 @@ static sms_key key_of(const sms_node *node, const char *name, const char *const 
 }
 
 static sms_key with_region(sms_key key, const sms_image_region *region) {
-    if (!region || !region->drawn)
+    if (!region->drawn)
         return key;
     const sms_shape shape = region->drawn_shape;
     key = sms_key_with_size(key, (sms_size){shape.slices, shape.frames});
@@ -59,10 +59,11 @@ static sms_key settings_of(const sms_point *point) {
         key = with_key(key, key_of(acquisition->node, "", none));
     if (mask->acquired)
         key = sms_key_with_bytes(key, mask->acquired, (size_t)(mask->frames * mask->lines));
-    key = with_region(key, point->region);
-    key = with_region(key, point->noise ? &point->noise->region : NULL);
-    for (long i = 0; point->curves && i < point->curves->count; i++)
-        key = with_region(with_text(key, point->curves->names[i]), &point->curves->regions[i]);
+    for (const sms_request *request = point->requests;
+         request < point->requests + point->request_count; request++)
+        for (const sms_named_region *region = request->regions;
+             region < request->regions + request->region_count; region++)
+            key = with_region(with_text(key, region->name ? region->name : ""), &region->pixels);
     return sms_key_with_number(key, point->optimization != NULL);
 }
 

@@ -19,34 +19,24 @@ typedef struct task_head {
 } task_head;
 
 typedef struct listed_array {
-    long output, bytes;
+    uint64_t name;
+    long bytes;
     sms_stored_array stored;
 } listed_array;
 
 #define SPAN(list, first, count) ((sms_span){(list) + (first), (count) * (long)sizeof *(list)})
 
-void sms_task_score_spans(const sms_results *results, const sms_task *task,
-                          sms_span spans[SMS_SCORE_SPANS]) {
-    const sms_point *point = task->point;
-    const sms_protocol *protocol = task->setup->protocol;
-    const long slices = protocol->shape.slices, images = slices * protocol->shape.frames;
-    spans[0] = SPAN(results->scores, task->first_score, sms_plane_count(protocol->shape));
-    spans[1] = SPAN(results->noise_scores, task->first_noise_score, point->noise ? slices : 0);
-    spans[2] = SPAN(results->leaks, task->first_leak,
-                    sms_task_maps_leakage(task) ? slices * protocol->encoding.multiband : 0);
-    spans[3] = SPAN(results->t1_scores, task->first_t1_score, point->maps_t1 ? slices : 0);
-    spans[4] = SPAN(results->curve_samples, task->first_curve_sample,
-                    point->curves ? point->curves->count * images : 0);
-    spans[5] = SPAN(results->wall_frames, task->first_wall_frame, point->velocity ? images : 0);
-    spans[6] = SPAN(results->choices, task->first_choice, sms_task_choice_count(task));
+static sms_span score_span(const sms_results *results, const sms_task *task) {
+    return SPAN(results->scores, task->first_byte, task->setup->score_bytes);
+}
+
+static uint64_t name_of(const sms_saved_array *array) {
+    return sms_key_named(array->kind->name).low;
 }
 
 void sms_forget_task(const sms_results *results, const sms_task *task) {
     const long index = task - results->study->tasks, first = results->first_arrays[index];
-    sms_span spans[SMS_SCORE_SPANS];
-    sms_task_score_spans(results, task, spans);
-    for (long i = 0; i < SMS_SCORE_SPANS; i++)
-        memset(spans[i].data, 0, (size_t)spans[i].bytes);
+    memset(sms_task_scores(results, task), 0, (size_t)task->setup->score_bytes);
     memset(results->arrays + first, 0,
            (size_t)(results->first_arrays[index + 1] - first) * sizeof *results->arrays);
     for (long source = 0; source < KEPT_SOURCES; source++)
@@ -59,11 +49,9 @@ sms_status sms_record_spooled_arrays(const sms_results *results, const sms_task 
                                      long spool_offset) {
     sms_stored_array *stored =
         results->arrays + results->first_arrays[task - results->study->tasks];
-    sms_saved_array arrays[SMS_OUTPUT_COUNT];
-    sms_lay_out_arrays(task, arrays);
-    for (const sms_saved_array *array = arrays; array < arrays + SMS_OUTPUT_COUNT; array++) {
-        if (array->bytes == 0)
-            continue;
+    sms_saver saver;
+    sms_lay_out_arrays(task, &saver);
+    for (const sms_saved_array *array = saver.arrays; array < saver.arrays + saver.count; array++) {
         stored->offset = spool_offset + array->offset;
         if (!sms_checksum_range(results->spool->descriptor, stored->offset, array->bytes,
                                 &stored->checksum))
@@ -75,25 +63,21 @@ sms_status sms_record_spooled_arrays(const sms_results *results, const sms_task 
 
 sms_status sms_record_task(sms_journal *journal, const sms_results *results, const sms_task *task) {
     const long index = task - results->study->tasks;
-    task_head head = {results->outcomes[index], results->tuning_scores[index]};
-    sms_saved_array arrays[SMS_OUTPUT_COUNT];
-    listed_array listed[SMS_OUTPUT_COUNT];
-    sms_lay_out_arrays(task, arrays);
-    for (long output = 0; output < SMS_OUTPUT_COUNT; output++)
-        if (arrays[output].bytes > 0) {
-            listed[head.array_count] =
-                (listed_array){output, arrays[output].bytes,
-                               results->arrays[results->first_arrays[index] + head.array_count]};
-            head.array_count++;
-        }
-    sms_span spans[2 + KEPT_SOURCES + SMS_SCORE_SPANS] = {SPAN(&head, 0, 1),
-                                                          SPAN(listed, 0, head.array_count)};
+    sms_saver saver;
+    listed_array listed[SMS_MOST_SAVED];
+    sms_lay_out_arrays(task, &saver);
+    task_head head = {results->outcomes[index], results->tuning_scores[index], saver.count};
+    for (long i = 0; i < saver.count; i++)
+        listed[i] = (listed_array){name_of(&saver.arrays[i]), saver.arrays[i].bytes,
+                                   results->arrays[results->first_arrays[index] + i]};
+    sms_span spans[3 + KEPT_SOURCES] = {SPAN(&head, 0, 1), SPAN(listed, 0, saver.count),
+                                        [2 + KEPT_SOURCES] = score_span(results, task)};
     for (long source = 0; source < KEPT_SOURCES; source++) {
         const sms_warnings warnings = sms_task_warnings(results, task)[source];
         head.warning_bytes[source] = warnings ? (long)strlen(warnings) + 1 : 0;
         spans[2 + source] = (sms_span){(void *)warnings, head.warning_bytes[source]};
     }
-    sms_task_score_spans(results, task, spans + 2 + KEPT_SOURCES);
+
     return sms_journal_append(journal, SMS_TASK_RECORD, &results->keys.tasks[index], spans,
                               SMS_COUNT(spans));
 }
@@ -132,18 +116,23 @@ bool sms_record_has_sound_arrays(const sms_record *record, const char *path) {
 bool sms_restore_task(const sms_results *results, const sms_task *task, const sms_record *record) {
     const long index = task - results->study->tasks;
     const task_head head = head_of(record);
-    long next = results->first_arrays[index];
-    for (long i = 0; i < head.array_count; i++)
-        if (sms_task_saves(task, (sms_output)array_of(record, i).output))
-            results->arrays[next++] = array_of(record, i).stored;
-    sms_span spans[SMS_SCORE_SPANS];
-    sms_task_score_spans(results, task, spans);
+    const sms_span scores = score_span(results, task);
+    sms_saver saver;
+    long found = 0;
+    sms_lay_out_arrays(task, &saver);
+    for (long place = 0; place < saver.count; place++) {
+        const uint64_t name = name_of(&saver.arrays[place]);
+        for (long i = 0; i < head.array_count; i++)
+            if (array_of(record, i).name == name) {
+                results->arrays[results->first_arrays[index] + place] = array_of(record, i).stored;
+                found++;
+            }
+    }
     long offset = (long)sizeof head + head.array_count * (long)sizeof(listed_array);
     for (long source = 0; source < KEPT_SOURCES; offset += head.warning_bytes[source++])
         sms_task_warnings(results, task)[source] =
             head.warning_bytes[source] > 0 ? record->payload + offset : NULL;
-    if (next < results->first_arrays[index + 1] ||
-        !sms_record_unpack(record, offset, spans, SMS_SCORE_SPANS)) {
+    if (found < saver.count || !sms_record_unpack(record, offset, &scores, 1)) {
         sms_forget_task(results, task);
         return false;
     }

@@ -23,14 +23,6 @@ long sms_record_array_count(const sms_record *record);
 bool sms_restore_task(const sms_results *results, const sms_task *task, const sms_record *record);
 void sms_restore_search(const sms_results *results, long search, const sms_record *record);
 
-enum {
-    SMS_SCORE_SPANS = 7
-};
-
-/* A task's part of each list of scores. */
-void sms_task_score_spans(const sms_results *results, const sms_task *task,
-                          sms_span spans[SMS_SCORE_SPANS]);
-
 /* Zeroes all that this rank holds of a task, so that another's can be merged in. */
 void sms_forget_task(const sms_results *results, const sms_task *task);
 

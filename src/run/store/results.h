@@ -2,9 +2,6 @@
 #ifndef SMS_RUN_STORE_RESULTS_H
 #define SMS_RUN_STORE_RESULTS_H
 
-#include "analyses/curves/curve_errors.h"
-#include "analyses/noise/gfactor.h"
-#include "analyses/velocity/wall_motion.h"
 #include "run/progress.h"
 #include "run/store/keys.h"
 #include "run/store/spool.h"
@@ -34,24 +31,6 @@ typedef struct sms_stored_array {
     uint64_t checksum;
 } sms_stored_array;
 
-typedef struct sms_scores {
-    long scored; /* 0 for a slice that is in no group, or has no pixel in the region */
-    double values[SMS_METRIC_COUNT];
-    sms_convergence convergence;
-} sms_scores;
-
-typedef struct sms_leak {
-    double max, mean; /* in per cent of the source's maximum in the region */
-} sms_leak;
-
-/* Entry 0 is a slice's whole myocardium, or the point's region if the dataset marks none. */
-typedef struct sms_t1_scores {
-    struct {
-        long pixels;
-        sms_moments fitted, reference;
-    } segments[1 + SMS_SEGMENTS];
-} sms_t1_scores;
-
 typedef struct sms_search_outcome {
     long generations; /* 0 if it failed, or has not ended */
     double seconds;
@@ -70,17 +49,12 @@ typedef enum sms_warning_source {
 /* Ranks fill in their own tasks, and merge them at the end. The arrays stay on disk. */
 typedef struct sms_results {
     const sms_study *study;
-    uint64_t *checksums;   /* of each input */
-    sms_outcome *outcomes; /* of each task */
-    const char **errors;   /* of each task that failed */
-    double *tuning_scores; /* of each task that is a tryout */
-    sms_scores *scores;
-    sms_gfactor_scores *noise_scores;
-    sms_leak *leaks;
-    sms_t1_scores *t1_scores;
-    sms_curve_sample *curve_samples;
-    sms_wall_frame *wall_frames;
-    sms_choice *choices;
+    const sms_ranks *ranks;
+    uint64_t *checksums;            /* of each input */
+    sms_outcome *outcomes;          /* of each task */
+    const char **errors;            /* of each task that failed */
+    double *tuning_scores;          /* of each task that is a tryout */
+    char *scores;                   /* of all tasks, as their setups lay them out */
     sms_warnings *warnings;         /* [task][source] */
     const sms_warnings *inspection; /* of each subject's data */
     sms_search_outcome *searches;
@@ -96,7 +70,8 @@ typedef struct sms_results {
 } sms_results;
 
 /* Allocates all that is merged. */
-sms_status sms_results_create(sms_arena *arena, const sms_study *study, sms_results *results);
+sms_status sms_results_create(sms_arena *arena, const sms_study *study, const sms_ranks *ranks,
+                              sms_results *results);
 
 /* Collective. */
 sms_status sms_results_merge(sms_arena *arena, sms_results *results);
@@ -137,18 +112,26 @@ static inline bool sms_task_has_results(const sms_results *results, const sms_ta
     return sms_task_outcome(results, task)->done && !sms_task_is_tryout(task);
 }
 
-/* The same subject's task for a baseline. NULL if there is none, or if it failed, or if this
- * subject only tuned it. */
-static inline const sms_task *sms_baseline_task(const sms_results *results, const sms_task *task,
-                                                const sms_point *baseline) {
-    const sms_task *first = results->study->tasks + task->subject->first_task;
-    for (const sms_task *other = first; baseline && other < first + task->subject->task_count;
-         other++)
-        if ((other->point == baseline || other->point->first_rival == baseline) &&
-            sms_task_has_results(results, other))
-            return other;
-    return NULL;
+static inline char *sms_task_scores(const sms_results *results, const sms_task *task) {
+    return results->scores + task->first_byte;
 }
+
+static inline sms_choice *sms_task_choices(const sms_results *results, const sms_task *task) {
+    return (sms_choice *)sms_task_scores(results, task);
+}
+
+/* What the task's analysis found, with its baseline. Gives NULL scores if it has no such analysis.
+ */
+sms_scored sms_task_scored(const sms_results *results, const sms_task *task,
+                           const sms_analysis *analysis);
+
+/* One number for each measure, within a cover; NaN for what the task did not measure. */
+void sms_task_means(const sms_results *results, const sms_task *task, sms_cover cover,
+                    double *means);
+
+/* The same over the images that are compared. False, and all NaN, if the task has no results, or if
+ * its subject took part in a choice that others are scored on. */
+bool sms_subject_means(const sms_results *results, const sms_task *task, double *means);
 
 /* The shift that a task used, which a search may have chosen. */
 static inline double sms_task_shift(const sms_results *results, const sms_task *task, long band) {

@@ -7,10 +7,10 @@
 #include "run/store/results_writer.h"
 
 #include "core/files.h"
+#include "numeric/team/ranks_mpi.h"
 #include "run/store/shared_file.h"
 #include "run/store/sources.h"
 #include "run/store/tables/tables.h"
-#include "numeric/team/ranks.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -77,15 +77,14 @@ typedef struct array_maker {
 } array_maker;
 
 static sms_status make_array(sms_arena *arena, const array_maker *maker, hid_t group,
-                             const sms_task *task, const char *name, const sms_saved_array *array,
-                             long *offset) {
+                             const sms_task *task, const sms_saved_array *array, long *offset) {
     hsize_t shape[SMS_SAVED_RANK];
     for (long axis = 0; axis < array->rank; axis++)
         shape[axis] = (hsize_t)array->shape[axis];
     const hid_t space = sms_hdf5_own(arena, H5Screate_simple((int)array->rank, shape, NULL));
-    const hid_t dataset =
-        sms_hdf5_own(arena, H5Dcreate2(group, name, maker->types[array->type], space,
-                                       maker->output->links, maker->output->creation, H5P_DEFAULT));
+    const hid_t dataset = sms_hdf5_own(
+        arena, H5Dcreate2(group, array->kind->name, maker->types[array->kind->type], space,
+                          maker->output->links, maker->output->creation, H5P_DEFAULT));
     SMS_TRY(sms_hdf5_check(dataset, "create an array"));
     SMS_TRY(write_text(arena, dataset, "axes", array->axes));
     const double *pixel = task->subject->pixel;
@@ -106,18 +105,16 @@ static bool has_arrays(const sms_results *results, long index) {
 static sms_status make_task_arrays(sms_arena *arena, const array_maker *maker, const sms_task *task,
                                    long *offsets) {
     const sms_mark mark = sms_arena_mark(arena);
-    sms_saved_array arrays[SMS_OUTPUT_COUNT];
+    sms_saver saver;
     sms_phrase path = {{0}};
-    sms_lay_out_arrays(task, arrays);
+    sms_lay_out_arrays(task, &saver);
     sms_phrase_add(&path, "/arrays/%s/%ld/%s/%ld", task->subject->dataset->name,
                    task->subject->index, task->point->experiment, task->point->index);
     const hid_t group =
         sms_hdf5_own(arena, H5Gcreate2(maker->output->file, path.text, maker->output->links,
                                        H5P_DEFAULT, H5P_DEFAULT));
-    for (long i = 0; i < SMS_OUTPUT_COUNT; i++)
-        if (arrays[i].bytes > 0)
-            SMS_TRY(
-                make_array(arena, maker, group, task, sms_output_names[i], &arrays[i], offsets++));
+    for (long i = 0; i < saver.count; i++)
+        SMS_TRY(make_array(arena, maker, group, task, &saver.arrays[i], offsets++));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
@@ -127,7 +124,7 @@ static sms_status make_arrays(sms_arena *arena, const sms_output_file *output,
     const sms_study *study = results->study;
     const array_maker maker = {
         output,
-        {H5T_NATIVE_UINT8, H5T_NATIVE_FLOAT, sms_hdf5_complex(arena, "r", "i"), H5T_NATIVE_INT32}};
+        {H5T_NATIVE_FLOAT, H5T_NATIVE_UINT8, sms_hdf5_complex(arena, "r", "i"), H5T_NATIVE_INT32}};
     sms_status status = SMS_OK;
     sms_hdf5_own(arena, H5Gcreate2(output->file, "arrays", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
     for (long index = 0; index < study->task_count; index++) {
@@ -135,36 +132,36 @@ static sms_status make_arrays(sms_arena *arena, const sms_output_file *output,
             status = make_task_arrays(arena, &maker, &study->tasks[index],
                                       offsets + results->first_arrays[index]);
         if (index % TASKS_BETWEEN_CHECKS == 0)
-            SMS_TRY(sms_world_agree(status));
+            SMS_TRY(sms_ranks_agree(results->ranks, status));
     }
-    return sms_world_agree(status);
+    return sms_ranks_agree(results->ranks, status);
 }
 
 static sms_status copy_task_arrays(const sms_results *results, long index, int source, char *slab,
                                    const long *offsets, const sms_shared_file *file) {
-    sms_saved_array arrays[SMS_OUTPUT_COUNT];
-    sms_lay_out_arrays(&results->study->tasks[index], arrays);
+    sms_saver saver;
+    sms_lay_out_arrays(&results->study->tasks[index], &saver);
     long place = results->first_arrays[index];
-    for (const sms_saved_array *array = arrays; array < arrays + SMS_OUTPUT_COUNT; array++) {
+    for (const sms_saved_array *array = saver.arrays; array < saver.arrays + saver.count; array++) {
         for (long at = 0; at < array->bytes; at += SLAB_BYTES) {
             const long length = sms_min(SLAB_BYTES, array->bytes - at);
             if (!sms_read_at(source, results->arrays[place].offset + at, slab, length))
                 return SMS_FAIL_SYSTEM(results->journal_folder, "read a task's arrays back");
             SMS_TRY(sms_shared_file_write(file, offsets[place] + at, slab, length));
         }
-        place += array->bytes > 0;
+        place++;
     }
     return SMS_OK;
 }
 
 static sms_status fill_arrays(sms_arena *arena, const sms_results *results, const long *offsets,
                               const char *path) {
-    const long rank = sms_world_rank();
+    const long rank = results->ranks->rank;
     sms_source_reader reader = {results};
     sms_shared_file *file;
     char *slab = sms_arena_allocate(arena, SLAB_BYTES, 1);
-    SMS_TRY(sms_world_agree(slab ? SMS_OK : SMS_NO_MEMORY));
-    SMS_TRY(sms_shared_file_open(arena, path, &file));
+    SMS_TRY(sms_ranks_agree(results->ranks, slab ? SMS_OK : SMS_NO_MEMORY));
+    SMS_TRY(sms_shared_file_open(arena, results->ranks, path, &file));
     sms_status status = SMS_OK;
     for (long index = 0; index < results->study->task_count && status == SMS_OK; index++)
         if (has_arrays(results, index) && results->outcomes[index].holder == rank)
@@ -174,7 +171,8 @@ static sms_status fill_arrays(sms_arena *arena, const sms_results *results, cons
     return sms_shared_file_close(file, status);
 }
 
-static sms_status create_file(sms_arena *arena, const char *path, sms_output_file *output) {
+static sms_status create_file(sms_arena *arena, const sms_ranks *ranks, const char *path,
+                              sms_output_file *output) {
     const hid_t access = sms_hdf5_access(arena);
     output->links = sms_hdf5_own(arena, H5Pcreate(H5P_LINK_CREATE));
     output->creation = sms_hdf5_own(arena, H5Pcreate(H5P_DATASET_CREATE));
@@ -185,8 +183,8 @@ static sms_status create_file(sms_arena *arena, const char *path, sms_output_fil
     H5Pset_alloc_time(output->creation, H5D_ALLOC_TIME_EARLY);
     /* The oldest format that takes a large study as an attribute. */
     H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
-    if (sms_world_has_mpi()) {
-        H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL);
+    if (ranks->has_mpi) {
+        H5Pset_fapl_mpio(access, sms_communicator(ranks), MPI_INFO_NULL);
         H5Pset_dxpl_mpio(output->transfer, H5FD_MPIO_COLLECTIVE);
         SMS_TRY(sms_shared_file_name(arena, &path));
     }
@@ -195,25 +193,26 @@ static sms_status create_file(sms_arena *arena, const char *path, sms_output_fil
 }
 
 static sms_status write_contents(sms_arena *arena, const sms_output_file *output,
-                                 const sms_results *results, long *offsets) {
-    SMS_TRY(sms_world_agree(write_provenance(arena, output->file, results)));
-    SMS_TRY(sms_tables_write(arena, output, results));
+                                 const sms_results *results, sms_tables *tables, long *offsets) {
+    SMS_TRY(sms_ranks_agree(results->ranks, write_provenance(arena, output->file, results)));
+    SMS_TRY(sms_tables_write(arena, output, results, tables));
     return make_arrays(arena, output, results, offsets);
 }
 
 /* The arena does not own the file: HDF5 crashes on closing one again after a failure to. */
-static sms_status write_file(sms_arena *arena, const sms_results *results, const char *path) {
-    sms_output_file output = {0};
+static sms_status write_file(sms_arena *arena, const sms_results *results, sms_tables *tables,
+                             const char *path) {
+    sms_output_file output = {results->ranks};
     const long count = results->first_arrays[results->study->task_count];
     long *offsets = sms_arena_allocate(arena, count, sizeof *offsets);
-    SMS_TRY(sms_world_agree(offsets ? SMS_OK : SMS_NO_MEMORY));
-    SMS_TRY(sms_world_agree(create_file(arena, path, &output)));
+    SMS_TRY(sms_ranks_agree(results->ranks, offsets ? SMS_OK : SMS_NO_MEMORY));
+    SMS_TRY(sms_ranks_agree(results->ranks, create_file(arena, results->ranks, path, &output)));
     const sms_mark mark = sms_arena_mark(arena);
-    const sms_status status = write_contents(arena, &output, results, offsets);
+    const sms_status status = write_contents(arena, &output, results, tables, offsets);
     sms_arena_release(arena, mark);
     const herr_t closed = H5Fclose(output.file);
     SMS_TRY(status);
-    SMS_TRY(sms_world_agree(sms_hdf5_check(closed, "finish the file")));
+    SMS_TRY(sms_ranks_agree(results->ranks, sms_hdf5_check(closed, "finish the file")));
     SMS_TRY(fill_arrays(arena, results, offsets, path));
     for (long i = 0; i < count; i++)
         results->arrays[i].offset = offsets[i];
@@ -221,24 +220,17 @@ static sms_status write_file(sms_arena *arena, const sms_results *results, const
 }
 
 /* Ranks can hang in parallel HDF5 when a write fails, so the room is tried out first. */
-static sms_status check_room(sms_arena *arena, const sms_results *results, const char *path) {
+static sms_status check_room(const sms_results *results, const sms_tables *tables,
+                             const char *path) {
     const sms_study *study = results->study;
-    const long bytes_per_task = 4096, bytes_per_score = 384, bytes_per_node = 32;
-    long bytes;
-    SMS_TRY(sms_warnings_bytes(arena, results, &bytes));
-    bytes +=
-        (1 << 16) + study->task_count * bytes_per_task +
-        (study->score_count + study->noise_score_count + study->leak_count +
-         8 * study->t1_score_count + study->wall_frame_count * SMS_WALL_PARTS * SMS_COMPONENTS +
-         study->curve_sample_count + study->generation_count + study->choice_count) *
-            bytes_per_score +
-        (long)study->root->weight * bytes_per_node + sms_statistics_bytes(study);
-    for (long subject = 0; subject < study->subject_count; subject++)
-        bytes += study->subjects[subject].step_count * (long)sizeof(sms_phrase) * 2;
+    const long bytes_per_object = 2048, bytes_per_node = 32;
+    long bytes = (1 << 18) + sms_tables_bytes(tables) + (long)study->root->weight * bytes_per_node +
+                 study->input_count * bytes_per_object;
     for (long index = 0; index < study->task_count; index++) {
-        sms_saved_array arrays[SMS_OUTPUT_COUNT];
-        if (sms_task_has_results(results, &study->tasks[index]))
-            bytes += sms_lay_out_arrays(&study->tasks[index], arrays);
+        sms_saver saver;
+        sms_lay_out_arrays(&study->tasks[index], &saver);
+        if (has_arrays(results, index))
+            bytes += saver.bytes + (1 + saver.count) * bytes_per_object;
     }
     const int descriptor = open(path, O_RDWR | O_CREAT, 0666);
     const int cause = descriptor < 0 ? errno : posix_fallocate(descriptor, 0, bytes);
@@ -275,11 +267,14 @@ sms_status sms_results_put_in_place(sms_arena *arena, const char *written, const
 }
 
 sms_status sms_results_write(sms_arena *arena, const sms_results *results, const char *path) {
-    const bool is_first = sms_world_rank() == 0;
+    const bool is_first = results->ranks->rank == 0;
     const sms_mark mark = sms_arena_mark(arena);
-    sms_status status = sms_world_agree(is_first ? check_room(arena, results, path) : SMS_OK);
+    sms_tables *tables = NULL;
+    sms_status status = sms_tables_measure(arena, results, &tables);
+    status = sms_ranks_agree(
+        results->ranks, is_first && status == SMS_OK ? check_room(results, tables, path) : status);
     if (status == SMS_OK)
-        status = write_file(arena, results, path);
+        status = write_file(arena, results, tables, path);
     sms_arena_release(arena, mark);
     if (is_first && status != SMS_OK)
         unlink(path);

@@ -5,7 +5,6 @@
 #include "core/log.h"
 #include "run/store/records.h"
 #include "run/store/sources.h"
-#include "numeric/team/ranks.h"
 
 #include <fcntl.h>
 #include <string.h>
@@ -163,7 +162,7 @@ static void restore(const sms_results *results, const sms_past *past) {
         if (!own || past->reasons[index] != SMS_IS_DONE)
             continue;
         results->outcomes[index].source = 1 + own->source;
-        results->outcomes[index].holder = index * sms_world_size() / study->task_count;
+        results->outcomes[index].holder = index * results->ranks->size / study->task_count;
         if (sms_record_array_count(&own->record) ==
             results->first_arrays[index + 1] - results->first_arrays[index])
             own->used_by = 1 + index;
@@ -172,28 +171,25 @@ static void restore(const sms_results *results, const sms_past *past) {
 
 static sms_status share_sources(sms_arena *arena, sms_results *results, long count) {
     long total = count;
-    sms_world_merge(&total, sizeof total);
+    sms_ranks_merge(results->ranks, &total, sizeof total);
     const char **sources = sms_arena_allocate(arena, total, sizeof *sources);
-    SMS_TRY(sms_world_agree(sources ? SMS_OK : SMS_NO_MEMORY));
+    SMS_TRY(sms_ranks_agree(results->ranks, sources ? SMS_OK : SMS_NO_MEMORY));
     for (long i = 0; i < count; i++)
         sources[i] = results->sources[i];
     results->sources = sources;
-    return sms_world_merge_texts(arena, sources, total);
+    return sms_ranks_merge_texts(arena, results->ranks, sources, total);
 }
 
 static bool has_sound_arrays(const sms_results *results, long index, sms_source_reader *reader) {
     const sms_stored_array *stored = results->arrays + results->first_arrays[index];
-    sms_saved_array arrays[SMS_OUTPUT_COUNT];
+    sms_saver saver;
     uint64_t checksum;
-    sms_lay_out_arrays(&results->study->tasks[index], arrays);
-    for (const sms_saved_array *array = arrays; array < arrays + SMS_OUTPUT_COUNT; array++)
-        if (array->bytes > 0) {
-            if (!sms_checksum_range(sms_source_descriptor(reader, index), stored->offset,
-                                    array->bytes, &checksum) ||
-                checksum != stored->checksum)
-                return false;
-            stored++;
-        }
+    sms_lay_out_arrays(&results->study->tasks[index], &saver);
+    for (long i = 0; i < saver.count; i++)
+        if (!sms_checksum_range(sms_source_descriptor(reader, index), stored[i].offset,
+                                saver.arrays[i].bytes, &checksum) ||
+            checksum != stored[i].checksum)
+            return false;
     return true;
 }
 
@@ -203,17 +199,18 @@ static sms_status verify_arrays(sms_arena *arena, const sms_results *results,
     const sms_study *study = results->study;
     sms_source_reader reader = {results};
     uint8_t *is_damaged = sms_arena_allocate(arena, study->task_count, 1);
-    SMS_TRY(sms_world_agree(is_damaged ? SMS_OK : SMS_NO_MEMORY));
-    sms_world_merge(results->outcomes, (size_t)study->task_count * sizeof *results->outcomes);
-    sms_world_merge(results->arrays,
+    SMS_TRY(sms_ranks_agree(results->ranks, is_damaged ? SMS_OK : SMS_NO_MEMORY));
+    sms_ranks_merge(results->ranks, results->outcomes,
+                    (size_t)study->task_count * sizeof *results->outcomes);
+    sms_ranks_merge(results->ranks, results->arrays,
                     (size_t)results->first_arrays[study->task_count] * sizeof *results->arrays);
-    const long rank = sms_world_rank();
+    const long rank = results->ranks->rank;
     for (long index = 0; index < study->task_count; index++)
         if (results->outcomes[index].restored && results->outcomes[index].holder == rank)
             is_damaged[index] = !has_sound_arrays(results, index, &reader);
     sms_source_reader_close(&reader);
-    SMS_TRY(sms_world_agree(SMS_OK));
-    sms_world_merge(is_damaged, (size_t)study->task_count);
+    SMS_TRY(sms_ranks_agree(results->ranks, SMS_OK));
+    sms_ranks_merge(results->ranks, is_damaged, (size_t)study->task_count);
     for (long index = 0; index < study->task_count; index++) {
         if (results->outcomes[index].restored && (rank > 0 || is_damaged[index]))
             sms_forget_task(results, &study->tasks[index]);
@@ -228,10 +225,10 @@ sms_status sms_resume(sms_arena *arena, sms_results *results, const char *const 
     long source_count = 0;
     sms_past *self = *past = sms_arena_allocate(arena, 1, sizeof *self);
     sms_status status = self ? SMS_OK : SMS_NO_MEMORY;
-    if (self && sms_world_rank() == 0)
+    if (self && results->ranks->rank == 0)
         status = read_past(arena, results, folders, folder_count, self, &source_count);
-    SMS_TRY(sms_world_agree(status));
-    if (sms_world_rank() == 0)
+    SMS_TRY(sms_ranks_agree(results->ranks, status));
+    if (results->ranks->rank == 0)
         restore(results, self);
     SMS_TRY(share_sources(arena, results, source_count));
     return verify_arrays(arena, results, self);

@@ -2,15 +2,15 @@
 
 #include "core/files.h"
 #include "core/text.h"
-#include "numeric/team/ranks.h"
+#include "numeric/team/ranks_mpi.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <mpi.h>
 #include <string.h>
 #include <unistd.h>
 
 struct sms_shared_file {
+    const sms_ranks *ranks;
     const char *path;
     MPI_File handle;
     int descriptor; /* without MPI */
@@ -21,7 +21,7 @@ sms_status sms_shared_file_name(sms_arena *arena, const char **path) {
      * file exists by now, so trying it tells them apart. */
     const char *prefixed;
     MPI_File trial;
-    if (!strchr(*path, ':') || !sms_world_has_mpi())
+    if (!strchr(*path, ':'))
         return SMS_OK;
     SMS_TRY(sms_format(arena, &prefixed, "ufs:%s", *path));
     if (MPI_File_open(MPI_COMM_SELF, prefixed, MPI_MODE_RDONLY, MPI_INFO_NULL, &trial) ==
@@ -41,21 +41,25 @@ static sms_status check(const sms_shared_file *file, int code) {
     return SMS_FAIL(SMS_IO_ERROR, "%s: cannot write: %s", file->path, reason);
 }
 
-sms_status sms_shared_file_open(sms_arena *arena, const char *path, sms_shared_file **file) {
+sms_status sms_shared_file_open(sms_arena *arena, const sms_ranks *ranks, const char *path,
+                                sms_shared_file **file) {
     sms_shared_file *self = *file = sms_arena_allocate(arena, 1, sizeof *self);
     const char *name = path;
-    SMS_TRY(sms_world_agree(self ? sms_shared_file_name(arena, &name) : SMS_NO_MEMORY));
-    self->path = path;
-    if (sms_world_has_mpi())
-        return sms_world_agree(check(self, MPI_File_open(MPI_COMM_WORLD, name, MPI_MODE_RDWR,
-                                                         MPI_INFO_NULL, &self->handle)));
+    SMS_TRY(sms_ranks_agree(ranks, !self            ? SMS_NO_MEMORY
+                                   : ranks->has_mpi ? sms_shared_file_name(arena, &name)
+                                                    : SMS_OK));
+    *self = (sms_shared_file){ranks, path};
+    if (ranks->has_mpi)
+        return sms_ranks_agree(
+            ranks, check(self, MPI_File_open(sms_communicator(ranks), name, MPI_MODE_RDWR,
+                                             MPI_INFO_NULL, &self->handle)));
     self->descriptor = open(path, O_WRONLY | O_CLOEXEC);
     return self->descriptor >= 0 ? SMS_OK : SMS_FAIL_SYSTEM(path, "write");
 }
 
 sms_status sms_shared_file_write(const sms_shared_file *file, long offset, const void *data,
                                  long bytes) {
-    if (!sms_world_has_mpi())
+    if (!file->ranks->has_mpi)
         return sms_write_at(file->descriptor, offset, data, bytes)
                    ? SMS_OK
                    : SMS_FAIL_SYSTEM(file->path, "write");
@@ -68,14 +72,14 @@ sms_status sms_shared_file_write(const sms_shared_file *file, long offset, const
 }
 
 sms_status sms_shared_file_close(sms_shared_file *file, sms_status status) {
-    if (!sms_world_has_mpi()) {
+    if (!file->ranks->has_mpi) {
         if (status == SMS_OK && fsync(file->descriptor) != 0 && errno != EINVAL)
             status = SMS_FAIL_SYSTEM(file->path, "write");
         close(file->descriptor);
         return status;
     }
-    status = sms_world_agree(status);
+    status = sms_ranks_agree(file->ranks, status);
     const int synced = MPI_File_sync(file->handle), closed = MPI_File_close(&file->handle);
     SMS_TRY(status);
-    return sms_world_agree(check(file, synced != MPI_SUCCESS ? synced : closed));
+    return sms_ranks_agree(file->ranks, check(file, synced != MPI_SUCCESS ? synced : closed));
 }

@@ -2,7 +2,7 @@
 #ifndef SMS_RUN_STORE_SHARED_FILE_H
 #define SMS_RUN_STORE_SHARED_FILE_H
 
-#include "core/arena.h"
+#include "numeric/team/ranks.h"
 
 typedef struct sms_shared_file sms_shared_file;
 
@@ -10,7 +10,8 @@ typedef struct sms_shared_file sms_shared_file;
 sms_status sms_shared_file_name(sms_arena *arena, const char **path);
 
 /* Collective. The file must exist. */
-sms_status sms_shared_file_open(sms_arena *arena, const char *path, sms_shared_file **file);
+sms_status sms_shared_file_open(sms_arena *arena, const sms_ranks *ranks, const char *path,
+                                sms_shared_file **file);
 
 sms_status sms_shared_file_write(const sms_shared_file *file, long offset, const void *data,
                                  long bytes);

@@ -5,29 +5,8 @@
 
 #include "study/study.h"
 
-enum {
-    SMS_SAVED_RANK = 6
-};
-
-typedef enum sms_saved_type {
-    SMS_BYTES,
-    SMS_FLOATS,
-    SMS_COMPLEX_FLOATS,
-    SMS_WHOLE_NUMBERS
-} sms_saved_type;
-
-/* One of a task's arrays. */
-typedef struct sms_saved_array {
-    char axes[64];
-    sms_saved_type type;
-    long rank, shape[SMS_SAVED_RANK];
-    long offset, bytes; /* within the task's part of the spool; 0 bytes if it is not saved */
-} sms_saved_array;
-
-bool sms_task_saves(const sms_task *task, sms_output output);
-
-/* Describes all of a task's arrays, and returns their total size. */
-long sms_lay_out_arrays(const sms_task *task, sms_saved_array arrays[SMS_OUTPUT_COUNT]);
+/* Describes the arrays that a task saves, as they lie in the spool. */
+void sms_lay_out_arrays(const sms_task *task, sms_saver *saver);
 
 typedef struct sms_spool {
     const char *path;

@@ -1,5 +1,4 @@
 /* Crosses subjects with points, and refuses any pair that cannot run. */
-#include "analyses/velocity/wall_motion.h"
 #include "core/log.h"
 #include "study/external.h"
 #include "study/sections.h"
@@ -19,7 +18,8 @@ typedef struct planner {
     sms_study *study;
     sms_setup *setups; /* for each point, on the shape in hand */
     sms_shape shape;
-    sms_arena scratch; /* holds the files of the subject in hand */
+    long scores[SMS_MOST_ANALYSES]; /* of each, in all tasks */
+    sms_arena scratch;              /* holds the files of the subject in hand */
 } planner;
 
 static bool runs_on(const sms_study *study, const sms_point *point, const sms_dataset *dataset) {
@@ -46,19 +46,35 @@ static double frame_bytes(const sms_setup *setup) {
     return both + (setup->recipe.needs.scope == SMS_FRAME ? both : setup->recipe.needs.frame_bytes);
 }
 
+static double search_bytes(const sms_task *task) {
+    const sms_optimization *optimization = task->point->optimization;
+    const sms_protocol *protocol = task->setup->protocol;
+    const long subjects = !optimization->is_joint        ? 1
+                          : optimization->subjects.count ? optimization->subjects.count
+                                                         : task->subject->dataset->subjects;
+    return sms_search_bytes(&optimization->settings, protocol, subjects * protocol->group_count);
+}
+
 static double working_bytes(const sms_task *task) {
     const sms_setup *setup = task->setup;
     const sms_protocol *protocol = setup->protocol;
-    const long replicas = setup->replicas.by_columns ? 0 : setup->replicas.replicas_each;
-    const long sources = sms_task_maps_leakage(task) ? protocol->encoding.multiband : 0;
-    const long batch =
-        sms_min(setup->batch_frames, sms_max(protocol->shape.frames, sms_max(replicas, sources)));
-    const long items = batch * sms_recipe_groups(&setup->recipe, protocol);
-    const double unperturbed = setup->replicas.perturbs
-                                   ? sms_sample_bytes((double)(items * sms_grid_samples(protocol)))
-                                   : 0;
-    return setup->recipe.needs.bytes + sms_analyses_bytes(task) + unperturbed +
-           (double)(items + 2) * frame_bytes(setup);
+    const long groups = sms_recipe_groups(&setup->recipe, protocol);
+    const double own = setup->recipe.needs.bytes;
+    double bytes = own + 2 * frame_bytes(setup), item_bytes = frame_bytes(setup);
+    long items = protocol->shape.frames;
+    for (const sms_analysis_plan *plan = setup->plans; plan < setup->plans + setup->plan_count;
+         plan++) {
+        bytes += plan->bytes +
+                 (double)(groups * protocol->encoding.multiband) * (double)plan->series_bytes;
+        item_bytes += plan->item_bytes;
+        items = sms_max(items, plan->items);
+    }
+    if (task->point->siblings > 1)
+        bytes += fmin(SMS_SHARED_WORK_BYTES,
+                      (double)task->point->siblings *
+                          (own + sms_sample_bytes((double)sms_group_samples(protocol))));
+    return bytes + (double)(sms_min(setup->batch_frames, items) * groups) * item_bytes +
+           (task->point->optimization ? search_bytes(task) : 0);
 }
 
 static double team_bytes(const sms_task *task, const sms_source *source) {
@@ -76,23 +92,14 @@ static double team_bytes(const sms_task *task, const sms_source *source) {
                         : 0);
 }
 
-static sms_status set_up_point(sms_study *study, const sms_point *point,
-                               const sms_planned_subject *subject, sms_setup *setup) {
-    const sms_protocol *protocol = setup->protocol;
-    if (sms_recipe_plan(&study->arena, &point->recipe, protocol, &setup->recipe) != SMS_OK ||
-        sms_plan_analyses(study, point, subject->dataset, setup) != SMS_OK)
-        return blame_point(point, point->node, subject);
-    if ((point->saves[SMS_SAVE_LABELS] || point->saves[SMS_SAVE_TRUE_VELOCITY]) &&
-        subject->dataset->files) {
-        sms_error_set("save",
-                      "only a phantom has labels and a true_velocity; remove them from 'save'");
-        return blame_point(point, point->node, subject);
-    }
-    sms_warn_of_unapplied_keys(point, setup);
+static sms_status set_up_point(sms_study *study, const sms_point *point, sms_setup *setup) {
+    SMS_TRY(sms_recipe_plan(&study->arena, &point->recipe, setup->protocol, &setup->recipe));
     setup->batch_frames =
         setup->recipe.needs.scope == SMS_FRAME
             ? sms_max(1, sms_min(MOST_BATCH_FRAMES, (long)(BATCH_BYTES / frame_bytes(setup))))
-            : sms_recipe_frames(&setup->recipe, protocol);
+            : sms_recipe_frames(&setup->recipe, setup->protocol);
+    SMS_TRY(sms_plan_analyses(study, point, setup));
+    sms_warn_of_unapplied_keys(point, setup);
     return SMS_OK;
 }
 
@@ -120,10 +127,13 @@ static sms_status set_up_points(planner *self, const sms_planned_subject *subjec
                 return blame_point(point, acquisition->node, subject);
         }
         sms_setup *setup = &self->setups[i];
-        *setup = (sms_setup){protocol ? protocol : subject->scan, .warnings = of_protocol};
+        *setup = (sms_setup){protocol ? protocol : subject->scan, .dataset = subject->dataset,
+                             &point->acquisition->acquisition,    point->region,
+                             .seed = (uint64_t)study->seed,       .warnings = of_protocol};
         sms_listen(&listener);
-        SMS_TRY(sms_keep_heard(&listener, set_up_point(study, point, subject, setup), &study->arena,
-                               &setup->warnings));
+        if (sms_keep_heard(&listener, set_up_point(study, point, setup), &study->arena,
+                           &setup->warnings) != SMS_OK)
+            return blame_point(point, point->node, subject);
     }
     return SMS_OK;
 }
@@ -142,20 +152,6 @@ static sms_status note_external(planner *self, sms_task *task) {
     }
     task->inputs.count = self->study->mention_count - task->inputs.first;
     sms_arena_release(&self->scratch, mark);
-    return SMS_OK;
-}
-
-static sms_status check_times(const sms_task *task, const sms_source *source) {
-    for (long slice = 0; slice < source->selected.slices; slice++) {
-        const long distinct = sms_t1_distinct_times(&source->t1_series[slice]);
-        if (distinct < SMS_LEAST_T1_FRAMES) {
-            sms_error_set("t1",
-                          "three parameters and a sign need %d different inversion times, and the "
-                          "dataset has %ld; select more frames",
-                          SMS_LEAST_T1_FRAMES, distinct);
-            return blame_point(task->point, task->point->node, task->subject);
-        }
-    }
     return SMS_OK;
 }
 
@@ -188,35 +184,23 @@ static sms_status add_task(planner *self, const sms_planned_subject *subject,
     sms_study *study = self->study;
     const sms_setup *setup = &self->setups[point - study->points];
     sms_task *task = &study->tasks[study->task_count++];
-    *task = (sms_task){subject,
-                       point,
-                       setup,
-                       study->score_count,
-                       study->noise_score_count,
-                       study->leak_count,
-                       study->t1_score_count,
-                       study->curve_sample_count,
-                       study->wall_frame_count,
-                       study->choice_count,
-                       .is_scored = true,
-                       .warnings = setup->warnings};
+    *task = (sms_task){
+        subject, point, setup, study->score_bytes, .is_scored = true, .warnings = setup->warnings};
     if (point->external) {
         sms_listener listener;
         sms_listen(&listener);
         SMS_TRY(
             sms_keep_heard(&listener, note_external(self, task), &study->arena, &task->warnings));
     }
-    if (point->maps_t1)
-        SMS_TRY(check_times(task, source));
-    const long slices = self->shape.slices, images = slices * self->shape.frames;
-    study->score_count += sms_plane_count(self->shape);
-    study->wall_frame_count += point->velocity ? images : 0;
-    study->noise_score_count += point->noise ? slices : 0;
-    study->t1_score_count += point->maps_t1 ? slices : 0;
-    study->leak_count +=
-        sms_task_maps_leakage(task) ? slices * setup->protocol->encoding.multiband : 0;
-    study->curve_sample_count += point->curves ? point->curves->count * images : 0;
-    study->choice_count += sms_task_choice_count(task);
+    for (const sms_analysis_plan *plan = setup->plans; plan < setup->plans + setup->plan_count;
+         plan++) {
+        const sms_analysis *analysis = plan->request->analysis;
+        if (analysis->check_subject && analysis->check_subject(source) != SMS_OK)
+            return blame_point(point, point->node, subject);
+        for (long i = 0; sms_analyses[i]; i++)
+            self->scores[i] += sms_analyses[i] == analysis ? plan->score_count : 0;
+    }
+    study->score_bytes += setup->score_bytes;
     note_memory(study, task, source);
     return SMS_OK;
 }
@@ -293,8 +277,8 @@ sms_status sms_plan_tasks(sms_study *study) {
             sms_arena_free(&self.scratch);
             SMS_TRY(status);
         }
-    return sms_max(study->score_count + SMS_WALL_PARTS * study->wall_frame_count,
-                   study->curve_sample_count) > MOST_SCORES
-               ? refuse_size(section)
-               : SMS_OK;
+    for (long i = 0; sms_analyses[i]; i++)
+        if (self.scores[i] > MOST_SCORES)
+            return refuse_size(section);
+    return SMS_OK;
 }

@@ -4,37 +4,15 @@
 #include "study/sections.h"
 #include "study/yaml/fields.h"
 
-static bool lists(const sms_node *list, const char *word) {
-    for (long i = 0; list && i < sms_item_count(list); i++)
-        if (sms_same_word(sms_item(list, i)->text, word))
-            return true;
-    return false;
-}
-
-bool sms_setup_gives(const sms_point *point, const sms_setup *setup, sms_output output) {
-    switch (output) {
-    case SMS_SAVE_REFERENCE:
-    case SMS_SAVE_REFERENCE_T1:
-    case SMS_SAVE_REFERENCE_VELOCITY:
-    case SMS_SAVE_RELATIVE_ERROR:
-    case SMS_SAVE_LEAKAGE:
-        return !setup->protocol->is_prospective;
-    case SMS_SAVE_CALIBRATION:
-        return sms_calibrates_slices(setup->protocol);
-    case SMS_SAVE_GRID_CALIBRATION:
-        return setup->protocol->calibration.source != SMS_NO_CALIBRATION;
-    case SMS_SAVE_MAPS:
-        return point->recipe.method->maps || point->recipe.regularizer.kind || point->noise;
-    default:
-        return true;
-    }
-}
-
 static void warn_of_saves(const sms_point *point, const sms_setup *setup) {
     const sms_node *saves = sms_node_find(point->node, "save");
     long absent = 0;
-    for (sms_output output = 0; output < SMS_OUTPUT_COUNT; output++)
-        absent += !sms_setup_gives(point, setup, output) && lists(saves, sms_output_names[output]);
+    sms_saved_array array;
+    /* Of those that are always saved, one may stand in for another. */
+    for (const sms_array_kind *const *kind = point->saves; *kind; kind++)
+        absent += sms_lists(saves, (*kind)->name) &&
+                  !((*kind)->when == SMS_ALWAYS && (*kind)->fit) &&
+                  !sms_array_fit(setup, *kind, &array);
     if (absent > 0 && absent == sms_item_count(saves))
         sms_warn("%s has none of the arrays that experiment '%s' asks to 'save' on this scan; list "
                  "others, such as image",
@@ -63,20 +41,34 @@ static void warn_of_baseline(const sms_point *point, const sms_point *baseline) 
                  point->experiment, baseline->experiment);
 }
 
+static void warn_of_frames(const sms_point *point) {
+    sms_phrase nouns = {{0}};
+    const char *last = NULL;
+    bool needs_all = false;
+    for (const sms_analysis *const *analysis = sms_analyses; *analysis; analysis++)
+        if ((*analysis)->scope == SMS_ALL_FRAMES) {
+            needs_all |= sms_request_of(point, *analysis) != NULL;
+            sms_phrase_add(&nouns, "%s%s", *nouns.text ? ", " : "", last ? last : "");
+            last = (*analysis)->noun;
+        }
+    if (needs_all)
+        sms_warn("the %s and %s of '%s' take every frame, even those that tuned it; tune on "
+                 "'slices' or 'subjects' to hold them out",
+                 nouns.text, last, point->experiment);
+}
+
 void sms_warn_of_unapplied_keys(const sms_point *point, const sms_setup *setup) {
-    const bool needs_all_frames = point->maps_t1 || point->curves || point->velocity;
     warn_of_saves(point, setup);
     warn_of_acquisition(point->acquisition);
-    warn_of_baseline(point, point->baseline);
-    warn_of_baseline(point, point->velocity_baseline);
-    if (point->region && setup->protocol->is_prospective && !point->noise && !point->maps_t1)
+    for (long i = 0; point->baselines && i < point->request_count; i++)
+        warn_of_baseline(point, point->baselines[i]);
+    if (point->region != &sms_whole_fov && setup->protocol->is_prospective &&
+        !sms_point_has(point, SMS_NEEDS_NO_REFERENCE))
         sms_warn("experiment '%s' has no scores on a prospective scan, so its 'region' does "
                  "nothing; remove it",
                  point->experiment);
-    if (point->tuning && point->tuning->frames.count > 0 && needs_all_frames)
-        sms_warn("the T1 maps, curves and velocities of '%s' take every frame, even those that "
-                 "tuned it; tune on 'slices' or 'subjects' to hold them out",
-                 point->experiment);
+    if (point->tuning && point->tuning->frames.count > 0)
+        warn_of_frames(point);
 }
 
 static void warn_of_comparison(const sms_study *study, const sms_comparison *comparison,
@@ -86,7 +78,7 @@ static void warn_of_comparison(const sms_study *study, const sms_comparison *com
     for (const sms_task *task = tasks; task < tasks + subject->task_count; task++) {
         if (!comparison->includes[task->point - study->points] || (task->twin && task->decides))
             continue;
-        const sms_basis basis = sms_basis_of(task, SMS_IMAGE_SCORES, sms_compared_cover(task));
+        const sms_basis basis = sms_basis_of(task, *sms_analyses, sms_compared_cover(task));
         if (!first) {
             first = task;
             wanted = basis;

@@ -3,8 +3,7 @@
 #ifndef SMS_STUDY_READ_DECLARATIONS_H
 #define SMS_STUDY_READ_DECLARATIONS_H
 
-#include "core/parameter.h"
-#include "subject/dataset.h"
+#include "analyses/analysis.h"
 
 enum {
     SMS_MAX_GRID_LINES = 32 * SMS_MAX_MATRIX,
@@ -33,10 +32,15 @@ extern sms_word sms_acquisition_keys[];
 const char *const *sms_pattern_keys(long pattern);
 
 /* Experiments and optimisations. */
-extern sms_word sms_experiment_keys[], sms_external_keys[], sms_optimization_keys[],
-    sms_regularizer_keys[], sms_gfactor_keys[], sms_velocity_keys[], sms_region_keys[],
-    sms_region_names[], sms_curve_keys[], sms_tuning_keys[];
-extern const sms_parameter sms_gfactor_parameters[], sms_leakage_parameters[],
-    sms_velocity_parameters[];
+typedef enum sms_experiment_kind {
+    SMS_OF_METHOD,
+    SMS_OF_EXTERNAL,
+    SMS_OF_SEARCH
+} sms_experiment_kind;
+const char *const *sms_experiment_keys(sms_experiment_kind kind);
+extern sms_word sms_regularizer_keys[], sms_region_keys[], sms_region_names[], sms_tuning_keys[];
+
+/* Those of an analysis's mapping that are not its parameters. */
+void sms_analysis_keys(const sms_analysis *analysis, const char *keys[4]);
 
 #endif

@@ -6,33 +6,6 @@
 #include "study/yaml/fields.h"
 #include "study/yaml/sweep.h"
 
-const char *const sms_output_names[] = {"image",
-                                        "reference",
-                                        "kspace",
-                                        "acquired",
-                                        "mask",
-                                        "psf",
-                                        "maps",
-                                        "labels",
-                                        "gfactor",
-                                        "noise_amplification",
-                                        "leakage",
-                                        "t1",
-                                        "reference_t1",
-                                        "segments",
-                                        "relative_error",
-                                        "velocity",
-                                        "reference_velocity",
-                                        "true_velocity",
-                                        "wall_segments",
-                                        "static_tissue",
-                                        "calibration",
-                                        "grid_calibration",
-                                        "shifts",
-                                        "groups",
-                                        "acquisition",
-                                        NULL};
-
 /* Lower than an experiment's, so that little of a mask's noise is hidden as blur. */
 static const double optimization_tikhonov = 1e-4;
 
@@ -49,40 +22,6 @@ typedef struct experiment {
     long pairing_count;
     const sms_node *rest; /* without its sweep of acquisitions */
 } experiment;
-
-static sms_status read_saves(const sms_node *node, sms_point *point) {
-    const bool is_linear = sms_recipe_is_linear(&point->recipe);
-    bool *saves = point->saves;
-    saves[SMS_SAVE_IMAGE] = saves[SMS_SAVE_REFERENCE] = !node;
-    saves[SMS_SAVE_MASK] = !node || point->optimization;
-    saves[SMS_SAVE_PSF] = !node && point->optimization;
-    saves[SMS_SAVE_VELOCITY] = saves[SMS_SAVE_RELATIVE_ERROR] = !node && point->velocity;
-    for (long i = 0; node && i < sms_item_count(node); i++) {
-        long output;
-        SMS_TRY(sms_read_word(sms_item(node, i), "an array to save", sms_output_names, &output));
-        for (sms_output each = 0; each < SMS_OUTPUT_COUNT; each++)
-            saves[each] |=
-                output == SMS_OUTPUT_COUNT ? sms_is_part_of_acquisition(each) : each == output;
-    }
-    if ((saves[SMS_SAVE_GFACTOR] || saves[SMS_SAVE_AMPLIFICATION]) && !point->noise && node)
-        return SMS_FAIL_AT(node->place,
-                           "there is no noise map to save; add 'gfactor: {replicas: 256}'");
-    if (saves[SMS_SAVE_LEAKAGE] && !point->leakage && node)
-        return SMS_FAIL_AT(node->place, "there is no leakage to save; add 'leakage: true'");
-    for (long output = SMS_SAVE_T1; output <= SMS_SAVE_SEGMENTS; output++) {
-        if (saves[output] && !point->maps_t1 && node)
-            return SMS_FAIL_AT(node->place, "there is no T1 map to save; add 't1: true'");
-        saves[output] = point->maps_t1;
-    }
-    for (long output = SMS_SAVE_VELOCITY; output <= SMS_SAVE_STATIC_TISSUE; output++)
-        if (saves[output] && !point->velocity && node)
-            return SMS_FAIL_AT(node->place, "there is no %s to save; add 'velocity: true'",
-                               sms_output_names[output]);
-    saves[SMS_SAVE_GFACTOR] = point->noise && is_linear;
-    saves[SMS_SAVE_AMPLIFICATION] = point->noise && !is_linear;
-    saves[SMS_SAVE_LEAKAGE] = point->leakage;
-    return SMS_OK;
-}
 
 /* An experiment simulates its acquisition, or without one takes prospective scans as they are. */
 static bool suits(const sms_node *node, const sms_dataset *dataset) {
@@ -129,35 +68,42 @@ static sms_status choose_datasets(sms_study *study, const sms_node *node, sms_po
     return SMS_OK;
 }
 
-#define EXPERIMENT_KEYS                                                                            \
-    "ranks_per_task", "acquisition", "method", "datasets", "save", "t1", "tuning", "region",       \
-        "curves", "velocity"
-
-const char *const sms_experiment_keys[] = {EXPERIMENT_KEYS, "gfactor", "leakage", "regularizer",
-                                           NULL};
-
-const char *const sms_external_keys[] = {EXPERIMENT_KEYS, "file",      "variable",
-                                         "axes",          "coil_maps", NULL};
+/* A search takes only the analyses that reconstruct, and an external result only the others. */
+const char *const *sms_experiment_keys(sms_experiment_kind kind) {
+    enum {
+        MOST_OWN = 12
+    };
+    static const char *keys[][MOST_OWN + SMS_MOST_ANALYSES] = {
+        {"ranks_per_task", "acquisition", "method", "datasets", "save", "tuning", "region",
+         "regularizer"},
+        {"ranks_per_task", "acquisition", "method", "datasets", "save", "tuning", "region", "file",
+         "variable", "axes", "coil_maps"},
+        {"ranks_per_task", "acquisition", "datasets", "save", "subjects", "region"}};
+    const char **next = keys[kind];
+    while (*next && !sms_analysis_find(*next))
+        next++;
+    for (const sms_analysis *const *analysis = sms_analyses; *analysis && !*next; analysis++)
+        if ((*analysis)->key &&
+            kind != ((*analysis)->traits & SMS_RECONSTRUCTS ? SMS_OF_EXTERNAL : SMS_OF_SEARCH))
+            *next++ = (*analysis)->key;
+    return keys[kind];
+}
 
 static sms_status read_method(const sms_node *node, sms_point *point) {
     SMS_TRY(sms_read_method_name(node, &point->recipe));
     if (point->recipe.method == &sms_external)
-        return sms_check_keys(node, "an external experiment", sms_external_keys,
+        return sms_check_keys(node, "an external experiment", sms_experiment_keys(SMS_OF_EXTERNAL),
                               sms_external.parameters, NULL);
     sms_phrase what = {{0}};
     sms_phrase_add(&what, "a %s experiment", point->recipe.method->name);
-    return sms_check_keys(node, what.text, sms_experiment_keys, point->recipe.method->parameters,
-                          sms_recipe_parameters);
+    return sms_check_keys(node, what.text, sms_experiment_keys(SMS_OF_METHOD),
+                          point->recipe.method->parameters, sms_recipe_parameters);
 }
-
-const char *const sms_optimization_keys[] = {"acquisition", "datasets",       "save",
-                                             "gfactor",     "leakage",        "subjects",
-                                             "region",      "ranks_per_task", NULL};
 
 static sms_status read_search(sms_study *study, const sms_node *node, sms_point *point) {
     point->recipe.method = &sms_sense;
-    SMS_TRY(sms_check_keys(node, "an optimization", sms_optimization_keys, sms_search_parameters,
-                           sms_sense.parameters));
+    SMS_TRY(sms_check_keys(node, "an optimization", sms_experiment_keys(SMS_OF_SEARCH),
+                           sms_search_parameters, sms_sense.parameters));
     return sms_read_optimization(study, node, point);
 }
 
@@ -171,8 +117,7 @@ static sms_status read_point(sms_study *study, const sms_node *node, bool is_opt
     if (point->recipe.method == &sms_external)
         SMS_TRY(sms_read_external(&study->arena, node, point));
     SMS_TRY(choose_datasets(study, node, point));
-    SMS_TRY(sms_read_analyses(study, node, point));
-    return read_saves(sms_node_find(node, "save"), point);
+    return sms_read_analyses(study, node, point);
 }
 
 /* Its dataset describes a prospective scan, and so this holds nothing but a name. */

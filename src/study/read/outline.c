@@ -27,8 +27,8 @@ static sms_key_set sampling_set(long pattern) {
 
 static sms_key_set experiment_set(long method) {
     if (sms_methods[method] == &sms_external)
-        return (sms_key_set){sms_external_keys, {sms_external.parameters}};
-    return (sms_key_set){sms_experiment_keys,
+        return (sms_key_set){sms_experiment_keys(SMS_OF_EXTERNAL), {sms_external.parameters}};
+    return (sms_key_set){sms_experiment_keys(SMS_OF_METHOD),
                          {sms_methods[method]->parameters, sms_recipe_parameters}};
 }
 
@@ -43,7 +43,8 @@ static sms_key_set regularizer_set(long kind) {
 
 static sms_key_set optimization_set(long unused) {
     (void)unused;
-    return (sms_key_set){sms_optimization_keys, {sms_search_parameters, sms_sense.parameters}};
+    return (sms_key_set){sms_experiment_keys(SMS_OF_SEARCH),
+                         {sms_search_parameters, sms_sense.parameters}};
 }
 
 const sms_section sms_sections[] = {
@@ -77,11 +78,8 @@ const sms_section sms_sections[] = {
      .variant = optimization_set},
     {"regularizer", .can_sweep = true, .selector = "kind", .variants = sms_regularizer_names,
      .variant = regularizer_set},
-    {"gfactor", {sms_gfactor_keys, {sms_gfactor_parameters}}, .can_sweep = true},
-    {"leakage", {NULL, {sms_leakage_parameters}}, .can_sweep = true},
-    {"velocity", {sms_velocity_keys, {sms_velocity_parameters}}, .can_sweep = true},
     {"region", {sms_region_keys}, .can_sweep = true},
-    {"curves", {sms_curve_keys}, .can_sweep = true},
+
     {"tuning", {sms_tuning_keys}},
     {0}};
 
@@ -159,16 +157,11 @@ static const sms_form forms[] = {
     {"acquisition", "the name of one of the study's acquisitions", TEXT},
     {"method", "the reconstruction; see 'smslab methods'", .list_words = sms_method_names},
     {"datasets", "the names of those to run on; all by default", TEXTS},
-    {"save", "the arrays to keep", LIST, .words = sms_output_names},
+    {"save", "the arrays to keep", LIST, .list_words = sms_array_names},
     {"regularizer", "its kind, alone or with settings", FLAG, .list_words = sms_regularizer_names,
      .other_word = "none", .section = "regularizer"},
     {"kind", "the regulariser; see 'smslab methods'", FLAG, .list_words = sms_regularizer_names,
      .other_word = "none"},
-    {"gfactor", "exact, or by replicas", FLAG, .other_word = "exact", .section = "gfactor"},
-    {"leakage", "maps what each slice leaks into the others", FLAG, .section = "leakage"},
-    {"t1", "fits T1 maps", FLAG},
-    {"velocity", "measures the myocardium's velocities", FLAG, .section = "velocity"},
-    {"curves", "measures signal-time curves", FLAG, .section = "curves"},
     {"regions", "where to measure them", LIST, .words = sms_region_names, EACH(REGION)},
     {"against", "the experiment to compare with", TEXT},
     {"region", "a phantom's tissue, a box, or a file", REGION},
@@ -177,15 +170,18 @@ static const sms_form forms[] = {
     {"tuning", "chooses among swept values on some subjects, slices or frames",
      .section = "tuning"},
     {"subjects", "those to tune on", INDICES, SMS_RANGE(0, SMS_MAX_SUBJECTS), .within = "tuning"},
-    {"metric", "what to choose by", .words = sms_tuning_metrics},
+    {"metric", "what to choose by", .list_words = sms_tuning_metrics},
     {"over", "the swept keys to choose among", TEXTS},
     {"subjects", "those that share a mask", INDICES, SMS_RANGE(0, SMS_MAX_SUBJECTS),
      .words = subject_scopes}};
 
-const sms_form *sms_form_find(const sms_section *section, const char *key) {
+sms_form sms_form_find(const sms_section *section, const char *key) {
+    const sms_analysis *analysis = sms_analysis_find(key);
     for (const sms_form *form = forms; form < forms + SMS_COUNT(forms); form++)
         if (strcmp(form->key, key) == 0 &&
             (!form->within || strcmp(form->within, section->name) == 0))
-            return form;
-    return NULL;
+            return *form;
+    return analysis
+               ? (sms_form){key, analysis->help, FLAG, .other_word = analysis->word, .section = key}
+               : (sms_form){0};
 }

@@ -47,10 +47,10 @@ typedef struct sms_form {
     const char *within;           /* the section that this holds for; NULL for all the others */
 } sms_form;
 
-/* The first is the study itself. Ends with {0}. */
+/* The first is the study itself. Ends with {0}. Each analysis with a key adds one. */
 extern const sms_section sms_sections[];
 
-/* Of a key that no parameter declares. NULL if there is none. */
-const sms_form *sms_form_find(const sms_section *section, const char *key);
+/* Of a key that no parameter declares. It has no key if there is none. */
+sms_form sms_form_find(const sms_section *section, const char *key);
 
 #endif

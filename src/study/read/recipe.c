@@ -59,10 +59,8 @@ sms_status sms_read_method_name(const sms_node *node, sms_recipe *recipe) {
 }
 
 sms_status sms_read_recipe(sms_arena *arena, const sms_node *node, sms_recipe *recipe) {
-    recipe->settings = sms_arena_allocate(arena, (long)recipe->method->settings_size, 1);
-    if (!recipe->settings)
-        return SMS_NO_MEMORY;
-    SMS_TRY(sms_read_parameters(node, recipe->method->parameters, recipe->settings));
+    SMS_TRY(sms_recipe_create(arena, recipe->method, recipe));
+SMS_TRY(sms_read_parameters(node, recipe->method->parameters, recipe->settings));
     SMS_TRY(sms_read_parameters(node, sms_recipe_parameters, recipe));
     return read_regularizer(node, recipe);
 }

@@ -1,7 +1,6 @@
-/* Regions, and the signal-time curves that are measured in them. */
+/* Regions: one that limits scores, or a list of them with names. */
 #include "core/memo.h"
 #include "phantom/torso.h"
-#include "study/basis.h"
 #include "study/read/declarations.h"
 #include "study/sections.h"
 #include "study/yaml/fields.h"
@@ -9,7 +8,7 @@
 #include <string.h>
 
 enum {
-    MOST_CURVES = 64,
+    MOST_REGIONS = 64,
     LEFT_WALL = 1U << SMS_MYOCARDIUM | 1U << SMS_DEFECT
 };
 
@@ -30,8 +29,6 @@ static const unsigned tissue_sets[] = {[MYOCARDIUM] = LEFT_WALL,
                                        [RIGHT_BLOOD] = 1U << SMS_RIGHT_BLOOD,
                                        [REMOTE] = 1U << SMS_MYOCARDIUM,
                                        [DEFECT] = 1U << SMS_DEFECT};
-/* In the order that the bolus reaches them. */
-static const long usual_curves[] = {RIGHT_BLOOD, LEFT_BLOOD, MYOCARDIUM, DEFECT};
 
 static sms_status read_span(const sms_node *region, const char *key, long *first, long *past) {
     const sms_node *node = sms_node_find(region, key);
@@ -80,16 +77,18 @@ static sms_status name_region(sms_arena *arena, const sms_node *node,
                        region->past.readout - 1);
     if (region->past.phase)
         sms_phrase_add(&parts, ", phase %ld-%ld", region->first.phase, region->past.phase - 1);
-    return sms_format(arena, name, "%s", *parts.text ? parts.text + 2 : SMS_WHOLE_FOV);
+    return sms_format(arena, name, "%s", *parts.text ? parts.text + 2 : sms_whole_fov.words);
 }
 
 const char *const sms_region_keys[] = {"readout", "phase", "file", "variable", NULL};
 
-sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_region *region,
-                           const char **name) {
-    if (!node)
-        return SMS_OK;
-    *region = (sms_image_region){0};
+static void take_tissue(long index, sms_named_region *region) {
+    *region =
+        (sms_named_region){sms_region_names[index], sms_region_names[index], {tissue_sets[index]}};
+}
+
+static sms_status read_region(sms_study *study, const sms_node *node, sms_named_region *named) {
+    sms_image_region *region = &named->pixels;
     if (node->kind != SMS_MAPPING) {
         long index;
         if (sms_read_word(node, "region", sms_region_names, &index) != SMS_OK)
@@ -97,8 +96,7 @@ sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_reg
                             "%s; or give {readout: [first, last], phase: [first, "
                             "last]}, or {file: mask.npy}",
                             sms_error_message());
-        region->tissues = tissue_sets[index];
-        *name = sms_region_names[index];
+        take_tissue(index, named);
         return SMS_OK;
     }
     SMS_TRY(sms_check_keys(node, "a region", sms_region_keys, NULL, NULL));
@@ -106,54 +104,49 @@ sms_status sms_read_region(sms_study *study, const sms_node *node, sms_image_reg
     SMS_TRY(read_span(node, "phase", &region->first.phase, &region->past.phase));
     if (sms_node_find(node, "file") || sms_node_find(node, "variable"))
         SMS_TRY(read_drawn(study, node, region));
-    return name_region(&study->arena, node, region, name);
+    return name_region(&study->arena, node, region, &named->words);
 }
 
-static sms_status read_curve(sms_study *study, const sms_node *regions, long index,
-                             const sms_curve_request *request) {
-    const bool is_named = regions->kind == SMS_MAPPING;
-    const sms_node *name = is_named ? regions->entries[index].key : sms_item(regions, index);
+sms_status sms_read_region(sms_study *study, const sms_node *node,
+                           const sms_named_region **region) {
+    sms_named_region *read;
+    if (!node)
+        return SMS_OK;
+    SMS_NEW(&study->arena, read, 1);
+    *region = read;
+    return read_region(study, node, read);
+}
+
+static sms_status read_listed(sms_study *study, const sms_node *node, long index,
+                              sms_named_region *list) {
+    const bool is_named = node->kind == SMS_MAPPING;
+    const sms_node *name = is_named ? node->entries[index].key : sms_item(node, index);
     if (name->kind == SMS_MAPPING)
         return SMS_FAIL_AT(
             name->place, "this region needs a name; write 'regions: {septum: {file: septum.npy}}'");
-    SMS_TRY(sms_read_region(study, is_named ? regions->entries[index].value : name,
-                            &request->regions[index], &request->region_names[index]));
-    request->names[index] = name->text;
+    SMS_TRY(read_region(study, is_named ? node->entries[index].value : name, &list[index]));
+    list[index].name = name->text;
     for (long i = 0; i < index; i++)
-        if (strcmp(request->names[i], name->text) == 0)
+        if (strcmp(list[i].name, name->text) == 0)
             return SMS_FAIL_AT(name->place, "'%s' is listed twice; remove one", name->text);
     return sms_check_name(name);
 }
 
-const char *const sms_curve_keys[] = {"regions", "against", NULL};
-
-sms_status sms_read_curves(sms_study *study, const sms_node *node, sms_point *point) {
-    const sms_node *section;
-    bool is_wanted;
-    SMS_TRY(sms_read_switch(node, "curves", &is_wanted, &section));
-    if (!is_wanted)
-        return SMS_OK;
-    if (section)
-        SMS_TRY(sms_check_keys(section, "curves", sms_curve_keys, NULL, NULL));
-    const sms_node *regions = sms_node_find(section, "regions");
-    const long count = !regions                       ? SMS_COUNT(usual_curves)
-                       : regions->kind == SMS_MAPPING ? regions->count
-                                                      : sms_item_count(regions);
-    if (regions && (count == 0 || count > MOST_CURVES))
-        return SMS_FAIL_AT(regions->place, "there are %ld regions; give 1 to %d", count,
-                           MOST_CURVES);
-    sms_curve_request *request;
-    SMS_NEW(&study->arena, request, 1);
-    *request = (sms_curve_request){count, .against = sms_node_find(section, "against")};
-    point->curves = request;
-    SMS_NEW(&study->arena, request->names, count);
-    SMS_NEW(&study->arena, request->regions, count);
-    SMS_NEW(&study->arena, request->region_names, count);
-    for (long i = 0; regions && i < count; i++)
-        SMS_TRY(read_curve(study, regions, i, request));
-    for (long i = 0; !regions && i < count; i++) {
-        request->names[i] = request->region_names[i] = sms_region_names[usual_curves[i]];
-        request->regions[i].tissues = tissue_sets[usual_curves[i]];
-    }
+sms_status sms_read_regions(sms_study *study, const sms_node *node, sms_request *request) {
+    const char *const *usual = request->analysis->usual_regions;
+    long count = !node ? 0 : node->kind == SMS_MAPPING ? node->count : sms_item_count(node);
+    sms_named_region *list;
+    if (node && (count == 0 || count > MOST_REGIONS))
+        return SMS_FAIL_AT(node->place, "there are %ld regions; give 1 to %d", count, MOST_REGIONS);
+    while (!node && usual[count])
+        count++;
+    SMS_NEW(&study->arena, list, count);
+    request->regions = list;
+    request->region_count = count;
+    for (long i = 0; i < count; i++)
+        if (node)
+            SMS_TRY(read_listed(study, node, i, list));
+        else
+            take_tissue(sms_find_word(usual[i], sms_region_names), &list[i]);
     return SMS_OK;
 }

@@ -6,10 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool has_same_regions(const sms_curve_request *a, const sms_curve_request *b) {
-    bool is_same = b && a->count == b->count;
-    for (long i = 0; is_same && i < a->count; i++)
-        is_same = sms_region_equals(&a->regions[i], &b->regions[i]);
+/* Whether a baseline measures what is compared with it. */
+static bool measures_alike(const sms_request *a, const sms_request *b) {
+    const long listed = a->analysis->usual_regions ? a->region_count : 0;
+    bool is_same = b && a->region_count == b->region_count;
+    for (long i = 0; is_same && i < listed; i++)
+        is_same = sms_region_equals(&a->regions[i].pixels, &b->regions[i].pixels);
     return is_same;
 }
 
@@ -47,56 +49,51 @@ static sms_status link_baseline(sms_study *study, const sms_point *point, const 
     return SMS_OK;
 }
 
-static sms_status link_curves(sms_study *study, sms_point *point) {
-    SMS_TRY(link_baseline(study, point, point->curves->against, &point->baseline));
-    for (const sms_point *rival = point->baseline; rival; rival = rival->next_rival)
-        if (!has_same_regions(point->curves, rival->curves))
-            return SMS_FAIL_AT(point->curves->against->place,
-                               "'%s' does not measure these curves; give it 'curves' with the same "
-                               "regions, in the same order",
-                               rival->experiment);
+static sms_status link_request(sms_study *study, sms_point *point, long index) {
+    const sms_analysis *analysis = point->requests[index].analysis;
+    const sms_node *against = sms_node_find(sms_node_find(point->node, analysis->key), "against");
+    const bool has_list = analysis->usual_regions != NULL;
+    if (!point->baselines)
+        SMS_NEW_POINTERS(&study->arena, point->baselines, point->request_count);
+    SMS_TRY(link_baseline(study, point, against, &point->baselines[index]));
+    for (const sms_point *rival = point->baselines[index]; rival; rival = rival->next_rival)
+        if (!measures_alike(&point->requests[index], sms_request_of(rival, analysis)))
+            return SMS_FAIL_AT(against->place, "'%s' does not measure %s%s; give it '%s%s",
+                               rival->experiment, has_list ? "these " : "", analysis->noun,
+                               analysis->key,
+                               has_list ? "' with the same regions, in the same order" : ": true'");
     return SMS_OK;
 }
 
-static sms_status link_velocities(sms_study *study, sms_point *point) {
-    SMS_TRY(link_baseline(study, point, point->velocity->against, &point->velocity_baseline));
-    for (const sms_point *rival = point->velocity_baseline; rival; rival = rival->next_rival)
-        if (!rival->velocity)
-            return SMS_FAIL_AT(point->velocity->against->place,
-                               "'%s' does not measure velocities; give it 'velocity: true'",
-                               rival->experiment);
-    return SMS_OK;
+/* Tables go by the user's names for regions, which must then mean one thing. */
+static void check_names(const sms_point *point, const sms_request *own, const sms_point *other) {
+    const sms_request *others = sms_request_of(other, own->analysis);
+    for (long i = 0; others && others != own && i < own->region_count; i++)
+        for (long j = 0; j < others->region_count; j++)
+            if (!strcmp(own->regions[i].name, others->regions[j].name) &&
+                !sms_region_equals(&own->regions[i].pixels, &others->regions[j].pixels))
+                sms_warn("the %s '%s' of '%s' has another region than that of %s/0, so their rows "
+                         "do not compare; give each region its own name",
+                         own->analysis->region_noun, own->regions[i].name, point->experiment,
+                         other->experiment);
 }
 
-/* The tables of curves go by the user's names, which must then mean one thing. */
-static void check_curve_names(const sms_point *point, const sms_point *other) {
-    const sms_curve_request *own = point->curves, *others = other->curves;
-    for (long i = 0; others && others != own && i < own->count; i++)
-        for (long j = 0; j < others->count; j++)
-            if (!strcmp(own->names[i], others->names[j]) &&
-                !sms_region_equals(&own->regions[i], &others->regions[j]))
-                sms_warn("the curve '%s' of '%s' has another region than that of %s/0, so their "
-                         "rows do not compare; give each region its own name",
-                         own->names[i], point->experiment, other->experiment);
-}
-
-static sms_status check_curves(sms_study *study, sms_point *point) {
+static sms_status check_regions(sms_study *study, sms_point *point, const sms_request *request) {
     sms_listener listener;
     sms_listen(&listener);
     for (const sms_point *other = study->points; other < point; other += other->siblings)
-        check_curve_names(point, other);
+        check_names(point, request, other);
     return sms_keep_heard(&listener, SMS_OK, &study->arena, &point->warnings);
 }
 
 sms_status sms_link_baselines(sms_study *study) {
-    for (sms_point *point = study->points; point < study->points + study->point_count; point++) {
-        if (point->curves)
-            SMS_TRY(check_curves(study, point));
-        if (point->curves && point->curves->against)
-            SMS_TRY(link_curves(study, point));
-        if (point->velocity && point->velocity->against)
-            SMS_TRY(link_velocities(study, point));
-    }
+    for (sms_point *point = study->points; point < study->points + study->point_count; point++)
+        for (long i = 0; i < point->request_count; i++) {
+            if (point->requests[i].analysis->usual_regions)
+                SMS_TRY(check_regions(study, point, &point->requests[i]));
+            if (point->requests[i].has_baseline)
+                SMS_TRY(link_request(study, point, i));
+        }
     return SMS_OK;
 }
 
@@ -159,7 +156,7 @@ sms_status sms_link_combinations(sms_arena *arena, sms_point *points, long count
 
     SMS_TRY(sms_find_alike(arena, points, count, is_groups, &next));
     for (long i = count - 1; i >= 0; i--) {
-        if (!next[i] || !points[i].velocity)
+        if (!next[i])
             continue;
         points[i].next_combination = &points[next[i]];
         points[next[i]].shared_parameters = NULL;

@@ -2,6 +2,7 @@
  * all that a key may hold. `self` is a schema's own address, by which lists and sweeps recur. */
 #include "study/read/schema.h"
 
+#include "study/read/declarations.h"
 #include "study/read/outline.h"
 #include "study/yaml/fields.h"
 
@@ -177,12 +178,12 @@ static sms_status add_key(sms_text *json, const sms_section *section, const char
             return SMS_OK;
         }
     }
-    const sms_form *found = sms_form_find(section, key);
-    if (!found)
+    sms_form form = sms_form_find(section, key);
+    if (!form.key)
         return SMS_FAIL(SMS_BAD_INPUT,
                         "the %s key '%s' has no form; add one to src/study/read/outline.c",
                         section->name, key);
-    sms_form form = *found;
+
     if (form.list_words)
         form.words = form.list_words();
     add_property(json, section, &form, owner);
@@ -258,6 +259,14 @@ sms_status sms_study_schema(sms_arena *arena, const char **schema) {
                     ? add_variants(&json, section)
                     : add_set(&json, section, section->variant ? section->variant(0) : section->set,
                               section->name, NULL));
+    for (const sms_analysis *const *analysis = sms_analyses; *analysis; analysis++) {
+        const char *keys[4];
+        const sms_section section = {
+            (*analysis)->key, {keys, {(*analysis)->parameters}}, .can_sweep = true};
+        sms_analysis_keys(*analysis, keys);
+        if (section.name)
+            SMS_TRY(add_set(&json, &section, section.set, section.name, NULL));
+    }
     sms_text_add(&json, "}}\n");
     return sms_text_finish(&json, schema);
 }

@@ -213,6 +213,13 @@ const sms_node *sms_item(const sms_node *node, long index) {
     return node->kind == SMS_SEQUENCE ? node->entries[index].value : node;
 }
 
+bool sms_lists(const sms_node *list, const char *word) {
+    for (long i = 0; list && i < sms_item_count(list); i++)
+        if (sms_same_word(sms_item(list, i)->text, word))
+            return true;
+    return false;
+}
+
 sms_status sms_read_indices(sms_arena *arena, const sms_node *node, const char *key, long maximum,
                             sms_selection *selection) {
     const sms_parameter parameter = {key, SMS_INTEGER, .maximum = (double)maximum};

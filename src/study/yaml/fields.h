@@ -46,6 +46,9 @@ sms_status sms_read_array_name(sms_arena *arena, const sms_node *mapping, const 
 long sms_item_count(const sms_node *node);
 const sms_node *sms_item(const sms_node *node, long index);
 
+/* The list may be NULL. */
+bool sms_lists(const sms_node *list, const char *word);
+
 /* One or more distinct whole numbers from 0 to `maximum`. */
 sms_status sms_read_indices(sms_arena *arena, const sms_node *node, const char *key, long maximum,
                             sms_selection *selection);

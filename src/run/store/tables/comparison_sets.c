@@ -1,29 +1,27 @@
 #include "run/store/tables/comparison_sets.h"
 
-#include "run/store/tables/subject_means.h"
-
 /* A dataset's means, [point][subject][measure], for the points that a comparison includes. */
 typedef struct candidates {
     const sms_task **tasks;
-    long count, subjects;
+    long count, subjects, measures;
     double *means;
 } candidates;
 
 static double mean_at(const candidates *self, long point, long subject, long measure) {
-    return self->means[(point * self->subjects + subject) * SMS_MEASURE_COUNT + measure];
+    return self->means[(point * self->subjects + subject) * self->measures + measure];
 }
 
 /* Unless it is asked for, a scan with nothing left out is no rival: its scores are rounding errors.
  */
 static bool takes_part(const sms_results *results, const sms_comparison *comparison,
                        const sms_task *first) {
-    double means[SMS_MEASURE_COUNT];
+    double means[SMS_MOST_MEASURES];
     if (comparison->includes && !comparison->includes[first->point - results->study->points])
         return false;
     for (long subject = 0; subject < first->subject->dataset->subjects; subject++)
         if (sms_subject_means(results, sms_task_for_subject(first, subject), means))
             return comparison->includes || first->setup->protocol->net_acceleration > 1 ||
-                   !(means[SMS_SER_DB] > sms_lossless_db);
+                   !sms_are_lossless(means);
     return false;
 }
 
@@ -45,7 +43,7 @@ static sms_status gather(sms_arena *arena, const sms_results *results,
                          const sms_planned_subject *first, const sms_comparison *comparison,
                          candidates *self, bool *is_cut) {
     const sms_study *study = results->study;
-    *self = (candidates){.subjects = first->dataset->subjects};
+    *self = (candidates){.subjects = first->dataset->subjects, sms_measure_count()};
     SMS_NEW_POINTERS(arena, self->tasks, first->task_count);
     for (long i = 0; i < first->task_count; i++) {
         const sms_task *task = &study->tasks[first->first_task + i];
@@ -56,11 +54,11 @@ static sms_status gather(sms_arena *arena, const sms_results *results,
     if (*is_cut)
         drop_sweeps(self);
     self->count = self->count > SMS_MOST_COMPARED ? 0 : self->count;
-    SMS_NEW(arena, self->means, self->count * self->subjects * SMS_MEASURE_COUNT);
+    SMS_NEW(arena, self->means, self->count * self->subjects * self->measures);
     for (long i = 0; self->count > 1 && i < self->count * self->subjects; i++)
         sms_subject_means(results,
                           sms_task_for_subject(self->tasks[i / self->subjects], i % self->subjects),
-                          self->means + i * SMS_MEASURE_COUNT);
+                          self->means + i * self->measures);
     return SMS_OK;
 }
 
@@ -80,7 +78,8 @@ static sms_status choose_values(sms_arena *arena, const candidates *from, long m
         if (!is_waiting[point])
             continue;
         const sms_task *task = from->tasks[point];
-        const sms_basis basis = sms_measure_basis(task, measure, sms_compared_cover(task));
+        const sms_basis basis =
+            sms_measure_basis(task, sms_analysis_of(measure), sms_compared_cover(task));
         if (conditions > 0 && !sms_same_basis(&basis, &set->basis))
             continue;
         is_waiting[point] = false;
@@ -144,9 +143,9 @@ static sms_status visit_comparison(sms_arena *arena, const sms_results *results,
                        SMS_MOST_COMPARED);
         return visit(arena, &none, context);
     }
-    for (long measure = 0; measure < SMS_MEASURE_COUNT; measure++) {
+    for (long measure = 0; measure < from.measures; measure++) {
         sms_comparison_set named = {first->dataset->name, comparison->name,
-                                    sms_measure_names[measure]};
+                                    sms_quantity_of(measure)->name};
         sms_phrase_add(&named.note, "%s", is_cut ? "sweeps are left out" : "");
         SMS_TRY(visit_measure(arena, &from, measure, &named, visit, context));
     }

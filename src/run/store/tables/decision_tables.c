@@ -1,6 +1,5 @@
 /* The tables of the choices that a run makes: by tuning, by a search for a mask, and from a scan.
  */
-#include "run/store/tables/subject_means.h"
 #include "run/store/tables/tables.h"
 #include "study/tuning.h"
 
@@ -14,17 +13,13 @@ static sms_status fill_tuning(sms_arena *arena, const sms_results *results, sms_
         const long best = sms_tuning_choose(study, tuning, results->tuning_scores);
         for (long rival = 0; rival < tuning->rival_count; rival++) {
             const sms_task *task = tuning->rivals[rival];
-            const bool is_of_velocity = task->point->tuning->metric == SMS_VELOCITY_RMSE;
-            sms_table_set_basis(
-                table, sms_basis_of(task, is_of_velocity ? SMS_VELOCITY_SCORES : SMS_IMAGE_SCORES,
-                                    task->cover));
-            sms_table_start_summary(table, task);
-            sms_table_put_text(table, sms_tuning_metrics[task->point->tuning->metric]);
-            sms_table_put_real(table,
-                               sms_tuning_score(study, tuning, rival, results->tuning_scores));
-            sms_table_put_integer(table, rival == best);
-            sms_table_put_integer(table, rival == best && sms_tuning_edge(task->point));
-            sms_table_end_summary(table, task);
+            const sms_measure metric = task->point->tuning->metric;
+            sms_table_turn_to(table, task);
+            table->topic.basis = sms_basis_of(task, sms_analysis_of(metric), task->cover);
+            sms_put_text(table, sms_quantity_of(metric)->name);
+            sms_put_real(table, sms_tuning_score(study, tuning, rival, results->tuning_scores));
+            sms_put_integer(table, rival == best);
+            sms_put_integer(table, rival == best && sms_tuning_edge(task->point));
         }
     }
     return SMS_OK;
@@ -43,19 +38,17 @@ static sms_status fill_optimization(sms_arena *arena, const sms_results *results
     (void)arena;
     for (long index = 0; index < results->study->search_count; index++) {
         const sms_planned_search *search = &results->study->searches[index];
-        sms_table_set_basis(table,
-                            sms_measure_basis(search->task, SMS_MEAN_G, search->task->cover));
+        sms_table_turn_to(table, search->task);
+        table->topic.subject = subject_of(search);
+        table->topic.basis =
+            sms_measure_basis(search->task, sms_search_analysis, search->task->cover);
         for (long i = 0; i < results->searches[index].generations; i++) {
             const sms_generation *generation = &results->generations[search->first_generation + i];
-            sms_table_put_text(table, search->task->subject->dataset->name);
-            sms_table_put_integer(table, subject_of(search));
-            sms_table_put_point(table, search->task->point);
-            sms_table_put_integer(table, i);
-            sms_table_put_real(table, generation->g_best);
-            sms_table_put_real(table, generation->g_median);
-            sms_table_put_real(table, generation->blur);
-            sms_table_put_integer(table, generation->designs);
-            sms_table_put_oracle(table, search->task);
+            sms_put_integer(table, i);
+            sms_put_real(table, generation->g_best);
+            sms_put_real(table, generation->g_median);
+            sms_put_real(table, generation->blur);
+            sms_put_integer(table, generation->designs);
         }
     }
     return SMS_OK;
@@ -65,24 +58,21 @@ static void put_choices(const sms_results *results, const sms_task *task, sms_ta
     if (!sms_task_is_listed(results, task) || sms_task_outcome(results, task)->failed)
         return;
     for (long i = 0; i < sms_task_choice_count(task); i++) {
-        const sms_choice *choice = &results->choices[task->first_choice + i];
+        const sms_choice *choice = sms_task_choices(results, task) + i;
         if (!*choice->name)
             continue;
-        sms_table_put_task(table, task);
-        sms_table_put_integer(table, i / SMS_MOST_CHOICES);
-        sms_table_put_text(table, choice->name);
-        sms_table_put_real(table, choice->value);
+        sms_put_integer(table, i / SMS_MOST_CHOICES);
+        sms_put_text(table, choice->name);
+        sms_put_real(table, choice->value);
     }
 }
 
 const sms_table_spec sms_decision_tables[] = {
     {"tuning",
-     SMS_SUMMARY_COLUMNS
-     "metric:s score:f chosen:i on_edge:i oracle:i parameters:s" SMS_BASIS_COLUMNS,
+     SMS_POINT_COLUMNS "metric:s score:f chosen:i on_edge:i oracle parameters" SMS_BASIS_COLUMNS,
      .of_study = fill_tuning},
     {"optimization",
-     SMS_TASK_COLUMNS
-     "generation:i g_best:f g_median:f blur:f designs:i oracle:i" SMS_BASIS_COLUMNS,
+     SMS_TASK_COLUMNS "generation:i g_best:f g_median:f blur:f designs:i oracle" SMS_BASIS_COLUMNS,
      .of_study = fill_optimization},
     {"choices", SMS_TASK_COLUMNS "group:i parameter:s value:f", .of_task = put_choices},
     {0}};

@@ -1,20 +1,19 @@
 /* The tables of the tests of significance. */
-#include "run/store/tables/subject_means.h"
 #include "run/store/tables/tables.h"
 
 static const double normal_from_p = 0.05;
 
 static void put_set(sms_table *table, const sms_comparison_set *set) {
-    sms_table_set_basis(table, set->basis);
-    sms_table_put_text(table, set->dataset);
-    sms_table_put_text(table, set->comparison);
-    sms_table_put_text(table, set->measure);
-    sms_table_put_integer(table, set->data.subjects);
+    table->topic.basis = set->basis;
+    sms_put_text(table, set->dataset);
+    sms_put_text(table, set->comparison);
+    sms_put_text(table, set->measure);
+    sms_put_integer(table, set->data.subjects);
 }
 
 static void put_test(sms_table *table, sms_test test) {
-    sms_table_put_real(table, test.statistic);
-    sms_table_put_real(table, test.p);
+    sms_put_real(table, test.statistic);
+    sms_put_real(table, test.p);
 }
 
 /* Ends the row of a test on all of the members, or on two. */
@@ -26,8 +25,8 @@ static void put_note(sms_table *table, const sms_comparison_set *set,
         has_oracle |= members[i]->setup->recipe.needs.given_maps;
     if (set->is_testable && isnan(p))
         sms_phrase_add(&note, "%snothing varies", *note.text ? "; " : "");
-    sms_table_put_integer(table, has_oracle);
-    sms_table_put_text(table, note.text);
+    sms_put_integer(table, has_oracle);
+    sms_put_text(table, note.text);
 }
 
 static sms_status put_anova(sms_arena *arena, const sms_comparison_set *set, void *table) {
@@ -35,12 +34,12 @@ static sms_status put_anova(sms_arena *arena, const sms_comparison_set *set, voi
     if (set->is_testable)
         SMS_TRY(sms_repeated_anova(arena, set->data, &result));
     put_set(table, set);
-    sms_table_put_integer(table, set->data.conditions);
-    sms_table_put_integer(table, result.effect_freedom);
-    sms_table_put_integer(table, result.error_freedom);
+    sms_put_integer(table, set->data.conditions);
+    sms_put_integer(table, result.effect_freedom);
+    sms_put_integer(table, result.error_freedom);
     put_test(table, result.test);
-    sms_table_put_real(table, result.sphericity);
-    sms_table_put_real(table, result.corrected_p);
+    sms_put_real(table, result.sphericity);
+    sms_put_real(table, result.corrected_p);
     put_note(table, set, set->members, set->data.conditions, result.test.p);
     return SMS_OK;
 }
@@ -50,7 +49,7 @@ static sms_status put_kruskal_wallis(sms_arena *arena, const sms_comparison_set 
     if (set->is_testable)
         SMS_TRY(sms_kruskal_wallis(arena, set->data, &result));
     put_set(table, set);
-    sms_table_put_integer(table, set->data.conditions);
+    sms_put_integer(table, set->data.conditions);
     put_test(table, result.test);
     put_note(table, set, set->members, set->data.conditions, result.test.p);
     return SMS_OK;
@@ -104,14 +103,17 @@ static sms_status test_pair(sms_arena *arena, const sms_comparison_set *set, pai
 static void put_pair(sms_table *table, const sms_comparison_set *set, pair_kind kind,
                      const pair *self) {
     put_set(table, set);
-    sms_table_put_point(table, set->members[self->first]->point);
-    sms_table_put_point(table, set->members[self->second]->point);
-    sms_table_put_real(table, self->difference);
+    for (long i = 0; i < 2; i++) {
+        const sms_point *point = set->members[i ? self->second : self->first]->point;
+        sms_put_text(table, point->experiment);
+        sms_put_integer(table, point->index);
+    }
+    sms_put_real(table, self->difference);
     if (kind == BY_NORMALITY) {
-        sms_table_put_real(table, self->lower);
-        sms_table_put_real(table, self->upper);
-        sms_table_put_real(table, self->normality_p);
-        sms_table_put_text(table, self->test_name);
+        sms_put_real(table, self->lower);
+        sms_put_real(table, self->upper);
+        sms_put_real(table, self->normality_p);
+        sms_put_text(table, self->test_name);
     }
     put_test(table, self->test);
 }
@@ -139,8 +141,8 @@ static sms_status put_pairs(sms_arena *arena, const sms_comparison_set *set, pai
     for (long i = 0; i < count; i++) {
         const sms_task *members[] = {set->members[pairs[i].first], set->members[pairs[i].second]};
         put_pair(table, set, kind, &pairs[i]);
-        sms_table_put_real(table, sms_bonferroni(p[i], count));
-        sms_table_put_real(table, holm[i]);
+        sms_put_real(table, sms_bonferroni(p[i], count));
+        sms_put_real(table, holm[i]);
         put_note(table, set, members, 2, p[i]);
     }
     return SMS_OK;
@@ -158,15 +160,8 @@ static sms_status put_paired(sms_arena *arena, const sms_comparison_set *set, vo
     return put_pairs(arena, set, BY_NORMALITY, table);
 }
 
-long sms_statistics_bytes(const sms_study *study) {
-    const long members = sms_min(study->point_count, SMS_MOST_COMPARED), tables = 3,
-               row_bytes = 384;
-    return study->dataset_count * study->comparison_count * SMS_METRIC_COUNT * tables * members *
-           (members - 1) / 2 * row_bytes;
-}
-
 #define SET_COLUMNS "dataset:s comparison:s metric:s subjects:i "
-#define PAIR SET_COLUMNS SMS_POINT_COLUMNS "versus:s versus_point:i difference:f "
+#define PAIR SET_COLUMNS "experiment:s point:i versus:s versus_point:i difference:f "
 #define NOTE_COLUMNS "oracle:i note:s" SMS_BASIS_COLUMNS
 #define CORRECTED "p:f p_bonferroni:f p_holm:f " NOTE_COLUMNS
 

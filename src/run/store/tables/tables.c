@@ -1,84 +1,146 @@
 #include "run/store/tables/tables.h"
 
-void sms_table_put_point(sms_table *table, const sms_point *point) {
-    sms_table_put_text(table, point->experiment);
-    sms_table_put_integer(table, point->index);
-}
-
-void sms_table_put_task(sms_table *table, const sms_task *task) {
-    sms_table_put_text(table, task->subject->dataset->name);
-    sms_table_put_integer(table, task->subject->index);
-    sms_table_put_point(table, task->point);
-}
-
-void sms_table_set_basis(sms_table *table, sms_basis basis) {
-    sms_table_end_rows_with(table, (sms_phrase[]){basis.region, basis.against}, 2);
-}
-
-void sms_table_put_oracle(sms_table *table, const sms_task *task) {
-    sms_table_put_integer(table, task->setup->recipe.needs.given_maps);
-}
-
-void sms_table_put_moments(sms_table *table, const sms_moments *moments) {
-    sms_table_put_real(table, sms_moments_mean(moments));
-    sms_table_put_real(table, sms_moments_sd(moments));
-}
-
-void sms_table_start_summary(sms_table *table, const sms_task *task) {
-    sms_table_put_text(table, task->subject->dataset->name);
-    sms_table_put_point(table, task->point);
-}
-
-void sms_table_end_summary(sms_table *table, const sms_task *task) {
-    sms_table_put_oracle(table, task);
-    sms_table_put_text(table, task->point->parameters);
-}
-
-typedef struct filling {
+/* A list of tables, each of which is the run's own or an analysis's. */
+struct sms_tables {
+    sms_tables *next;
+    const char *name;
     const sms_table_spec *spec;
-    const sms_results *results;
-} filling;
+    const sms_analysis *analysis;
+    const sms_analysis_table *declared;
+    sms_table table;
+};
 
-static sms_status fill(sms_arena *arena, const void *context, sms_table *table) {
-    const sms_table_spec *spec = ((const filling *)context)->spec;
-    const sms_results *results = ((const filling *)context)->results;
+void sms_table_turn_to(sms_table *table, const sms_task *task) {
+    sms_topic *topic = &table->topic;
+    topic->dataset = task->subject->dataset->name;
+    topic->subject = task->subject->index;
+    topic->experiment = task->point->experiment;
+    topic->point = task->point->index;
+    topic->parameters = task->point->parameters;
+    topic->oracle = task->setup->recipe.needs.given_maps;
+}
+
+/* A point gets its rows once any task of it has ended, even by failing. */
+static sms_status summarise(sms_arena *arena, const sms_results *results, const sms_task *first,
+                            sms_tables *self) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long subjects = first->subject->dataset->subjects;
+    long points = 1, count = 0;
+    bool has_begun = false;
+    sms_scored *tasks;
+    for (const sms_point *point = first->point;
+         self->declared->pools_groups && point->next_combination; point = point->next_combination)
+        points++;
+    SMS_NEW(arena, tasks, points * subjects);
+    for (const sms_point *point = first->point; points-- > 0; point = point->next_combination)
+        for (long subject = 0; subject < subjects; subject++) {
+            const sms_task *task = sms_task_for_subject(first + (point - first->point), subject);
+            has_begun |=
+                sms_has_ended(sms_task_outcome(results, task)) && !sms_task_is_tryout(task);
+            if (sms_task_has_results(results, task))
+                tasks[count++] = sms_task_scored(results, task, self->analysis);
+        }
+    if (self->declared->pools_groups)
+        self->table.topic.parameters = first->point->shared_parameters;
+    if (has_begun)
+        self->declared->of_point(tasks, count, &self->table);
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}
+
+static sms_status add_analysed(sms_arena *arena, const sms_results *results, const sms_task *task,
+                               sms_tables *self) {
+    const sms_analysis_table *declared = self->declared;
+    if (!sms_plan_of(task->setup, self->analysis) ||
+        (declared->of_task ? !sms_task_has_results(results, task) : task->subject->index > 0) ||
+        (declared->needs_reference && task->setup->protocol->is_prospective) ||
+        (declared->pools_groups && !task->point->shared_parameters))
+        return SMS_OK;
+    self->table.topic.basis = sms_basis_of(task, self->analysis, task->cover);
+    if (declared->of_point)
+        return summarise(arena, results, task, self);
+    const sms_scored scored = sms_task_scored(results, task, self->analysis);
+    declared->of_task(&scored, &self->table);
+    return SMS_OK;
+}
+
+static sms_status fill(sms_arena *arena, const sms_results *results, sms_tables *self) {
+    const sms_table_spec *spec = self->spec;
     const sms_study *study = results->study;
-    if (spec->of_study)
-        return spec->of_study(arena, results, table);
-    if (spec->of_comparison_set)
-        return sms_visit_comparison_sets(arena, results, spec->of_comparison_set, table);
+    if (spec && spec->of_study)
+        return spec->of_study(arena, results, &self->table);
+    if (spec && spec->of_comparison_set)
+        return sms_visit_comparison_sets(arena, results, spec->of_comparison_set, &self->table);
     for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
-        if (!spec->of_task && task->subject->index > 0)
-            continue;
-        if (spec->scores)
-            sms_table_set_basis(table, sms_basis_of(task, spec->scores, task->cover));
-        (spec->of_task ? spec->of_task : spec->of_point)(results, task, table);
+        sms_table_turn_to(&self->table, task);
+        if (!spec)
+            SMS_TRY(add_analysed(arena, results, task, self));
+        else if (spec->of_task || task->subject->index == 0)
+            (spec->of_task ? spec->of_task : spec->of_point)(results, task, &self->table);
     }
     return SMS_OK;
 }
 
-/* One row for each file of tables, whose list ends with {0}. */
-#define TOPICS(ROW)                                                                                \
-    ROW(sms_task_tables)                                                                           \
-    ROW(sms_noise_tables)                                                                          \
-    ROW(sms_decision_tables)                                                                       \
-    ROW(sms_t1_tables)                                                                             \
-    ROW(sms_curve_tables)                                                                          \
-    ROW(sms_velocity_tables)                                                                       \
-    ROW(sms_subject_tables)                                                                        \
-    ROW(sms_statistics_tables)                                                                     \
-    ROW(sms_warning_tables)
+static sms_status add_table(sms_arena *arena, const sms_results *results, sms_tables like,
+                            const char *columns, sms_tables **list) {
+    sms_text all = {arena};
+    like.next = *list;
+    *list = sms_arena_copy(arena, &like, 1, sizeof like);
+    if (!*list)
+        return SMS_NO_MEMORY;
+    sms_table *table = &(*list)->table;
+    sms_text_add(&all, "%s", columns);
+    if (like.spec && like.spec->add_columns)
+        like.spec->add_columns(&all);
+    SMS_TRY(sms_text_finish(&all, &columns));
+    SMS_TRY(sms_table_create(arena, columns, table));
+    const sms_mark mark = sms_arena_mark(arena);
+    SMS_TRY(fill(arena, results, *list));
+    sms_arena_release(arena, mark);
+    if (table->is_misfilled || table->next_column > 0)
+        return SMS_FAIL(
+            SMS_BAD_INPUT,
+            "the cells of table '%s' do not match its columns; mend the code that puts them",
+            like.name);
+    return SMS_OK;
+}
 
-#define DECLARE(list) extern const sms_table_spec list[];
-#define ITEM(list) list,
-TOPICS(DECLARE)
-static const sms_table_spec *const topics[] = {TOPICS(ITEM) NULL};
+extern const sms_table_spec sms_task_tables[], sms_decision_tables[], sms_subject_tables[],
+    sms_statistics_tables[], sms_warning_tables[];
+
+sms_status sms_tables_measure(sms_arena *arena, const sms_results *results, sms_tables **tables) {
+    const sms_table_spec *const topics[] = {sms_task_tables, sms_decision_tables,
+                                            sms_subject_tables, sms_statistics_tables,
+                                            sms_warning_tables};
+    for (long i = 0; i < SMS_COUNT(topics); i++)
+        for (const sms_table_spec *spec = topics[i]; spec->name; spec++)
+            SMS_TRY(add_table(arena, results, (sms_tables){NULL, spec->name, spec}, spec->columns,
+                              tables));
+    for (const sms_analysis *const *analysis = sms_analyses; *analysis; analysis++)
+        for (const sms_analysis_table *own = (*analysis)->tables; own && own->name; own++)
+            SMS_TRY(add_table(arena, results, (sms_tables){NULL, own->name, NULL, *analysis, own},
+                              own->columns, tables));
+    return SMS_OK;
+}
+
+long sms_tables_bytes(const sms_tables *tables) {
+    return tables
+               ? tables->table.rows * (long)tables->table.row_bytes + sms_tables_bytes(tables->next)
+               : 0;
+}
 
 sms_status sms_tables_write(sms_arena *arena, const sms_output_file *output,
-                            const sms_results *results) {
-    for (const sms_table_spec *const *topic = topics; *topic; topic++)
-        for (const sms_table_spec *spec = *topic; spec->name; spec++)
-            SMS_TRY(sms_table_write(arena, output, spec->name, spec->columns, fill,
-                                    &(filling){spec, results}));
+                            const sms_results *results, sms_tables *tables) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_ranks *ranks = output->ranks;
+    for (sms_tables *self = tables; self; self = self->next) {
+        const long first = self->table.rows * ranks->rank / ranks->size,
+                   end = self->table.rows * (ranks->rank + 1) / ranks->size;
+        const sms_status status =
+            sms_table_keep(arena, (sms_share){first, end - first}, &self->table);
+        SMS_TRY(sms_ranks_agree(ranks, status == SMS_OK ? fill(arena, results, self) : status));
+        SMS_TRY(sms_table_write(arena, output, self->name, &self->table));
+        sms_arena_release(arena, mark);
+    }
     return SMS_OK;
 }

@@ -1,73 +1,11 @@
-/* The tables that every study has: of its images, its plan, and how each task went. */
-#include "run/store/tables/subject_means.h"
+/* The tables that every study has: of its plan, and how each task went. */
 #include "run/store/tables/tables.h"
 
 #include <string.h>
 
-static long shown_planes(const sms_results *results, const sms_task *task) {
-    const bool is_shown = task->is_scored && sms_task_has_results(results, task);
-    return is_shown ? sms_plane_count(task->setup->protocol->shape) : 0;
-}
-
-static void put_plane(sms_table *table, const sms_task *task, sms_plane_id id) {
-    sms_table_put_task(table, task);
-    sms_table_put_integer(table, id.slice);
-    sms_table_put_integer(table, id.frame);
-}
-
-static void put_metrics(const sms_results *results, const sms_task *task, sms_table *table) {
-    for (long i = 0; i < shown_planes(results, task); i++) {
-        const sms_scores *scores = &results->scores[task->first_score + i];
-        const sms_plane_id id = sms_plane_at(task->setup->protocol->shape, i);
-        if (!scores->scored || !sms_covers(task->cover, id))
-            continue;
-        put_plane(table, task, id);
-        for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
-            sms_table_put_real(table, scores->values[metric]);
-        sms_table_put_oracle(table, task);
-        sms_table_put_integer(table, id.flow_encoding);
-    }
-}
-
-static void put_convergence(const sms_results *results, const sms_task *task, sms_table *table) {
-    for (long i = 0; i < shown_planes(results, task); i++) {
-        const sms_convergence *convergence = &results->scores[task->first_score + i].convergence;
-        const sms_plane_id id = sms_plane_at(task->setup->protocol->shape, i);
-        if (convergence->iterations == 0)
-            continue;
-        put_plane(table, task, id);
-        sms_table_put_integer(table, convergence->iterations);
-        sms_table_put_integer(table, !convergence->hit_limit);
-        sms_table_put_integer(table, convergence->rank);
-        sms_table_put_real(table, convergence->residual);
-        sms_table_put_integer(table, id.flow_encoding);
-    }
-}
-
-static void summarise(const sms_results *results, const sms_task *first, sms_table *table) {
-    sms_moments moments[SMS_METRIC_COUNT] = {{0}};
-    bool has_begun = false;
-    for (long subject = 0; subject < first->subject->dataset->subjects; subject++) {
-        const sms_task *task = sms_task_for_subject(first, subject);
-        const sms_outcome *outcome = sms_task_outcome(results, task);
-        if (outcome->rejected)
-            return;
-        has_begun |= sms_has_ended(outcome) && !sms_task_is_tryout(task);
-        if (shown_planes(results, task) > 0)
-            sms_add_image_measures(results, task, task->cover, moments);
-    }
-    if (!has_begun || !sms_task_has_reference(first))
-        return;
-    sms_table_start_summary(table, first);
-    sms_table_put_integer(table, moments[0].count);
-    for (long metric = 0; metric < SMS_METRIC_COUNT; metric++)
-        sms_table_put_moments(table, &moments[metric]);
-    sms_table_end_summary(table, first);
-}
-
 static void put_sampling(sms_table *table, const sms_protocol *protocol) {
-    sms_table_put_real(table, protocol->lines);
-    sms_table_put_real(table, protocol->net_acceleration);
+    sms_put_real(table, protocol->lines);
+    sms_put_real(table, protocol->net_acceleration);
 }
 
 static sms_status fill_points(sms_arena *arena, const sms_results *results, sms_table *table) {
@@ -78,12 +16,10 @@ static sms_status fill_points(sms_arena *arena, const sms_results *results, sms_
         first_tasks[study->tasks[index].point - study->points] = index;
     for (long i = 0; i < study->point_count; i++) {
         const sms_task *task = &study->tasks[first_tasks[i]];
-        sms_table_put_point(table, task->point);
-        sms_table_put_text(table, task->point->parameters);
+        sms_table_turn_to(table, task);
         put_sampling(table, task->setup->protocol);
-        sms_table_put_text(table, task->point->acquisition->name);
-        sms_table_put_text(table, task->point->recipe.method->name);
-        sms_table_put_oracle(table, task);
+        sms_put_text(table, task->point->acquisition->name);
+        sms_put_text(table, task->point->recipe.method->name);
     }
     return SMS_OK;
 }
@@ -91,7 +27,7 @@ static sms_status fill_points(sms_arena *arena, const sms_results *results, sms_
 /* What a task chose from its scan: one value, or a list if its groups of slices differ. */
 static bool add_chosen(sms_text *json, const sms_results *results, const sms_task *task,
                        const char *name) {
-    const sms_choice *choices = results->choices + task->first_choice;
+    const sms_choice *choices = sms_task_choices(results, task);
     const long count = sms_task_choice_count(task);
     long first = 0, differing = 0;
     while (first < count && strcmp(choices[first].name, name) != 0)
@@ -143,7 +79,7 @@ static sms_status put_settings(sms_arena *arena, const sms_results *results, con
                      sms_phrase_number(sms_task_shift(results, task, band)).text);
     sms_text_add(&shifts, "]");
     SMS_TRY(sms_text_finish(&shifts, &json));
-    sms_table_put_text(table, json);
+    sms_put_text(table, json);
     sms_text_add(&settings, "{");
     add_recipe(&settings, results, task);
     if (task->point->optimization)
@@ -151,7 +87,7 @@ static sms_status put_settings(sms_arena *arena, const sms_results *results, con
                        &task->point->optimization->settings);
     sms_text_add(&settings, "}");
     SMS_TRY(sms_text_finish(&settings, &json));
-    sms_table_put_text(table, json);
+    sms_put_text(table, json);
     return SMS_OK;
 }
 
@@ -161,9 +97,9 @@ static sms_status fill_settings(sms_arena *arena, const sms_results *results, sm
         if (!sms_task_is_listed(results, task))
             continue;
         const sms_mark mark = sms_arena_mark(arena);
-        sms_table_put_task(table, task);
+        sms_table_turn_to(table, task);
         put_sampling(table, task->setup->protocol);
-        sms_table_put_integer(table, task->setup->protocol->calibration.lines);
+        sms_put_integer(table, task->setup->protocol->calibration.lines);
         SMS_TRY(put_settings(arena, results, task, table));
         sms_arena_release(arena, mark);
     }
@@ -174,20 +110,18 @@ static void put_timing(const sms_results *results, const sms_task *task, sms_tab
     const sms_outcome *outcome = sms_task_outcome(results, task);
     if (!sms_task_is_listed(results, task))
         return;
-    sms_table_put_task(table, task);
-    sms_table_put_integer(table, outcome->rank);
-    sms_table_put_real(table, outcome->prepare_seconds);
-    sms_table_put_real(table, outcome->apply_seconds);
-    sms_table_put_real(table, outcome->load_seconds);
-    sms_table_put_real(table, outcome->total_seconds);
-    sms_table_put_real(table, outcome->analysis_seconds);
+    sms_put_integer(table, outcome->rank);
+    sms_put_real(table, outcome->prepare_seconds);
+    sms_put_real(table, outcome->apply_seconds);
+    sms_put_real(table, outcome->load_seconds);
+    sms_put_real(table, outcome->total_seconds);
+    sms_put_real(table, outcome->analysis_seconds);
 }
 
 static void put_failure(const sms_results *results, const sms_task *task, sms_table *table) {
     if (!sms_task_outcome(results, task)->failed)
         return;
-    sms_table_put_task(table, task);
-    sms_table_put_text(table, results->errors[task - results->study->tasks]);
+    sms_put_text(table, results->errors[task - results->study->tasks]);
 }
 
 static sms_status fill_preprocessing(sms_arena *arena, const sms_results *results,
@@ -197,10 +131,10 @@ static sms_status fill_preprocessing(sms_arena *arena, const sms_results *result
     for (const sms_planned_subject *subject = study->subjects;
          subject < study->subjects + study->subject_count; subject++)
         for (long i = 0; i < subject->step_count; i++) {
-            sms_table_put_text(table, subject->dataset->name);
-            sms_table_put_integer(table, subject->index);
-            sms_table_put_text(table, subject->steps[i].name);
-            sms_table_put_text(table, subject->steps[i].detail);
+            sms_put_text(table, subject->dataset->name);
+            sms_put_integer(table, subject->index);
+            sms_put_text(table, subject->steps[i].name);
+            sms_put_text(table, subject->steps[i].detail);
         }
     return SMS_OK;
 }
@@ -208,22 +142,10 @@ static sms_status fill_preprocessing(sms_arena *arena, const sms_results *result
 #define SAMPLING "lines:f net_acceleration:f "
 
 const sms_table_spec sms_task_tables[] = {
-    {"metrics",
-     SMS_TASK_COLUMNS "slice:i frame:i ser_db:f ssim:f rmse:f nrmse:f psnr_db:f oracle:i "
-                      "encoding:i" SMS_BASIS_COLUMNS,
-     .of_task = put_metrics, .scores = SMS_IMAGE_SCORES},
-    {"summary",
-     SMS_SUMMARY_COLUMNS "count:i ser_db_mean:f ser_db_sd:f ssim_mean:f ssim_sd:f rmse_mean:f "
-                         "rmse_sd:f nrmse_mean:f nrmse_sd:f psnr_db_mean:f psnr_db_sd:f oracle:i "
-                         "parameters:s" SMS_BASIS_COLUMNS,
-     .of_point = summarise, .scores = SMS_IMAGE_SCORES},
-    {"points", SMS_POINT_COLUMNS "parameters:s " SAMPLING "acquisition:s method:s oracle:i",
+    {"points", "experiment point parameters " SAMPLING "acquisition:s method:s oracle",
      .of_study = fill_points},
     {"settings", SMS_TASK_COLUMNS SAMPLING "calibration_lines:i shifts:s settings:s",
      .of_study = fill_settings},
-    {"convergence",
-     SMS_TASK_COLUMNS "slice:i frame:i iterations:i converged:i model_rank:i residual:f encoding:i",
-     .of_task = put_convergence},
     {"timing",
      SMS_TASK_COLUMNS
      "rank:i prepare_seconds:f apply_seconds:f load_seconds:f total_seconds:f analysis_seconds:f",

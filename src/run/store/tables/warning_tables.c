@@ -1,8 +1,6 @@
 /* The table of all that a run warned of, from the whole study down to single tasks. */
 #include "run/store/tables/tables.h"
 
-#include <string.h>
-
 /* Empty or -1 where it does not apply. */
 typedef struct topic {
     const char *dataset;
@@ -11,23 +9,10 @@ typedef struct topic {
     long point;
 } topic;
 
-/* Without a table, rows are only measured. */
-typedef struct listing {
-    sms_table *table;
-    long rows, longest;
-} listing;
-
-static void put(listing *self, topic about, sms_warnings list) {
+static void put(sms_table *table, topic about, sms_warnings list) {
     for (char message[SMS_MESSAGE_BYTES]; sms_warnings_next(&list, message);) {
-        self->rows++;
-        self->longest = sms_max(self->longest, (long)strlen(message));
-        if (!self->table)
-            continue;
-        sms_table_put_text(self->table, about.dataset);
-        sms_table_put_integer(self->table, about.subject);
-        sms_table_put_text(self->table, about.experiment);
-        sms_table_put_integer(self->table, about.point);
-        sms_table_put_text(self->table, message);
+        table->topic = (sms_topic){about.dataset, about.experiment, "", about.subject, about.point};
+        sms_put_text(table, message);
     }
 }
 
@@ -40,56 +25,44 @@ static sms_status add_heard(sms_arena *arena, const sms_results *results, const 
 }
 
 static sms_status put_task(sms_arena *arena, const sms_results *results, const sms_task *task,
-                           listing *self) {
+                           sms_table *table) {
     topic about = {task->subject->dataset->name, -1, task->point->experiment, task->point->index};
     sms_warnings all = task->warnings;
-    put(self, about, sms_task_warnings(results, task)[SMS_DIAGNOSIS_OF_POINT]);
+    put(table, about, sms_task_warnings(results, task)[SMS_DIAGNOSIS_OF_POINT]);
     if (task->twin && task->decides)
         return SMS_OK;
     SMS_TRY(add_heard(arena, results, task, &all));
     if (task->twin)
         SMS_TRY(add_heard(arena, results, task->twin, &all));
     about.subject = task->subject->index;
-    put(self, about, all);
+    put(table, about, all);
     return SMS_OK;
 }
 
 static sms_status put_subject(sms_arena *arena, const sms_results *results, long index,
-                              listing *self) {
+                              sms_table *table) {
     const sms_mark mark = sms_arena_mark(arena);
     const sms_planned_subject *subject = &results->study->subjects[index];
     sms_warnings all = subject->warnings;
     SMS_TRY(sms_warnings_add(arena, &all, results->inspection[index]));
     SMS_TRY(sms_add_loading_warnings(arena, results, subject, &all));
-    put(self, (topic){subject->dataset->name, subject->index, "", -1}, all);
+    put(table, (topic){subject->dataset->name, subject->index, "", -1}, all);
     for (long i = 0; i < subject->task_count; i++)
-        SMS_TRY(put_task(arena, results, &results->study->tasks[subject->first_task + i], self));
+        SMS_TRY(put_task(arena, results, &results->study->tasks[subject->first_task + i], table));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
-static sms_status put_all(sms_arena *arena, const sms_results *results, listing *self) {
+static sms_status fill_warnings(sms_arena *arena, const sms_results *results, sms_table *table) {
     const sms_study *study = results->study;
-    put(self, (topic){"", -1, "", -1}, study->warnings);
+    put(table, (topic){"", -1, "", -1}, study->warnings);
     for (const sms_point *point = study->points; point < study->points + study->point_count;
          point++) {
-        put(self, (topic){"", -1, point->experiment, -1}, point->experiment_warnings);
-        put(self, (topic){"", -1, point->experiment, point->index}, point->warnings);
+        put(table, (topic){"", -1, point->experiment, -1}, point->experiment_warnings);
+        put(table, (topic){"", -1, point->experiment, point->index}, point->warnings);
     }
     for (long subject = 0; subject < study->subject_count; subject++)
-        SMS_TRY(put_subject(arena, results, subject, self));
-    return SMS_OK;
-}
-
-static sms_status fill_warnings(sms_arena *arena, const sms_results *results, sms_table *table) {
-    return put_all(arena, results, &(listing){table});
-}
-
-sms_status sms_warnings_bytes(sms_arena *arena, const sms_results *results, long *bytes) {
-    const long topic_bytes = 256;
-    listing measured = {0};
-    SMS_TRY(put_all(arena, results, &measured));
-    *bytes = measured.rows * (topic_bytes + measured.longest);
+        SMS_TRY(put_subject(arena, results, subject, table));
     return SMS_OK;
 }
 
