@@ -227,14 +227,13 @@ sms_status sms_protocol_create(sms_arena *arena, const sms_acquisition *acquisit
     SMS_TRY(form_groups(arena, acquisition, protocol));
     protocol->mask = (sms_mask){shape.frames, encoding->lines, NULL};
     SMS_NEW(arena, protocol->mask.acquired, shape.frames * encoding->lines);
-    sms_sampling sampling = acquisition->sampling;
-    if (sampling.pattern == SMS_KT_LATTICE && sampling.step == 0)
-        sampling.step =
-            sms_usual_lattice_step(encoding->multiband, lround(sampling.inplane_acceleration));
-    SMS_TRY(sms_sampling_draw(&sampling, unaccelerated_lines(protocol), seed, &protocol->mask));
+    const sms_sampling *sampling = &acquisition->sampling;
+    SMS_TRY(sms_sampling_draw(
+        sampling, (sms_line_grid){unaccelerated_lines(protocol), encoding->multiband, seed},
+        &protocol->mask));
     protocol->lattice_step = sms_mask_lattice_step(&protocol->mask);
-    SMS_TRY(omit_lines(arena, sampling.partial_fourier, protocol));
-    protocol->omitted_samples = lround(sampling.asymmetric_echo * (double)shape.matrix.readout);
+    SMS_TRY(omit_lines(arena, sampling->partial_fourier, protocol));
+    protocol->omitted_samples = lround(sampling->asymmetric_echo * (double)shape.matrix.readout);
     if (acquisition->suppression) {
         float *profile;
         SMS_NEW(arena, profile, shape.matrix.phase);

@@ -1,28 +1,14 @@
 #include "formats/array.h"
 
-#include "formats/bart.h"
-#include "formats/hdf5/hdf5_array.h"
-#include "formats/matlab.h"
-#include "formats/npy.h"
+#include "formats/file_format.h"
 
 #include <string.h>
 
-bool sms_array_recognise(sms_bytes bytes) {
-    return sms_npy_recognise(bytes) || sms_hdf5_recognise(bytes) || sms_matlab_recognise(bytes);
-}
-
 static sms_status open_format(sms_arena *arena, const char *variable, sms_array *array) {
-    if (sms_path_exists(array->path) || !sms_bart_recognise(arena, array->path)) {
-        SMS_TRY(sms_file_map(arena, array->path, &array->mapping));
-        if (sms_npy_recognise(array->mapping))
-            return sms_npy_open(arena, array);
-        if (sms_hdf5_recognise(array->mapping))
-            return sms_hdf5_open(arena, variable, array);
-        if (sms_matlab_recognise(array->mapping))
-            return sms_matlab_open(arena, variable, array);
-    }
-    if (sms_bart_recognise(arena, array->path))
-        return sms_bart_open(arena, array);
+    const sms_file_format *format;
+    SMS_TRY(sms_format_to_read(arena, array->path, &array->mapping, &format));
+    if (format)
+        return format->open(arena, variable, array);
     if (sms_bytes_start_with(array->mapping, "MATLAB"))
         return SMS_FAIL(SMS_BAD_INPUT, "%s: a MATLAB file that is cut short; copy it again",
                         array->path);

@@ -46,9 +46,6 @@ struct sms_array {
 sms_status sms_array_open(sms_arena *arena, const char *path, const char *variable,
                           sms_array *array);
 
-/* Whether these bytes start a .npy, HDF5 or MATLAB file. */
-bool sms_array_recognise(sms_bytes bytes);
-
 sms_status sms_array_read(sms_arena *arena, const sms_array *array, const sms_region *region,
                           cfloat *out);
 

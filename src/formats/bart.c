@@ -1,4 +1,5 @@
-#include "formats/bart.h"
+/* BART's pair of files: dimensions in NAME.hdr, column-major complex floats in NAME.cfl. */
+#include "formats/array_writers.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,17 +8,18 @@ static bool has_extension(const char *path) {
     return sms_ends_with(path, ".cfl") || sms_ends_with(path, ".hdr");
 }
 
-sms_status sms_bart_path(sms_arena *arena, const char *path, const char *extension,
-                         const char **result) {
+static sms_status pair_path(sms_arena *arena, const char *path, const char *extension,
+                            const char **result) {
     const int stem = (int)strlen(path) - (has_extension(path) ? 4 : 0);
     return sms_format(arena, result, "%.*s%s", stem, path, extension);
 }
 
-bool sms_bart_recognise(sms_arena *arena, const char *path) {
+/* The path may have either extension, or none. */
+static bool recognise_path(sms_arena *arena, const char *path) {
     const char *header;
     if (has_extension(path))
         return sms_path_exists(path);
-    return sms_bart_path(arena, path, ".hdr", &header) == SMS_OK && sms_path_exists(header);
+    return pair_path(arena, path, ".hdr", &header) == SMS_OK && sms_path_exists(header);
 }
 
 static bool parse_dimensions(const char *header, sms_array *array) {
@@ -39,10 +41,11 @@ static bool parse_dimensions(const char *header, sms_array *array) {
     return array->rank > 0;
 }
 
-sms_status sms_bart_open(sms_arena *arena, sms_array *array) {
+static sms_status open_array(sms_arena *arena, const char *variable, sms_array *array) {
+    (void)variable;
     char *header;
-    SMS_TRY(sms_bart_path(arena, array->path, ".hdr", &array->header_path));
-    SMS_TRY(sms_bart_path(arena, array->path, ".cfl", &array->path));
+    SMS_TRY(pair_path(arena, array->path, ".hdr", &array->header_path));
+    SMS_TRY(pair_path(arena, array->path, ".cfl", &array->path));
     SMS_TRY(sms_file_read_text(arena, array->header_path, 1 << 20, &header));
     if (!parse_dimensions(header, array))
         return SMS_FAIL(SMS_BAD_INPUT,
@@ -59,3 +62,37 @@ sms_status sms_bart_open(sms_arena *arena, sms_array *array) {
                         array->path, sms_array_describe(array).text, array->header_path);
     return SMS_OK;
 }
+
+static sms_status visit_files(sms_arena *arena, const char *path, const char *variable,
+                              sms_file_visitor visit, void *context) {
+    (void)variable;
+    const char *header, *samples;
+    SMS_TRY(pair_path(arena, path, ".hdr", &header));
+    SMS_TRY(pair_path(arena, path, ".cfl", &samples));
+    SMS_TRY(visit(context, header));
+    return visit(context, samples);
+}
+
+static const long places[SMS_AXIS_ROLES] = {0, 1, 13, 10, 12, 3, 11, 11};
+
+static sms_status write_header(sms_arena *arena, const sms_export_item *item,
+                               const sms_draft *out) {
+    (void)arena;
+    sms_file_layout order;
+    SMS_TRY(sms_layout_by_names(&item->array, places, &order));
+    fputs("# Dimensions\n", out->file);
+    for (long place = 0; place < SMS_MAX_RANK; place++)
+        fprintf(out->file, "%ld%c", order.length[place], place + 1 < SMS_MAX_RANK ? ' ' : '\n');
+    return SMS_OK;
+}
+
+static sms_status write_samples(sms_arena *arena, const sms_export_item *item,
+                                const sms_draft *out) {
+    sms_file_layout order;
+    SMS_TRY(sms_layout_by_names(&item->array, places, &order));
+    return sms_put_samples(arena, &item->array, &order, (sms_element){'c', sizeof(cfloat)},
+                           (sms_sink){out->file});
+}
+
+const sms_file_format sms_bart = {NULL,   recognise_path, open_array,    NULL,        visit_files,
+                                  ".cfl", ".hdr",         write_samples, write_header};

@@ -1,5 +1,4 @@
-#include "formats/array.h"
-#include "formats/bart.h"
+#include "formats/file_format.h"
 #include "formats/mask.h"
 
 #include <stdlib.h>
@@ -107,9 +106,8 @@ static sms_status read_text(sms_arena *arena, const char *path, sms_mask *mask) 
 sms_status sms_mask_read(sms_arena *arena, const char *path, const char *variable, sms_mask *mask) {
     *mask = (sms_mask){0};
     sms_bytes bytes;
-    if (variable || sms_bart_recognise(arena, path))
-        return read_array(arena, path, variable, mask);
-    SMS_TRY(sms_file_map(arena, path, &bytes));
-    return sms_array_recognise(bytes) ? read_array(arena, path, NULL, mask)
-                                      : read_text(arena, path, mask);
+    const sms_file_format *format;
+    SMS_TRY(sms_format_to_read(arena, path, &bytes, &format));
+    return format || variable ? read_array(arena, path, variable, mask)
+                              : read_text(arena, path, mask);
 }

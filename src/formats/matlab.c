@@ -7,7 +7,7 @@ enum {
     TAG_BYTES = 8
 };
 
-bool sms_matlab_recognise(sms_bytes bytes) {
+static bool recognise(sms_bytes bytes) {
     const long marks = HEADER_BYTES - 4; /* the version, and two letters in the file's byte order */
     return bytes.size >= HEADER_BYTES && (memcmp(bytes.data + marks, "\0\1IM", 4) == 0 ||
                                           memcmp(bytes.data + marks, "\1\0MI", 4) == 0);
@@ -32,7 +32,7 @@ sms_status sms_matlab_check_length(const char *path, sms_bytes bytes) {
 
 #ifndef SMS_HAS_MATIO
 
-sms_status sms_matlab_open(sms_arena *arena, const char *variable, sms_array *array) {
+static sms_status open_array(sms_arena *arena, const char *variable, sms_array *array) {
     (void)arena, (void)variable;
     return SMS_FAIL(SMS_BAD_INPUT,
                     "%s: this smslab was built without libmatio; build it with that, or save the "
@@ -40,9 +40,10 @@ sms_status sms_matlab_open(sms_arena *arena, const char *variable, sms_array *ar
                     array->path);
 }
 
-sms_status sms_matlab_write(sms_arena *arena, const char *path, const sms_array *arrays,
-                            const char *const *names, long count) {
-    (void)arena, (void)path, (void)arrays, (void)names, (void)count;
+static sms_status write_arrays(sms_arena *arena, const sms_export_item *item,
+                               const sms_draft *out) {
+
+    (void)arena, (void)item, (void)out;
     return SMS_FAIL(SMS_BAD_INPUT, "this smslab was built without libmatio; build it with that, or "
                                    "open results.h5 with MATLAB's h5read");
 }
@@ -167,7 +168,7 @@ static sms_status read_region(sms_arena *arena, const sms_array *array, const sm
     return sms_array_read(arena, &loaded, &within, out);
 }
 
-sms_status sms_matlab_open(sms_arena *arena, const char *variable, sms_array *array) {
+static sms_status open_array(sms_arena *arena, const char *variable, sms_array *array) {
     handle *self;
     const char **names;
     SMS_TRY(sms_matlab_check_length(array->path, array->mapping));
@@ -210,6 +211,7 @@ static sms_status put_variable(mat_t *file, matvar_t *variable) {
                : SMS_OK;
 }
 
+/* With the order of its axes as it is, and their names as NAME_axes. */
 static sms_status put_array(sms_arena *arena, mat_t *file, const sms_array *array,
                             const char *name) {
     const long count = sms_array_count(array);
@@ -247,18 +249,21 @@ static sms_status put_array(sms_arena *arena, mat_t *file, const sms_array *arra
                                       (size_t[]){1, strlen(array->axes)}, (char *)array->axes, 0));
 }
 
-sms_status sms_matlab_write(sms_arena *arena, const char *path, const sms_array *arrays,
-                            const char *const *names, long count) {
+static sms_status write_arrays(sms_arena *arena, const sms_export_item *item,
+                               const sms_draft *out) {
+
     const sms_mark mark = sms_arena_mark(arena);
+    const char *path = out->temporary;
     listen();
     mat_t *file = Mat_CreateVer(path, "MATLAB 5.0 MAT-file, written by smslab", MAT_FT_MAT5);
     if (!file)
         return SMS_FAIL(SMS_IO_ERROR, "cannot create it; check the folder");
     sms_status status = SMS_OK;
     double samples = 0;
-    for (long i = 0; i < count && status == SMS_OK; i++) {
-        status = put_array(arena, file, &arrays[i], names[i]);
-        samples += (double)sms_array_count(&arrays[i]) * (arrays[i].element.kind == 'c' ? 2 : 1);
+    for (; item->name && status == SMS_OK; item++) {
+        status = put_array(arena, file, &item->array, item->name);
+        samples +=
+            (double)sms_array_count(&item->array) * (item->array.element.kind == 'c' ? 2 : 1);
         sms_arena_release(arena, mark);
     }
     Mat_Close(file);
@@ -266,10 +271,13 @@ sms_status sms_matlab_write(sms_arena *arena, const char *path, const sms_array 
     /* libmatio does not check its writes. */
     sms_bytes written;
     SMS_TRY(sms_file_map(arena, path, &written));
-    if (!sms_matlab_recognise(written) || (double)written.size < samples * sizeof(float) ||
+    if (!recognise(written) || (double)written.size < samples * sizeof(float) ||
         sms_matlab_check_length(path, written) != SMS_OK)
         return SMS_FAIL(SMS_IO_ERROR, "cannot write it; check the free space");
     return SMS_OK;
 }
 
 #endif
+
+const sms_file_format sms_matlab = {recognise, .open = open_array, .extension = ".mat",
+                                    .write = write_arrays, .writes_all = true};

@@ -1,15 +1,17 @@
+/* A PNG of an array's last two axes, tiled over the others: the first axis across, the next down.
+ * Coils are combined by root sum of squares, or tiled in maps; k-space is on a logarithmic scale.
+ */
+#include "formats/file_format.h"
 #include "formats/picture.h"
 #include "numeric/quantile.h"
 #include "numeric/vector.h"
-#include "report/export.h"
 
 #include <string.h>
 
 enum {
     MOST_PIXELS = 1 << 27,
     LEAST_MASK_HEIGHT = 32,
-    PROFILE_HEIGHT = 128,
-    WHITE_VELOCITY = 15 /* cm/s, which suits the myocardium */
+    PROFILE_HEIGHT = 128
 };
 
 typedef struct montage {
@@ -80,8 +82,10 @@ static sms_status write_profiles(sms_arena *arena, const montage *self, FILE *ou
     return sms_picture_write_png(out, pixels, width, rows * height);
 }
 
-sms_status sms_montage_write(sms_arena *arena, const sms_array *array, const char *name,
-                             FILE *out) {
+static sms_status write_montage(sms_arena *arena, const sms_export_item *item,
+                                const sms_draft *out) {
+    const sms_array *array = &item->array;
+    const char *name = item->name;
     const long rank = array->rank;
     const char *axes = array->axes ? array->axes : "";
     const bool is_signed = strstr(axes, "direction") != NULL;
@@ -100,15 +104,13 @@ sms_status sms_montage_write(sms_arena *arena, const sms_array *array, const cha
     if (pixel_count(&self) > MOST_PIXELS)
         return SMS_FAIL(SMS_BAD_INPUT, "'%s' is %s, too large for one picture; export it as .npy",
                         name, sms_array_describe(array).text);
-    float white;
+    float white = item->white;
     SMS_NEW(arena, self.values, pixel_count(&self));
     SMS_TRY(read_tiles(arena, array, &self));
     if (is_mask && is_real)
-        return write_profiles(arena, &self, out);
+        return write_profiles(arena, &self, out->file);
 
-    if (is_signed || sms_ends_with(name, "relative_error"))
-        white = is_signed ? WHITE_VELOCITY : 100;
-    else
+    if (white == 0)
         SMS_TRY(find_white(arena, &self, is_real ? 0.995 : 1, &white));
 
     const long width = self.across * self.tile_width, rows = self.down * self.tile_height;
@@ -124,5 +126,7 @@ sms_status sms_montage_write(sms_arena *arena, const sms_array *array, const cha
                                             : value;
             pixels[y * width + x] = (uint8_t)lroundf(255 * fminf(fmaxf(level, 0), 1));
         }
-    return sms_picture_write_png(out, pixels, width, repeats * rows);
+    return sms_picture_write_png(out->file, pixels, width, repeats * rows);
 }
+
+const sms_file_format sms_png = {.extension = ".png", .write = write_montage};

@@ -1,4 +1,5 @@
-#include "formats/npy.h"
+/* NumPy's .npy format. */
+#include "formats/array_writers.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -6,7 +7,7 @@
 static const char magic[] = "\x93NUMPY";
 static const char native_order = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? '<' : '>';
 
-bool sms_npy_recognise(sms_bytes bytes) {
+static bool recognise(sms_bytes bytes) {
     return sms_bytes_start_with(bytes, magic);
 }
 
@@ -45,7 +46,8 @@ static bool parse_shape(const char *text, sms_array *array) {
     return true;
 }
 
-sms_status sms_npy_open(sms_arena *arena, sms_array *array) {
+static sms_status open_array(sms_arena *arena, const char *variable, sms_array *array) {
+    (void)variable;
     const unsigned char *bytes = array->mapping.data;
     const size_t start = array->mapping.size > 6 && bytes[6] == 1 ? 10 : 12;
     size_t length = 0;
@@ -66,7 +68,7 @@ sms_status sms_npy_open(sms_arena *arena, sms_array *array) {
     return sms_array_attach(array, start + length, *order == 'T');
 }
 
-void sms_npy_write_header(FILE *file, const sms_array *array) {
+static void write_header(FILE *file, const sms_array *array) {
     sms_phrase header = {{0}};
     sms_phrase_add(&header, "{'descr': '%c%c%ld', 'fortran_order': False, 'shape': (", native_order,
                    array->element.kind, array->element.bytes);
@@ -79,3 +81,18 @@ void sms_npy_write_header(FILE *file, const sms_array *array) {
     fprintf(file, "%s%c%c%c%c%-*s\n", magic, 1, 0, length & 255, length >> 8, length - 1,
             header.text);
 }
+
+static sms_status write_array(sms_arena *arena, const sms_export_item *item, const sms_draft *out) {
+    sms_array stored = item->array;
+    sms_file_layout order = sms_layout_empty();
+    for (long place = 0; place < stored.rank; place++) {
+        order.axis_at[place] = stored.rank - 1 - place;
+        order.length[place] = stored.shape[order.axis_at[place]];
+    }
+    stored.element = sms_stored_element(&stored);
+    write_header(out->file, &stored);
+    return sms_put_samples(arena, &item->array, &order, stored.element, (sms_sink){out->file});
+}
+
+const sms_file_format sms_npy = {recognise, .open = open_array, .extension = ".npy",
+                                 .write = write_array};

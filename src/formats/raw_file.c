@@ -1,47 +1,10 @@
 #include "formats/raw_file.h"
 
 #include "core/log.h"
+#include "formats/file_format.h"
 #include "formats/hdf5/hdf5_array.h"
 
 #include <string.h>
-
-sms_status sms_find_mrd_in(sms_arena *arena, const char *path, const char *variable, hid_t *file,
-                           const char **group) {
-    sms_bytes bytes;
-    *file = -1;
-    *group = NULL;
-    if (!sms_path_exists(path))
-        return SMS_OK;
-    const sms_mark mark = sms_arena_mark(arena);
-    SMS_TRY(sms_file_map(arena, path, &bytes));
-    const bool is_hdf5 = sms_hdf5_recognise(bytes);
-    sms_arena_release(arena, mark);
-    if (!is_hdf5)
-        return SMS_OK;
-    SMS_TRY(sms_hdf5_open_file(arena, path, file));
-    return sms_mrd_find(arena, *file, variable, group);
-}
-
-static sms_status open_mrd(sms_arena *arena, const sms_file_spec *spec, hid_t file,
-                           const char *group, bool wants_calibration, sms_steps *steps,
-                           sms_raw_file *self) {
-    sms_mrd_scan *scan;
-    if (spec->axes.count > 0)
-        return SMS_REFUSE("axes", "ISMRMRD numbers each line itself; remove 'axes', and see "
-                                  "'frames_from' if frames come out as encodings");
-    SMS_NEW(arena, scan, 1);
-    SMS_TRY(sms_mrd_scan_open(arena, file, group, (sms_frame_counter)spec->frames_from,
-                              wants_calibration, steps, scan));
-    *self = (sms_raw_file){self->path,
-                           "ISMRMRD",
-                           scan->layout.shape,
-                           scan->layout.space,
-                           scan->grid.first_line,
-                           scan->grid.last_line,
-                           scan};
-    self->shape.matrix = scan->grid.matrix;
-    return SMS_OK;
-}
 
 static bool has_link(hid_t file, const char *name) {
     return file >= 0 && H5Lexists(file, name, H5P_DEFAULT) > 0;
@@ -139,12 +102,14 @@ static sms_status open_array(sms_arena *arena, sms_file_spec spec, hid_t file, s
 sms_status sms_raw_file_open(sms_arena *arena, const sms_file_spec *spec, const char *path,
                              bool wants_calibration, sms_steps *steps, sms_raw_file *self) {
     hid_t file;
-    const char *group;
     *self = (sms_raw_file){path};
-    SMS_TRY(sms_find_mrd_in(arena, path, spec->variable, &file, &group));
-    if (group)
-        return sms_blame_file(path,
-                              open_mrd(arena, spec, file, group, wants_calibration, steps, self));
+    for (const sms_file_format *const *format = sms_file_formats; *format; format++) {
+        if ((*format)->open_lines)
+            SMS_TRY((*format)->open_lines(arena, spec, wants_calibration, steps, self));
+        if (self->mrd)
+            return SMS_OK;
+    }
+    SMS_TRY(sms_hdf5_try_file(arena, path, &file));
     if (spec->frames_from != SMS_USUAL_COUNTERS && !wants_calibration)
         return SMS_REFUSE("frames_from", "%s: only ISMRMRD has counters; remove 'frames_from'",
                           path);

@@ -29,8 +29,4 @@ void sms_find_lines(const cfloat *rows, sms_shape shape, uint8_t *acquired);
 sms_status sms_raw_file_find_lines(sms_arena *arena, const sms_raw_file *self, sms_plane_id id,
                                    uint8_t *acquired);
 
-/* Opens an HDF5 file, and gives the group of its ISMRMRD scan; NULL for any other file. */
-sms_status sms_find_mrd_in(sms_arena *arena, const char *path, const char *variable, hid_t *file,
-                           const char **group);
-
 #endif

@@ -10,8 +10,4 @@
  * extension of `out` gives the format. */
 sms_status sms_export(sms_arena *arena, const char *location, const char *name, const char *out);
 
-/* A PNG of the last two axes, tiled over the others: the first axis across, the next down. Coils
- * are combined by root sum of squares, or tiled in maps; k-space is on a logarithmic scale. */
-sms_status sms_montage_write(sms_arena *arena, const sms_array *array, const char *name, FILE *out);
-
 #endif

@@ -1,11 +1,9 @@
 #include "report/survey.h"
 
 #include "acquire/prospective.h"
-#include "core/draft.h"
 #include "formats/hdf5/hdf5_links.h"
 #include "numeric/fft/fft.h"
 #include "pipeline/pipeline.h"
-#include "report/export.h"
 #include "subject/coil_noise.h"
 
 #include <string.h>
@@ -138,7 +136,10 @@ sms_status sms_survey_preview(sms_arena *arena, const sms_survey *self, const ch
                              .samples = (const unsigned char *)images,
                              .byte_stride = {pixels * bytes, across * pixels * bytes,
                                              shape.matrix.readout * bytes, bytes}};
+    const sms_file_format *png;
     sms_draft draft;
+    SMS_TRY(sms_format_to_write(".png", &png));
     SMS_TRY(sms_draft_open(arena, path, &draft));
-    return sms_draft_close(&draft, sms_montage_write(arena, &tiles, "the preview", draft.file));
+    return sms_draft_close(&draft,
+                           png->write(arena, &(sms_export_item){tiles, "the preview"}, &draft));
 }

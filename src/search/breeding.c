@@ -1,5 +1,7 @@
 #include "search/breeding.h"
 
+#include "acquire/patterns/pattern.h"
+
 #include <string.h>
 
 enum {
@@ -45,27 +47,30 @@ static long count_lines(const sms_protocol *protocol, const uint8_t *acquired) {
 
 sms_status sms_design_seed(const sms_design_space *space, long index, sms_random *stream,
                            sms_design *design) {
-    static const sms_pattern drawn[] = {SMS_CAVA, SMS_POISSON, SMS_RANDOM};
+    static const sms_pattern *const drawn[] = {&sms_cava, &sms_poisson, &sms_random_lines};
     const sms_protocol *protocol = space->protocol;
     const sms_mask mask = {1, protocol->encoding.lines, design->acquired};
     if (index == OWN_SEED) {
         memcpy(design->acquired, protocol->mask.acquired, (size_t)mask.lines);
         return SMS_OK;
     }
-    sms_sampling sampling = {.centre_lines = space->centre_lines};
-    sms_parameters_set_defaults(sms_pattern_parameters[SMS_CAVA], &sampling);
-    sampling.lines = count_lines(protocol, protocol->mask.acquired);
-    sampling.pattern = index == UNIFORM_SEED ? SMS_UNIFORM : SMS_CAVA;
+    sms_cava_settings cava;
+    sms_parameters_set_defaults(sms_cava.parameters, &cava);
+    cava.amount.lines = count_lines(protocol, protocol->mask.acquired);
+    sms_spaced_settings spaced = {cava.amount};
+    sms_sampling sampling = {index == UNIFORM_SEED ? &sms_uniform : &sms_cava, &cava,
+                             space->centre_lines};
     if (index >= FIXED_SEEDS) {
         sampling.pattern = drawn[index % SMS_COUNT(drawn)];
-        sampling.shrink = exp(sms_random_uniform(stream, 0, log(5)));
-        sampling.exponent = sms_random_uniform(stream, 1.5, 4);
-        sampling.seed = sms_random_index(stream, 1000000000);
+        sampling.settings = sampling.pattern == &sms_cava ? (const void *)&cava : &spaced;
+        cava.shrink = exp(sms_random_uniform(stream, 0, log(5)));
+        cava.exponent = sms_random_uniform(stream, 1.5, 4);
+        spaced.seed = sms_random_index(stream, 1000000000);
         const bool moves = space->chooses_shifts && sms_random_index(stream, 2);
         for (long band = 1; moves && band < protocol->encoding.multiband; band++)
             sms_design_move_slice(space, band, stream, design);
     }
-    return sms_sampling_draw(&sampling, mask.lines, 0, &mask);
+    return sms_sampling_draw(&sampling, (sms_line_grid){mask.lines}, &mask);
 }
 
 /* A stretch of k-space comes from the father. Lines near its ends then make up the number. */

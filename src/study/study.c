@@ -1,5 +1,4 @@
-#include "formats/bart.h"
-#include "formats/hdf5/hdf5_links.h"
+#include "formats/file_format.h"
 #include "study/read/declarations.h"
 #include "study/sections.h"
 #include "study/yaml/compose.h"
@@ -16,7 +15,8 @@ const sms_parameter sms_study_parameters[] = {
      SMS_RANGE(1, SMS_MAX_TEAM)},
     {0}};
 
-static sms_status add_input(sms_study *study, const char *path) {
+static sms_status add_input(void *context, const char *path) {
+    sms_study *study = context;
     if (study->mention_count == study->mention_capacity) {
         const char **grown;
         study->mention_capacity = 16 + 2 * study->mention_capacity;
@@ -25,26 +25,11 @@ static sms_status add_input(sms_study *study, const char *path) {
             grown[i] = study->mentions[i];
         study->mentions = grown;
     }
-    study->mentions[study->mention_count++] = path;
-    return SMS_OK;
-}
-
-static sms_status add_linked_input(void *context, const char *path) {
-    sms_study *study = context;
-    SMS_TRY(sms_format(&study->arena, &path, "%s", path));
-    return add_input(study, path);
+    return sms_format(&study->arena, &study->mentions[study->mention_count++], "%s", path);
 }
 
 sms_status sms_note_input(sms_study *study, const char *path, const char *variable) {
-    if (!sms_bart_recognise(&study->arena, path)) {
-        SMS_TRY(add_input(study, path));
-        return sms_hdf5_visit_linked(path, variable, add_linked_input, study);
-    }
-    const char *header, *samples;
-    SMS_TRY(sms_bart_path(&study->arena, path, ".hdr", &header));
-    SMS_TRY(sms_bart_path(&study->arena, path, ".cfl", &samples));
-    SMS_TRY(add_input(study, header));
-    return add_input(study, samples);
+    return sms_visit_array_files(path, variable, add_input, study);
 }
 
 static sms_status list_inputs(sms_study *study) {

@@ -6,10 +6,6 @@
 #include "core/arena.h"
 #include "core/shape.h"
 
-/* Adds the sum of v v^H, over the coil vectors v of a plane, to the lower triangle. */
-sms_status sms_covariance_add_plane(sms_arena *arena, const cfloat *plane, sms_shape shape,
-                                    cdouble *covariance);
-
 typedef struct sms_compression {
     long coils, virtual_coils;
     cdouble *basis;

@@ -1,62 +1,64 @@
 #include "support.h"
 
-#include "acquire/sampling.h"
+#include "acquire/patterns/pattern.h"
 
 #include <string.h>
 
-static sms_sampling sampling_of(sms_pattern pattern) {
-    sms_sampling sampling = {.pattern = (int)pattern};
-    sms_parameters_set_defaults(sms_pattern_parameters[pattern], &sampling);
-    return sampling;
+static sms_amount *amount;
+
+static sms_sampling sampling_of(const sms_pattern *pattern) {
+    amount = zeros(1, pattern->settings_size);
+    sms_parameters_set_defaults(pattern->parameters, amount);
+    return (sms_sampling){pattern, amount};
 }
 
 static sms_mask draw_mask(const sms_sampling *sampling, long frames, long lines) {
     const sms_mask mask = {frames, lines, zeros(frames * lines, 1)};
-    OK(sms_sampling_draw(sampling, lines, 1, &mask));
+    OK(sms_sampling_draw(sampling, (sms_line_grid){lines, 1, 1}, &mask));
     return mask;
 }
 
 TEST(every_frame_has_exactly_its_lines_and_its_centre) {
     for (long trial = 0; trial < 2000; trial++) {
         const long lines = draw(2, 150);
-        sms_sampling sampling = sampling_of((sms_pattern)draw(SMS_UNIFORM, SMS_RANDOM));
-        sampling.lines = draw(1, lines);
-        sampling.centre_lines = draw(0, 1) * draw(0, sampling.lines);
-        sampling.vary_over_frames = draw(0, 1);
+        sms_sampling sampling = sampling_of(sms_patterns[draw(0, 3)]);
+        amount->lines = draw(1, lines);
+        sampling.centre_lines = draw(0, 1) * draw(0, amount->lines);
+        amount->vary_over_frames = draw(0, 1);
         const sms_mask mask = draw_mask(&sampling, 3, lines);
         /* A moving lattice gains and loses a line at the ends. */
-        const bool is_moving_lattice = sampling.pattern == SMS_UNIFORM && sampling.vary_over_frames;
+        const bool is_moving_lattice = sampling.pattern == &sms_uniform && amount->vary_over_frames;
         for (long frame = 0; frame < (is_moving_lattice ? 1 : 3); frame++) {
             const sms_mask one = {1, lines, mask.acquired + frame * lines};
-            assert_int_equal(sms_mask_count(&one), sampling.lines);
+            assert_int_equal(sms_mask_count(&one), amount->lines);
         }
         assert_true(sms_mask_centre_run(&mask, true) >= sampling.centre_lines);
-        assert_true(sampling.vary_over_frames || sms_mask_is_static(&mask));
-        assert_true(sampling.pattern != SMS_UNIFORM || mask.acquired[lines / 2]);
+        assert_true(amount->vary_over_frames || sms_mask_is_static(&mask));
+        assert_true(sampling.pattern != &sms_uniform || mask.acquired[lines / 2]);
     }
 }
 
 TEST(lattices_are_found_again) {
     for (long trial = 0; trial < 300; trial++) {
         const long step = draw(1, 7), lines = draw(40, 99);
-        sms_sampling sampling = sampling_of(SMS_UNIFORM);
-        sampling.inplane_acceleration = (double)step;
+        sms_sampling sampling = sampling_of(&sms_uniform);
+        amount->inplane_acceleration = (double)step;
         sampling.centre_lines = draw(0, 9);
-        sampling.vary_over_frames = draw(0, 1);
+        amount->vary_over_frames = draw(0, 1);
         const sms_mask mask = draw_mask(&sampling, step, lines);
         assert_int_equal(sms_mask_lattice_step(&mask), step);
         assert_int_equal(sms_mask_lattice_start(&mask, 0, step), lines / 2 % step);
-        assert_true(!sampling.vary_over_frames || sms_mask_centre_run(&mask, false) == lines);
+        assert_true(!amount->vary_over_frames || sms_mask_centre_run(&mask, false) == lines);
     }
-    sms_sampling cava = sampling_of(SMS_CAVA);
-    cava.lines = 30;
+    sms_sampling cava = sampling_of(&sms_cava);
+    amount->lines = 30;
     const sms_mask uneven = draw_mask(&cava, 1, 90);
     assert_int_equal(sms_mask_lattice_step(&uneven), 0);
 }
 
 TEST(poisson_lines_keep_their_distance) {
-    sms_sampling sampling = sampling_of(SMS_POISSON);
-    sampling.net_acceleration = 6;
+    sms_sampling sampling = sampling_of(&sms_poisson);
+    amount->net_acceleration = 6;
     const sms_mask mask = draw_mask(&sampling, 50, 193);
     for (long i = 0; i < mask.frames * mask.lines; i++)
         for (long apart = 1; mask.acquired[i] && apart < 4 && i % 193 + apart < 193; apart++)
@@ -65,8 +67,8 @@ TEST(poisson_lines_keep_their_distance) {
 }
 
 TEST(random_lines_are_equally_likely) {
-    sms_sampling sampling = sampling_of(SMS_RANDOM);
-    sampling.lines = 5;
+    sms_sampling sampling = sampling_of(&sms_random_lines);
+    amount->lines = 5;
     const sms_mask mask = draw_mask(&sampling, 4000, 20);
     for (long line = 0; line < 20; line++) {
         long count = 0;

@@ -1,6 +1,6 @@
 #include "formats/hdf5/hdf5_array.h"
 
-#include "formats/hdf5/hdf5_handles.h"
+#include "formats/hdf5/hdf5_links.h"
 
 #include <string.h>
 
@@ -19,7 +19,7 @@ typedef struct listing {
 } listing;
 
 /* The signature comes first, or after a user block whose size is a power of two from 512. */
-bool sms_hdf5_recognise(sms_bytes bytes) {
+static bool recognise(sms_bytes bytes) {
     for (size_t at = 0; at + 8 <= bytes.size; at = at ? 2 * at : 512)
         if (memcmp(bytes.data + at, "\x89HDF\r\n\x1a\n", 8) == 0)
             return true;
@@ -135,7 +135,7 @@ static sms_status check_storage(sms_arena *arena, const sms_array *array, hid_t 
                     array->path, sms_array_describe(array).text, (size_t)file_bytes);
 }
 
-sms_status sms_hdf5_open(sms_arena *arena, const char *variable, sms_array *array) {
+static sms_status open_array(sms_arena *arena, const char *variable, sms_array *array) {
     hid_t file;
     handle *stored;
     const char *const *names;
@@ -167,3 +167,23 @@ sms_status sms_hdf5_open(sms_arena *arena, const char *variable, sms_array *arra
     array->read = read_region;
     return sms_hdf5_read_text(arena, stored->dataset, "axes", &array->axes);
 }
+
+sms_status sms_hdf5_try_file(sms_arena *arena, const char *path, hid_t *file) {
+    const sms_mark mark = sms_arena_mark(arena);
+    sms_bytes bytes = {0};
+    *file = -1;
+    if (sms_path_exists(path))
+        SMS_TRY(sms_file_map(arena, path, &bytes));
+    const bool is_hdf5 = recognise(bytes);
+    sms_arena_release(arena, mark);
+    return is_hdf5 ? sms_hdf5_open_file(arena, path, file) : SMS_OK;
+}
+
+static sms_status visit_files(sms_arena *arena, const char *path, const char *variable,
+                              sms_file_visitor visit, void *context) {
+    (void)arena;
+    SMS_TRY(visit(context, path));
+    return sms_hdf5_visit_linked(path, variable, visit, context);
+}
+
+const sms_file_format sms_hdf5 = {recognise, .open = open_array, .visit_files = visit_files};

@@ -3,10 +3,7 @@
 #ifndef SMS_FORMATS_HDF5_HDF5_LINKS_H
 #define SMS_FORMATS_HDF5_HDF5_LINKS_H
 
-#include "core/arena.h"
-
-/* The path lasts only for the call. */
-typedef sms_status (*sms_file_visitor)(void *context, const char *path);
+#include "formats/file_format.h"
 
 /* Refuses a virtual dataset whose source is missing. Whatever else cannot be opened is passed over,
  * as is a file of another format: its reader has the better message. */

@@ -1,7 +1,9 @@
 #include "formats/ismrmrd/mrd_scan.h"
 
+#include "formats/file_format.h"
+#include "formats/hdf5/hdf5_array.h"
+#include "numeric/dense/dense.h"
 #include "numeric/vector.h"
-#include "subject/compression.h"
 
 #include <stdlib.h>
 
@@ -112,3 +114,40 @@ sms_status sms_mrd_add_noise(sms_arena *arena, const sms_mrd_file *file, sms_noi
     }
     return SMS_OK;
 }
+
+sms_status sms_find_mrd_in(sms_arena *arena, const char *path, const char *variable, hid_t *file,
+                           const char **group) {
+    *group = NULL;
+    SMS_TRY(sms_hdf5_try_file(arena, path, file));
+    return *file < 0 ? SMS_OK : sms_mrd_find(arena, *file, variable, group);
+}
+
+static sms_status open_lines(sms_arena *arena, const sms_file_spec *spec, bool wants_calibration,
+                             sms_steps *steps, sms_raw_file *raw) {
+    sms_mrd_scan *scan;
+    const char *group;
+    hid_t file;
+    SMS_TRY(sms_find_mrd_in(arena, raw->path, spec->variable, &file, &group));
+    if (!group)
+        return SMS_OK;
+    if (spec->axes.count > 0)
+        return SMS_REFUSE("axes",
+                          "%s: ISMRMRD numbers each line itself; remove 'axes', and see "
+                          "'frames_from' if frames come out as encodings",
+                          raw->path);
+    SMS_NEW(arena, scan, 1);
+    SMS_TRY(sms_blame_file(raw->path, sms_mrd_scan_open(arena, file, group,
+                                                        (sms_frame_counter)spec->frames_from,
+                                                        wants_calibration, steps, scan)));
+    *raw = (sms_raw_file){raw->path,
+                          "ISMRMRD",
+                          scan->layout.shape,
+                          scan->layout.space,
+                          scan->grid.first_line,
+                          scan->grid.last_line,
+                          scan};
+    raw->shape.matrix = scan->grid.matrix;
+    return SMS_OK;
+}
+
+const sms_file_format sms_ismrmrd = {.open_lines = open_lines};

@@ -12,6 +12,10 @@ typedef struct sms_mrd_scan {
     long calibration_slices; /* of its separate calibration scan, if it has one */
 } sms_mrd_scan;
 
+/* Opens an HDF5 file, and gives the group of its ISMRMRD scan; NULL for any other file. */
+sms_status sms_find_mrd_in(sms_arena *arena, const char *path, const char *variable, hid_t *file,
+                           const char **group);
+
 /* Opens its images; or, if that is wanted and there is one, its separate calibration scan. */
 sms_status sms_mrd_scan_open(sms_arena *arena, hid_t file, const char *group,
                              sms_frame_counter frames_from, bool wants_calibration,

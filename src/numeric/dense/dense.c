@@ -163,3 +163,19 @@ sms_status sms_dense_orthonormalise(sms_arena *arena, cfloat *vectors, long leng
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
+
+sms_status sms_covariance_add_plane(sms_arena *arena, const cfloat *plane, sms_shape shape,
+                                    cdouble *covariance) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long lines = shape.matrix.phase, length = shape.coils * lines;
+    cdouble *column;
+    SMS_NEW(arena, column, length);
+    for (long x = 0; x < shape.matrix.readout; x++) {
+        for (long i = 0; i < length; i++)
+            column[i] = conjf(plane[x * length + i]);
+        sms_dense_outer_double(shape.coils, lines, 1, sms_adjoint(column, lines), 1, covariance,
+                               shape.coils);
+    }
+    sms_arena_release(arena, mark);
+    return SMS_OK;
+}

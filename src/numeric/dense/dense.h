@@ -4,6 +4,7 @@
 #define SMS_NUMERIC_DENSE_DENSE_H
 
 #include "core/arena.h"
+#include "core/shape.h"
 
 /* An operand, and whether its conjugate transpose is meant. */
 typedef struct sms_operand {
@@ -59,5 +60,9 @@ sms_status sms_dense_eigenvalues_double(sms_arena *arena, cdouble *matrix, long 
 
 /* Makes the columns orthonormal, keeping the span of each leading set of them. */
 sms_status sms_dense_orthonormalise(sms_arena *arena, cfloat *vectors, long length, long count);
+
+/* Adds the sum of v v^H, over the coil vectors v of a plane, to the lower triangle. */
+sms_status sms_covariance_add_plane(sms_arena *arena, const cfloat *plane, sms_shape shape,
+                                    cdouble *covariance);
 
 #endif

@@ -11,6 +11,7 @@ int Csys2blacs_handle(MPI_Comm communicator);
 void Cfree_blacs_system_handle(int handle);
 void Cblacs_gridinit(int *context, const char *order, int rows, int columns);
 void Cblacs_gridinfo(int context, int *rows, int *columns, int *row, int *column);
+void Cblacs_set(int context, int what, const int *value);
 void Cblacs_freebuff(int context, int waits);
 void Cblacs_gridexit(int context);
 void pzpotrf_(const char *triangle, const int *order, cdouble *matrix, const int *row,
@@ -29,7 +30,8 @@ enum {
     DOUBLE_BLOCK = 128,
     FLOAT_BLOCK = 32,
     LAYOUT_ENTRIES = 9,
-    SPARE_COLUMNS = 2 /* that some OpenBLAS kernels read past the end */
+    REPEATABLE_SUMS = 15, /* or BLACS adds them in the order that messages arrive */
+    SPARE_COLUMNS = 2     /* that some OpenBLAS kernels read past the end */
 };
 
 static const int one = 1;
@@ -87,6 +89,7 @@ sms_status sms_team_matrix_create(sms_arena *arena, sms_team *team, long order, 
     const int handle = self->context = Csys2blacs_handle(sms_communicator(&team->members));
     Cblacs_gridinit(&self->context, "Row", rows, (int)team->members.size / rows);
     Cfree_blacs_system_handle(handle);
+    Cblacs_set(self->context, REPEATABLE_SUMS, &one);
     Cblacs_gridinfo(self->context, &self->down.members, &self->across.members, &self->down.own,
                     &self->across.own);
     SMS_TRY(sms_arena_defer(arena, leave_grid, self));

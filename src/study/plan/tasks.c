@@ -146,9 +146,7 @@ static sms_status note_external(planner *self, sms_task *task) {
         return blame_point(task->point, sms_node_nearest(task->point->node, "file"), task->subject);
     for (long i = 0; i <= files.has_maps; i++) {
         const sms_array *array = i ? &files.maps.array : &files.result.array;
-        const char *path;
-        SMS_TRY(sms_format(&self->study->arena, &path, "%s", array->path));
-        SMS_TRY(sms_note_input(self->study, path, array->variable));
+        SMS_TRY(sms_note_input(self->study, array->path, array->variable));
     }
     task->inputs.count = self->study->mention_count - task->inputs.first;
     sms_arena_release(&self->scratch, mark);

@@ -1,3 +1,4 @@
+#include "acquire/patterns/pattern.h"
 #include "study/read/declarations.h"
 #include "study/sections.h"
 #include "study/yaml/fields.h"
@@ -45,7 +46,8 @@ static sms_status read_mask_file(sms_study *study, const sms_node *sampling, sms
 const char *const *sms_pattern_keys(long pattern) {
     static const char *const list_keys[] = {"indices", NULL};
     static const char *const file_keys[] = {"file", "variable", NULL};
-    return pattern == SMS_LIST ? list_keys : pattern == SMS_FILE ? file_keys : NULL;
+    const sms_pattern_input input = sms_patterns[pattern]->input;
+    return input == SMS_LINE_LIST ? list_keys : input == SMS_MASK_FILE ? file_keys : NULL;
 }
 
 static sms_status read_sampling(sms_study *study, const sms_node *node, sms_sampling *sampling) {
@@ -53,32 +55,40 @@ static sms_status read_sampling(sms_study *study, const sms_node *node, sms_samp
         return SMS_OK;
     SMS_TRY(sms_expect_mapping(node, "sampling"));
     SMS_TRY(sms_read_parameters(node, sms_sampling_parameters, sampling));
-    const sms_pattern pattern = (sms_pattern)sampling->pattern;
-    sms_phrase what = {{0}};
-    sms_phrase_add(&what, "%s sampling", sms_sampling_parameters[0].choices[pattern]);
-    SMS_TRY(sms_check_keys(node, what.text, sms_pattern_keys(pattern), sms_sampling_parameters,
-                           sms_pattern_parameters[pattern]));
-    if (pattern == SMS_LIST)
-        return read_line_lists(&study->arena, node, &sampling->given);
-    if (pattern == SMS_FILE)
-        return read_mask_file(study, node, &sampling->given);
-    SMS_TRY(sms_read_parameters(node, sms_pattern_parameters[pattern], sampling));
+    const sms_pattern *pattern = sampling->pattern = sms_patterns[sampling->choice];
     const sms_node *required;
-    if (pattern == SMS_KT_LATTICE)
-        SMS_TRY(sms_require(node, "inplane_acceleration", "5", &required));
-    const int amounts = (sampling->net_acceleration > 0) + (sampling->inplane_acceleration > 0) +
-                        (sampling->lines > 0);
-    if (amounts > 1 || (amounts == 0 && pattern != SMS_UNIFORM))
+    sms_phrase what = {{0}};
+    sms_phrase_add(&what, "%s sampling", sms_sampling_parameters[0].choices[sampling->choice]);
+    SMS_TRY(sms_check_keys(node, what.text, sms_pattern_keys(sampling->choice),
+                           sms_sampling_parameters, pattern->parameters));
+    if (pattern->required)
+        SMS_TRY(sms_require(node, pattern->required, pattern->example, &required));
+    if (pattern->parameters) {
+        void *settings = sms_arena_allocate(&study->arena, 1, pattern->settings_size);
+        SMS_TRY(settings ? sms_read_parameters(node, pattern->parameters, settings)
+                         : SMS_NO_MEMORY);
+        sampling->settings = settings;
+    }
+    if (pattern->input == SMS_LINE_LIST)
+        return read_line_lists(&study->arena, node, &sampling->given);
+    if (pattern->input == SMS_MASK_FILE)
+        return read_mask_file(study, node, &sampling->given);
+    const sms_amount *amount = sampling->settings;
+    if (!amount || !sms_takes_amount(pattern))
+        return SMS_OK;
+    const int amounts =
+        (amount->net_acceleration > 0) + (amount->inplane_acceleration > 0) + (amount->lines > 0);
+    if (amounts > 1 || (amounts == 0 && pattern->input == SMS_AMOUNT))
         return SMS_FAIL_AT(node->place,
                            "%s needs exactly one of net_acceleration, "
                            "inplane_acceleration and lines",
                            what.text);
     if (sampling->partial_fourier > 0 && sampling->partial_fourier < 1 && amounts > 0 &&
-        sampling->inplane_acceleration == 0)
+        amount->inplane_acceleration == 0)
         return SMS_FAIL_AT(sms_node_find(node, "partial_fourier")->place,
                            "partial_fourier drops lines, so the scan would not have the number "
                            "asked for; give inplane_acceleration instead of %s",
-                           sampling->lines ? "lines" : "net_acceleration");
+                           amount->lines ? "lines" : "net_acceleration");
     return SMS_OK;
 }
 

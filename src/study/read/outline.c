@@ -1,5 +1,6 @@
 #include "study/read/outline.h"
 
+#include "acquire/patterns/pattern.h"
 #include "formats/scan_file.h"
 #include "recon/external.h"
 #include "recon/sense/sense.h"
@@ -22,7 +23,7 @@ static const char *const *patterns(void) {
 
 static sms_key_set sampling_set(long pattern) {
     return (sms_key_set){sms_pattern_keys(pattern),
-                         {sms_sampling_parameters, sms_pattern_parameters[pattern]}};
+                         {sms_sampling_parameters, sms_patterns[pattern]->parameters}};
 }
 
 static sms_key_set experiment_set(long method) {

@@ -1,0 +1,48 @@
+/* Every nth line, moved on by a step in each frame. */
+#include "acquire/patterns/pattern.h"
+
+typedef struct lattice_settings {
+    double inplane_acceleration;
+    long step;
+} lattice_settings;
+
+static const sms_parameter parameters[] = {
+    {SMS_PARAMETER(lattice_settings, inplane_acceleration, SMS_REAL), SMS_RANGE(1, 1000)},
+    {SMS_PARAMETER(lattice_settings, step, SMS_INTEGER), SMS_RANGE(1, 1000),
+     .automatic = "by multiband"},
+    {0}};
+
+/* Near the golden section of the period, which spreads neighbouring frames' lines. At a period of
+ * 5, up to multiband 3, it is the one that gave the best velocities. */
+static long usual_step(long multiband, long period) {
+    if (period == 5 && multiband == 3)
+        return 3;
+    long step = sms_max(1, lround(0.382 * (double)period));
+    while (sms_common_factor(step, period) > 1)
+        step++;
+    return step;
+}
+
+static sms_status draw(const sms_sampling *sampling, sms_line_grid grid, const sms_mask *mask) {
+    const lattice_settings *chosen = sampling->settings;
+    const long period = lround(chosen->inplane_acceleration);
+    const long step = chosen->step ? chosen->step : usual_step(grid.multiband, period);
+    if ((double)period != chosen->inplane_acceleration || period > grid.lines)
+        return SMS_REFUSE("sampling.inplane_acceleration",
+                          "a k-t lattice takes every nth of its %ld lines; make "
+                          "inplane_acceleration a whole number, and at most that",
+                          grid.lines);
+    if (sms_common_factor(step, period) > 1)
+        return SMS_REFUSE("sampling.step",
+                          "a step of %ld shares a factor with the acceleration of %ld, so some "
+                          "lines would never be acquired; use one that does not, such as %ld",
+                          step, period, usual_step(1, period));
+    for (long frame = 0; frame < mask->frames; frame++)
+        for (long line = sms_wrap(grid.lines / 2 + step * frame, period); line < grid.lines;
+             line += period)
+            mask->acquired[frame * grid.lines + line] = 1;
+    return SMS_OK;
+}
+
+const sms_pattern sms_kt_lattice = {
+    SMS_OWN_KEYS, parameters, sizeof(lattice_settings), draw, "inplane_acceleration", "5"};
