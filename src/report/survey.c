@@ -4,7 +4,6 @@
 #include "formats/hdf5/hdf5_links.h"
 #include "numeric/fft/fft.h"
 #include "pipeline/pipeline.h"
-#include "subject/coil_noise.h"
 
 #include <string.h>
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import yaml
 
-from harness import ENVIRONMENT, PROGRAM, ROOT, Results, smslab
+from harness import ENVIRONMENT, MIXED_STUDY, PROGRAM, ROOT, Results, bits, run, smslab
 
 BUILD = Path(PROGRAM).parent
 SMALL_DEMO = ["--set", "datasets.heart={phantom: {matrix: [48, 48], coils: 8}}",
@@ -91,13 +91,31 @@ def prefix(tmp_path_factory):
 
 
 def test_libraries_export_only_the_header(prefix):
-    header = re.sub(r"/\*.*?\*/", "", (prefix / "include/smslab/smslab.h").read_text(), flags=re.S)
+    header = "".join(path.read_text() for path in (prefix / "include/smslab").iterdir())
+    header = re.sub(r"/\*.*?\*/", "", header, flags=re.S)
     for library, table in [("libsmslab.a", "--extern-only"), ("libsmslab.so", "--dynamic")]:
         symbols = call("nm", "--defined-only", table, library, cwd=prefix / "lib")
         assert set(re.findall(r"^\w+ \w (\S+)$", symbols, re.M)) == \
             set(re.findall(r"(sms_\w+)\(", header))
     assert "soname: [libsmslab.so.0]" in call("readelf", "-d", "libsmslab.so", cwd=prefix / "lib",
                                               LC_ALL="C")
+
+
+def test_studies_run_side_by_side_on_the_callers_communicators(prefix, tmp_path):
+    """Each half waits for the other in no call, or this would hang: their studies differ."""
+    flags = shlex.split(call("pkg-config", "--cflags", "--libs", "smslab", cwd=tmp_path,
+                             PKG_CONFIG_PATH=str(prefix / "lib/pkgconfig")))
+    call("mpicc", "-Wall", "-Werror", prefix / "share/smslab/examples/two_studies.c", *flags,
+         f"-Wl,-rpath,{prefix / 'lib'}", "-o", "two", cwd=tmp_path)
+    teamed = MIXED_STUDY.split("experiments")[0] + "ranks_per_task: 2\n" \
+        "experiments: {e: {acquisition: smile, method: hicu, temporal_kernel: 2, rank: 30}}"
+    (tmp_path / "mixed.yaml").write_text(MIXED_STUDY)
+    (tmp_path / "teamed.yaml").write_text(teamed)
+    call("mpirun", "--timeout", "600", "-n", "5", "./two", "mixed.yaml", "a", "teamed.yaml", "b",
+         cwd=tmp_path, OMPI_MCA_io="^ompio")
+    assert bits(Results(tmp_path / "a")) == bits(run(tmp_path, MIXED_STUDY))
+    assert bits(Results(tmp_path / "b")) == bits(run(tmp_path, teamed, out="pair", ranks=2))
+    assert set(Results(tmp_path / "a").table("timing")["rank"]) <= {0, 1, 2}
 
 
 @pytest.mark.parametrize("is_static", [False, True])

@@ -69,6 +69,14 @@ def test_teams_give_the_same_bits_on_any_number_of_ranks(tmp_path):
     assert set(two_teams.table("timing")["rank"]) == {0, 2}
 
 
+def test_a_team_of_three_repeats_its_bits(tmp_path):
+    """Two members can add their shares in only one order, and three in several."""
+    study = STUDY.split("  kernels:")[0] + "  e: {<<: *d, acquisition: smile, method: sense}\n" \
+        "ranks_per_task: 3"
+    first, *others = (bits(run(tmp_path, study, ranks=3, out=name)) for name in "abc")
+    assert others == [first, first]
+
+
 def test_a_failure_within_a_team_fails_only_its_task(tmp_path):
     kspace = plain.small_scan(1, slices=1, frames=2, coils=9)[0]
     kspace[:, :, 0] = 0

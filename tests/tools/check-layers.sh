@@ -38,7 +38,7 @@ if grep -rnE 'include (<(fftw3-)?mpi.h>|"numeric/team/ranks_mpi.h")' . |
     grep -Ev '^\./(run/|numeric/team/|cli/world\.c)'; then
     fail 'only run/, numeric/team/ and cli/world.c may see MPI'
 fi
-if grep -rn MPI_COMM_WORLD . | grep -Ev '^\./(run/run|cli/world)\.c'; then
+if grep -rnw MPI_COMM_WORLD . | grep -Ev '^\./(run/run|cli/world)\.c'; then
     fail 'ranks are passed in; only the two entry points may name MPI_COMM_WORLD'
 fi
 if grep -rnE '#include "(subject/subject|acquire/scanner)\.h"' recon; then

@@ -2,8 +2,6 @@
 
 #include "numeric/vector.h"
 
-#include <string.h>
-
 enum {
     WINDOW = 11,
     LOCAL_MEANS = 5 /* of a, b, a a, b b and a b */

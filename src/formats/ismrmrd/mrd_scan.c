@@ -44,9 +44,10 @@ static sms_status find_reversed_centre(sms_arena *arena, sms_mrd_scan *self) {
     return SMS_OK;
 }
 
-sms_status sms_mrd_scan_open(sms_arena *arena, hid_t file, const char *group,
-                             sms_frame_counter frames_from, bool wants_calibration,
-                             sms_steps *steps, sms_mrd_scan *self) {
+/* Opens its images; or, if that is wanted and there is one, its separate calibration scan. */
+static sms_status open_scan(sms_arena *arena, hid_t file, const char *group,
+                            sms_frame_counter frames_from, bool wants_calibration, sms_steps *steps,
+                            sms_mrd_scan *self) {
     sms_mrd_layout calibration;
     *self = (sms_mrd_scan){0};
     SMS_TRY(sms_mrd_file_open(arena, file, group, &self->file));
@@ -136,9 +137,9 @@ static sms_status open_lines(sms_arena *arena, const sms_file_spec *spec, bool w
                           "'frames_from' if frames come out as encodings",
                           raw->path);
     SMS_NEW(arena, scan, 1);
-    SMS_TRY(sms_blame_file(raw->path, sms_mrd_scan_open(arena, file, group,
-                                                        (sms_frame_counter)spec->frames_from,
-                                                        wants_calibration, steps, scan)));
+    SMS_TRY(sms_blame_file(raw->path,
+                           open_scan(arena, file, group, (sms_frame_counter)spec->frames_from,
+                                     wants_calibration, steps, scan)));
     *raw = (sms_raw_file){raw->path,
                           "ISMRMRD",
                           scan->layout.shape,

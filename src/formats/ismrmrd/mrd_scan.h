@@ -16,11 +16,6 @@ typedef struct sms_mrd_scan {
 sms_status sms_find_mrd_in(sms_arena *arena, const char *path, const char *variable, hid_t *file,
                            const char **group);
 
-/* Opens its images; or, if that is wanted and there is one, its separate calibration scan. */
-sms_status sms_mrd_scan_open(sms_arena *arena, hid_t file, const char *group,
-                             sms_frame_counter frames_from, bool wants_calibration,
-                             sms_steps *steps, sms_mrd_scan *self);
-
 /* Gives [coil][line][readout], zero where nothing was acquired. */
 sms_status sms_mrd_scan_read(sms_arena *arena, const sms_mrd_scan *self, sms_plane_id id,
                              cfloat *rows);

@@ -14,9 +14,8 @@ enum {
 /* A list of these ends with NULL. */
 typedef const char *const sms_word;
 
-/* The study, and the ranges of its sweeps. */
-extern sms_word sms_study_keys[], sms_range_keys[], sms_range_scales[];
-extern const sms_parameter sms_study_parameters[], sms_range_parameters[];
+extern sms_word sms_study_keys[];
+extern const sms_parameter sms_study_parameters[];
 
 /* Datasets. */
 extern sms_word sms_dataset_keys[], sms_coil_map_keys[], sms_covariance_keys[],

@@ -6,6 +6,7 @@
 #include "recon/sense/sense.h"
 #include "study/read/declarations.h"
 #include "study/tuning.h"
+#include "study/yaml/ranges.h"
 
 #include <string.h>
 

@@ -1,6 +1,5 @@
 #include "study/yaml/ranges.h"
 
-#include "study/read/declarations.h"
 #include "study/yaml/fields.h"
 #include "study/yaml/parse.h"
 
