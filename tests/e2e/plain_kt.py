@@ -57,3 +57,11 @@ def kt_sense(acquired, mask, maps, encodings, plan, weight, sigma, noise):
             series[..., x] = np.einsum("tf,sfy->sty", waves,
                                        roots[..., x] * solution.reshape(slices, bins, height))
     return series * noise
+
+
+def kt(multiband, period=5, centre=4, source="time-average", **sampling):
+    """The acquisition, as a study states it."""
+    return {"encoding": "caipi", "multiband": multiband, "phase_cycling": True,
+            "calibration": {"source": source},
+            "sampling": {"pattern": "kt-lattice", "inplane_acceleration": period,
+                         "centre_lines": centre, **sampling}}

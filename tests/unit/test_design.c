@@ -99,7 +99,7 @@ TEST(low_rank_swaps_agree_with_measuring_afresh) {
     sms_random stream = sms_random_seeded(1);
     for (long trial = 0; trial < 20; trial++) {
         const sms_protocol protocol = draw_protocol();
-        const sms_geometry geometry = draw_geometry(&protocol);
+        sms_geometry geometry = draw_geometry(&protocol);
         const sms_fitness_problem problem = {&protocol, &geometry, 1, 0.05, 0, 1};
         const sms_design_space space = {&protocol, 0, false};
         const long lines = protocol.encoding.lines;

@@ -6,13 +6,7 @@ import plain
 import plain_kt
 from harness import (AXES, bits, distance, file_dataset, mapped_dataset, one_experiment, run,
                      smslab, write_study)
-
-
-def kt(multiband, period=5, centre=4, source="time-average", **sampling):
-    return {"encoding": "caipi", "multiband": multiband, "phase_cycling": True,
-            "calibration": {"source": source},
-            "sampling": {"pattern": "kt-lattice", "inplane_acceleration": period,
-                         "centre_lines": centre, **sampling}}
+from plain_kt import kt
 
 
 def still_scan(slices, frames, **sizes):

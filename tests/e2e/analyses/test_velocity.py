@@ -5,7 +5,7 @@ from skimage.io import imread
 
 import plain
 from harness import AXES, bits, one_experiment, run, smslab, write_study
-from test_kt import kt
+from plain_kt import kt
 
 ARRAYS = ["kspace", "image", "labels", "velocity", "reference_velocity", "true_velocity",
           "wall_segments", "static_tissue", "relative_error"]

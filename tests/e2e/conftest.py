@@ -1,0 +1,1 @@
+"""Being here, this makes pytest put the helpers beside it on the path of every test below."""
