@@ -46,7 +46,7 @@ typedef enum sms_figure_form {
 } sms_figure_form;
 
 typedef struct sms_figure_kind {
-    sms_figure_form form;
+    long form;             /* an sms_figure_form */
     const char *source;    /* the array or table */
     const char *reference; /* the array or column to set beside it; or NULL */
     const char *title, *caption;

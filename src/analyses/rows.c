@@ -43,7 +43,7 @@ static void put_cell(sms_table *table, const void *value, size_t bytes) {
     if (!table->bytes && bytes > column->width) {
         table->row_bytes += bytes - column->width;
         column->width = bytes;
-    } else if (row >= 0 && row < table->kept.count) {
+    } else if (table->bytes && row >= 0 && row < table->kept.count) {
         memcpy(table->bytes + (size_t)row * table->row_bytes + column->offset, value, bytes);
     }
 }

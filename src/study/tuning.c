@@ -49,7 +49,7 @@ static const sms_swept *find_choice(const sms_point *point, const char *key) {
 static bool can_be_rivals(const sms_point *a, const sms_point *b) {
     const sms_analysis *analysis = sms_analysis_of(a->tuning->metric);
     const sms_request *pair[] = {sms_request_of(a, analysis), sms_request_of(b, analysis)};
-    return sms_points_score_alike(a, b) &&
+    return pair[0] && pair[1] && sms_points_score_alike(a, b) &&
            !strcmp(pair[0]->regions->words, pair[1]->regions->words) &&
            !strcmp(sms_reference_change(pair[0]).text, sms_reference_change(pair[1]).text);
 }
@@ -102,7 +102,8 @@ static sms_status check_over(const sms_node *over, const sms_point *points, long
         if (point == count)
             return SMS_FAIL_AT(sms_item(over, i)->place, "'%s' is not swept; name keys of %s", key,
                                points->parameters);
-        if (analysis_over(key) && !sms_has_role(analysis_over(key)->measures, SMS_TUNES))
+        const sms_analysis *analysis = analysis_over(key);
+        if (analysis && !sms_has_role(analysis->measures, SMS_TUNES))
             sms_warn("'%s' does not change the score that tunes '%s', so its first value is "
                      "chosen; remove it from 'over'",
                      key, points->experiment);

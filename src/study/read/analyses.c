@@ -68,7 +68,7 @@ static long place_of(const sms_array_kind *const *saves, const char *name) {
 }
 
 static sms_status refuse_save(const sms_node *list, const sms_array_kind *const *saves) {
-    for (const sms_analysis *const *analysis = sms_analyses; *analysis; analysis++)
+    for (const sms_analysis *const *analysis = sms_analyses; list && *analysis; analysis++)
         for (const sms_array_kind *kind = (*analysis)->arrays; kind && kind->name; kind++)
             if (sms_lists(list, kind->name) && !saves[place_of(saves, kind->name)])
                 return SMS_FAIL_AT(list->place, "there is no %s to save; add '%s: %s'", kind->name,

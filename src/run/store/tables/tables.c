@@ -42,7 +42,7 @@ static sms_status summarise(sms_arena *arena, const sms_results *results, const 
         }
     if (self->declared->pools_groups)
         self->table.topic.parameters = first->point->shared_parameters;
-    if (has_begun)
+    if (has_begun && self->declared->of_point)
         self->declared->of_point(tasks, count, &self->table);
     sms_arena_release(arena, mark);
     return SMS_OK;
@@ -57,7 +57,7 @@ static sms_status add_analysed(sms_arena *arena, const sms_results *results, con
         (declared->pools_groups && !task->point->shared_parameters))
         return SMS_OK;
     self->table.topic.basis = sms_basis_of(task, self->analysis, task->cover);
-    if (declared->of_point)
+    if (!declared->of_task)
         return summarise(arena, results, task, self);
     const sms_scored scored = sms_task_scored(results, task, self->analysis);
     declared->of_task(&scored, &self->table);
