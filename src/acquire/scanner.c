@@ -50,8 +50,7 @@ static sms_status replay_separate_scan(sms_arena *arena, const sms_scanner *scan
         return SMS_OK;
     }
     for (long band = 0; band < protocol->encoding.multiband; band++) {
-        const double shift =
-            subject->is_calibration_shifted ? protocol->encoding.shifts[band] : 0;
+        const double shift = subject->is_calibration_shifted ? protocol->encoding.shifts[band] : 0;
         sms_vector_copy(planes + band * samples,
                         subject->calibration_scan + scanner->slices[band] * samples, samples);
         SMS_TRY(sms_calibration_to_images(arena, protocol->shape, shift, planes + band * samples));

@@ -16,11 +16,13 @@ sms_status sms_groups_prepare(sms_arena *arena, const sms_subject *subject,
         sms_calibration *calibration = &group->calibration;
         *group = (sms_prepared_group){.place = place, &reconstructors[place]};
         SMS_TRY(sms_scanner_create(arena, subject, protocol, first + place, &group->scanner));
-        SMS_TRY(sms_scanner_calibrate(arena, &group->scanner, recipe->needs.given_maps, sharing, calibration));
+        SMS_TRY(sms_scanner_calibrate(arena, &group->scanner, recipe->needs.given_maps, sharing,
+                                      calibration));
         const double start = sms_clock();
         if (sms_recipe_awaits_scan(recipe))
             SMS_TRY(sms_scan_measure(arena, &group->scanner, calibration));
-        SMS_TRY(sms_reconstructor_create(arena, recipe, protocol, calibration, &reconstructors[place]));
+        SMS_TRY(
+            sms_reconstructor_create(arena, recipe, protocol, calibration, &reconstructors[place]));
         groups->seconds += sms_clock() - start;
         group->maps = reconstructors[place].maps;
         calibration->sharing.team = NULL;
@@ -42,7 +44,8 @@ sms_status sms_groups_acquire(sms_arena *arena, const sms_prepared_groups *group
     if (query && flow_encoding == 0 && sms_share_has(frames, query->frame))
         batch->query = query;
     for (long item = 0; item < items; item++) {
-        const sms_scanner scanner = sms_scanner_for_flow(&groups->list[item / frames.count].scanner, flow_encoding);
+        const sms_scanner scanner =
+            sms_scanner_for_flow(&groups->list[item / frames.count].scanner, flow_encoding);
         numbers[item] = frames.first + item % frames.count;
         SMS_TRY(sms_scanner_acquire(arena, &scanner, numbers[item], images,
                                     acquired + item * sms_grid_samples(protocol)));

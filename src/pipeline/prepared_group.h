@@ -31,11 +31,13 @@ sms_status sms_groups_acquire(sms_arena *arena, const sms_prepared_groups *group
                               long flow_encoding, cfloat *images, sms_batch *batch);
 
 /* Which of the subject's planes stands at this place in the batch's images. */
-static inline sms_plane_id sms_batch_plane(const sms_prepared_groups *groups, const sms_batch *batch,
-                                           long flow_encoding, long place) {
-    const long multiband = groups->list->scanner.protocol->encoding.multiband, item = place / multiband;
-    return (sms_plane_id){groups->list[item * groups->count / batch->count].scanner.slices[place % multiband],
-                          batch->frames[item], flow_encoding};
+static inline sms_plane_id sms_batch_plane(const sms_prepared_groups *groups,
+                                           const sms_batch *batch, long flow_encoding, long place) {
+    const long multiband = groups->list->scanner.protocol->encoding.multiband,
+               item = place / multiband;
+    return (sms_plane_id){
+        groups->list[item * groups->count / batch->count].scanner.slices[place % multiband],
+        batch->frames[item], flow_encoding};
 }
 
 #endif

@@ -247,9 +247,9 @@ sms_status sms_subject_load(sms_arena *arena, const sms_dataset *dataset, long i
                              .pixel_aspect = pixel_aspect(source),
                              .calibrates_on_grid = source->calibration.is_on_grid};
     if (dataset->prospective) {
-subject->held.run = (sms_share){0, shape.frames};
-subject->is_calibration_shifted = dataset->prospective->shifted;
-}
+        subject->held.run = (sms_share){0, shape.frames};
+        subject->is_calibration_shifted = dataset->prospective->shifted;
+    }
     SMS_TRY(allocate(arena, source, subject));
     load.noise = source->noise.covariance;
     if (!dataset->files)

@@ -60,7 +60,7 @@ sms_status sms_read_method_name(const sms_node *node, sms_recipe *recipe) {
 
 sms_status sms_read_recipe(sms_arena *arena, const sms_node *node, sms_recipe *recipe) {
     SMS_TRY(sms_recipe_create(arena, recipe->method, recipe));
-SMS_TRY(sms_read_parameters(node, recipe->method->parameters, recipe->settings));
+    SMS_TRY(sms_read_parameters(node, recipe->method->parameters, recipe->settings));
     SMS_TRY(sms_read_parameters(node, sms_recipe_parameters, recipe));
     return read_regularizer(node, recipe);
 }
