@@ -37,8 +37,9 @@ def build_examples(tmp_path_factory):
     shutil.copytree(Path(PROGRAM).parent / "src", copy / "build" / "src")
     if (ROOT / "config.mk").exists():
         shutil.copy2(ROOT / "config.mk", copy)
-    examples = re.findall(r"This one, `(.*?)`.*?```c\n(.*?)```\s+Add `(.*?)` to the list in `(.*?)`",
-                          (ROOT / "docs" / "extending.md").read_text(), re.S)
+    examples = re.findall(
+        r"This one, `(.*?)`.*?```c\n(.*?)```\s+Add `(.*?)` to the list in `(.*?)`",
+        (ROOT / "docs" / "extending.md").read_text(), re.S)
     assert len(examples) == 2
     for path, source, row, table in examples:
         (copy / path).parent.mkdir(exist_ok=True)
