@@ -57,8 +57,9 @@ ARITHMETIC := -ffp-contract=fast -fno-math-errno \
 	$(shell $(CC) -Werror -fcx-limited-range -E - </dev/null >/dev/null 2>&1 && echo -fcx-limited-range)
 # One set of objects serves the program and both libraries.
 LINKAGE := -fPIC -fvisibility=hidden
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(ARITHMETIC) $(LINKAGE) -pthread $(CPPFLAGS) $(CFLAGS)
-LIBS = $(foreach package,$(PACKAGES),$($(package)_LIBS)) -pthread -lm
+THREADS ?= -pthread -fopenmp
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(ARITHMETIC) $(LINKAGE) $(THREADS) $(CPPFLAGS) $(CFLAGS)
+LIBS = $(foreach package,$(PACKAGES),$($(package)_LIBS)) $(THREADS) -lm
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
 below = $(sort $(shell find $1 -type f -name '$2'))
@@ -77,7 +78,7 @@ AGAIN = $(MAKE) --no-print-directory -s -j$(JOBS)
 EVEN_AS_ROOT := OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 CORES = "$$(nproc 2>/dev/null || echo $(JOBS))"
 
-.PHONY: all set-up demo reproduce test test-unit test-e2e test-slurm lint bench fuzz format clean libraries unit-programs fuzzers run-lint
+.PHONY: all set-up demo reproduce test test-unit test-e2e test-races test-slurm lint bench fuzz format clean libraries unit-programs fuzzers run-lint
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -109,6 +110,11 @@ test-e2e: | test-unit
 	@$(AGAIN) installable
 	SMSLAB=$(abspath $(BUILD)/smslab) $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider -n $(JOBS) tests/e2e
 
+test-races:
+	$(SET_UP) install build test
+	@$(AGAIN) BUILD=$(BUILD)/races CFLAGS='-O1 -g1 -fsanitize=thread' all
+	SMSLAB_RACES=$(abspath $(BUILD)/races/smslab) $(PYTHON) -B -m pytest -q -p no:cacheprovider tests/e2e -k never_race
+
 test-slurm:
 	$(SET_UP) install build test cluster
 	@$(AGAIN) all
@@ -121,7 +127,7 @@ bench:
 
 fuzz:
 	$(SET_UP) install build test fuzz
-	@$(AGAIN) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' fuzzers
+	@$(AGAIN) BUILD=$(BUILD)/fuzz CC=clang THREADS=-pthread CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' fuzzers
 	PYTHONPATH=tests/e2e $(PYTHON) -B tests/fuzz/fuzz.py $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ)
 
 lint:
@@ -138,7 +144,7 @@ run-lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
 $(BUILD)/lint/%.ok: %.c $(filter %.h,$(C_FILES)) .clang-tidy
 	@mkdir -p $(@D)
 	$(COMPILE) $(CMOCKA_CFLAGS) -O2 -g0 -Werror -c $< -o $(@:.ok=.o)
-	clang-tidy --quiet $< -- $(LANGUAGE) $(CMOCKA_CFLAGS) >$@ 2>&1 || { cat $@; false; }
+	clang-tidy --quiet $< -- $(LANGUAGE) -fopenmp $(CMOCKA_CFLAGS) >$@ 2>&1 || { cat $@; false; }
 
 format:
 	clang-format -i $(C_FILES)

@@ -18,11 +18,10 @@ enum {
 /* Shares of the energy that a fit explains. */
 static const double poor_fit = 0.6, good_fit = 0.8;
 
-sms_status sms_calibration_to_images(sms_arena *arena, sms_shape shape, double shift,
-                                     cfloat *plane) {
+sms_status sms_calibration_to_images(sms_shape shape, double shift, cfloat *plane) {
     const long rows = shape.matrix.readout * shape.coils;
     sms_shift_lines(plane, rows, shape.matrix.phase, -shift);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, plane, rows, shape.matrix.phase, 1);
+    return sms_fft_centred(SMS_TO_IMAGE, plane, rows, shape.matrix.phase, 1);
 }
 
 /* The first frame of each group, and the calibration scan, at a low resolution along readout. */
@@ -41,13 +40,12 @@ typedef struct hypothesis {
     bool shifted;
 } hypothesis;
 
-static sms_status keep_low_resolution(sms_arena *arena, const match *self, cfloat *plane,
-                                      long lines, cfloat *kept) {
+static sms_status keep_low_resolution(const match *self, cfloat *plane, long lines, cfloat *kept) {
     const long readout = self->protocol->shape.matrix.readout, column = self->shape.coils * lines;
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, plane, 1, readout, column));
+    SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, plane, 1, readout, column));
     sms_vector_copy(kept, plane + sms_centred_start(readout, self->shape.matrix.readout) * column,
                     self->rows * lines);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, kept, 1, self->shape.matrix.readout, column);
+    return sms_fft_centred(SMS_TO_IMAGE, kept, 1, self->shape.matrix.readout, column);
 }
 
 static void gather_lines(const match *self, const cfloat *grid, cfloat *out) {
@@ -75,7 +73,7 @@ static sms_status load(sms_arena *arena, const sms_source *source, match *self) 
     SMS_NEW(arena, self->weights, protocol->group_count * self->line_count);
     for (long slice = 0; slice < self->shape.slices; slice++) {
         SMS_TRY(sms_calibration_scan_read(arena, source, slice, plane));
-        SMS_TRY(keep_low_resolution(arena, self, plane, self->shape.matrix.phase,
+        SMS_TRY(keep_low_resolution(self, plane, self->shape.matrix.phase,
                                     self->slices + slice * sms_plane_samples(self->shape)));
     }
     for (long group = 0; group < protocol->group_count; group++) {
@@ -83,7 +81,7 @@ static sms_status load(sms_arena *arena, const sms_source *source, match *self) 
         float *weights = self->weights + group * self->line_count;
         SMS_TRY(sms_scan_read(arena, &source->scan,
                               sms_stored_plane(source->dataset, (sms_plane_id){group}), plane));
-        SMS_TRY(keep_low_resolution(arena, self, plane, lines, grid));
+        SMS_TRY(keep_low_resolution(self, plane, lines, grid));
         gather_lines(self, grid, acquired);
         for (long row = 0; row < self->rows; row++)
             sms_vector_add_power(weights, acquired + row * self->line_count, self->line_count);
@@ -108,8 +106,7 @@ static sms_status encode_harmonics(sms_arena *arena, const match *self, const hy
     if (!plane)
         return SMS_NO_MEMORY;
     SMS_NEW(arena, grid, self->rows * alone.lines);
-    SMS_TRY(
-        sms_calibration_to_images(arena, self->shape, guess->shifted ? alone.shifts[0] : 0, plane));
+    SMS_TRY(sms_calibration_to_images(self->shape, guess->shifted ? alone.shifts[0] : 0, plane));
     SMS_TRY(sms_encoder_create(arena, &alone, self->shape.coils, &encoder));
     /* The ramp that shifts lines is a harmonic of images. */
     sms_shift_lines(plane, self->rows, size.phase, (HARMONICS - 1) / (2.0 * (double)size.phase));

@@ -6,8 +6,7 @@
 #include "subject/source.h"
 
 /* From a plane of such a scan to the coil images of its slice, without the shift that it has. */
-sms_status sms_calibration_to_images(sms_arena *arena, sms_shape shape, double shift,
-                                     cfloat *plane);
+sms_status sms_calibration_to_images(sms_shape shape, double shift, cfloat *plane);
 
 /* Refuses a default for `shifted` or `shifts` that the data contradict, and warns of a stated one.
  */

@@ -1,5 +1,6 @@
 #include "acquire/encoding.h"
 
+#include "core/threads.h"
 #include "numeric/fft/fft.h"
 
 /* Slices whose shifts differ by whole pixels lie on one grid, and share one transform. */
@@ -192,21 +193,47 @@ void sms_encoder_normal_pixels(const sms_encoder *encoder, sms_rows maps, const 
     combine_grid(encoder, 0, maps, out);
 }
 
+typedef struct column_coding {
+    const sms_encoder *encoder;
+    bool decodes;
+    long columns;
+    cfloat *planes, *lines;
+} column_coding;
+
+static sms_status code_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const column_coding *self = context;
+    const sms_encoder *encoder = self->encoder;
+    const sms_slice_encoding *encoding = &encoder->encoding;
+    const long column = encoder->coils * encoding->slice_lines, plane = self->columns * column;
+    /* A thread that has no memory for an encoder leaves the columns to the others. */
+    if (!sms_loop_is_caller(loop) &&
+        sms_encoder_create(arena, encoding, encoder->coils, &encoder) != SMS_OK)
+        return SMS_OK;
+    for (long x; sms_loop_next(loop, &x);) {
+        cfloat *slices = self->planes + x * column,
+               *lines = self->lines + x * encoder->coils * encoding->lines;
+        if (!self->decodes) {
+            sms_encoder_forward(encoder, slices, plane, lines);
+            continue;
+        }
+        sms_encoder_adjoint(encoder, lines, slices, plane);
+        for (long slice = 0; slice < encoding->multiband; slice++)
+            sms_vector_scale(slices + slice * plane, (float)(1 / sms_fov_factor(encoding)), column);
+    }
+    return SMS_OK;
+}
+
+static void code_all_columns(column_coding coding) {
+    const long samples = coding.columns * coding.encoder->coils * coding.encoder->encoding.lines;
+    sms_loop_run(coding.columns, samples / 8, code_columns, &coding);
+}
+
 void sms_encoder_encode(const sms_encoder *encoder, const cfloat *planes, long columns,
                         cfloat *lines) {
-    const long column = encoder->coils * encoder->encoding.slice_lines;
-    for (long x = 0; x < columns; x++)
-        sms_encoder_forward(encoder, planes + x * column, columns * column,
-                            lines + x * encoder->coils * encoder->encoding.lines);
+    code_all_columns((column_coding){encoder, false, columns, (cfloat *)planes, lines});
 }
 
 void sms_encoder_decode(const sms_encoder *encoder, const cfloat *lines, long columns,
                         cfloat *planes) {
-    const sms_slice_encoding *encoding = &encoder->encoding;
-    const long column = encoder->coils * encoding->slice_lines;
-    for (long x = 0; x < columns; x++)
-        sms_encoder_adjoint(encoder, lines + x * encoder->coils * encoding->lines,
-                            planes + x * column, columns * column);
-    sms_vector_scale(planes, (float)(1 / sms_fov_factor(encoding)),
-                     encoding->multiband * columns * column);
+    code_all_columns((column_coding){encoder, true, columns, planes, (cfloat *)lines});
 }

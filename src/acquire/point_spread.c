@@ -8,7 +8,7 @@ sms_status sms_point_spread(sms_arena *arena, const sms_mask *mask, long frame, 
     SMS_NEW(arena, image, mask->lines);
     for (long line = 0; line < mask->lines; line++)
         image[line] = sms_mask_row(mask, frame)[line];
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, image, 1, mask->lines, 1));
+    SMS_TRY(sms_fft_centred(SMS_TO_IMAGE, image, 1, mask->lines, 1));
     for (long pixel = 0; pixel < mask->lines; pixel++)
         spread[pixel] = cabsf(image[pixel]) / cabsf(image[mask->lines / 2]);
     sms_arena_release(arena, mark);

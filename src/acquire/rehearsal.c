@@ -58,7 +58,7 @@ static sms_status create_stand_in(sms_arena *arena, const sms_protocol *protocol
         const long from_centre = line - lines / 2;
         self->window[line] = (float)pow(cos(SMS_PI * (double)from_centre / (double)(lines + 2)), 2);
     }
-    return sms_fft_centred(arena, SMS_TO_IMAGE, self->columns, self->count, blocks->size.readout,
+    return sms_fft_centred(SMS_TO_IMAGE, self->columns, self->count, blocks->size.readout,
                            blocks->coils * lines);
 }
 

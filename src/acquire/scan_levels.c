@@ -169,8 +169,8 @@ static sms_status measure_mismatch(sms_arena *arena, const sms_protocol *protoco
     cfloat *columns;
     SMS_NEW(arena, columns, grid.size.readout * grid.coils * grid.size.phase);
     sms_block_copy(grid, columns);
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, columns, 1, grid.size.readout,
-                            grid.coils * grid.size.phase));
+    SMS_TRY(
+        sms_fft_centred(SMS_TO_IMAGE, columns, 1, grid.size.readout, grid.coils * grid.size.phase));
     for (long item = 0; item < sample.count; item++) {
         const double own =
             frame_mismatch(protocol, sms_block_of(columns, grid.size, grid.coils),
@@ -194,7 +194,7 @@ static sms_status measure_image(sms_arena *arena, sms_block block, sms_scan_leve
     if (mean == 0)
         return SMS_OK;
     sms_vector_scale(images, (float)(1 / sqrt(mean)), samples);
-    SMS_TRY(sms_fft_centred_2d(arena, SMS_TO_IMAGE, images, block.size, block.coils));
+    SMS_TRY(sms_fft_centred_2d(SMS_TO_IMAGE, images, block.size, block.coils));
     for (long row = 0; row < samples / lines; row++)
         sms_vector_add_power(powers + row / block.coils * lines, images + row * lines, lines);
     sms_sort_floats(powers, pixels);

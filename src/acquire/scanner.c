@@ -36,7 +36,7 @@ static sms_status scan_separately(sms_arena *arena, const sms_scanner *scanner, 
     return SMS_OK;
 }
 
-static sms_status replay_separate_scan(sms_arena *arena, const sms_scanner *scanner, cfloat *planes,
+static sms_status replay_separate_scan(const sms_scanner *scanner, cfloat *planes,
                                        cfloat *encoded) {
     const sms_protocol *protocol = scanner->protocol;
     const sms_subject *subject = scanner->subject;
@@ -53,7 +53,7 @@ static sms_status replay_separate_scan(sms_arena *arena, const sms_scanner *scan
         const double shift = subject->is_calibration_shifted ? protocol->encoding.shifts[band] : 0;
         sms_vector_copy(planes + band * samples,
                         subject->calibration_scan + scanner->slices[band] * samples, samples);
-        SMS_TRY(sms_calibration_to_images(arena, protocol->shape, shift, planes + band * samples));
+        SMS_TRY(sms_calibration_to_images(protocol->shape, shift, planes + band * samples));
     }
     sms_encoder_encode(scanner->encoder, planes, readout, encoded);
     return SMS_OK;
@@ -66,8 +66,7 @@ static void encode(const sms_scanner *scanner, long frame, cfloat *planes, cfloa
     sms_encoder_encode(scanner->encoder, planes, protocol->shape.matrix.readout, lines);
 }
 
-static sms_status drop_unsampled(sms_arena *arena, const sms_protocol *protocol, long frame,
-                                 cfloat *acquired) {
+static sms_status drop_unsampled(const sms_protocol *protocol, long frame, cfloat *acquired) {
     const long lines = protocol->encoding.lines;
     const uint8_t *sampled = sms_mask_row(&protocol->mask, frame);
     for (cfloat *row = acquired; row < acquired + sms_grid_samples(protocol); row += lines)
@@ -76,9 +75,9 @@ static sms_status drop_unsampled(sms_arena *arena, const sms_protocol *protocol,
     if (protocol->omitted_samples == 0)
         return SMS_OK;
     const long readout = protocol->shape.matrix.readout, column = sms_grid_column(protocol);
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, acquired, 1, readout, column));
+    SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, acquired, 1, readout, column));
     sms_vector_zero(acquired, protocol->omitted_samples * column);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, acquired, 1, readout, column);
+    return sms_fft_centred(SMS_TO_IMAGE, acquired, 1, readout, column);
 }
 
 sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, long frame,
@@ -104,7 +103,7 @@ sms_status sms_scanner_acquire(sms_arena *arena, const sms_scanner *scanner, lon
         SMS_TRY(sms_subject_add_noise(arena, subject, stream, protocol->shape.matrix.readout, lines,
                                       acquired));
     }
-    return drop_unsampled(arena, protocol, frame, acquired);
+    return drop_unsampled(protocol, frame, acquired);
 }
 
 sms_status sms_scanner_acquire_alone(sms_arena *arena, const sms_scanner *scanner, long frame,
@@ -114,7 +113,7 @@ sms_status sms_scanner_acquire_alone(sms_arena *arena, const sms_scanner *scanne
     SMS_TRY(sms_scanner_reference(arena, scanner, band, frame,
                                   reference + band * sms_plane_samples(protocol->shape)));
     encode(scanner, frame, reference, acquired);
-    return drop_unsampled(arena, protocol, frame, acquired);
+    return drop_unsampled(protocol, frame, acquired);
 }
 
 /* The mean of each line over the frames of one pulse that acquire it. */
@@ -155,8 +154,7 @@ static sms_status decode_frames(sms_arena *arena, const sms_scanner *scanner, sm
     sms_cycling_decode(protocol, scans, planes);
     for (long band = 0; band < encoding->multiband; band++)
         sms_shift_lines(planes + band * samples, rows, encoding->lines, -encoding->shifts[band]);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, planes, encoding->multiband * rows, encoding->lines,
-                           1);
+    return sms_fft_centred(SMS_TO_IMAGE, planes, encoding->multiband * rows, encoding->lines, 1);
 }
 
 static sms_status new_block(sms_arena *arena, sms_shape shape, long lines, sms_block *block) {
@@ -167,12 +165,11 @@ static sms_status new_block(sms_arena *arena, sms_shape shape, long lines, sms_b
 }
 
 /* Fills a new block with the central ones of these lines, and takes readout back to k-space. */
-static sms_status fill_block(sms_arena *arena, const cfloat *columns, long lines, sms_block block) {
+static sms_status fill_block(const cfloat *columns, long lines, sms_block block) {
     const sms_block all = sms_block_of(columns, (sms_size){block.size.readout, lines}, block.coils);
     cfloat *samples = (cfloat *)block.data;
     sms_block_copy(sms_block_centre(all, block.size), samples);
-    return sms_fft_centred(arena, SMS_TO_KSPACE, samples, 1, block.size.readout,
-                           block.readout_stride);
+    return sms_fft_centred(SMS_TO_KSPACE, samples, 1, block.size.readout, block.readout_stride);
 }
 
 static sms_status fill_blocks(sms_arena *arena, const sms_scanner *scanner,
@@ -184,18 +181,18 @@ static sms_status fill_blocks(sms_arena *arena, const sms_scanner *scanner,
     SMS_NEW(arena, planes, sms_group_samples(protocol));
     SMS_NEW(arena, encoded, sms_grid_samples(protocol));
     if (protocol->calibration.source == SMS_SEPARATE)
-        SMS_TRY((protocol->is_prospective ? replay_separate_scan
-                                          : scan_separately)(arena, scanner, planes, encoded));
+        SMS_TRY(protocol->is_prospective ? replay_separate_scan(scanner, planes, encoded)
+                                         : scan_separately(arena, scanner, planes, encoded));
     else if (calibration->slices)
         SMS_TRY(decode_frames(arena, scanner, calibration->sharing, planes, encoded));
     else
         SMS_TRY(average_frames(arena, scanner, calibration->sharing, 0, planes, encoded));
-    SMS_TRY(fill_block(arena, encoded, protocol->encoding.lines, calibration->grid));
+    SMS_TRY(fill_block(encoded, protocol->encoding.lines, calibration->grid));
     for (long band = 0; calibration->slices && band < protocol->encoding.multiband; band++) {
         cfloat *plane = planes + band * sms_plane_samples(shape);
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, plane, shape.matrix.readout * shape.coils,
+        SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, plane, shape.matrix.readout * shape.coils,
                                 shape.matrix.phase, 1));
-        SMS_TRY(fill_block(arena, plane, shape.matrix.phase, calibration->slices[band]));
+        SMS_TRY(fill_block(plane, shape.matrix.phase, calibration->slices[band]));
     }
     sms_arena_release(arena, mark);
     return SMS_OK;

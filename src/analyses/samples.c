@@ -61,9 +61,9 @@ static sms_status save_columns(sms_arena *arena, const sms_analyser *self, long 
     SMS_NEW(arena, samples, rows * readout);
     sms_vector_transpose(samples, readout, columns, rows, readout, rows);
     if (which == KSPACE || which == ACQUIRED)
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, samples, rows, readout, 1));
+        SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, samples, rows, readout, 1));
     if (which == KSPACE)
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, samples, coils, lines, readout));
+        SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, samples, coils, lines, readout));
     SMS_TRY(sms_save(self->saver, array->kind, index, parts, samples));
     sms_arena_release(arena, mark);
     return SMS_OK;

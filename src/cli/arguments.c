@@ -1,6 +1,7 @@
 #include "cli/command.h"
 
 #include "cli/shipped.h"
+#include "core/threads.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +15,7 @@ typedef struct option {
 static const option options[] = {{"--output", "-o", SMS_OPTION_OUTPUT, true},
                                  {"--set", NULL, SMS_OPTION_SET, true},
                                  {"--ranks", "-n", SMS_OPTION_RANKS, true},
+                                 {"--threads", NULL, SMS_OPTION_THREADS, true},
                                  {"--memory", NULL, SMS_OPTION_MEMORY, true},
                                  {"--dry-run", NULL, SMS_OPTION_DRY_RUN, false},
                                  {"--csv", NULL, SMS_OPTION_CSV, false},
@@ -72,6 +74,14 @@ static sms_status store(unsigned id, const char *value, sms_arguments *arguments
         arguments->ranks = strtol(value, &end, 10);
         if (*end || arguments->ranks < 1 || arguments->ranks > 1000000)
             return SMS_FAIL(SMS_BAD_INPUT, "-n is '%s'; give a number of ranks, from 1", value);
+        break;
+    case SMS_OPTION_THREADS:
+        arguments->threads = strtol(value, &end, 10);
+        if (*end || arguments->threads < 1 || arguments->threads > SMS_MAX_THREADS)
+            return SMS_FAIL(
+                SMS_BAD_INPUT,
+                "--threads is '%s'; give a number from 1 to %d, and more ranks for more cores",
+                value, SMS_MAX_THREADS);
         break;
     case SMS_OPTION_MEMORY:
         arguments->memory = strtod(value, &end) * (1 << 30);

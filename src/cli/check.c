@@ -1,7 +1,9 @@
 #include "cli/command.h"
+#include "cli/cores.h"
 #include "core/log.h"
 #include "run/run.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -35,9 +37,13 @@ static sms_phrase suggest_team(const sms_study *study, double memory) {
     return phrase;
 }
 
+double sms_rank_memory(const sms_arguments *arguments) {
+    return arguments->memory > 0 ? arguments->memory : machine_memory();
+}
+
 sms_status sms_check_memory(const sms_study *study, const sms_arguments *arguments) {
     const double machine = machine_memory();
-    const double memory = arguments->memory > 0 ? arguments->memory : machine;
+    const double memory = sms_rank_memory(arguments);
     const sms_task *task = study->largest_task;
     const long ranks = sms_min(sms_ranks_on_machine(arguments->world),
                                study->tasks_to_run * study->ranks_per_task);
@@ -60,15 +66,26 @@ sms_status sms_check_memory(const sms_study *study, const sms_arguments *argumen
             sms_phrase_bytes(memory).text, suggest_team(study, memory).text));
 }
 
+static sms_phrase describe_cores(const sms_study *study) {
+    const long ranks = sms_useful_ranks(study), threads = sms_useful_threads(study);
+    sms_phrase phrase = {{0}};
+    if (ranks == LONG_MAX)
+        sms_phrase_add(&phrase, "hundreds, in its search for a mask");
+    else
+        sms_phrase_add(&phrase, "up to %ld (%ld rank%s of %ld thread%s)", ranks * threads, ranks,
+                       plural(ranks), threads, plural(threads));
+    return phrase;
+}
+
 sms_status sms_check_study(sms_arena *arena, const sms_ranks *world, const sms_study *study) {
     sms_warnings *warnings;
     SMS_TRY(sms_study_verify(arena, world, study, &warnings));
     if (world->rank > 0)
         return SMS_OK;
-    printf("%s: %ld task%s (%ld subject%s, %ld point%s); memory: about %s a rank\n", study->name,
-           study->tasks_to_run, plural(study->tasks_to_run), study->subject_count,
+    printf("%s: %ld task%s (%ld subject%s, %ld point%s); cores: %s; memory: about %s a rank\n",
+           study->name, study->tasks_to_run, plural(study->tasks_to_run), study->subject_count,
            plural(study->subject_count), study->point_count, plural(study->point_count),
-           sms_phrase_bytes(study->task_bytes).text);
+           describe_cores(study).text, sms_phrase_bytes(study->task_bytes).text);
     return SMS_OK;
 }
 
@@ -82,7 +99,7 @@ static sms_status check(sms_arena *arena, const sms_arguments *arguments) {
 const sms_command sms_check_command = {
     .name = "check",
     .usage = "STUDY [--set key.path=value]... [--memory GIB]",
-    .summary = "Validates a study and its data files, and prints its tasks and memory.",
+    .summary = "Validates a study and its data files, and prints its tasks, memory and cores.",
     .details =
         "  --set key.path=value  overrides a value of the study; null removes it\n"
         "  --memory GIB          what a rank may use; by default, all that the machine has\n",

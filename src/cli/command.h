@@ -33,7 +33,8 @@ enum sms_option {
     SMS_OPTION_WHERE = 1 << 15,
     SMS_OPTION_SORT = 1 << 16,
     SMS_OPTION_COLUMNS = 1 << 17,
-    SMS_OPTION_SUBJECT = 1 << 18
+    SMS_OPTION_SUBJECT = 1 << 18,
+    SMS_OPTION_THREADS = 1 << 19
 };
 
 typedef struct sms_arguments {
@@ -43,12 +44,12 @@ typedef struct sms_arguments {
     const char *output, *variable, *axes, *preview, *site, *order, *columns;
     const char **overrides, **conditions;
     long override_count, condition_count;
-    long ranks;        /* 0 if not given */
-    double memory;     /* in bytes, likewise */
-    double time_limit; /* in seconds, likewise */
-    long part, parts;  /* from 0; of a job array */
-    long subject;      /* -1 if not given */
-    unsigned format;   /* the option that names it, or 0 */
+    long ranks, threads; /* 0 if not given */
+    double memory;       /* in bytes, likewise */
+    double time_limit;   /* in seconds, likewise */
+    long part, parts;    /* from 0; of a job array */
+    long subject;        /* -1 if not given */
+    unsigned format;     /* the option that names it, or 0 */
     bool dry_run, help;
 } sms_arguments;
 
@@ -74,6 +75,9 @@ sms_status sms_parse_arguments(sms_arena *arena, const sms_command *command, cha
 /* Collective. Opens the study that the arguments name, until the arena is released. */
 sms_status sms_open_named_study(sms_arena *arena, const sms_arguments *arguments,
                                 const sms_study **study);
+
+/* In bytes: --memory, or else all that the machine has. */
+double sms_rank_memory(const sms_arguments *arguments);
 
 /* Collective. Refuses a study with a task that one rank has no memory for. */
 sms_status sms_check_memory(const sms_study *study, const sms_arguments *arguments);

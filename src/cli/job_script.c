@@ -46,11 +46,14 @@ static void add_options(sms_text *text, const sms_job_script *job) {
     if (job->parts)
         sms_text_add(text, "#SBATCH --array=1-%ld\n", job->parts);
     sms_text_add(text, "#SBATCH --ntasks=%ld\n", job->ranks);
+    if (job->threads > 1)
+        sms_text_add(text, "#SBATCH --cpus-per-task=%ld\n", job->threads);
     if (site->ranks_per_node)
         sms_text_add(text, "#SBATCH --nodes=%ld\n#SBATCH --ntasks-per-node=%ld\n",
                      (job->ranks + site->ranks_per_node - 1) / site->ranks_per_node,
                      sms_min(job->ranks, site->ranks_per_node));
-    sms_text_add(text, "#SBATCH --mem-per-cpu=%.0fM\n", ceil(job->rank_bytes / (1 << 20)));
+    sms_text_add(text, "#SBATCH --mem-per-cpu=%.0fM\n",
+                 ceil(job->rank_bytes / (double)job->threads / (1 << 20)));
     sms_text_add(text, "#SBATCH --time=%ld:%02ld:00\n", minutes / 60, minutes % 60);
     sms_text_add(text,
                  "#SBATCH --signal=B:USR1@%.0f\n#SBATCH --requeue\n#SBATCH --open-mode=append\n",
@@ -69,6 +72,8 @@ static void add_command(sms_text *text, const sms_job_script *job) {
     add_word(text, "", job->program);
     add_word(text, " run \\\n    --output=", job->output);
     sms_text_add(text, " --memory=%.3f", job->rank_bytes / (1 << 30));
+    if (job->threads > 1)
+        sms_text_add(text, " --threads=%ld", job->threads);
     if (job->parts)
         sms_text_add(text, " --part=\"$SLURM_ARRAY_TASK_ID\"/%ld", job->parts);
     for (long i = 0; i < arguments->override_count; i++)
@@ -89,7 +94,10 @@ sms_status sms_job_script_write(sms_arena *arena, const sms_job_script *job, con
     for (long i = 0; i < job->site->setup.count; i++)
         sms_text_add(&script, "%s\n", job->site->setup.list[i]);
     add_word(&script, "cd ", job->working_directory);
-    sms_text_add(&script, " || exit 2\nexport OPENBLAS_NUM_THREADS=1\n\n");
+    sms_text_add(&script, " || exit 2\nexport OPENBLAS_NUM_THREADS=1\n");
+    if (job->threads > 1) /* some versions of srun do not take it from sbatch */
+        sms_text_add(&script, "export SRUN_CPUS_PER_TASK=%ld\n", job->threads);
+    sms_text_add(&script, "\n");
     add_command(&script, job);
     sms_text_add(&script, ending, job->site->requeues);
     return sms_text_finish(&script, text);

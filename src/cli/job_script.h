@@ -11,6 +11,7 @@ typedef struct sms_job_script {
     const sms_arguments *arguments;
     const char *program, *working_directory, *output;
     long ranks, parts; /* 0 parts: no job array */
+    long threads;
     double rank_bytes;
 } sms_job_script;
 

@@ -106,6 +106,8 @@ sms_status sms_launch(sms_arena *arena, const sms_arguments *arguments) {
     words[count++] = "run";
     if (arguments->output)
         SMS_TRY(sms_format(arena, &words[count++], "--output=%s", arguments->output));
+    if (arguments->threads > 0)
+        SMS_TRY(sms_format(arena, &words[count++], "--threads=%ld", arguments->threads));
     if (arguments->memory > 0)
         SMS_TRY(
             sms_format(arena, &words[count++], "--memory=%.17g", arguments->memory / (1 << 30)));

@@ -1,5 +1,6 @@
 #include "run/run.h"
 #include "cli/command.h"
+#include "cli/cores.h"
 #include "cli/world.h"
 #include "core/interrupt.h"
 #include "core/log.h"
@@ -71,7 +72,8 @@ static sms_status run(sms_arena *arena, const sms_arguments *arguments) {
                         arguments->ranks, arguments->world->size);
     SMS_TRY(sms_open_named_study(arena, arguments, &study));
     SMS_TRY(sms_check_memory(study, arguments));
-    sms_run_request request = {arguments->world, NULL, arguments->part, arguments->parts};
+    sms_run_request request = {arguments->world, NULL, arguments->part, arguments->parts,
+                               sms_choose_threads(study, arguments)};
     SMS_TRY(sms_output_directory(arena, arguments, study, &request.directory));
     if (arguments->dry_run)
         return list_tasks(arena, study, request, sms_max(arguments->ranks, arguments->world->size));
@@ -88,20 +90,22 @@ static sms_status run(sms_arena *arena, const sms_arguments *arguments) {
 
 const sms_command sms_run_command = {
     .name = "run",
-    .usage = "STUDY [-o DIR] [--set key.path=value]... [-n RANKS] [--memory GIB] [--dry-run]\n     "
-             "        [--time-limit TIME] [--part I/N]",
+    .usage =
+        "STUDY [-o DIR] [--set key.path=value]... [-n RANKS] [--threads N] [--memory GIB]\n     "
+        "        [--dry-run] [--time-limit TIME] [--part I/N]",
     .summary = "Runs or resumes a study, writes DIR/results.h5, and prints its summary.",
     .details =
         "  STUDY                 a file, or the name of a shipped study, such as demo\n"
         "  -o, --output DIR      where to write; results/<name> by default\n"
         "  --set key.path=value  overrides a value of the study; null removes it\n"
         "  -n, --ranks RANKS     starts that many ranks; or use mpirun or srun yourself\n"
-        "  --memory GIB          what a rank may use; by default, all that the machine has\n"
+        "  --threads N           for each rank; by default all cores, or what a launcher gave\n"
+        "  --memory GIB           what a rank may use; by default, all that the machine has\n"
         "  --dry-run             checks the study and lists its tasks, with why each would run\n"
         "  --time-limit TIME     stops after 90s, 45m, 12h or 12:00:00, with exit status 3\n"
         "  --part I/N            runs one share, in DIR/parts; a run without it merges them\n",
     .least_operands = 1,
     .most_operands = 1,
-    .options = SMS_OPTION_OUTPUT | SMS_OPTION_SET | SMS_OPTION_RANKS | SMS_OPTION_DRY_RUN |
-               SMS_OPTION_MEMORY | SMS_OPTION_TIME | SMS_OPTION_PART,
+    .options = SMS_OPTION_OUTPUT | SMS_OPTION_SET | SMS_OPTION_RANKS | SMS_OPTION_THREADS |
+               SMS_OPTION_DRY_RUN | SMS_OPTION_MEMORY | SMS_OPTION_TIME | SMS_OPTION_PART,
     .run = run};

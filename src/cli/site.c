@@ -2,6 +2,7 @@
 
 #include "cli/shipped.h"
 #include "core/files.h"
+#include "core/threads.h"
 #include "study/yaml/compose.h"
 #include "study/yaml/fields.h"
 
@@ -10,6 +11,7 @@
 static const sms_parameter parameters[] = {
     {SMS_PARAMETER(sms_site, ranks, SMS_INTEGER), SMS_DEFAULT(64), SMS_RANGE(1, 1e6)},
     {SMS_PARAMETER(sms_site, ranks_per_node, SMS_INTEGER), SMS_RANGE(1, 1e4)},
+    {SMS_PARAMETER(sms_site, threads, SMS_INTEGER), SMS_RANGE(1, SMS_MAX_THREADS)},
     {SMS_PARAMETER(sms_site, memory_per_node, SMS_REAL), SMS_RANGE(0.1, 1e6)},
     {SMS_PARAMETER(sms_site, requeues, SMS_INTEGER), SMS_DEFAULT(20), SMS_RANGE(0, 1e4)},
     {0}};

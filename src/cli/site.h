@@ -13,6 +13,7 @@ typedef struct sms_site {
     const char *partition, *account, *qos; /* each may be NULL */
     sms_words modules, setup, launcher, options;
     long ranks, ranks_per_node, requeues;
+    long threads;           /* 0 if it is not stated */
     double memory_per_node; /* in GiB; 0 if it is not stated */
     double time, grace;     /* in seconds */
 } sms_site;

@@ -1,3 +1,4 @@
+#include "cli/cores.h"
 #include "cli/job_script.h"
 #include "cli/shipped.h"
 #include "core/draft.h"
@@ -13,18 +14,34 @@
 #include <unistd.h>
 
 /* The plan's estimate leaves out MPI's buffers, and the scores that every rank holds. */
-static double bytes_for_rank(const sms_study *study) {
+static double bytes_for_rank(const sms_study *study, long threads) {
     const double margin = 1.25, constant = 256 << 20, per_task = 2048, per_byte = 1.5;
-    return margin * study->task_bytes + constant + per_task * (double)study->task_count +
-           per_byte * (double)study->score_bytes;
+    return margin * (study->task_bytes + (double)(threads - 1) * study->thread_bytes) + constant +
+           per_task * (double)study->task_count + per_byte * (double)study->score_bytes;
 }
 
-/* Parts and searches keep any number of ranks busy, and other tasks one team each. */
-static long useful_ranks(const sms_study *study, long most, long parts) {
-    long teams = sms_max(1, most / study->ranks_per_task);
-    if (study->message_bytes == 0)
-        teams = sms_min(teams, (study->tasks_to_run + parts - 1) / parts);
-    return teams * study->ranks_per_task;
+/* Ranks come first, since they never wait for each other. Threads take the cores that are left, if
+ * the profile says how many a node has. */
+static void share_out_cores(sms_job_script *job) {
+    const sms_site *site = job->site;
+    const sms_study *study = job->study;
+    const long named = job->arguments->threads ? job->arguments->threads : site->threads;
+    const long team = study->ranks_per_task,
+               useful_teams = (sms_useful_ranks(study) / team - 1) / sms_max(1, job->parts) + 1;
+    job->ranks =
+        job->arguments->ranks
+            ? job->arguments->ranks
+            : team * sms_min(useful_teams, sms_max(1, site->ranks / sms_max(1, named) / team));
+    job->threads = sms_max(1, named);
+    if (named || job->arguments->ranks)
+        return;
+    const double memory = job->arguments->memory > 0  ? job->arguments->memory
+                          : site->memory_per_node > 0 ? site->memory_per_node * (1 << 30)
+                                                      : INFINITY;
+    job->threads =
+        sms_threads_that_fit(study, memory / 2,
+                             sms_min(sms_min(site->ranks / job->ranks, site->ranks_per_node),
+                                     sms_useful_threads(study)));
 }
 
 /* Runs sbatch in the output folder, where its log then goes, and gives the job's id. */
@@ -131,9 +148,15 @@ static sms_status submit(sms_arena *arena, const sms_arguments *arguments) {
     SMS_TRY(sms_own_path(arena, &job.program));
     if (!getcwd(here, sizeof here))
         return SMS_FAIL_SYSTEM(".", "find the working directory");
-    job.ranks = arguments->ranks ? arguments->ranks
-                                 : useful_ranks(job.study, site.ranks, sms_max(1, job.parts));
-    job.rank_bytes = arguments->memory > 0 ? arguments->memory : bytes_for_rank(job.study);
+    share_out_cores(&job);
+    if (site.ranks_per_node > 0 && job.threads > site.ranks_per_node)
+        return SMS_FAIL(SMS_BAD_INPUT,
+                        "a rank of %ld threads does not fit on a node, since the profile's "
+                        "ranks_per_node is %ld; ask for fewer threads",
+                        job.threads, site.ranks_per_node);
+    site.ranks_per_node /= job.threads;
+    job.rank_bytes =
+        arguments->memory > 0 ? arguments->memory : bytes_for_rank(job.study, job.threads);
 
     const double node = site.memory_per_node * (1 << 30);
     const sms_arguments limit = {arguments->world, .memory = arguments->memory > 0
@@ -152,19 +175,20 @@ static sms_status submit(sms_arena *arena, const sms_arguments *arguments) {
 
 const sms_command sms_submit_command = {
     .name = "submit",
-    .usage = "STUDY --site PROFILE [-o DIR] [--set key.path=value]... [-n RANKS] [--memory GIB]\n"
-             "                [--array PARTS] [--dry-run]",
+    .usage = "STUDY --site PROFILE [-o DIR] [--set key.path=value]... [-n RANKS] [--threads N]\n"
+             "                [--memory GIB] [--array PARTS] [--dry-run]",
     .summary = "Writes DIR/job.sh and submits it to SLURM. The job requeues itself to go on, up to "
                "a limit.",
     .details =
         "  --site PROFILE        a file, or the name of one in configs/sites\n"
         "  -o, --set             as for run\n"
         "  -n, --ranks RANKS     by default the profile's, or fewer if the study has few tasks\n"
-        "  --memory GIB          for each rank; by default from the study's plan\n"
+        "  --threads N           for each rank; by default the profile's, or the cores left over\n"
+        "  --memory GIB           for each rank; by default from the study's plan\n"
         "  --array PARTS         runs a job array, and then a job that merges its parts\n"
         "  --dry-run             checks the study and prints the script\n",
     .least_operands = 1,
     .most_operands = 1,
-    .options = SMS_OPTION_OUTPUT | SMS_OPTION_SET | SMS_OPTION_RANKS | SMS_OPTION_DRY_RUN |
-               SMS_OPTION_MEMORY | SMS_OPTION_SITE | SMS_OPTION_ARRAY,
+    .options = SMS_OPTION_OUTPUT | SMS_OPTION_SET | SMS_OPTION_RANKS | SMS_OPTION_THREADS |
+               SMS_OPTION_DRY_RUN | SMS_OPTION_MEMORY | SMS_OPTION_SITE | SMS_OPTION_ARRAY,
     .run = submit};

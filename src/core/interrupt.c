@@ -30,6 +30,10 @@ void sms_interrupt_watch(bool watches) {
     was_seen = false;
 }
 
+bool sms_interrupt_is_watched(void) {
+    return is_watching;
+}
+
 bool sms_interrupted(void) {
     was_seen = is_watching && (was_seen || sms_interrupt_is_due());
     return was_seen;

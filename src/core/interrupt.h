@@ -13,6 +13,7 @@ bool sms_interrupt_is_due(void);
 void sms_interrupt_clear(void);
 
 void sms_interrupt_watch(bool watches);
+bool sms_interrupt_is_watched(void);
 
 /* For long loops. True if this thread watches and a stop is due. */
 bool sms_interrupted(void);

@@ -5,8 +5,10 @@
 #include "core/base.h"
 
 /* Compiles a function for AVX-512, for AVX2 with FMA, and for any x86-64. Older compilers can ask
- * for only one feature, and FMA brings AVX with it. */
-#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__clang__)
+ * for only one feature, and FMA brings AVX with it. The race detector cannot run before the loader
+ * has chosen. */
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__clang__) ||                           \
+    defined(__SANITIZE_THREAD__)
 #define SMS_VECTORISED
 #elif __GNUC__ >= 12
 #define SMS_VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))

@@ -1,5 +1,6 @@
 #include "phantom/coil_array.h"
 
+#include "core/threads.h"
 #include "numeric/vector.h"
 
 enum {
@@ -103,16 +104,24 @@ static void interpolate(const cfloat *rows, long width, long pixel, long pixels,
         sms_vector_add(out, (cfloat)(gain * weights[i] / 2), rows + ((long)at + i) * width, width);
 }
 
-sms_status sms_coil_array_maps(sms_arena *arena, const sms_coil_array *array, double z,
-                               sms_size matrix, cfloat *maps) {
-    const sms_mark mark = sms_arena_mark(arena);
+typedef struct mapping {
+    const sms_coil_array *array;
+    double z;
+    sms_size matrix;
+    cfloat *maps;
+} mapping;
+
+static sms_status map_coils(sms_arena *arena, const void *context, sms_loop *coils) {
+    const mapping *all = context;
+    const sms_coil_array *array = all->array;
+    const sms_size matrix = all->matrix;
     cfloat *field, *turned, *row, *columns;
     SMS_NEW(arena, field, (long)KNOTS * KNOTS);
     SMS_NEW(arena, turned, (long)KNOTS * KNOTS);
     SMS_NEW(arena, row, KNOTS);
     SMS_NEW(arena, columns, KNOTS * matrix.phase);
-    for (long coil = 0; coil < array->count; coil++) {
-        loop_field(&array->loops[coil], array->fov, z, field);
+    for (long coil; sms_loop_next(coils, &coil);) {
+        loop_field(&array->loops[coil], array->fov, all->z, field);
         sms_vector_transpose(turned, KNOTS, field, KNOTS, KNOTS, KNOTS);
         for (long y = 0; y < matrix.phase; y++) {
             interpolate(turned, KNOTS, y, matrix.phase, array->loops[coil].gain, row);
@@ -120,10 +129,15 @@ sms_status sms_coil_array_maps(sms_arena *arena, const sms_coil_array *array, do
         }
         for (long x = 0; x < matrix.readout; x++)
             interpolate(columns, matrix.phase, x, matrix.readout, 1,
-                        maps + (x * array->count + coil) * matrix.phase);
+                        all->maps + (x * array->count + coil) * matrix.phase);
     }
-    sms_arena_release(arena, mark);
     return SMS_OK;
+}
+
+sms_status sms_coil_array_maps(const sms_coil_array *array, double z, sms_size matrix,
+                               cfloat *maps) {
+    return sms_loop_run(array->count, array->count * matrix.readout * matrix.phase, map_coils,
+                        &(mapping){array, z, matrix, maps});
 }
 
 void sms_coil_array_noise(const sms_coil_array *array, cdouble *covariance) {

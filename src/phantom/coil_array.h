@@ -11,8 +11,8 @@ sms_status sms_coil_array_create(sms_arena *arena, sms_random stream, const sms_
                                  long coils, const sms_coil_array **array);
 
 /* The sensitivities as a plane of this size, at `z` millimetres from the middle of the heart. */
-sms_status sms_coil_array_maps(sms_arena *arena, const sms_coil_array *array, double z,
-                               sms_size matrix, cfloat *maps);
+sms_status sms_coil_array_maps(const sms_coil_array *array, double z, sms_size matrix,
+                               cfloat *maps);
 
 /* A full coils x coils matrix with a mean diagonal of 1. Neighbours are correlated. */
 void sms_coil_array_noise(const sms_coil_array *array, cdouble *covariance);

@@ -4,6 +4,7 @@
 #include "phantom/coil_array.h"
 #include "phantom/heartbeat.h"
 
+#include "core/threads.h"
 #include "numeric/vector.h"
 
 enum {
@@ -179,11 +180,17 @@ static void select_frame(sms_phantom *phantom, long slice, long frame) {
             sms_heartbeat_contraction(&phantom->beat, frame_moment(phantom, frame));
 }
 
-static sms_status slice_maps(sms_arena *arena, sms_phantom *phantom, long slice, sms_size grid,
-                             cfloat *maps) {
+static sms_status slice_maps(sms_phantom *phantom, long slice, sms_size grid, cfloat *maps) {
     select_slice(phantom, slice);
     const double z = SMS_TORSO_LENGTH * (phantom->torso.depth - 0.5);
-    return sms_coil_array_maps(arena, phantom->coils, z, grid, maps);
+    return sms_coil_array_maps(phantom->coils, z, grid, maps);
+}
+
+static void draw_anatomy_column(const void *context, long x) {
+    const sms_phantom *phantom = context;
+    for (long y = 0; y < phantom->fine.phase; y++)
+        phantom->voxels[x * phantom->fine.phase + y] =
+            voxel_at(phantom, phantom->fine, x, y, phantom->drawn.breath);
 }
 
 static void draw_anatomy(sms_phantom *phantom, double breath) {
@@ -194,19 +201,16 @@ static void draw_anatomy(sms_phantom *phantom, double breath) {
         wanted.contraction == drawn.contraction && wanted.has_defect == drawn.has_defect)
         return;
     phantom->drawn = wanted;
-    for (long x = 0; x < phantom->fine.readout; x++)
-        for (long y = 0; y < phantom->fine.phase; y++)
-            phantom->voxels[x * phantom->fine.phase + y] =
-                voxel_at(phantom, phantom->fine, x, y, breath);
+    sms_loop_each(phantom->fine.readout, phantom->fine.readout * phantom->fine.phase,
+                  draw_anatomy_column, phantom);
 }
 
-static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id id, double seconds,
-                            double breath) {
+static sms_status draw_fine(sms_phantom *phantom, sms_plane_id id, double seconds, double breath) {
     const sms_size fine = phantom->fine;
     const long frame = id.frame;
     select_frame(phantom, id.slice, frame);
     if (phantom->maps_slice != id.slice)
-        SMS_TRY(slice_maps(arena, phantom, id.slice, fine, phantom->maps));
+        SMS_TRY(slice_maps(phantom, id.slice, fine, phantom->maps));
     phantom->maps_slice = id.slice;
     draw_anatomy(phantom, breath);
     float signals[SMS_TISSUE_COUNT];
@@ -237,14 +241,14 @@ static sms_status draw_fine(sms_arena *arena, sms_phantom *phantom, sms_plane_id
 }
 
 /* False, and nothing done, in a column of air. */
-static bool weigh_column(const sms_phantom *phantom, long x) {
+static bool weigh_column(const sms_phantom *phantom, long x, cfloat *weighted) {
     const long coils = phantom->settings.coils, length = phantom->fine.phase;
     const cfloat *column = phantom->object + x * length;
     if (sms_vector_dot(column, column, length) == 0)
         return false;
     for (long coil = 0; coil < coils; coil++)
-        sms_vector_product(phantom->weighted + coil * length,
-                           phantom->maps + (x * coils + coil) * length, column, length);
+        sms_vector_product(weighted + coil * length, phantom->maps + (x * coils + coil) * length,
+                           column, length);
     return true;
 }
 
@@ -256,11 +260,11 @@ static sms_status set_scale(sms_arena *arena, sms_phantom *phantom) {
     float *norms;
     SMS_NEW(arena, norms, fine.phase);
     phantom->scale = 1;
-    SMS_TRY(draw_fine(arena, phantom, (sms_plane_id){phantom->settings.slices / 2},
-                      PASS_SECONDS / 2.0, 0));
+    SMS_TRY(
+        draw_fine(phantom, (sms_plane_id){phantom->settings.slices / 2}, PASS_SECONDS / 2.0, 0));
     double sum = 0, count = 0;
     for (long x = 0; x < fine.readout; x++) {
-        if (!weigh_column(phantom, x))
+        if (!weigh_column(phantom, x, phantom->weighted))
             continue;
         sms_vector_normalise_pixels(phantom->weighted, norms, coils, fine.phase);
         for (long y = 0; y < fine.phase; y++) {
@@ -308,19 +312,31 @@ sms_status sms_phantom_create(sms_arena *arena, const sms_phantom_settings *sett
     return SMS_OK;
 }
 
-sms_status sms_phantom_draw(sms_arena *arena, sms_phantom *phantom, sms_plane_id id,
-                            cfloat *plane) {
+static sms_status coarsen_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const sms_phantom *phantom = context;
+    const long coils = phantom->settings.coils, lines = phantom->settings.matrix.phase;
+    const sms_coarsener *coarsener = phantom->along_phase;
+    cfloat *weighted = phantom->weighted;
+    if (!sms_loop_is_caller(loop)) {
+        SMS_NEW(arena, weighted, phantom->fine.phase * coils);
+        SMS_TRY(sms_coarsener_create(arena, phantom->fine.phase, lines, coils, &coarsener));
+    }
+    for (long x; sms_loop_next(loop, &x);)
+        if (weigh_column(phantom, x, weighted))
+            sms_coarsen(coarsener, weighted, coils, 1, phantom->tall + x * coils * lines);
+        else
+            sms_vector_zero(phantom->tall + x * coils * lines, coils * lines);
+    return SMS_OK;
+}
+
+sms_status sms_phantom_draw(sms_phantom *phantom, sms_plane_id id, cfloat *plane) {
     const sms_shape shape = sms_phantom_shape(&phantom->settings);
     const double seconds =
         id.frame == SMS_PROTON_DENSITY_FRAME ? 0 : frame_seconds(phantom, id.frame);
-    SMS_TRY(draw_fine(arena, phantom, id, seconds, breath_at(phantom, seconds)));
+    SMS_TRY(draw_fine(phantom, id, seconds, breath_at(phantom, seconds)));
     const long column = shape.coils * shape.matrix.phase;
-    for (long x = 0; x < phantom->fine.readout; x++)
-        if (weigh_column(phantom, x))
-            sms_coarsen(phantom->along_phase, phantom->weighted, shape.coils, 1,
-                        phantom->tall + x * column);
-        else
-            sms_vector_zero(phantom->tall + x * column, column);
+    SMS_TRY(sms_loop_run(phantom->fine.readout, phantom->fine.readout * column / 4, coarsen_columns,
+                         phantom));
     sms_coarsen(phantom->along_readout, phantom->tall, 1, column, plane);
     return SMS_OK;
 }
@@ -334,9 +350,9 @@ static bool near_body(const sms_phantom *phantom, long x, long y) {
     return false;
 }
 
-sms_status sms_phantom_maps(sms_arena *arena, sms_phantom *phantom, long slice, cfloat *plane) {
+sms_status sms_phantom_maps(sms_phantom *phantom, long slice, cfloat *plane) {
     const sms_shape shape = sms_phantom_shape(&phantom->settings);
-    SMS_TRY(slice_maps(arena, phantom, slice, shape.matrix, plane));
+    SMS_TRY(slice_maps(phantom, slice, shape.matrix, plane));
     for (long x = 0; x < shape.matrix.readout; x++)
         for (long y = 0; y < shape.matrix.phase; y++)
             if (!near_body(phantom, x, y))

@@ -18,10 +18,10 @@ enum {
 };
 
 /* One plane of noise-free coil images. Frames of the slice last drawn come fastest. */
-sms_status sms_phantom_draw(sms_arena *arena, sms_phantom *phantom, sms_plane_id id, cfloat *plane);
+sms_status sms_phantom_draw(sms_phantom *phantom, sms_plane_id id, cfloat *plane);
 
 /* The true sensitivities, set to zero away from the body. */
-sms_status sms_phantom_maps(sms_arena *arena, sms_phantom *phantom, long slice, cfloat *plane);
+sms_status sms_phantom_maps(sms_phantom *phantom, long slice, cfloat *plane);
 
 /* The tissue at each pixel, [phase][readout]. */
 void sms_phantom_labels(sms_phantom *phantom, long slice, long frame, uint8_t *labels);

@@ -2,6 +2,7 @@
 
 #include "acquire/scan_levels.h"
 #include "core/log.h"
+#include "core/threads.h"
 #include "numeric/vector.h"
 
 sms_status sms_groups_prepare(sms_arena *arena, const sms_subject *subject,
@@ -30,6 +31,37 @@ sms_status sms_groups_prepare(sms_arena *arena, const sms_subject *subject,
     return SMS_OK;
 }
 
+typedef struct acquiring {
+    const sms_prepared_groups *groups;
+    const sms_batch *batch;
+    long flow_encoding;
+    cfloat *acquired;
+} acquiring;
+
+static sms_status acquire_items(sms_arena *arena, const void *context, sms_loop *loop) {
+    const acquiring *all = context;
+    const sms_batch *batch = all->batch;
+    const sms_protocol *protocol = all->groups->list->scanner.protocol;
+    const sms_encoder *encoder = all->groups->list->scanner.encoder;
+    if (!sms_loop_is_caller(loop))
+        SMS_TRY(sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &encoder));
+    /* The scanner needs room for its reference, and borrows the images of the thread's first item.
+     */
+    cfloat *borrowed = NULL;
+    for (long item; sms_loop_next(loop, &item);) {
+        sms_scanner scanner = sms_scanner_for_flow(
+            &all->groups->list[item * all->groups->count / batch->count].scanner,
+            all->flow_encoding);
+        scanner.encoder = encoder;
+        borrowed = borrowed ? borrowed : batch->images + item * sms_group_samples(protocol);
+        SMS_TRY(sms_scanner_acquire(arena, &scanner, batch->frames[item], borrowed,
+                                    all->acquired + item * sms_grid_samples(protocol)));
+    }
+    if (borrowed)
+        sms_vector_zero(borrowed, sms_group_samples(protocol));
+    return SMS_OK;
+}
+
 sms_status sms_groups_acquire(sms_arena *arena, const sms_prepared_groups *groups, sms_share frames,
                               long flow_encoding, cfloat *images, sms_batch *batch) {
     const sms_protocol *protocol = groups->list->scanner.protocol;
@@ -43,14 +75,8 @@ sms_status sms_groups_acquire(sms_arena *arena, const sms_prepared_groups *group
     SMS_NEW(arena, batch->convergence, items);
     if (query && flow_encoding == 0 && sms_share_has(frames, query->frame))
         batch->query = query;
-    for (long item = 0; item < items; item++) {
-        const sms_scanner scanner =
-            sms_scanner_for_flow(&groups->list[item / frames.count].scanner, flow_encoding);
+    for (long item = 0; item < items; item++)
         numbers[item] = frames.first + item % frames.count;
-        SMS_TRY(sms_scanner_acquire(arena, &scanner, numbers[item], images,
-                                    acquired + item * sms_grid_samples(protocol)));
-    }
-    /* The scanner borrowed the first of them for its reference. */
-    sms_vector_zero(images, items > 0 ? sms_group_samples(protocol) : 0);
-    return SMS_OK;
+    return sms_loop_run(items, items * sms_group_samples(protocol), acquire_items,
+                        &(acquiring){groups, batch, flow_encoding, acquired});
 }

@@ -2,11 +2,13 @@
 
 #include "acquire/phase_cycling.h"
 #include "core/interrupt.h"
+#include "core/threads.h"
 #include "numeric/vector.h"
 #include "recon/combination.h"
 
 enum {
-    STACKS = 4 /* that the solver holds */
+    STACKS = 4,  /* that the solver holds */
+    PIECE = 8192 /* pixels, which stay in cache through several passes */
 };
 
 /* Over-relaxation, which may be anything below 2. */
@@ -24,6 +26,10 @@ typedef struct admm {
     float *thresholds;
     void *regularizer;
     cfloat *estimate, *shrunk, *previous, *dual;
+    long pieces;
+    struct energies {
+        double gap, change, estimate;
+    } * energies; /* of each piece */
 } admm;
 
 sms_shape sms_admm_stack(const sms_recipe *recipe, const sms_protocol *protocol) {
@@ -115,30 +121,54 @@ static void set_thresholds(const admm *self) {
     }
 }
 
+static long piece_length(const admm *self, long piece) {
+    return sms_min(PIECE, self->pixels - piece * PIECE);
+}
+
+static void relax_piece(const void *context, long piece) {
+    const admm *self = context;
+    const long at = piece * PIECE, count = piece_length(self, piece);
+    sms_vector_blend(self->dual + at, 1, relaxation, self->estimate + at, count);
+    sms_vector_blend(self->dual + at, 1, 1 - relaxation, self->previous + at, count);
+    sms_vector_zero(self->shrunk + at, count);
+}
+
+static void find_change_of_piece(const void *context, long piece) {
+    const admm *self = context;
+    const long at = piece * PIECE, count = piece_length(self, piece);
+    sms_vector_blend(self->dual + at, 1, -1, self->shrunk + at, count);
+    sms_vector_blend(self->estimate + at, -1, 1, self->shrunk + at, count);
+    sms_vector_blend(self->estimate + at, 1, -1, self->dual + at, count);
+}
+
+static void measure_piece(const void *context, long piece) {
+    const admm *self = context;
+    const long at = piece * PIECE, count = piece_length(self, piece);
+    self->energies[piece] = (struct energies){
+        sms_vector_squared_distance(self->estimate + at, self->shrunk + at, count),
+        sms_vector_squared_distance(self->previous + at, self->shrunk + at, count),
+        sms_vector_dot(self->estimate + at, self->estimate + at, count)};
+}
+
 static sms_status take_round(sms_arena *arena, admm *self, double *residual) {
-    const long pixels = self->pixels;
-    cfloat *previous = self->shrunk, *shrunk = self->previous;
-    self->previous = previous;
-    self->shrunk = shrunk;
-    sms_vector_blend(self->dual, 1, relaxation, self->estimate, pixels);
-    sms_vector_blend(self->dual, 1, 1 - relaxation, previous, pixels);
-    sms_vector_zero(shrunk, pixels);
-    SMS_TRY(self->recipe->regularizer.kind->shrink(self->regularizer, self->thresholds, self->dual,
-                                                   shrunk));
-    sms_vector_blend(self->dual, 1, -1, shrunk, pixels);
-    sms_vector_blend(self->estimate, -1, 1, shrunk, pixels);
-    sms_vector_blend(self->estimate, 1, -1, self->dual, pixels);
+    cfloat *spare = self->previous;
+    self->previous = self->shrunk;
+    self->shrunk = spare;
+    sms_loop_each(self->pieces, self->pixels, relax_piece, self);
+    SMS_TRY(self->recipe->regularizer.kind->shrink(
+        &(sms_shrinking){self->regularizer, self->thresholds, self->dual, self->shrunk}));
+    sms_loop_each(self->pieces, self->pixels, find_change_of_piece, self);
     SMS_TRY(step(arena, self));
+    sms_loop_each(self->pieces, self->pixels, measure_piece, self);
+    struct energies all = {0};
+    for (const struct energies *own = self->energies; own < self->energies + self->pieces; own++)
+        all = (struct energies){all.gap + own->gap, all.change + own->change,
+                                all.estimate + own->estimate};
     /* A higher penalty takes shorter steps, which must not pass for convergence. */
     const double stiffness =
         fmax(1, self->recipe->regularizer.penalty / self->recipe->needs.penalty);
-    const double error =
-        sms_vector_squared_distance(self->estimate, shrunk, pixels) +
-        stiffness * stiffness * sms_vector_squared_distance(previous, shrunk, pixels);
-    *residual =
-        error == 0
-            ? 0
-            : sqrt(error / fmax(sms_vector_dot(self->estimate, self->estimate, pixels), error));
+    const double error = all.gap + stiffness * stiffness * all.change;
+    *residual = error == 0 ? 0 : sqrt(error / fmax(all.estimate, error));
     return SMS_OK;
 }
 
@@ -154,6 +184,8 @@ sms_status sms_admm_solve(sms_arena *arena, const sms_reconstructor *groups,
                  .stack = stack,
                  .pixels = stack.frames * stack.slices * sms_pixels(stack)};
     self.item_pixels = self.pixels / batch->count;
+    self.pieces = (self.pixels + PIECE - 1) / PIECE;
+    SMS_NEW(arena, self.energies, self.pieces);
     SMS_NEW(arena, self.thresholds, stack.slices);
     SMS_NEW(arena, self.estimate, self.pixels);
     SMS_NEW(arena, self.shrunk, self.pixels);

@@ -13,10 +13,9 @@ sms_status sms_concatenate(sms_arena *arena, const sms_slice_encoding *encoding,
         sms_block_copy(slices[slice], part);
         sms_shift_lines(part, size.readout * slices->coils, size.phase, encoding->shifts[slice]);
     }
-    SMS_TRY(
-        sms_fft_centred(arena, SMS_TO_IMAGE, samples, encoding->multiband, size.readout, column));
+    SMS_TRY(sms_fft_centred(SMS_TO_IMAGE, samples, encoding->multiband, size.readout, column));
     *wide = sms_block_of(samples, (sms_size){width, size.phase}, slices->coils);
-    return sms_fft_centred(arena, SMS_TO_KSPACE, samples, 1, width, column);
+    return sms_fft_centred(SMS_TO_KSPACE, samples, 1, width, column);
 }
 
 static void shift_slices(const sms_protocol *protocol, double sign, long count, cfloat *slices) {
@@ -27,19 +26,17 @@ static void shift_slices(const sms_protocol *protocol, double sign, long count, 
                         sign * encoding->shifts[i % encoding->multiband]);
 }
 
-sms_status sms_unconcatenate(sms_arena *arena, const sms_protocol *protocol, long count,
-                             cfloat *slices) {
+sms_status sms_unconcatenate(const sms_protocol *protocol, long count, cfloat *slices) {
     const long lines = protocol->encoding.lines;
     shift_slices(protocol, -1, count, slices);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, slices, count * sms_group_samples(protocol) / lines,
-                           lines, 1);
+    return sms_fft_centred(SMS_TO_IMAGE, slices, count * sms_group_samples(protocol) / lines, lines,
+                           1);
 }
 
-sms_status sms_reconcatenate(sms_arena *arena, const sms_protocol *protocol, long count,
-                             cfloat *slices) {
+sms_status sms_reconcatenate(const sms_protocol *protocol, long count, cfloat *slices) {
     const long lines = protocol->encoding.lines;
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, slices,
-                            count * sms_group_samples(protocol) / lines, lines, 1));
+    SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, slices, count * sms_group_samples(protocol) / lines,
+                            lines, 1));
     shift_slices(protocol, 1, count, slices);
     return SMS_OK;
 }

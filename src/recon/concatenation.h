@@ -10,11 +10,9 @@ sms_status sms_concatenate(sms_arena *arena, const sms_slice_encoding *encoding,
                            const sms_block *slices, sms_block *wide);
 
 /* From [item][slice][readout][coil][line], in image space along readout, to unshifted planes. */
-sms_status sms_unconcatenate(sms_arena *arena, const sms_protocol *protocol, long count,
-                             cfloat *slices);
+sms_status sms_unconcatenate(const sms_protocol *protocol, long count, cfloat *slices);
 
 /* Undoes that. */
-sms_status sms_reconcatenate(sms_arena *arena, const sms_protocol *protocol, long count,
-                             cfloat *slices);
+sms_status sms_reconcatenate(const sms_protocol *protocol, long count, cfloat *slices);
 
 #endif

@@ -9,7 +9,8 @@ static long sample_count(const sms_line_solver *solver) {
 
 sms_status sms_line_solver_create(sms_arena *arena, long layers, sms_windowing windowing,
                                   long lines, sms_line_solver *solver) {
-    *solver = (sms_line_solver){layers, windowing.frames, windowing.coils, .lines = lines};
+    *solver = (sms_line_solver){layers, windowing.frames, windowing.coils, .lines = lines,
+                                .span = windowing.span};
     const long count = sample_count(solver);
     SMS_NEW(arena, solver->acquired_share, solver->frames * lines);
     SMS_NEW(arena, solver->unacquired, solver->frames * lines);
@@ -20,6 +21,18 @@ sms_status sms_line_solver_create(sms_arena *arena, long layers, sms_windowing w
         SMS_TRY(sms_frame_windows_create(arena, windowing, lines, &solver->windows));
     SMS_TRY(sms_fft_create(arena, lines, count / lines, &solver->fft));
     return sms_cg_create(arena, count, &solver->cg);
+}
+
+sms_status sms_line_solver_fork(sms_arena *arena, const sms_line_solver *solver,
+                                sms_line_solver *copy) {
+    SMS_TRY(sms_line_solver_create(arena, solver->layers,
+                                   (sms_windowing){solver->frames, solver->span, solver->coils},
+                                   solver->lines, copy));
+    copy->damping = solver->damping;
+    copy->proximity = solver->proximity;
+    copy->acquired_share = solver->acquired_share;
+    copy->unacquired = solver->unacquired;
+    return SMS_OK;
 }
 
 void sms_line_solver_set_mask(const sms_line_solver *solver, const uint8_t *acquired) {

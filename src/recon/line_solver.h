@@ -12,7 +12,7 @@
 #include "numeric/patches/frame_windows.h"
 
 typedef struct sms_line_solver {
-    long layers, frames, coils, lines;
+    long layers, frames, coils, lines, span;
     float damping;          /* a penalty on the squared norm of the column */
     float proximity;        /* and one on its squared distance from where it starts */
     const cfloat *matrices; /* [layer][pair][pixel], divided by `lines`; the caller sets this */
@@ -26,6 +26,10 @@ typedef struct sms_line_solver {
 /* There may be several layers or several frames, but not both. */
 sms_status sms_line_solver_create(sms_arena *arena, long layers, sms_windowing windowing,
                                   long lines, sms_line_solver *solver);
+
+/* For another thread. It has the same penalties, and shares the mask, which must then stay. */
+sms_status sms_line_solver_fork(sms_arena *arena, const sms_line_solver *solver,
+                                sms_line_solver *copy);
 
 /* Takes [frame][line]. */
 void sms_line_solver_set_mask(const sms_line_solver *solver, const uint8_t *acquired);

@@ -18,13 +18,9 @@ typedef struct sms_convergence {
     long singular;   /* 1 if the data did not determine the result */
 } sms_convergence;
 
-static inline void sms_convergence_note(sms_convergence *convergence, sms_solved solved,
-                                        sms_stopping stopping) {
-    convergence->iterations = sms_max(convergence->iterations, solved.iterations);
-    convergence->residual = fmax(convergence->residual, solved.residual);
-    convergence->hit_limit |=
-        solved.iterations >= stopping.iterations && solved.residual > stopping.tolerance;
-}
+/* Threads may note their columns at once, in any order. */
+void sms_convergence_note(sms_convergence *convergence, sms_solved solved, sms_stopping stopping);
+void sms_convergence_note_singular(sms_convergence *convergence);
 
 enum {
     SMS_MOST_CHOICES = 6
@@ -62,6 +58,18 @@ typedef struct sms_batch {
     sms_team *team; /* whose members each bring a share of a series; or NULL */
 } sms_batch;
 
+/* Many scans with one frame's mask, a column at a time. Threads may work on different columns at
+ * once, and each column's scans come in order. */
+typedef struct sms_column_feed {
+    long frame, scans;
+    sms_share columns;
+    /* Sets the sampled lines of [coil][line]. */
+    void (*draw)(const void *context, long x, long scan, cfloat *lines);
+    /* Gets that scan's [slice][phase]. */
+    void (*take)(const void *context, long x, const cfloat *pixels);
+    const void *context;
+} sms_column_feed;
+
 /* The kernel that lacks calibration lines the most (see short_calibration.h). */
 typedef struct sms_long_kernel {
     const char *key; /* NULL if none does */
@@ -72,18 +80,19 @@ typedef struct sms_long_kernel {
 typedef struct sms_needs {
     bool is_regularized, may_pad; /* told to the method; the rest is its answer */
     sms_long_kernel longest;
-    double bytes;       /* working memory */
-    double team_bytes;  /* the part of that which a team divides */
-    double frame_bytes; /* and for each frame of a batch */
-    double noise_bytes; /* and for the exact noise */
-    double penalty;     /* of ADMM, that suits its objective */
-    double shrinkage;   /* the thresholds that suit it at that penalty, over SENSE's */
+    double bytes;        /* working memory */
+    double team_bytes;   /* the part of that which a team divides */
+    double frame_bytes;  /* and for each frame of a batch */
+    double thread_bytes; /* and for each further thread, beyond some columns */
+    double noise_bytes;  /* and for the exact noise, on each thread */
+    double penalty;      /* of ADMM, that suits its objective */
+    double shrinkage;    /* the thresholds that suit it at that penalty, over SENSE's */
     sms_scope scope;
     long extra_maps;     /* sets of maps after the first */
     bool given_maps;     /* which makes the result an oracle */
     bool blurs;          /* or can be singular, which replicas do not show */
     bool is_truncated;   /* a set number of iterations may stop short of the linear solution */
-    const char *inexact; /* why `exact_noise` and `apply_column` do not hold here; or NULL */
+    const char *inexact; /* why `exact_noise` and `apply_columns` do not hold here; or NULL */
 } sms_needs;
 
 /* A batch that a regulariser is steering. */
@@ -142,10 +151,9 @@ typedef struct sms_method {
     /* Optional: the noise of the result, in closed form. */
     sms_status (*exact_noise)(sms_arena *arena, void *state, const sms_noise_query *query);
 
-    /* Optional, for a linear method with maps whose readout columns are independent: from column
-     * `x` of `count` scans with one frame's mask, [item][coil][line], to [item][slice][phase]. */
-    sms_status (*apply_column)(sms_arena *arena, void *state, long frame, long x,
-                               const cfloat *lines, long count, cfloat *pixels);
+    /* Optional, for a linear method with maps whose readout columns are independent. It may leave
+     * out a column that has no maps. */
+    sms_status (*apply_columns)(void *state, const sms_column_feed *feed);
 } sms_method;
 
 /* Both end with NULL. */

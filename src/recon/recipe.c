@@ -92,6 +92,7 @@ static sms_status plan_regularizer(sms_recipe *recipe, const sms_protocol *proto
                 "calibration data; give the acquisition a calibration 'source'");
         recipe->espirit = sms_usual_espirit();
         SMS_TRY(sms_espirit_plan(&recipe->espirit, protocol, &of_maps));
+        needs->thread_bytes += of_maps.thread_bytes;
         needs->bytes += of_maps.bytes + sms_sample_bytes((double)sms_group_samples(protocol));
     }
     const sms_shape stack = sms_admm_stack(recipe, protocol);

@@ -124,7 +124,7 @@ sms_status sms_survey_preview(sms_arena *arena, const sms_survey *self, const ch
     for (long i = 0; i < count; i++) {
         const sms_plane_id id = {i * shape.slices / count, shape.frames / 2};
         SMS_TRY(sms_scan_read(arena, &self->scan, id, plane));
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, plane, shape.matrix.readout * shape.coils,
+        SMS_TRY(sms_fft_centred(SMS_TO_IMAGE, plane, shape.matrix.readout * shape.coils,
                                 shape.matrix.phase, 1));
         SMS_TRY(sms_root_sum_of_squares(arena, plane, shape, images + i * pixels));
     }

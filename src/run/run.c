@@ -3,6 +3,7 @@
 #include "core/files.h"
 #include "core/interrupt.h"
 #include "core/log.h"
+#include "core/threads.h"
 #include "numeric/dense/dense.h"
 #include "numeric/team/ranks_mpi.h"
 #include "run/diagnostics.h"
@@ -256,6 +257,7 @@ sms_status sms_run(const sms_study *study, sms_run_request request) {
     sms_ranks own;
     run self = {&arena, &own, .team_size = sms_min(study->ranks_per_task, request.ranks->size)};
     sms_dense_use_one_thread();
+    sms_threads_use(request.threads > 0 ? request.threads : sms_threads_given());
     H5open(); /* it calls MPI as it starts, which only this thread may do */
     sms_status status = sms_ranks_split(&arena, request.ranks, request.ranks->size, &own);
     if (status == SMS_OK)

@@ -13,6 +13,7 @@ typedef struct sms_run_request {
     const sms_ranks *ranks;
     const char *directory;
     long part, parts; /* of a job array, from 0; or 0 parts */
+    long threads;     /* of each rank; 0 for what the environment gives, or else one */
 } sms_run_request;
 
 /* Where a request's results go: a part has a folder of its own. */

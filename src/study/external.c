@@ -119,7 +119,7 @@ sms_status sms_external_read(sms_arena *arena, const sms_external_files *self, s
         SMS_TRY(read_finite(arena, &self->result, id, plane));
     if (content != SMS_HOLDS_IMAGE)
         return content == SMS_HOLDS_KSPACE
-                   ? sms_fft_centred_2d(arena, SMS_TO_IMAGE, plane, shape.matrix, shape.coils)
+                   ? sms_fft_centred_2d(SMS_TO_IMAGE, plane, shape.matrix, shape.coils)
                    : SMS_OK;
     const sms_mark mark = sms_arena_mark(arena);
     cfloat *image;

@@ -143,6 +143,7 @@ struct sms_study {
     double task_bytes;              /* the most memory that a rank is expected to take */
     double fixed_bytes, team_bytes; /* of that task: on every rank, and divided by a team */
     const sms_task *largest_task;
+    double thread_bytes;   /* and what each thread after its first may add */
     long message_bytes;    /* the most that ranks pass each other for one job */
     sms_warnings warnings; /* that are about no one subject or experiment */
 };

@@ -94,7 +94,7 @@ sms_status sms_calibration_scan_read(sms_arena *arena, const sms_source *source,
     cfloat *stored;
     SMS_NEW(arena, stored, sms_plane_samples(own->scan.shape));
     SMS_TRY(sms_scan_read(arena, &own->scan, sms_calibration_plane(source, position), stored));
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, stored, 1, from.readout, coils * from.phase));
+    SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, stored, 1, from.readout, coils * from.phase));
     sms_vector_zero(plane, to.readout * coils * to.phase);
     for (long row = 0; row < both.readout * coils; row++)
         sms_vector_copy(
@@ -104,5 +104,5 @@ sms_status sms_calibration_scan_read(sms_arena *arena, const sms_source *source,
                 sms_centred_start(from.phase, both.phase),
             both.phase);
     sms_arena_release(arena, mark);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, plane, 1, to.readout, coils * to.phase);
+    return sms_fft_centred(SMS_TO_IMAGE, plane, 1, to.readout, coils * to.phase);
 }

@@ -161,7 +161,7 @@ sms_status sms_scan_read(sms_arena *arena, const sms_scan *self, sms_plane_id id
     const long coils = self->shape.coils;
     cfloat *rows;
     SMS_TRY(read_rows(arena, self, id, &rows));
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, rows, coils * raw.phase, raw.readout, 1));
+    SMS_TRY(sms_fft_centred(SMS_TO_IMAGE, rows, coils * raw.phase, raw.readout, 1));
     rows += sms_centred_start(raw.phase, kept.phase) * raw.readout +
             sms_centred_start(raw.readout, kept.readout);
     for (long coil = 0; coil < coils; coil++)

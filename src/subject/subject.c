@@ -62,7 +62,7 @@ static sms_status read_plane(const loader *load, sms_plane_id id) {
     }
     id = sms_stored_plane(load->source.dataset, id);
     if (load->phantom)
-        return sms_phantom_draw(load->arena, load->phantom, id, load->plane);
+        return sms_phantom_draw(load->phantom, id, load->plane);
     return sms_scan_read(load->arena, &load->source.scan, id, load->plane);
 }
 
@@ -108,8 +108,8 @@ static void store_plane(const loader *load, sms_size matrix, cfloat *out) {
 static sms_status load_maps(const loader *load, long slice, cfloat *maps) {
     const sms_shape shape = load->source.selected;
     if (load->phantom)
-        SMS_TRY(sms_phantom_maps(load->arena, load->phantom,
-                                 sms_selected(load->source.dataset->slices, slice), load->plane));
+        SMS_TRY(sms_phantom_maps(load->phantom, sms_selected(load->source.dataset->slices, slice),
+                                 load->plane));
     else
         SMS_TRY(
             sms_source_read_maps(load->arena, &load->source, slice, SMS_BY_COLUMNS, load->plane));
@@ -161,12 +161,12 @@ static sms_status load_slice(const loader *load, long slice, const sms_subject *
         SMS_TRY(read_plane(load, id));
         store_plane(load, shape.matrix, images);
         if (!load->phantom)
-            SMS_TRY(sms_fft_centred(load->arena, SMS_TO_IMAGE, images,
-                                    shape.matrix.readout * shape.coils, shape.matrix.phase, 1));
+            SMS_TRY(sms_fft_centred(SMS_TO_IMAGE, images, shape.matrix.readout * shape.coils,
+                                    shape.matrix.phase, 1));
     }
     if (subject->proton_density) {
         SMS_TRY(sms_phantom_draw(
-            load->arena, load->phantom,
+            load->phantom,
             (sms_plane_id){sms_selected(dataset->slices, slice), SMS_PROTON_DENSITY_FRAME},
             load->plane));
         store_plane(load, shape.matrix, subject->proton_density + slice * sms_plane_samples(shape));

@@ -14,6 +14,7 @@ import reconstruction
 import regularized
 import scale
 import simulation
+import threads
 from timing import REPEATS
 
 PARTS = {"reconstruction": reconstruction.compare_frame,
@@ -25,6 +26,7 @@ PARTS = {"reconstruction": reconstruction.compare_frame,
          "search": noise.measure_searches, "series": regularized.compare_with_bart,
          "t1": regularized.measure_t1_series, "hicu": regularized.measure_hicu_series,
          "kt": phase_contrast.compare_with_bart, "reading": reading.compare_with_h5py,
+         "threads": threads.measure_threads,
          "ranks": scale.measure_ranks, "team": scale.measure_team,
          "rates": machine.measure_kernels, "units": machine.check_vector_units,
          "growth": machine.measure_growth,

@@ -129,8 +129,7 @@ static sms_status time_transforms(const bench *self) {
                                    (const float *)self->noise, self->noise, self->out));
     report("SENSE: a step's operator", "FFTW", seconds, 2 * long_limit);
     sms_vector_copy(self->out, self->noise, side * coils * side);
-    TIME(seconds, 5,
-         SMS_TRY(sms_fft_centred(self->arena, SMS_TO_KSPACE, self->out, 1, side, coils * side)));
+    TIME(seconds, 5, SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, self->out, 1, side, coils * side)));
     report("a plane's centred transform along readout", "FFTW", seconds,
            best_fftw(self, side, coils * side, true));
     return SMS_OK;

@@ -21,7 +21,7 @@ TEST(centred_transform_is_the_sum_that_defines_it) {
                                cexp((direction == SMS_TO_IMAGE ? I : -I) * angle);
             }
         }
-        OK(sms_fft_centred(arena, direction, data, outer, length, across));
+        OK(sms_fft_centred(direction, data, outer, length, across));
         assert_true(relative_error(data, expected, count) < 1e-6);
     }
 }

@@ -44,7 +44,7 @@ static cdouble *plain_gram(const problem *self) {
 
 static cfloat *to_columns(const problem *self, const cfloat *kspace) {
     cfloat *columns = sms_arena_copy(arena, kspace, self->samples, sizeof *columns);
-    OK(sms_fft_centred(arena, SMS_TO_IMAGE, columns, 1, self->size.readout,
+    OK(sms_fft_centred(SMS_TO_IMAGE, columns, 1, self->size.readout,
                        self->coils * self->size.phase));
     return columns;
 }
@@ -119,10 +119,10 @@ TEST(periodic_sums_less_their_borders_are_the_valid_ones) {
         sms_dense_mirror(matrix, order);
         OK(sms_taps_create_lags(arena, self.kernel, self.coils, &taps));
         sms_taps_average_patches(&taps, matrix);
-        OK(sms_valid_patches_excess(arena, patches, matrix, excess));
+        OK(sms_valid_patches_excess(patches, matrix, excess));
         cfloat *average = convolve(&self, &taps, columns);
         sms_vector_blend(average, 1, -1, excess, self.samples);
-        OK(sms_fft_centred(arena, SMS_TO_KSPACE, average, 1, self.size.readout,
+        OK(sms_fft_centred(SMS_TO_KSPACE, average, 1, self.size.readout,
                            self.coils * self.size.phase));
         assert_true(relative_error(average, plain_average(&self, matrix), self.samples) < 5e-5);
     }
@@ -167,7 +167,7 @@ TEST(filters_become_periodic_convolutions) {
         OK(sms_taps_from_filters(arena, filters, self.coils, self.coils, self.kernel, origin,
                                  &taps));
         cfloat *out = convolve(&self, &taps, to_columns(&self, self.kspace));
-        OK(sms_fft_centred(arena, SMS_TO_KSPACE, out, 1, size.readout, self.coils * size.phase));
+        OK(sms_fft_centred(SMS_TO_KSPACE, out, 1, size.readout, self.coils * size.phase));
         assert_true(relative_error(out, expected, self.samples) < 1e-5);
     }
 }

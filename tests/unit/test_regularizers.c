@@ -35,7 +35,7 @@ static void draw_trial(const sms_regularizer *kind, trial *self) {
 static const cfloat *shrunk(const trial *self, float threshold, const cfloat *images) {
     const float scaled = threshold * self->scale, thresholds[] = {scaled, scaled, scaled};
     cfloat *out = zeros(self->count, sizeof *out);
-    OK(self->settings.kind->shrink(self->state, thresholds, images, out));
+    OK(self->settings.kind->shrink(&(sms_shrinking){self->state, thresholds, images, out}));
     return out;
 }
 

@@ -1,12 +1,13 @@
 #include "analyses/noise/replicas.h"
 
+#include "core/threads.h"
 #include "numeric/vector.h"
 #include "recon/combination.h"
 
 enum {
     /* Parts are large enough to repay factoring or filtering a column, and a message. */
     COLUMN_REPLICAS_IN_A_PART = 2048,
-    COLUMN_BATCH = 64,
+
     LEAST_PARTS = 64,
     LEAST_LINEAR_REPLICAS = 8,
     MOST_REPLICAS = 64
@@ -73,7 +74,7 @@ sms_replica_split sms_replicas_split(const sms_recipe *recipe, const sms_protoco
         replicas, protocol->shape.matrix.readout,
         .sums_per_column = sms_column_pixels(protocol) * (perturbs ? ALL_SUMS : 1),
         .perturbs = perturbs,
-        .by_columns = recipe->method->apply_column && !perturbs && !recipe->needs.inexact};
+        .by_columns = recipe->method->apply_columns && !perturbs && !recipe->needs.inexact};
     if (split.by_columns) {
         split.replicas_each = sms_min(replicas, COLUMN_REPLICAS_IN_A_PART);
         split.columns_each = sms_min(COLUMN_REPLICAS_IN_A_PART / split.replicas_each,
@@ -103,33 +104,28 @@ SMS_VECTORISED static void add_power(double *restrict sums, const cfloat *restri
                    (double)cimagf(pixels[i]) * cimagf(pixels[i]);
 }
 
-static sms_status add_by_columns(sms_arena *arena, const sms_replica_run *run,
-                                 sms_replica_part part, double *sums) {
-    const sms_protocol *protocol = run->source.protocol;
-    const long samples = sms_grid_column(protocol), pixels = sms_column_pixels(protocol);
-    cfloat *lines, *images;
-    SMS_NEW(arena, lines, COLUMN_BATCH * samples);
-    SMS_NEW(arena, images, COLUMN_BATCH * pixels);
-    for (long x = part.first_column; x < part.first_column + part.columns; x++, sums += pixels) {
-        bool has_object = false;
-        for (long slice = 0; slice < protocol->encoding.multiband; slice++) {
-            const long length = protocol->shape.coils * protocol->shape.matrix.phase;
-            const cfloat *maps =
-                run->maps + slice * sms_plane_samples(protocol->shape) + x * length;
-            has_object |= sms_vector_dot(maps, maps, length) > 0;
-        }
-        for (long done = 0; has_object && done < part.replicas; done += COLUMN_BATCH) {
-            const long count = sms_min(COLUMN_BATCH, part.replicas - done);
-            for (long item = 0; item < count; item++)
-                draw_replica(&run->source, part.first_replica + done + item, x,
-                             lines + item * samples);
-            SMS_TRY(run->reconstructors->recipe->method->apply_column(
-                arena, run->reconstructors->state, run->source.frame, x, lines, count, images));
-            for (long item = 0; item < count; item++)
-                add_power(sums, images + item * pixels, pixels);
-        }
-    }
-    return SMS_OK;
+typedef struct column_sums {
+    const sms_replica_source *source;
+    sms_replica_part part;
+    double *sums;
+} column_sums;
+
+static void draw_column(const void *context, long x, long scan, cfloat *lines) {
+    const column_sums *self = context;
+    draw_replica(self->source, self->part.first_replica + scan, x, lines);
+}
+
+static void add_column(const void *context, long x, const cfloat *pixels) {
+    const column_sums *self = context;
+    const long count = sms_column_pixels(self->source->protocol);
+    add_power(self->sums + (x - self->part.first_column) * count, pixels, count);
+}
+
+static sms_status add_by_columns(const sms_replica_run *run, column_sums sums) {
+    const sms_column_feed feed = {
+        run->source.frame, sums.part.replicas, {sums.part.first_column, sums.part.columns},
+        draw_column,       add_column,         &sums};
+    return run->reconstructors->recipe->method->apply_columns(run->reconstructors->state, &feed);
 }
 
 /* Combines the coil images of one replica, and adds them to the sums. */
@@ -153,6 +149,18 @@ static void add_images(const sms_replica_run *run, const cfloat *images, cfloat 
         }
 }
 
+typedef struct replica_scan {
+    const sms_replica_source *source;
+    long replica;
+    cfloat *lines;
+} replica_scan;
+
+static void draw_scan_column(const void *context, long x) {
+    const replica_scan *self = context;
+    draw_replica(self->source, self->replica, x,
+                 self->lines + x * sms_grid_column(self->source->protocol));
+}
+
 static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long first, long replicas,
                             double *sums) {
     const sms_protocol *protocol = run->source.protocol;
@@ -173,9 +181,8 @@ static sms_status add_batch(sms_arena *arena, const sms_replica_run *run, long f
         if (item % each != own)
             source.stream = sms_random_branch(source.stream, "companion", item % each);
         source.frame = frames[item] = length > 1 ? item % each : source.frame;
-        for (long x = 0; x < protocol->shape.matrix.readout; x++)
-            draw_replica(&source, first + item / each, x,
-                         acquired + item * samples + x * sms_grid_column(protocol));
+        sms_loop_each(protocol->shape.matrix.readout, samples / 4, draw_scan_column,
+                      &(replica_scan){&source, first + item / each, acquired + item * samples});
         if (run->around)
             sms_vector_blend(acquired + item * samples, (float)run->level, 1,
                              run->around + item % each * samples, samples);
@@ -194,7 +201,7 @@ sms_status sms_replicas_add(sms_arena *arena, const sms_replica_run *run,
     const sms_mark mark = sms_arena_mark(arena);
     const long at_once = run->reconstructors->recipe->needs.scope == SMS_FRAME ? batch : 1;
     if (split->by_columns)
-        SMS_TRY(add_by_columns(arena, run, part, sums));
+        SMS_TRY(add_by_columns(run, (column_sums){&run->source, part, sums}));
     for (long done = 0; !split->by_columns && done < part.replicas; done += at_once) {
         SMS_TRY(add_batch(arena, run, part.first_replica + done,
                           sms_min(at_once, part.replicas - done), sums));

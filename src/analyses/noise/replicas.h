@@ -37,7 +37,7 @@ typedef struct sms_replica_split {
     long replicas_each, columns_each, parts;
     long sums_per_column;
     bool perturbs;   /* the scan itself, as the result is not linear in it */
-    bool by_columns; /* through the method's apply_column */
+    bool by_columns; /* through the method's apply_columns */
 } sms_replica_split;
 
 sms_replica_split sms_replicas_split(const sms_recipe *recipe, const sms_protocol *protocol,

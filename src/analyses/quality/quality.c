@@ -166,6 +166,7 @@ static const sms_figure_kind figures[] = {{SMS_MAPS,
 
 const sms_analysis sms_quality = {
     .score_size = sizeof(sms_image_scores),
+    SMS_TAKES_PLANES_AT_ONCE,
     .arrays = arrays,
     .tables = tables,
     .measures = {{"ser_db", "SER", " dB", "SER (dB)", 2, 1, SMS_LEADING | SMS_TUNES},

@@ -217,7 +217,7 @@ const sms_analysis sms_t1 = {
     "fits T1 maps",
     .noun = "T1 maps",
     .score_size = sizeof(t1_scores),
-    SMS_NEEDS_NO_REFERENCE | SMS_COVERS_MYOCARDIUM,
+    SMS_NEEDS_NO_REFERENCE | SMS_COVERS_MYOCARDIUM | SMS_TAKES_PLANES_AT_ONCE,
     SMS_ALL_FRAMES,
     .arrays = arrays,
     .tables = tables,

@@ -3,10 +3,13 @@
  * its sign is restored by negating the first few samples; each count is tried. */
 #include "analyses/t1/t1_fit.h"
 
+#include "core/threads.h"
+
 enum {
     COARSE_STEP = 32,
     GRID = 48 * COARSE_STEP + 1, /* values of T1, evenly spaced in its logarithm */
-    REFINED_SIGNS = 3
+    REFINED_SIGNS = 3,
+    PIXELS_IN_A_STEP = 256
 };
 
 static const double shortest_t1 = 50, longest_t1 = 10000;
@@ -121,6 +124,24 @@ static double fit_pixel(const fitter *self) {
     return recovered > 0 && corrected > shortest_t1 && corrected < longest_t1 ? corrected : NAN;
 }
 
+typedef struct fitting {
+    const fitter *fitter;
+    const float *images;
+    long pixels;
+    float *t1;
+} fitting;
+
+static void fit_pixels(const void *context, long step) {
+    const fitting *all = context;
+    fitter own = *all->fitter;
+    for (long pixel = step * PIXELS_IN_A_STEP;
+         pixel < sms_min((step + 1) * PIXELS_IN_A_STEP, all->pixels); pixel++) {
+        for (long i = 0; i < own.count; i++)
+            own.samples[i] = all->images[own.order[i] * all->pixels + pixel];
+        all->t1[pixel] = (float)fit_pixel(&own);
+    }
+}
+
 sms_status sms_t1_fit(sms_arena *arena, const sms_t1_series *series, const float *images,
                       long pixels, float *t1) {
     const sms_mark mark = sms_arena_mark(arena);
@@ -136,11 +157,8 @@ sms_status sms_t1_fit(sms_arena *arena, const sms_t1_series *series, const float
     for (long place = 0; place < GRID; place++)
         span_terms(&self, t1_at((double)place), self.planes + 2 * place * self.count,
                    (double[3]){0});
-    for (long pixel = 0; pixel < pixels; pixel++) {
-        for (long i = 0; i < self.count; i++)
-            self.samples[i] = images[self.order[i] * pixels + pixel];
-        t1[pixel] = (float)fit_pixel(&self);
-    }
+    sms_loop_each((pixels + PIXELS_IN_A_STEP - 1) / PIXELS_IN_A_STEP, pixels * self.count,
+                  fit_pixels, &(fitting){&self, images, pixels, t1});
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -1,5 +1,6 @@
 #include "numeric/fft/fft.h"
 
+#include "core/threads.h"
 #include "numeric/fft/fft_plan.h"
 #include "numeric/vector.h"
 
@@ -54,34 +55,48 @@ static void move_rotated(bool into_block, cfloat *block, cfloat *data, long leng
     move_samples(into_block, block + above, data, length, inner, lines, below);
 }
 
-sms_status sms_fft_centred(sms_arena *arena, sms_direction direction, cfloat *data, long outer,
-                           long length, long inner) {
-    const sms_mark mark = sms_arena_mark(arena);
+typedef struct centred_transform {
+    sms_direction direction;
+    cfloat *data;
+    long length, inner, lines_per_sheet, blocks_per_sheet;
+} centred_transform;
+
+static sms_status transform_blocks(sms_arena *arena, const void *context, sms_loop *loop) {
+    const centred_transform *self = context;
+    const long length = self->length, inner = self->inner;
     const sms_fft_plan *plan;
     cfloat *in, *out;
     SMS_NEW(arena, in, LINES_PER_BLOCK * length);
     SMS_NEW(arena, out, LINES_PER_BLOCK * length);
-    SMS_TRY(sms_fft_plan_lines(arena, direction, length, LINES_PER_BLOCK, &plan));
-
-    const long sheets = inner > 1 ? outer : 1, lines_per_sheet = inner > 1 ? inner : outer;
-    const long line_stride = inner > 1 ? 1 : length;
-    for (long sheet = 0; sheet < sheets; sheet++)
-        for (long first = 0; first < lines_per_sheet; first += LINES_PER_BLOCK) {
-            const long lines = sms_min(LINES_PER_BLOCK, lines_per_sheet - first);
-            cfloat *start = data + sheet * length * inner + first * line_stride;
-            move_rotated(true, in, start, length, inner, lines);
-            sms_fft_plan_execute(plan, in, out);
-            sms_vector_scale(out, (float)(1 / sqrt((double)length)), lines * length);
-            move_rotated(false, out, start, length, inner, lines);
-        }
-    sms_arena_release(arena, mark);
+    SMS_TRY(sms_fft_plan_lines(arena, self->direction, length, LINES_PER_BLOCK, &plan));
+    for (long block; sms_loop_next(loop, &block);) {
+        const long sheet = block / self->blocks_per_sheet,
+                   first = block % self->blocks_per_sheet * LINES_PER_BLOCK;
+        const long lines = sms_min(LINES_PER_BLOCK, self->lines_per_sheet - first);
+        cfloat *start = self->data + sheet * length * inner + first * (inner > 1 ? 1 : length);
+        move_rotated(true, in, start, length, inner, lines);
+        sms_fft_plan_execute(plan, in, out);
+        sms_vector_scale(out, (float)(1 / sqrt((double)length)), lines * length);
+        move_rotated(false, out, start, length, inner, lines);
+    }
     return SMS_OK;
 }
 
-sms_status sms_fft_centred_2d(sms_arena *arena, sms_direction direction, cfloat *data,
-                              sms_size size, long coils) {
-    SMS_TRY(sms_fft_centred(arena, direction, data, size.readout * coils, size.phase, 1));
-    return sms_fft_centred(arena, direction, data, 1, size.readout, coils * size.phase);
+sms_status sms_fft_centred(sms_direction direction, cfloat *data, long outer, long length,
+                           long inner) {
+
+    const long lines = inner > 1 ? inner : outer;
+    centred_transform all = {direction, NULL,  length,
+                             inner,     lines, (lines + LINES_PER_BLOCK - 1) / LINES_PER_BLOCK};
+    all.data = data;
+    /* Each thread plans for itself, which takes as long as a few blocks do. */
+    return sms_loop_run((inner > 1 ? outer : 1) * all.blocks_per_sheet, outer * length * inner / 8,
+                        transform_blocks, &all);
+}
+
+sms_status sms_fft_centred_2d(sms_direction direction, cfloat *data, sms_size size, long coils) {
+    SMS_TRY(sms_fft_centred(direction, data, size.readout * coils, size.phase, 1));
+    return sms_fft_centred(direction, data, 1, size.readout, coils * size.phase);
 }
 
 struct sms_coarsener {

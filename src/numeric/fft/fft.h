@@ -21,12 +21,11 @@ sms_status sms_fft_create_volume(sms_arena *arena, long depth, sms_size size, co
 void sms_fft_execute(const sms_fft *fft, sms_direction direction, const cfloat *in, cfloat *out);
 
 /* The centred, orthonormal transform along the middle axis of [outer][length][inner], in place. */
-sms_status sms_fft_centred(sms_arena *arena, sms_direction direction, cfloat *data, long outer,
-                           long length, long inner);
+sms_status sms_fft_centred(sms_direction direction, cfloat *data, long outer, long length,
+                           long inner);
 
 /* The same along the first and last axes of [readout][coil][phase]. */
-sms_status sms_fft_centred_2d(sms_arena *arena, sms_direction direction, cfloat *data,
-                              sms_size size, long coils);
+sms_status sms_fft_centred_2d(sms_direction direction, cfloat *data, sms_size size, long coils);
 
 /* Images with fewer pixels along one axis: the centre of their k-space, transformed back. `lines`
  * is how many come at a time. */

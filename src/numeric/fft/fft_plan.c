@@ -6,6 +6,7 @@
 #include "numeric/products.h"
 
 #include <fftw3.h>
+#include <pthread.h>
 
 struct sms_fft_plan {
     fftwf_plan fftw;
@@ -24,8 +25,13 @@ static long count_parts(long length) {
     return 1;
 }
 
+/* Only FFTW's transforms may run on several threads at once. */
+static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+
 static void destroy(void *plan) {
+    pthread_mutex_lock(&planner);
     fftwf_destroy_plan(plan);
+    pthread_mutex_unlock(&planner);
 }
 
 static sms_status ask_fftw(sms_arena *arena, sms_direction direction, int rank,
@@ -36,10 +42,12 @@ static sms_status ask_fftw(sms_arena *arena, sms_direction direction, int rank,
     cfloat *in, *out;
     SMS_NEW(arena, in, length * count);
     SMS_NEW(arena, out, length * count);
+    pthread_mutex_lock(&planner);
     fftwf_forget_wisdom();
     *plan = fftwf_plan_guru64_dft(rank, axes, 1, &batch, in, out,
                                   direction == SMS_TO_KSPACE ? FFTW_FORWARD : FFTW_BACKWARD,
                                   FFTW_ESTIMATE | FFTW_PRESERVE_INPUT);
+    pthread_mutex_unlock(&planner);
     sms_arena_release(arena, mark);
     if (!*plan)
         return SMS_FAIL(SMS_NUMERIC_ERROR, "FFTW cannot plan a transform of length %ld", length);

@@ -103,7 +103,7 @@ sms_status sms_noise_floor_of_lines(sms_arena *arena, sms_rows samples, sms_size
     for (long row = 0; row < size.readout * coils; row++)
         for (long i = 0; i < size.phase; i++)
             lines[row * size.phase + i] = samples.data[row * samples.stride + places[i]];
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, lines, 1, size.readout, coils * size.phase));
+    SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, lines, 1, size.readout, coils * size.phase));
     SMS_TRY(sms_noise_floor(arena, sms_block_of(lines, size, coils), aspect, estimate));
     sms_arena_release(arena, mark);
     return SMS_OK;

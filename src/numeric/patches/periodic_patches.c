@@ -1,5 +1,6 @@
 #include "numeric/patches/periodic_patches.h"
 
+#include "core/threads.h"
 #include "numeric/dense/dense.h"
 #include "numeric/patches/patches.h"
 #include "numeric/patches/pixel_kernel.h"
@@ -10,42 +11,58 @@ struct sms_periodic_patches {
     sms_windowing windowing;
     sms_team *team;
     sms_taps correlations;
+    /* The rest is a thread's own. */
     const sms_frame_windows *windows;
     const sms_fft *coil_fft, *pair_fft;
     cfloat *column, *image, *products, *spectra, *lags;
 };
 
-sms_status sms_periodic_patches_create(sms_arena *arena, sms_team *team, sms_size size,
-                                       sms_windowing windowing, sms_size kernel,
-                                       const sms_periodic_patches **patches) {
-    const long rows = windowing.frames * windowing.coils;
-    sms_periodic_patches *self;
-    SMS_NEW(arena, self, 1);
-    *self = (sms_periodic_patches){size, kernel, windowing, team};
-    *patches = self;
-    SMS_TRY(
-        sms_taps_create_lags(arena, kernel, windowing.span * windowing.coils, &self->correlations));
+static sms_status create_scratch(sms_arena *arena, sms_periodic_patches *self) {
+    const sms_size size = self->size;
+    const long rows = self->windowing.frames * self->windowing.coils;
     const long pairs = sms_coupling_pairs(self->correlations.coupling);
     SMS_NEW(arena, self->column, rows * size.phase);
     SMS_NEW(arena, self->image, rows * size.phase);
     SMS_NEW(arena, self->products, pairs * size.phase);
     SMS_NEW(arena, self->spectra, pairs * size.phase);
     SMS_NEW(arena, self->lags, pairs * self->correlations.size.phase);
-    SMS_TRY(sms_frame_windows_create(arena, windowing, size.phase, &self->windows));
+    SMS_TRY(sms_frame_windows_create(arena, self->windowing, size.phase, &self->windows));
     SMS_TRY(sms_fft_create(arena, size.phase, rows, &self->coil_fft));
     return sms_fft_create(arena, size.phase, pairs, &self->pair_fft);
 }
 
-/* The periodic correlation of each pair of coils, at the lags within a kernel. */
-static void correlate(const sms_periodic_patches *self, sms_share own, const cfloat *columns) {
+sms_status sms_periodic_patches_create(sms_arena *arena, sms_team *team, sms_size size,
+                                       sms_windowing windowing, sms_size kernel,
+                                       const sms_periodic_patches **patches) {
+    sms_periodic_patches *self;
+    SMS_NEW(arena, self, 1);
+    *self = (sms_periodic_patches){size, kernel, windowing, team};
+    *patches = self;
+    SMS_TRY(
+        sms_taps_create_lags(arena, kernel, windowing.span * windowing.coils, &self->correlations));
+    return create_scratch(arena, self);
+}
+
+typedef struct correlation {
+    const sms_periodic_patches *patches;
+    sms_share own;
+    const cfloat *columns;
+} correlation;
+
+static sms_status correlate_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const correlation *all = context;
+    sms_periodic_patches copy = *all->patches;
+    if (!sms_loop_is_caller(loop))
+        SMS_TRY(create_scratch(arena, &copy));
+    const sms_periodic_patches *self = &copy;
+    const sms_share own = all->own;
     const sms_taps *taps = &self->correlations;
     const long lines = self->size.phase, column = self->windowing.coils * lines;
     const long pairs = sms_coupling_pairs(taps->coupling), per_lag = pairs * taps->size.phase;
-    sms_vector_zero(taps->weights, taps->size.readout * per_lag);
-    for (long x = 0; x < own.count; x++) {
+    for (long x; sms_loop_next(loop, &x);) {
         for (long frame = 0; frame < self->windowing.frames; frame++)
             sms_vector_copy(self->column + frame * column,
-                            columns + (frame * own.count + x) * column, column);
+                            all->columns + (frame * own.count + x) * column, column);
         sms_fft_execute(self->coil_fft, SMS_TO_IMAGE, self->column, self->image);
         sms_frame_windows_correlate(self->windows, self->image, self->products);
         sms_fft_execute(self->pair_fft, SMS_TO_KSPACE, self->products, self->spectra);
@@ -54,6 +71,7 @@ static void correlate(const sms_periodic_patches *self, sms_share own, const cfl
             for (long pair = 0; pair < pairs; pair++)
                 self->lags[pair * taps->size.phase + y] = at_lag[pair * lines];
         }
+        sms_loop_await_earlier(loop);
         for (long lag = 0; lag < taps->size.readout; lag++) {
             const double turns = (double)(taps->origin.readout - lag) *
                                  sms_position(own.first + x, self->size.readout);
@@ -61,6 +79,16 @@ static void correlate(const sms_periodic_patches *self, sms_share own, const cfl
                            (cfloat)(sms_phasor(turns) / (double)lines), self->lags, per_lag);
         }
     }
+    return SMS_OK;
+}
+
+/* The periodic correlation of each pair of coils, at the lags within a kernel. */
+static sms_status correlate(const sms_periodic_patches *self, sms_share own,
+                            const cfloat *columns) {
+    sms_vector_zero(self->correlations.weights, sms_taps_weight_count(&self->correlations));
+    return sms_loop_run(
+        own.count, own.count * self->windowing.frames * self->windowing.coils * self->size.phase,
+        correlate_columns, &(correlation){self, own, columns});
 }
 
 /* The columns of one tap, from the rows of another on. */
@@ -91,15 +119,16 @@ void sms_periodic_patches_expand(const sms_periodic_patches *self, cfloat *gram)
         fill_columns(self, tap, tap, gram + tap * coils * order);
 }
 
-void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
-                               cfloat *gram) {
-    correlate(self, (sms_share){0, self->size.readout}, columns);
+sms_status sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
+                                     cfloat *gram) {
+    SMS_TRY(correlate(self, (sms_share){0, self->size.readout}, columns));
     sms_periodic_patches_expand(self, gram);
+    return SMS_OK;
 }
 
 sms_status sms_periodic_patches_measure(const sms_periodic_patches *self, sms_share own,
                                         const cfloat *columns) {
-    correlate(self, own, columns);
+    SMS_TRY(correlate(self, own, columns));
     return sms_team_sum(self->team, self->correlations.weights,
                         sms_taps_weight_count(&self->correlations));
 }

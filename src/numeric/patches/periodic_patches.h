@@ -14,8 +14,8 @@ sms_status sms_periodic_patches_create(sms_arena *arena, sms_team *team, sms_siz
 
 /* Takes [frame][readout][coil][line], in image space along readout, and fills the lower triangle.
  */
-void sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
-                               cfloat *gram);
+sms_status sms_periodic_patches_gram(const sms_periodic_patches *self, const cfloat *columns,
+                                     cfloat *gram);
 
 /* Collective. The same for a team whose members each have a share of the readout. It keeps only the
  * correlations that make up the matrix. */

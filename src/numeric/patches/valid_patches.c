@@ -140,8 +140,8 @@ sms_status sms_valid_patches_gram(sms_arena *arena, sms_valid_patches *self, con
     cfloat *kspace = sms_arena_copy(arena, columns, self->size.readout * column, sizeof *kspace);
     if (!kspace)
         return SMS_NO_MEMORY;
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, self->size.readout, column));
-    sms_periodic_patches_gram(self->periodic, columns, gram);
+    SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, kspace, 1, self->size.readout, column));
+    SMS_TRY(sms_periodic_patches_gram(self->periodic, columns, gram));
     for (const strip *border = self->strips; border < self->strips + 2; border++)
         if (border->rows > 0) {
             gather_strip(self, border, kspace);
@@ -188,8 +188,7 @@ static void add_strip_excess(const sms_valid_patches *self, const strip *border,
         }
 }
 
-sms_status sms_valid_patches_excess(sms_arena *arena, sms_valid_patches *self, const cfloat *matrix,
-                                    cfloat *excess) {
+sms_status sms_valid_patches_excess(sms_valid_patches *self, const cfloat *matrix, cfloat *excess) {
     const long coils = self->coils, order = self->order, column = coils * self->size.phase;
     const long taps = self->kernel.readout * self->kernel.phase;
     sms_vector_zero(excess, self->size.readout * column);
@@ -206,5 +205,5 @@ sms_status sms_valid_patches_excess(sms_arena *arena, sms_valid_patches *self, c
                 out[coil * self->size.phase] -= *in++;
         }
     sms_vector_scale(excess, 1 / (float)taps, self->size.readout * column);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, excess, 1, self->size.readout, column);
+    return sms_fft_centred(SMS_TO_IMAGE, excess, 1, self->size.readout, column);
 }

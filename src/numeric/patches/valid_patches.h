@@ -20,7 +20,6 @@ sms_status sms_valid_patches_gram(sms_arena *arena, sms_valid_patches *self, con
 /* What the wrapping patches add to the convolution that sms_taps_average_patches makes of `matrix`,
  * for the data last given to sms_valid_patches_gram, and in their layout. Subtracting it leaves the
  * same average over valid patches alone. */
-sms_status sms_valid_patches_excess(sms_arena *arena, sms_valid_patches *self, const cfloat *matrix,
-                                    cfloat *excess);
+sms_status sms_valid_patches_excess(sms_valid_patches *self, const cfloat *matrix, cfloat *excess);
 
 #endif

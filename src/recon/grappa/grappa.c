@@ -65,10 +65,10 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     sms_vector_copy(completed, batch->acquired, batch->count * samples);
     if (protocol->lattice_step > 1) {
         const long column = sms_grid_column(protocol);
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, completed, batch->count, readout, column));
+        SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, completed, batch->count, readout, column));
         SMS_TRY(sms_inplane_complete(arena, protocol, &self->filter, &protocol->mask, batch,
                                      samples, completed));
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, completed, batch->count, readout, column));
+        SMS_TRY(sms_fft_centred(SMS_TO_IMAGE, completed, batch->count, readout, column));
     }
     for (long item = 0; item < batch->count; item++)
         sms_encoder_decode(self->encoder, completed + item * samples, readout,

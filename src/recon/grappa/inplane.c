@@ -13,10 +13,17 @@ sms_status sms_inplane_fit(sms_arena *arena, const sms_protocol *protocol, sms_b
                                   sms_grid_size(protocol), filter);
 }
 
-static void fill_column(const sms_lattice_filter *filter, const uint8_t *known, long start,
-                        cfloat *column) {
+typedef struct masks {
+    const sms_mask *acquired, *known;
+} masks;
+
+static void fill_column(const void *context, const sms_lattice_filter *filter, long frame,
+                        const cfloat *in, cfloat *column) {
+    const masks *both = context;
+    const uint8_t *known = sms_mask_row(both->known, frame);
+    const long start = sms_mask_lattice_start(both->acquired, frame, filter->step);
     const long coils = filter->taps.coupling.inputs, length = filter->length;
-    sms_lattice_filter_run(filter, column, start);
+    sms_lattice_filter_run(filter, in, start);
     for (long line = 0; line < filter->lines; line++) {
         if (known[line])
             continue;
@@ -32,20 +39,11 @@ sms_status sms_inplane_complete(sms_arena *arena, const sms_protocol *protocol,
                                 const sms_lattice_filter *filter, const sms_mask *known,
                                 const sms_batch *batch, long stride, cfloat *kspace) {
     const sms_mark mark = sms_arena_mark(arena);
-    const long width = filter->padded_readout;
     cfloat *padded;
-    long *starts;
-    SMS_NEW(arena, starts, batch->count);
-    for (long item = 0; item < batch->count; item++)
-        starts[item] = sms_mask_lattice_start(&protocol->mask, batch->frames[item], filter->step);
     SMS_TRY(sms_lattice_filter_pad(arena, filter, kspace, batch->count, stride, &padded));
-    for (long x = 0; x < width; x++) {
-        sms_lattice_filter_select_column(filter, x);
-        for (long item = 0; item < batch->count; item++)
-            fill_column(filter, sms_mask_row(known, batch->frames[item]), starts[item],
-                        padded + (item * width + x) * sms_grid_column(protocol));
-    }
-    SMS_TRY(sms_lattice_filter_crop(arena, filter, padded, batch->count, stride, kspace));
+    SMS_TRY(sms_lattice_filter_visit((sms_lattice_pass){
+        filter, batch, padded, padded, 1, fill_column, &(masks){&protocol->mask, known}}));
+    SMS_TRY(sms_lattice_filter_crop(filter, padded, batch->count, stride, kspace));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -1,5 +1,6 @@
 #include "recon/grappa/lattice_filter.h"
 
+#include "core/threads.h"
 #include "numeric/patches/team_patches.h"
 #include "numeric/vector.h"
 
@@ -105,16 +106,9 @@ sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const s
     SMS_NEW(arena, filters, outputs * sms_patch_length(fit.kernel, coils));
     SMS_TRY(
         fit_filters(arena, (problem){fit, blocks, block_count, targets, target_count}, filters));
-    SMS_TRY(sms_taps_from_filters(arena, filters, outputs, coils, fit.kernel,
-                                  (sms_size){fit.kernel.readout / 2, fit.origin_line},
-                                  &filter->taps));
-    SMS_TRY(sms_pixel_kernel_create(arena, &filter->taps, length, &filter->pixels));
-    SMS_NEW(arena, filter->input, coils * length);
-    SMS_NEW(arena, filter->input_image, coils * length);
-    SMS_NEW(arena, filter->output_image, outputs * length);
-    SMS_NEW(arena, filter->output, outputs * length);
-    SMS_TRY(sms_fft_create(arena, length, coils, &filter->input_fft));
-    return sms_fft_create(arena, length, outputs, &filter->output_fft);
+    return sms_taps_from_filters(arena, filters, outputs, coils, fit.kernel,
+                                 (sms_size){fit.kernel.readout / 2, fit.origin_line},
+                                 &filter->taps);
 }
 
 sms_status sms_lattice_filter_pad(sms_arena *arena, const sms_lattice_filter *filter,
@@ -125,23 +119,54 @@ sms_status sms_lattice_filter_pad(sms_arena *arena, const sms_lattice_filter *fi
     for (long i = 0; i < count; i++)
         sms_vector_copy(*padded + (i * width + first) * column, kspace + i * stride,
                         filter->readout * column);
-    return sms_fft_centred(arena, SMS_TO_IMAGE, *padded, count, width, column);
+    return sms_fft_centred(SMS_TO_IMAGE, *padded, count, width, column);
 }
 
-sms_status sms_lattice_filter_crop(sms_arena *arena, const sms_lattice_filter *filter,
-                                   cfloat *padded, long count, long stride, cfloat *kspace) {
+sms_status sms_lattice_filter_crop(const sms_lattice_filter *filter, cfloat *padded, long count,
+                                   long stride, cfloat *kspace) {
     const long column = filter->taps.coupling.inputs * filter->lines;
     const long width = filter->padded_readout, first = sms_centred_start(width, filter->readout);
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, padded, count, width, column));
+    SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, padded, count, width, column));
     for (long i = 0; i < count; i++)
         sms_vector_copy(kspace + i * stride, padded + (i * width + first) * column,
                         filter->readout * column);
     return SMS_OK;
 }
 
-void sms_lattice_filter_select_column(const sms_lattice_filter *filter, long padded_x) {
-    sms_pixel_kernel_evaluate(&filter->pixels, sms_position(padded_x, filter->padded_readout), 0,
-                              1 / (float)filter->length);
+static sms_status create_scratch(sms_arena *arena, sms_lattice_filter *filter) {
+    const long coils = filter->taps.coupling.inputs, outputs = filter->taps.coupling.outputs,
+               length = filter->length;
+    SMS_TRY(sms_pixel_kernel_create(arena, &filter->taps, length, &filter->pixels));
+    SMS_NEW(arena, filter->input, coils * length);
+    SMS_NEW(arena, filter->input_image, coils * length);
+    SMS_NEW(arena, filter->output_image, outputs * length);
+    SMS_NEW(arena, filter->output, outputs * length);
+    SMS_TRY(sms_fft_create(arena, length, coils, &filter->input_fft));
+    return sms_fft_create(arena, length, outputs, &filter->output_fft);
+}
+
+static sms_status visit_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const sms_lattice_pass *pass = context;
+    sms_lattice_filter own = *pass->filter;
+    SMS_TRY(create_scratch(arena, &own));
+    const long column = own.taps.coupling.inputs * own.lines;
+    for (long x; sms_loop_next(loop, &x);) {
+        sms_pixel_kernel_evaluate(&own.pixels, sms_position(x, own.padded_readout), 0,
+                                  1 / (float)own.length);
+        for (long item = 0; item < pass->batch->count; item++)
+            pass->visit(pass->context, &own, pass->batch->frames[item],
+                        pass->in + (item * own.padded_readout + x) * column,
+                        pass->out + (item * pass->outputs * own.padded_readout + x) * column);
+    }
+    return SMS_OK;
+}
+
+sms_status sms_lattice_filter_visit(sms_lattice_pass pass) {
+    const sms_lattice_filter *filter = pass.filter;
+    return sms_loop_run(filter->padded_readout,
+                        pass.batch->count * filter->readout * filter->taps.coupling.outputs *
+                            filter->length,
+                        visit_columns, &pass);
 }
 
 void sms_lattice_filter_run(const sms_lattice_filter *filter, const cfloat *column, long start) {

@@ -5,6 +5,7 @@
 
 #include "numeric/patches/patches.h"
 #include "numeric/patches/pixel_kernel.h"
+#include "recon/method.h"
 
 typedef struct sms_lattice_fit {
     sms_size kernel;
@@ -25,6 +26,7 @@ typedef struct sms_lattice_filter {
     sms_taps taps;
     long step, lines, readout;
     long padded_readout, length; /* the latter of the padded lattice */
+    /* The rest is only in the copy that a visit gets. */
     sms_pixel_kernel pixels;
     const sms_fft *input_fft, *output_fft;
     cfloat *input, *input_image, *output_image;
@@ -41,10 +43,23 @@ sms_status sms_lattice_filter_fit(sms_arena *arena, sms_lattice_fit fit, const s
  * in image space along readout. Cropping overwrites `padded`. */
 sms_status sms_lattice_filter_pad(sms_arena *arena, const sms_lattice_filter *filter,
                                   const cfloat *kspace, long count, long stride, cfloat **padded);
-sms_status sms_lattice_filter_crop(sms_arena *arena, const sms_lattice_filter *filter,
-                                   cfloat *padded, long count, long stride, cfloat *kspace);
+sms_status sms_lattice_filter_crop(const sms_lattice_filter *filter, cfloat *padded, long count,
+                                   long stride, cfloat *kspace);
 
-void sms_lattice_filter_select_column(const sms_lattice_filter *filter, long padded_x);
+/* Visits every column of a batch's padded arrays, with a filter that is ready for that column.
+ * Threads visit different columns at once. */
+typedef struct sms_lattice_pass {
+    const sms_lattice_filter *filter;
+    const sms_batch *batch;
+    const cfloat *in;
+    cfloat *out;
+    long outputs; /* the arrays that each item has in `out` */
+    void (*visit)(const void *context, const sms_lattice_filter *filter, long frame,
+                  const cfloat *in, cfloat *out);
+    const void *context;
+} sms_lattice_pass;
+
+sms_status sms_lattice_filter_visit(sms_lattice_pass pass);
 
 /* Filters the lattice that starts at line `start` of a padded array's column [coil][line]. */
 void sms_lattice_filter_run(const sms_lattice_filter *filter, const cfloat *column, long start);

@@ -25,7 +25,7 @@ double sms_lattice_noise_bytes(const sms_protocol *protocol, sms_size separation
     return sms_sample_bytes(2 * pairs * (double)(grid.readout * grid.phase));
 }
 
-static sms_status transform_response(sms_arena *arena, const covariance_sum *self, long x) {
+static sms_status transform_response(const covariance_sum *self, long x) {
     const sms_lattice_response *response = &self->response;
     const sms_size grid = self->taps.size, size = response->size;
     const long rows = response->coils * response->coils;
@@ -36,8 +36,8 @@ static sms_status transform_response(sms_arena *arena, const covariance_sum *sel
     for (long row = first * rows; row < end * rows; row++)
         sms_vector_copy(self->images + row * grid.phase, response->patch + row * size.phase,
                         size.phase);
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, self->images, end * rows, grid.phase, 1));
-    return sms_fft_centred(arena, SMS_TO_IMAGE, self->images, 1, grid.readout, rows * grid.phase);
+    SMS_TRY(sms_fft_centred(SMS_TO_IMAGE, self->images, end * rows, grid.phase, 1));
+    return sms_fft_centred(SMS_TO_IMAGE, self->images, 1, grid.readout, rows * grid.phase);
 }
 
 static void add_images(const covariance_sum *self, long samples) {
@@ -57,13 +57,13 @@ static void add_images(const covariance_sum *self, long samples) {
     }
 }
 
-static sms_status add_line(sms_arena *arena, covariance_sum *self, long line, long lines_like_it) {
+static sms_status add_line(covariance_sum *self, long line, long lines_like_it) {
     const long readout = self->response.protocol->shape.matrix.readout;
     const long clear_of_edges = sms_max(1, readout - self->response.size.readout + 1);
     for (long x = 0, alike = 1; x < readout; x += alike) {
         alike = x == self->response.centre.readout ? clear_of_edges : 1;
         sms_lattice_response_move(&self->response, x, line);
-        SMS_TRY(transform_response(arena, self, x));
+        SMS_TRY(transform_response(self, x));
         add_images(self, alike * lines_like_it);
     }
     return SMS_OK;
@@ -82,7 +82,7 @@ static sms_status add_lines(sms_arena *arena, covariance_sum *self, const uint8_
                 alike++;
             }
         if (alike > 0)
-            SMS_TRY(add_line(arena, self, line, alike));
+            SMS_TRY(add_line(self, line, alike));
     }
     return SMS_OK;
 }
@@ -131,7 +131,7 @@ sms_status sms_lattice_noise(sms_arena *arena, const sms_protocol *protocol,
     SMS_NEW(arena, self.images, grid.readout * coils * coils * grid.phase);
     SMS_NEW(arena, self.column, pairs * grid.phase);
     SMS_TRY(add_lines(arena, &self, sms_mask_row(&protocol->mask, query->frame)));
-    SMS_TRY(sms_fft_centred_2d(arena, SMS_TO_IMAGE, self.taps.weights, grid, pairs));
+    SMS_TRY(sms_fft_centred_2d(SMS_TO_IMAGE, self.taps.weights, grid, pairs));
     if (chain.separation)
         SMS_TRY(combine_coils(arena, protocol, &self.taps, chain.slice, 0, query));
     for (long slice = 0; !chain.separation && slice < protocol->encoding.multiband; slice++)

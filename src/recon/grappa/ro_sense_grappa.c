@@ -72,8 +72,7 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
 }
 
 /* The scan as samples of the wide k-space, whose image has its centre elsewhere. */
-static sms_status widen_scan(sms_arena *arena, const sms_protocol *protocol, const cfloat *acquired,
-                             cfloat *kspace) {
+static sms_status widen_scan(const sms_protocol *protocol, const cfloat *acquired, cfloat *kspace) {
     const long readout = protocol->shape.matrix.readout, column = sms_grid_column(protocol);
     const long multiband = protocol->encoding.multiband;
     const long moved = readout / 2 - multiband * readout / 2;
@@ -81,13 +80,14 @@ static sms_status widen_scan(sms_arena *arena, const sms_protocol *protocol, con
         sms_vector_copy(kspace + sms_wrap(x + moved, readout) * column, acquired + x * column,
                         column);
     sms_vector_scale(kspace, (float)(1 / sqrt((double)multiband)), readout * column);
-    return sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, readout, column);
+    return sms_fft_centred(SMS_TO_KSPACE, kspace, 1, readout, column);
 }
 
 /* Writes one padded column of each array [back][readout][coil][line]. */
-static void estimate_column(const wide_grappa *self, const cfloat *column, long start,
-                            cfloat *out) {
-    const sms_lattice_filter *filter = &self->filter;
+static void estimate_column(const void *context, const sms_lattice_filter *filter, long frame,
+                            const cfloat *column, cfloat *out) {
+    const wide_grappa *self = context;
+    const long start = sms_mask_lattice_start(&self->protocol->mask, frame, filter->step);
     const long coils = self->protocol->shape.coils, lines = filter->lines, step = filter->step;
     sms_lattice_filter_run(filter, column, start);
     for (long line = 0; line < lines; line++) {
@@ -118,7 +118,7 @@ static sms_status interleave(sms_arena *arena, const sms_protocol *protocol,
         const long place = (i % readout - readout / 2) * multiband - i / readout + width / 2;
         sms_vector_copy(wide + sms_wrap(place, width) * column, estimates + i * column, column);
     }
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, wide, 1, width, column));
+    SMS_TRY(sms_fft_centred(SMS_TO_IMAGE, wide, 1, width, column));
     sms_vector_copy(estimates, wide, width * column);
     sms_arena_release(arena, mark);
     return SMS_OK;
@@ -131,27 +131,20 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
     const long multiband = protocol->encoding.multiband, width = filter->padded_readout;
     const long plane = sms_grid_samples(protocol), column = sms_grid_column(protocol);
     cfloat *scans, *padded, *estimates;
-    long *starts;
-    SMS_NEW(arena, starts, batch->count);
+
     SMS_NEW(arena, scans, batch->count * plane);
     SMS_NEW(arena, estimates, batch->count * multiband * width * column);
-    for (long item = 0; item < batch->count; item++) {
-        starts[item] = sms_mask_lattice_start(&protocol->mask, batch->frames[item], filter->step);
-        SMS_TRY(widen_scan(arena, protocol, batch->acquired + item * plane, scans + item * plane));
-    }
+    for (long item = 0; item < batch->count; item++)
+        SMS_TRY(widen_scan(protocol, batch->acquired + item * plane, scans + item * plane));
     SMS_TRY(sms_lattice_filter_pad(arena, filter, scans, batch->count, plane, &padded));
-    for (long x = 0; x < width; x++) {
-        sms_lattice_filter_select_column(filter, x);
-        for (long item = 0; item < batch->count; item++)
-            estimate_column(self, padded + (item * width + x) * column, starts[item],
-                            estimates + (item * multiband * width + x) * column);
-    }
-    SMS_TRY(sms_lattice_filter_crop(arena, filter, estimates, batch->count * multiband, plane,
-                                    batch->images));
+    SMS_TRY(sms_lattice_filter_visit(
+        (sms_lattice_pass){filter, batch, padded, estimates, multiband, estimate_column, self}));
+    SMS_TRY(
+        sms_lattice_filter_crop(filter, estimates, batch->count * multiband, plane, batch->images));
     for (long item = 0; item < batch->count; item++)
         SMS_TRY(interleave(arena, protocol, sms_mask_row(&protocol->mask, batch->frames[item]),
                            scans + item * plane, batch->images + item * multiband * plane));
-    return sms_unconcatenate(arena, protocol, batch->count, batch->images);
+    return sms_unconcatenate(protocol, batch->count, batch->images);
 }
 
 const sms_method sms_ro_sense_grappa = {

@@ -140,9 +140,10 @@ static sms_status prepare_split(sms_arena *arena, const void *settings,
     return prepare(arena, settings, true, protocol, calibration, state);
 }
 
-static void separate_column(const slice_grappa *self, const cfloat *acquired,
-                            const uint8_t *separable, cfloat *slices) {
-    const sms_lattice_filter *filter = &self->separation;
+static void separate_column(const void *context, const sms_lattice_filter *filter, long frame,
+                            const cfloat *acquired, cfloat *slices) {
+    const slice_grappa *self = context;
+    const uint8_t *separable = sms_mask_row(&self->separable, frame);
     const long coils = self->protocol->shape.coils, lines = filter->lines;
     const long plane = filter->padded_readout * coils * lines;
     for (long start = 0; start < filter->step; start++) {
@@ -170,18 +171,13 @@ static sms_status separate(sms_arena *arena, const slice_grappa *self, const sms
     cfloat *acquired, *slices;
     cfloat *kspace = batch->images; /* which has room to spare until it is written */
     sms_vector_copy(kspace, batch->acquired, batch->count * plane);
-    SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, kspace, batch->count, filter->readout, column));
+    SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, kspace, batch->count, filter->readout, column));
     SMS_TRY(sms_lattice_filter_pad(arena, filter, kspace, batch->count, plane, &acquired));
     SMS_NEW(arena, slices, batch->count * multiband * width * column);
-    for (long x = 0; x < width; x++) {
-        sms_lattice_filter_select_column(filter, x);
-        for (long item = 0; item < batch->count; item++)
-            separate_column(self, acquired + (item * width + x) * column,
-                            sms_mask_row(&self->separable, batch->frames[item]),
-                            slices + (item * multiband * width + x) * column);
-    }
-    SMS_TRY(sms_lattice_filter_crop(arena, filter, slices, batch->count * multiband, plane,
-                                    batch->images));
+    SMS_TRY(sms_lattice_filter_visit(
+        (sms_lattice_pass){filter, batch, acquired, slices, multiband, separate_column, self}));
+    SMS_TRY(
+        sms_lattice_filter_crop(filter, slices, batch->count * multiband, plane, batch->images));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
@@ -196,8 +192,7 @@ static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
                                      batch, group,
                                      batch->images + slice * sms_grid_samples(protocol)));
     for (long i = 0; i < batch->count * protocol->encoding.multiband; i++)
-        SMS_TRY(sms_fft_centred_2d(arena, SMS_TO_IMAGE,
-                                   batch->images + i * sms_grid_samples(protocol),
+        SMS_TRY(sms_fft_centred_2d(SMS_TO_IMAGE, batch->images + i * sms_grid_samples(protocol),
                                    protocol->shape.matrix, protocol->shape.coils));
     return SMS_OK;
 }

@@ -1,6 +1,7 @@
 /* HICU (Zhao, Potter and Ahmad 2021): completes k-space so that the matrix of its patches has low
  * rank, frame by frame or over a whole series. */
 #include "core/log.h"
+#include "core/threads.h"
 #include "numeric/team/team_transpose.h"
 #include "numeric/vector.h"
 #include "recon/hicu/hicu_series.h"
@@ -119,6 +120,7 @@ static sms_status plan_series(const sms_hicu_settings *chosen, const sms_protoco
     const double order = (double)sms_patch_length(chosen->kernel, span * coils);
     const double pairs = (double)(span * coils * (span * coils + 1)) / 2;
     needs->scope = SMS_SERIES;
+    needs->thread_bytes = sms_sample_bytes(2 * pairs * (double)protocol->encoding.lines);
     needs->bytes += sms_sample_bytes(4 * pairs * (double)protocol->encoding.lines);
     if (!sms_hicu_is_soft(chosen)) {
         needs->team_bytes += needs->is_regularized ? 0 : sms_sample_bytes(order * order);
@@ -220,14 +222,43 @@ static float load_scaled(const sms_low_rank_stage *stage, const cfloat *acquired
     return norm;
 }
 
-static void write_images(const hicu *self, const completion *done, cfloat *images) {
-    const sms_protocol *protocol = self->protocol;
-    for (long frame = 0; frame < done->stage.frames;
-         frame++, images += sms_group_samples(protocol)) {
-        sms_encoder_decode(self->encoder, done->stage.columns + frame * sms_grid_samples(protocol),
-                           protocol->shape.matrix.readout, images);
-        sms_vector_scale(images, done->norm, sms_group_samples(protocol));
+/* Passes the frames of a completion to or from their images. */
+typedef struct frame_coding {
+    const hicu *method;
+    const completion *done;
+    cfloat *images;
+    bool decodes;
+    float scale;
+} frame_coding;
+
+static sms_status code_frames(sms_arena *arena, const void *context, sms_loop *loop) {
+    const frame_coding *self = context;
+    const sms_protocol *protocol = self->method->protocol;
+    const sms_low_rank_stage *stage = &self->done->stage;
+    const long samples = sms_grid_samples(protocol), readout = protocol->shape.matrix.readout;
+    const sms_encoder *encoder = self->method->encoder;
+    if (!sms_loop_is_caller(loop))
+        SMS_TRY(sms_encoder_create(arena, &protocol->encoding, protocol->shape.coils, &encoder));
+    for (long frame; sms_loop_next(loop, &frame);) {
+        cfloat *images = self->images + frame * sms_group_samples(protocol);
+        if (self->decodes) {
+            sms_encoder_decode(encoder, stage->columns + frame * samples, readout, images);
+            sms_vector_scale(images, self->scale, sms_group_samples(protocol));
+        } else {
+            sms_encoder_encode(encoder, images, readout, stage->previous + frame * samples);
+            sms_vector_scale(stage->previous + frame * samples, self->scale, samples);
+        }
     }
+    return SMS_OK;
+}
+
+static sms_status code_all_frames(frame_coding coding) {
+    return sms_loop_run(coding.done->stage.frames, sms_low_rank_samples(&coding.done->stage),
+                        code_frames, &coding);
+}
+
+static sms_status write_images(const hicu *self, const completion *done, cfloat *images) {
+    return code_all_frames((frame_coding){self, done, images, true, done->norm});
 }
 
 /* The result lasts until the next frame. */
@@ -241,8 +272,7 @@ static sms_status complete_frame(sms_arena *arena, hicu *self, const sms_batch *
                                         sms_mask_row(&protocol->mask, batch->frames[item]),
                                         &batch->convergence[item]));
     *done = (completion){self->frame.whole, self->frame.subspace, norm};
-    write_images(self, done, batch->images + item * sms_group_samples(protocol));
-    return SMS_OK;
+    return write_images(self, done, batch->images + item * sms_group_samples(protocol));
 }
 
 static sms_series_size series_size(const sms_protocol *protocol) {
@@ -297,8 +327,7 @@ static sms_status complete_series(sms_arena *arena, hicu *self, const sms_batch 
         own.stage.columns = stage->previous;
         own.stage.frames = batch->count;
     }
-    write_images(self, &own, batch->images);
-    return SMS_OK;
+    return write_images(self, &own, batch->images);
 }
 
 static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
@@ -339,10 +368,8 @@ static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
 }
 
 static sms_status descend(sms_arena *arena, const hicu *self, completion *one, long rank) {
-    if (sms_hicu_is_soft(self->settings)) {
-        sms_low_rank_fill(&one->stage, (sms_stopping){STEPS_WHEN_REGULARIZED, 1e-3});
-        return SMS_OK;
-    }
+    if (sms_hicu_is_soft(self->settings))
+        return sms_low_rank_fill(&one->stage, (sms_stopping){STEPS_WHEN_REGULARIZED, 1e-3}, NULL);
     SMS_TRY(sms_low_rank_measure(arena, &one->stage, &one->subspace));
     SMS_TRY(sms_subspace_refine(arena, &one->subspace, rank));
     return sms_low_rank_descend(arena, &one->stage, &one->subspace, rank, STEPS_WHEN_REGULARIZED);
@@ -357,19 +384,15 @@ static sms_status step(sms_arena *arena, void *state, const sms_descent *descent
         sms_low_rank_stage *stage = &all[item].stage;
         cfloat *images = batch->images + item * sms_group_samples(protocol);
         if (all[item].norm > 0) {
-            for (long frame = 0; frame < stage->frames; frame++)
-                sms_encoder_encode(self->encoder, images + frame * sms_group_samples(protocol),
-                                   stage->size.readout,
-                                   stage->previous + frame * sms_grid_samples(protocol));
-            sms_vector_scale(stage->previous, (float)descent->penalty / all[item].norm,
-                             sms_low_rank_samples(stage));
+            SMS_TRY(code_all_frames((frame_coding){self, &all[item], images, false,
+                                                   (float)descent->penalty / all[item].norm}));
             stage->solver.proximity =
                 (float)descent->penalty * (float)sms_encoding_depth(&protocol->encoding);
             sms_line_solver_set_mask(&stage->solver,
                                      sms_mask_row(&protocol->mask, batch->frames[item]));
             SMS_TRY(descend(arena, self, &all[item], batch->convergence[item].rank));
         }
-        write_images(self, &all[item], images);
+        SMS_TRY(write_images(self, &all[item], images));
     }
     return SMS_OK;
 }

@@ -81,9 +81,8 @@ sms_status sms_hicu_frame_create(sms_arena *arena, const sms_hicu_settings *chos
     return sms_low_rank_add_patches(arena, kernel, &self->whole);
 }
 
-static sms_status transform_readout(sms_arena *arena, sms_direction direction,
-                                    const sms_low_rank_stage *stage) {
-    return sms_fft_centred(arena, direction, stage->columns, 1, stage->size.readout,
+static sms_status transform_readout(sms_direction direction, const sms_low_rank_stage *stage) {
+    return sms_fft_centred(direction, stage->columns, 1, stage->size.readout,
                            stage->coils * stage->size.phase);
 }
 
@@ -115,17 +114,17 @@ static sms_status start_from_centre(sms_arena *arena, sms_hicu_frame *self, cons
     const sms_low_rank_stage *whole = &self->whole, *centre = &self->centre;
     const sms_block middle =
         sms_block_centre(sms_block_of(whole->columns, whole->size, whole->coils), centre->size);
-    SMS_TRY(transform_readout(arena, SMS_TO_KSPACE, whole));
+    SMS_TRY(transform_readout(SMS_TO_KSPACE, whole));
     sms_block_copy(middle, centre->columns);
-    SMS_TRY(transform_readout(arena, SMS_TO_IMAGE, centre));
+    SMS_TRY(transform_readout(SMS_TO_IMAGE, centre));
     sms_low_rank_start(centre, acquired + sms_centred_start(whole->size.phase, centre->size.phase));
     SMS_TRY(complete_centre(arena, self, rank));
-    SMS_TRY(transform_readout(arena, SMS_TO_KSPACE, centre));
+    SMS_TRY(transform_readout(SMS_TO_KSPACE, centre));
     cfloat *out = whole->columns + (middle.data - whole->columns);
     for (long row = 0; row < centre->size.readout * centre->coils; row++)
         sms_vector_copy(out + row * whole->size.phase, centre->columns + row * centre->size.phase,
                         centre->size.phase);
-    return transform_readout(arena, SMS_TO_IMAGE, whole);
+    return transform_readout(SMS_TO_IMAGE, whole);
 }
 
 sms_status sms_hicu_frame_complete(sms_arena *arena, sms_hicu_frame *self, const uint8_t *acquired,

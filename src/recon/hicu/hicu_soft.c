@@ -111,12 +111,12 @@ sms_status sms_hicu_soft_learn(sms_arena *arena, sms_size kernel, sms_size centr
             last_epsilon * pow(first_epsilon / last_epsilon, (double)left / (LEARNING_ROUNDS - 1));
         sms_low_rank_look_ahead(frame, learning_momentum);
         sms_vector_copy(kspace, frame->columns, samples);
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, kspace, 1, frame->size.readout,
+        SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, kspace, 1, frame->size.readout,
                                 frame->coils * frame->size.phase));
         SMS_TRY(sms_unit_patches_gram(arena, middle, used, PATCHES_PER_ENTRY * order, gram));
         SMS_TRY(weigh(gram, order, epsilon * mean_diagonal(gram, order), &taps));
         if (left > 0)
-            sms_low_rank_fill(frame, learning_steps);
+            SMS_TRY(sms_low_rank_fill(frame, learning_steps, NULL));
     }
     sms_arena_release(arena, mark);
     return SMS_OK;
@@ -169,10 +169,8 @@ static sms_status measure_cosine(const sms_low_rank_stage *series,
     for (long frame = 0; frame < series->span; frame++)
         sms_vector_blend(series->previous, 1, cosine(frequency, frame, series->span),
                          series->columns + frame * each, samples);
-    if (!series->team) {
-        sms_periodic_patches_gram(patches, series->previous, gram);
-        return SMS_OK;
-    }
+    if (!series->team)
+        return sms_periodic_patches_gram(patches, series->previous, gram);
     SMS_TRY(sms_periodic_patches_measure(patches, series->own, series->previous));
     sms_periodic_patches_expand(patches, gram);
     return SMS_OK;
@@ -194,7 +192,7 @@ sms_status sms_hicu_soft_extend(sms_arena *arena, sms_size kernel, const sms_tap
         sms_periodic_patches_create(arena, series->team, series->size, windows, kernel, &patches));
     set_anchor(anchor, 1, series);
     for (long round = 0; round < SERIES_ROUNDS; round++) {
-        sms_low_rank_fill(series, series_steps);
+        SMS_TRY(sms_low_rank_fill(series, series_steps, NULL));
         set_anchor(anchor, anchor_share, series);
         double energy = 0;
         for (long frequency = 0; frequency < series->span; frequency++) {
@@ -214,7 +212,7 @@ sms_status sms_hicu_soft_complete(sms_arena *arena, sms_low_rank_stage *stage,
     const long members = sms_members(stage->team)->size;
     sms_solved *solved;
     SMS_NEW(arena, solved, members);
-    solved[sms_members(stage->team)->rank] = sms_low_rank_fill(stage, stopping);
+    SMS_TRY(sms_low_rank_fill(stage, stopping, &solved[sms_members(stage->team)->rank]));
     SMS_TRY(sms_team_merge(stage->team, solved, members * (long)sizeof *solved));
     for (long member = 0; member < members; member++)
         sms_convergence_note(convergence, solved[member], stopping);

@@ -1,10 +1,12 @@
 #include "recon/hicu/low_rank.h"
 
 #include "core/interrupt.h"
+#include "core/threads.h"
 #include "numeric/dense/dense.h"
 #include "numeric/patches/team_patches.h"
 #include "numeric/team/team_transpose.h"
 #include "numeric/vector.h"
+#include "recon/method.h"
 
 enum {
     STEPS_PER_ROUND = 8
@@ -60,6 +62,14 @@ sms_status sms_subspace_refine(sms_arena *arena, const sms_subspace *subspace, l
     return SMS_OK;
 }
 
+static sms_status create_column_scratch(sms_arena *arena, sms_low_rank_stage *stage) {
+    SMS_NEW(arena, stage->column, stage->frames * stage->coils * stage->size.phase);
+    SMS_NEW(arena, stage->pull, stage->frames * stage->coils * stage->size.phase);
+    SMS_TRY(sms_pixel_kernel_create(arena, &stage->taps, stage->size.phase, &stage->pixels));
+    stage->solver.matrices = stage->pixels.matrices;
+    return SMS_OK;
+}
+
 sms_status sms_low_rank_create(sms_arena *arena, sms_team *team, sms_size size,
                                sms_windowing windowing, sms_size kernel, double damping,
                                sms_low_rank_stage *stage) {
@@ -73,14 +83,12 @@ sms_status sms_low_rank_create(sms_arena *arena, sms_team *team, sms_size size,
                     : sms_low_rank_samples(stage);
     SMS_NEW(arena, stage->columns, samples);
     SMS_NEW(arena, stage->previous, samples);
-    SMS_NEW(arena, stage->column, stage->frames * column);
-    SMS_NEW(arena, stage->pull, stage->frames * column);
+
     SMS_TRY(sms_taps_create_lags(arena, kernel, stage->span * stage->coils, &stage->taps));
-    SMS_TRY(sms_pixel_kernel_create(arena, &stage->taps, size.phase, &stage->pixels));
+
     SMS_TRY(sms_line_solver_create(arena, 1, windowing, size.phase, &stage->solver));
-    stage->solver.matrices = stage->pixels.matrices;
     stage->solver.damping = (float)damping;
-    return SMS_OK;
+    return create_column_scratch(arena, stage);
 }
 
 sms_status sms_low_rank_add_patches(sms_arena *arena, sms_size kernel, sms_low_rank_stage *stage) {
@@ -103,7 +111,7 @@ sms_status sms_low_rank_measure(sms_arena *arena, const sms_low_rank_stage *stag
         return sms_valid_patches_gram(arena, stage->patches, stage->columns, subspace->matrix);
     if (stage->team)
         return sms_periodic_patches_measure(stage->periodic, stage->own, stage->columns);
-    sms_periodic_patches_gram(stage->periodic, stage->columns, subspace->matrix);
+    SMS_TRY(sms_periodic_patches_gram(stage->periodic, stage->columns, subspace->matrix));
     sms_dense_mirror(subspace->matrix, subspace->order);
     return SMS_OK;
 }
@@ -131,14 +139,32 @@ static sms_solved descend_column(sms_low_rank_stage *stage, long x, sms_stopping
     return solved;
 }
 
-sms_solved sms_low_rank_fill(sms_low_rank_stage *stage, sms_stopping stopping) {
-    sms_solved worst = {0};
-    for (long x = 0; x < stage->own.count && !sms_interrupted(); x++) {
-        const sms_solved solved = descend_column(stage, x, stopping);
-        worst = (sms_solved){sms_max(worst.iterations, solved.iterations),
-                             fmax(worst.residual, solved.residual)};
+typedef struct filling {
+    const sms_low_rank_stage *stage;
+    sms_stopping stopping;
+    sms_convergence *worst;
+} filling;
+
+static sms_status fill_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const filling *self = context;
+    sms_low_rank_stage own = *self->stage;
+    if (!sms_loop_is_caller(loop)) {
+        SMS_TRY(sms_line_solver_fork(arena, &self->stage->solver, &own.solver));
+        SMS_TRY(create_column_scratch(arena, &own));
     }
-    return worst;
+    for (long x; !sms_interrupted() && sms_loop_next(loop, &x);)
+        sms_convergence_note(self->worst, descend_column(&own, x, self->stopping), self->stopping);
+    return SMS_OK;
+}
+
+sms_status sms_low_rank_fill(const sms_low_rank_stage *stage, sms_stopping stopping,
+                             sms_solved *solved) {
+    sms_convergence worst = {0};
+    SMS_TRY(sms_loop_run(stage->own.count, sms_low_rank_samples(stage), fill_columns,
+                         &(filling){stage, stopping, &worst}));
+    if (solved)
+        *solved = (sms_solved){worst.iterations, worst.residual};
+    return SMS_OK;
 }
 
 static sms_status project(sms_arena *arena, const sms_low_rank_stage *stage,
@@ -153,16 +179,14 @@ static sms_status project(sms_arena *arena, const sms_low_rank_stage *stage,
         null_projector[i * (order + 1)] += 1;
     sms_dense_mirror(null_projector, order);
     sms_taps_average_patches(&stage->taps, null_projector);
-    return stage->patches
-               ? sms_valid_patches_excess(arena, stage->patches, null_projector, stage->excess)
-               : SMS_OK;
+    return stage->patches ? sms_valid_patches_excess(stage->patches, null_projector, stage->excess)
+                          : SMS_OK;
 }
 
 sms_status sms_low_rank_descend(sms_arena *arena, sms_low_rank_stage *stage,
                                 const sms_subspace *subspace, long rank, long steps) {
     SMS_TRY(project(arena, stage, subspace, rank));
-    sms_low_rank_fill(stage, (sms_stopping){steps, 1e-3});
-    return SMS_OK;
+    return sms_low_rank_fill(stage, (sms_stopping){steps, 1e-3}, NULL);
 }
 
 void sms_low_rank_look_ahead(sms_low_rank_stage *stage, float momentum) {

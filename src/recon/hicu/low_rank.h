@@ -62,9 +62,10 @@ static inline long sms_low_rank_samples(const sms_low_rank_stage *stage) {
 /* Starts from the present `columns`. */
 void sms_low_rank_start(const sms_low_rank_stage *stage, const uint8_t *acquired);
 
-/* Conjugate gradients on each column, under the present taps. Gives the worst of them. If the
- * solver has a proximity, `previous` holds its pull. */
-sms_solved sms_low_rank_fill(sms_low_rank_stage *stage, sms_stopping stopping);
+/* Conjugate gradients on each column, under the present taps. Gives the worst of them, unless
+ * `solved` is NULL. If the solver has a proximity, `previous` holds its pull. */
+sms_status sms_low_rank_fill(const sms_low_rank_stage *stage, sms_stopping stopping,
+                             sms_solved *solved);
 
 /* Puts the estimate's Gram matrix into the subspace. */
 sms_status sms_low_rank_measure(sms_arena *arena, const sms_low_rank_stage *stage,

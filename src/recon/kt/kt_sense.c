@@ -115,71 +115,112 @@ static void expect_powers(const kt_sense *self, kt_series series, long x, long c
         powers[i] = sms_power(smooth[i]);
 }
 
-static sms_status solve_level(sms_arena *arena, const kt_sense *self, long index, kt_series series,
-                              sms_convergence *convergence) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const sms_protocol *protocol = self->encoding.protocol;
+typedef struct kt_pass {
+    const kt_sense *method;
+    const sms_batch *batch;
+    kt_series series;
+    long level;
+    sms_convergence *convergence;
+} kt_pass;
+
+static sms_status find_adjoints(sms_arena *arena, const void *context, sms_loop *loop) {
+    const kt_pass *pass = context;
+    const sms_protocol *protocol = pass->method->encoding.protocol;
+    sms_sense_operator encoding;
+    SMS_TRY(sms_sense_operator_fork(arena, loop, &pass->method->encoding, &encoding));
+    while (sms_loop_next(loop, &encoding.x)) {
+        cfloat *adjoints = pass->series.adjoints + encoding.x * pass->series.column;
+        for (long frame = 0; frame < pass->batch->count; frame++)
+            sms_kt_adjoint(&encoding, frame,
+                           pass->batch->acquired + frame * sms_grid_samples(protocol) +
+                               encoding.x * sms_grid_column(protocol),
+                           adjoints + frame * sms_column_pixels(protocol));
+        sms_vector_scale(adjoints, (float)(1 / pass->method->settings->noise_level),
+                         pass->series.column);
+    }
+    return SMS_OK;
+}
+
+static sms_status create_level(sms_arena *arena, const sms_loop *loop, const kt_pass *pass,
+                               sms_kt_level *level) {
+    sms_sense_operator encoding;
+    SMS_TRY(sms_sense_operator_fork(arena, loop, &pass->method->encoding, &encoding));
+    return sms_kt_level_create(arena, &encoding, pass->method->settings->plan.values[pass->level],
+                               level);
+}
+
+static sms_status find_spectra(sms_arena *arena, const void *context, sms_loop *loop) {
+    const kt_series series = ((const kt_pass *)context)->series;
+    sms_kt_level level;
+    SMS_TRY(create_level(arena, loop, context, &level));
+    for (long x; sms_loop_next(loop, &x);)
+        sms_kt_analyse(&level, series.images + x * series.column,
+                       series.spectra + x * series.column);
+    return SMS_OK;
+}
+
+static sms_status solve_level(sms_arena *arena, const void *context, sms_loop *loop) {
+    const kt_pass *pass = context;
+    const kt_sense *self = pass->method;
+    const kt_series series = pass->series;
     const sms_stopping stopping = {self->settings->iterations, self->settings->tolerance};
     sms_kt_level level;
-    SMS_TRY(
-        sms_kt_level_create(arena, &self->encoding, self->settings->plan.values[index], &level));
-    const long count = level.bins * level.pixels, readout = protocol->shape.matrix.readout;
+    SMS_TRY(create_level(arena, loop, pass, &level));
+    const long count = level.bins * level.pixels;
     const double acceleration =
-        protocol->net_acceleration * (double)level.bins / (double)level.frames;
+        self->encoding.protocol->net_acceleration * (double)level.bins / (double)level.frames;
     cfloat *work;
     float *powers;
     SMS_NEW(arena, work, 2 * count);
     SMS_NEW(arena, powers, count);
     for (long i = 0; i < count; i++)
         powers[i] = 1;
-    for (long at = 0; at < readout * series.column; at += series.column)
-        sms_kt_analyse(&level, series.images + at, series.spectra + at);
-    for (long x = 0, at = 0; x < readout; x++, at += series.column) {
-        if (index > 0)
-            expect_powers(self, series, x, count, work, powers);
-        level.encoding.x = x;
+    while (sms_loop_next(loop, &level.encoding.x)) {
+        const long at = level.encoding.x * series.column;
+        if (pass->level > 0)
+            expect_powers(self, series, level.encoding.x, count, work, powers);
         sms_vector_copy(work, series.spectra + at, count);
         const sms_solved solved =
             sms_kt_solve(&level, series.adjoints + at, powers,
                          self->settings->lambda * sqrt(acceleration), stopping, work);
-        sms_convergence_note(convergence, solved, stopping);
+        sms_convergence_note(pass->convergence, solved, stopping);
         sms_kt_synthesise(&level, work, series.images + at);
     }
-    sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
-static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
-    kt_sense *self = state;
-    const sms_protocol *protocol = self->encoding.protocol;
+/* The spectra are spent, and make room for each frame's combined image. */
+static void write_frame(const void *context, long frame) {
+    const kt_pass *pass = context;
+    const sms_protocol *protocol = pass->method->encoding.protocol;
     const long readout = protocol->shape.matrix.readout, pixels = sms_column_pixels(protocol);
-    kt_series series = {.column = batch->count * pixels};
+    cfloat *combined = pass->series.spectra + frame * readout * pixels;
+    for (long x = 0; x < readout; x++)
+        sms_sense_put_column(
+            protocol, x, pass->series.images + x * pass->series.column + frame * pixels, combined);
+    sms_vector_scale(combined, (float)pass->method->settings->noise_level, readout * pixels);
+    sms_maps_expand(protocol, pass->method->encoding.maps, 1, combined,
+                    pass->batch->images + frame * sms_group_samples(protocol));
+    pass->batch->convergence[frame] = *pass->convergence;
+}
+
+static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
+    const kt_sense *self = state;
+    const sms_protocol *protocol = self->encoding.protocol;
+    const long readout = protocol->shape.matrix.readout,
+               samples = batch->count * sms_group_samples(protocol);
     sms_convergence convergence = {0};
-    const double noise = self->settings->noise_level;
-    SMS_NEW(arena, series.adjoints, readout * series.column);
-    SMS_NEW(arena, series.images, readout * series.column);
-    SMS_NEW(arena, series.spectra, readout * series.column);
-    for (long x = 0; x < readout; x++) {
-        self->encoding.x = x;
-        for (long frame = 0; frame < batch->count; frame++)
-            sms_kt_adjoint(&self->encoding, frame,
-                           batch->acquired + frame * sms_grid_samples(protocol) +
-                               x * sms_grid_column(protocol),
-                           series.adjoints + x * series.column + frame * pixels);
+    kt_pass pass = {
+        self, batch, {.column = batch->count * sms_column_pixels(protocol)}, 0, &convergence};
+    SMS_NEW(arena, pass.series.adjoints, readout * pass.series.column);
+    SMS_NEW(arena, pass.series.images, readout * pass.series.column);
+    SMS_NEW(arena, pass.series.spectra, readout * pass.series.column);
+    SMS_TRY(sms_loop_run(readout, samples, find_adjoints, &pass));
+    for (; pass.level < self->settings->plan.count; pass.level++) {
+        SMS_TRY(sms_loop_run(readout, samples, find_spectra, &pass));
+        SMS_TRY(sms_loop_run(readout, samples, solve_level, &pass));
     }
-    sms_vector_scale(series.adjoints, (float)(1 / noise), readout * series.column);
-    for (long level = 0; level < self->settings->plan.count; level++)
-        SMS_TRY(solve_level(arena, self, level, series, &convergence));
-    sms_vector_scale(series.images, (float)noise, readout * series.column);
-    cfloat *combined = series.spectra;
-    for (long frame = 0; frame < batch->count; frame++) {
-        for (long x = 0; x < readout; x++)
-            sms_sense_put_column(protocol, x, series.images + x * series.column + frame * pixels,
-                                 combined);
-        sms_maps_expand(protocol, self->encoding.maps, 1, combined,
-                        batch->images + frame * sms_group_samples(protocol));
-        batch->convergence[frame] = convergence;
-    }
+    sms_loop_each(batch->count, samples, write_frame, &pass);
     return SMS_OK;
 }
 

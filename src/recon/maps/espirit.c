@@ -1,6 +1,7 @@
 #include "recon/maps/espirit.h"
 
 #include "core/log.h"
+#include "core/threads.h"
 #include "numeric/dense/dense.h"
 #include "numeric/patches/pixel_kernel.h"
 #include "numeric/patches/team_patches.h"
@@ -70,6 +71,7 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
         sms_kernel_check_extent(protocol, "ESPIRiT", request, settings->kernel, true);
     needs->team_bytes *= 3;
     needs->bytes *= 3; /* the eigensolver's workspace */
+    needs->thread_bytes = needs->bytes;
     return SMS_OK;
 }
 
@@ -187,44 +189,54 @@ static void write_column(const estimator *self, long count, cfloat *maps) {
                                     count);
 }
 
-static sms_status estimate_maps(sms_arena *arena, const sms_espirit_settings *settings,
-                                const sms_protocol *protocol, const sms_calibration *calibration,
-                                cfloat *maps) {
-    const sms_mark mark = sms_arena_mark(arena);
+static void estimate_slice(estimator *self, const sms_protocol *protocol, long sets,
+                           bool is_separate, long slice, cfloat *maps) {
     const sms_size matrix = protocol->shape.matrix;
-    const sms_size region = wanted_region(settings->kernel, protocol);
-    const bool is_separate = calibration->slices != NULL;
-    const long lines = is_separate ? matrix.phase : protocol->encoding.lines;
-    estimator self;
-    for (long slice = 0; slice < protocol->encoding.multiband; slice++) {
-        if (is_separate || slice == 0) {
-            const sms_block block = is_separate ? calibration->slices[slice] : calibration->grid;
-            sms_arena_release(arena, mark);
-            SMS_TRY(create_estimator(arena, calibration->sharing.team, settings,
-                                     sms_block_centre(block, region), lines, &self));
-        }
-        const double shift = is_separate ? 0 : protocol->encoding.shifts[slice];
-        const double first_pixel =
-            (shift + sms_position(0, matrix.phase)) * (double)matrix.phase / (double)lines;
-        for (long pixel = 0; pixel < matrix.phase; pixel++)
-            self.owned[pixel] =
-                is_separate || is_nearest(&protocol->encoding, slice, pixel) ? 1 : 0;
-        for (long x = 0; x < matrix.readout; x++, maps += self.coils * matrix.phase) {
-            sms_pixel_kernel_evaluate(&self.pixels, sms_position(x, matrix.readout), first_pixel,
-                                      1);
-            for (long set = 0; set < settings->sets; set++) {
-                find_eigenvectors(&self, set);
-                write_column(&self, matrix.phase, maps + set * sms_group_samples(protocol));
-            }
+    const double shift = is_separate ? 0 : protocol->encoding.shifts[slice];
+    const double first_pixel = (shift + sms_position(0, matrix.phase)) * (double)matrix.phase /
+                               (double)self->pixels.length;
+    maps += slice * sms_plane_samples(protocol->shape);
+    for (long pixel = 0; pixel < matrix.phase; pixel++)
+        self->owned[pixel] = is_separate || is_nearest(&protocol->encoding, slice, pixel) ? 1 : 0;
+    for (long x = 0; x < matrix.readout; x++, maps += self->coils * matrix.phase) {
+        sms_pixel_kernel_evaluate(&self->pixels, sms_position(x, matrix.readout), first_pixel, 1);
+        for (long set = 0; set < sets; set++) {
+            find_eigenvectors(self, set);
+            write_column(self, matrix.phase, maps + set * sms_group_samples(protocol));
         }
     }
-    sms_arena_release(arena, mark);
+}
+
+typedef struct estimation {
+    const sms_espirit_settings *settings;
+    const sms_protocol *protocol;
+    const sms_calibration *calibration;
+    cfloat *maps;
+} estimation;
+
+/* A block of calibration data holds one slice, or all of them. */
+static sms_status estimate_blocks(sms_arena *arena, const void *context, sms_loop *loop) {
+    const estimation *all = context;
+    const sms_protocol *protocol = all->protocol;
+    const sms_calibration *calibration = all->calibration;
+    const bool is_separate = calibration->slices != NULL;
+    for (long index; sms_loop_next(loop, &index); sms_arena_free(arena)) {
+        const sms_block block =
+            sms_block_centre(is_separate ? calibration->slices[index] : calibration->grid,
+                             wanted_region(all->settings->kernel, protocol));
+        estimator self;
+        SMS_TRY(create_estimator(
+            arena, calibration->sharing.team, all->settings, block,
+            is_separate ? protocol->shape.matrix.phase : protocol->encoding.lines, &self));
+        for (long slice = index; slice < (is_separate ? index + 1 : protocol->encoding.multiband);
+             slice++)
+            estimate_slice(&self, protocol, all->settings->sets, is_separate, slice, all->maps);
+    }
     return SMS_OK;
 }
 
-sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settings,
-                            const sms_protocol *protocol, const sms_calibration *calibration,
-                            cfloat *maps) {
+sms_status sms_espirit_maps(const sms_espirit_settings *settings, const sms_protocol *protocol,
+                            const sms_calibration *calibration, cfloat *maps) {
     const sms_slice_encoding *encoding = &protocol->encoding;
     const size_t bytes = (size_t)(settings->sets * sms_group_samples(protocol)) * sizeof *maps;
     sms_key key = sms_key_with_bytes(sms_key_named("espirit"), settings, sizeof *settings);
@@ -236,7 +248,10 @@ sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settin
                                  calibration->grid);
     if (sms_memo_recall(calibration->sharing.memo, key, maps, bytes))
         return SMS_OK;
-    SMS_TRY(estimate_maps(arena, settings, protocol, calibration, maps));
+    /* A team's members fit each block together, so they take them in turn. */
+    SMS_TRY(sms_loop_run(calibration->slices ? encoding->multiband : 1,
+                         calibration->sharing.team ? 0 : sms_group_samples(protocol),
+                         estimate_blocks, &(estimation){settings, protocol, calibration, maps}));
     sms_memo_keep(calibration->sharing.memo, key, maps, bytes);
     return SMS_OK;
 }

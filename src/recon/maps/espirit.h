@@ -16,8 +16,7 @@ sms_status sms_espirit_plan(sms_espirit_settings *settings, const sms_protocol *
 /* A plane for each set and slice, of unit norm or zero at each pixel. Unless each slice has
  * its own calibration data, the slices are read off the maps of the whole extended FOV,
  * and a pixel of that belongs only to the slice whose centre is nearest. */
-sms_status sms_espirit_maps(sms_arena *arena, const sms_espirit_settings *settings,
-                            const sms_protocol *protocol, const sms_calibration *calibration,
-                            cfloat *maps);
+sms_status sms_espirit_maps(const sms_espirit_settings *settings, const sms_protocol *protocol,
+                            const sms_calibration *calibration, cfloat *maps);
 
 #endif

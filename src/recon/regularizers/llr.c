@@ -2,12 +2,14 @@
  * Offset grids of blocks are averaged in every step, since ADMM would never settle on a grid that
  * moved from one step to the next. */
 #include "core/log.h"
+#include "core/threads.h"
 #include "numeric/dense/singular_values.h"
 #include "recon/regularizers/regularizer.h"
 
 typedef struct llr {
     const sms_regularizer_settings *settings;
     sms_shape stack;
+    /* A thread's own. */
     sms_singular_shrinker *shrinker;
     cdouble *matrix; /* a row for each pixel of a block, and a column for each frame */
 } llr;
@@ -40,13 +42,11 @@ static double threshold_gain(const sms_regularizer_settings *settings) {
 static sms_status prepare(sms_arena *arena, const sms_regularizer_settings *settings,
                           sms_shape stack, const cfloat *first, void **state) {
     (void)first;
-    const long pixels = settings->block * settings->block;
     llr *self;
     SMS_NEW(arena, self, 1);
     *self = (llr){settings, stack};
     *state = self;
-    SMS_NEW(arena, self->matrix, pixels * stack.frames);
-    return sms_singular_shrinker_create(arena, pixels, stack.frames, &self->shrinker);
+    return SMS_OK;
 }
 
 /* A block that reaches past the image is cut to it. */
@@ -75,17 +75,39 @@ static sms_status shrink_block(const llr *self, sms_size corner, float threshold
     return SMS_OK;
 }
 
-static sms_status shrink(void *state, const float *thresholds, const cfloat *in, cfloat *out) {
-    const llr *self = state;
-    const long block = self->settings->block, pixels = sms_pixels(self->stack);
-    for (long slice = 0; slice < self->stack.slices; slice++)
-        for (long grid = 0; grid < self->settings->grids; grid++) {
-            const long offset = grid * block / self->settings->grids;
-            for (long x = -offset; x < self->stack.matrix.readout; x += block)
-                for (long y = -offset; y < self->stack.matrix.phase; y += block)
-                    SMS_TRY(shrink_block(self, (sms_size){x, y}, thresholds[slice],
-                                         in + slice * pixels, out + slice * pixels));
-        }
+/* The blocks of one grid do not overlap. */
+typedef struct block_grid {
+    const sms_shrinking *all;
+    long offset, strips;
+} block_grid;
+
+static sms_status shrink_strips(sms_arena *arena, const void *context, sms_loop *loop) {
+    const block_grid *grid = context;
+    const sms_shrinking *all = grid->all;
+    llr own = *(const llr *)all->state;
+    const long block = own.settings->block, pixels = sms_pixels(own.stack);
+    SMS_NEW(arena, own.matrix, block * block * own.stack.frames);
+    SMS_TRY(sms_singular_shrinker_create(arena, block * block, own.stack.frames, &own.shrinker));
+    for (long strip; sms_loop_next(loop, &strip);) {
+        const long slice = strip / grid->strips, x = strip % grid->strips * block - grid->offset;
+        for (long y = -grid->offset; y < own.stack.matrix.phase; y += block)
+            SMS_TRY(shrink_block(&own, (sms_size){x, y}, all->thresholds[slice],
+                                 all->in + slice * pixels, all->out + slice * pixels));
+    }
+    return SMS_OK;
+}
+
+static sms_status shrink(const sms_shrinking *all) {
+    const llr *self = all->state;
+    const sms_shape stack = self->stack;
+    const long block = self->settings->block;
+    for (long i = 0; i < self->settings->grids; i++) {
+        const long offset = i * block / self->settings->grids;
+        const block_grid grid = {all, offset, (stack.matrix.readout + offset + block - 1) / block};
+        SMS_TRY(sms_loop_run(stack.slices * grid.strips,
+                             stack.frames * stack.slices * sms_pixels(stack), shrink_strips,
+                             &grid));
+    }
     return SMS_OK;
 }
 

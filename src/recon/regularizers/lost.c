@@ -1,8 +1,13 @@
 /* LOST (Akcakaya et al. 2011): groups of similar blocks, from all slices of one heartbeat, are
  * sparse in a 3D Fourier transform. The groups are learnt once, from the first estimate. */
+#include "core/threads.h"
 #include "numeric/fft/fft.h"
 #include "numeric/vector.h"
 #include "recon/regularizers/block_matching.h"
+
+enum {
+    GROUPS_IN_A_STEP = 32
+};
 
 typedef struct lost {
     sms_shape stack;
@@ -11,6 +16,7 @@ typedef struct lost {
     cfloat *phases; /* of each member's mean, which differs between slices */
     float
         *shares; /* of each pixel: 1 over the members that hold it, and over the transforms' gain */
+    /* A thread's own. */
     const sms_fft *fft;
     cfloat *volume, *spectrum;
 } lost;
@@ -69,18 +75,17 @@ static sms_status prepare(sms_arena *arena, const sms_regularizer_settings *sett
     SMS_NEW(arena, self->members, self->group_count * group);
     SMS_NEW(arena, self->phases, self->group_count * group);
     SMS_NEW(arena, self->shares, pixels);
-    SMS_NEW(arena, self->volume, group * block * block);
-    SMS_NEW(arena, self->spectrum, group * block * block);
+
     SMS_TRY(sms_blocks_match(arena, settings, stack, first, self->members));
     for (long member = 0; member < self->group_count * group; member++)
         describe_member(self, member, first);
     for (long i = 0; i < pixels; i++)
         self->shares[i] = 1 / (self->shares[i] * (float)(group * block * block));
-    return sms_fft_create_volume(arena, group, (sms_size){block, block}, &self->fft);
+    return SMS_OK;
 }
 
 SMS_VECTORISED static void shrink_group(const lost *self, long first, float threshold,
-                                        const cfloat *restrict in, cfloat *restrict out) {
+                                        const cfloat *restrict in) {
     const long block = self->block, height = self->stack.matrix.phase;
     cfloat *entry = self->volume;
     for (long member = first; member < first + self->group; member++) {
@@ -94,7 +99,11 @@ SMS_VECTORISED static void shrink_group(const lost *self, long first, float thre
     sms_vector_shrink(self->spectrum, threshold, self->group * block * block);
     self->spectrum[0] = mean;
     sms_fft_execute(self->fft, SMS_TO_IMAGE, self->spectrum, self->volume);
-    entry = self->volume;
+}
+
+SMS_VECTORISED static void add_group(const lost *self, long first, const cfloat *restrict entry,
+                                     cfloat *restrict out) {
+    const long block = self->block, height = self->stack.matrix.phase;
     for (long member = first; member < first + self->group; member++) {
         const cfloat turn = self->phases[member];
         for (long x = 0; x < block; x++)
@@ -103,16 +112,39 @@ SMS_VECTORISED static void shrink_group(const lost *self, long first, float thre
     }
 }
 
-static sms_status shrink(void *state, const float *thresholds, const cfloat *in, cfloat *out) {
-    const lost *self = state;
-    const float gain =
-        (float)self->block * sqrtf((float)self->group); /* of the unscaled transform */
+static sms_status shrink_groups(sms_arena *arena, const void *context, sms_loop *loop) {
+    const sms_shrinking *all = context;
+    lost own = *(const lost *)all->state;
+    const long samples = own.group * own.block * own.block;
+    const float gain = (float)own.block * sqrtf((float)own.group); /* of the unscaled transform */
     float threshold = 0;
-    for (long slice = 0; slice < self->stack.slices; slice++)
-        threshold = fmaxf(threshold, gain * thresholds[slice]);
-    for (long group = 0; group < self->group_count; group++)
-        shrink_group(self, group * self->group, threshold, in, out);
-    sms_vector_weight_rows(out, self->shares, 1, self->stack.slices * sms_pixels(self->stack));
+    cfloat *shrunk;
+    SMS_NEW(arena, shrunk, GROUPS_IN_A_STEP * samples);
+    SMS_NEW(arena, own.volume, samples);
+    SMS_NEW(arena, own.spectrum, samples);
+    SMS_TRY(sms_fft_create_volume(arena, own.group, (sms_size){own.block, own.block}, &own.fft));
+    for (long slice = 0; slice < own.stack.slices; slice++)
+        threshold = fmaxf(threshold, gain * all->thresholds[slice]);
+    for (long step; sms_loop_next(loop, &step);) {
+        const long first = step * GROUPS_IN_A_STEP,
+                   count = sms_min(GROUPS_IN_A_STEP, own.group_count - first);
+        for (long i = 0; i < count; i++) {
+            shrink_group(&own, (first + i) * own.group, threshold, all->in);
+            sms_vector_copy(shrunk + i * samples, own.volume, samples);
+        }
+        sms_loop_await_earlier(loop);
+        for (long i = 0; i < count; i++)
+            add_group(&own, (first + i) * own.group, shrunk + i * samples, all->out);
+    }
+    return SMS_OK;
+}
+
+static sms_status shrink(const sms_shrinking *all) {
+    const lost *self = all->state;
+    SMS_TRY(sms_loop_run((self->group_count + GROUPS_IN_A_STEP - 1) / GROUPS_IN_A_STEP,
+                         self->group_count * self->group * self->block * self->block, shrink_groups,
+                         all));
+    sms_vector_weight_rows(all->out, self->shares, 1, self->stack.slices * sms_pixels(self->stack));
     return SMS_OK;
 }
 

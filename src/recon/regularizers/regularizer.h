@@ -38,6 +38,14 @@ typedef struct sms_regularizer_settings {
      .help = "ADMM's residuals to stop at, relative to the images"}
 /* clang-format on */
 
+/* The arguments of `shrink`. */
+typedef struct sms_shrinking {
+    const void *state;
+    const float *thresholds;
+    const cfloat *in;
+    cfloat *out;
+} sms_shrinking;
+
 typedef struct sms_regularizer {
     const char *name, *summary;
     sms_scope scope;
@@ -54,7 +62,7 @@ typedef struct sms_regularizer {
                           sms_shape stack, const cfloat *first, void **state);
 
     /* Adds the shrunk `in` to a zeroed `out`, with a threshold for each slice. */
-    sms_status (*shrink)(void *state, const float *thresholds, const cfloat *in, cfloat *out);
+    sms_status (*shrink)(const sms_shrinking *all);
 } sms_regularizer;
 
 extern const sms_regularizer sms_llr, sms_swt, sms_lost;

@@ -1,5 +1,6 @@
 /* Stationary wavelets: undecimated Haar levels over space, on the means and differences of
  * neighbouring frames. The first and last frames are their own outer neighbours. */
+#include "core/threads.h"
 #include "numeric/vector.h"
 #include "numeric/wavelet.h"
 #include "recon/regularizers/regularizer.h"
@@ -7,8 +8,7 @@
 typedef struct swt {
     sms_shape stack;
     float temporal_weight;
-    sms_wavelet wavelet;
-    cfloat *mean, *difference;
+    long levels;
 } swt;
 
 static const sms_parameter parameters[] = {
@@ -34,48 +34,69 @@ static sms_status prepare(sms_arena *arena, const sms_regularizer_settings *sett
     (void)first;
     swt *self;
     SMS_NEW(arena, self, 1);
-    *self = (swt){stack, (float)settings->temporal_weight};
+    *self = (swt){stack, (float)settings->temporal_weight, settings->levels};
     *state = self;
-    SMS_NEW(arena, self->mean, sms_pixels(stack));
-    SMS_NEW(arena, self->difference, sms_pixels(stack));
-    return sms_wavelet_create(arena, stack.matrix, settings->levels, &self->wavelet);
-}
-
-/* Adds half of the shrunk pair to each of its frames, which start at `early` and `late`. */
-static void shrink_pair(const swt *self, float threshold, long early, long late, const cfloat *in,
-                        cfloat *out) {
-    const long pixels = sms_pixels(self->stack);
-    threshold /= sqrtf(2); /* a mean is that much less than the orthonormal transform gives */
-    sms_vector_copy(self->mean, in + early, pixels);
-    sms_vector_blend(self->mean, 0.5F, 0.5F, in + late, pixels);
-    sms_wavelet_shrink(&self->wavelet, threshold, 0, self->mean);
-    sms_vector_blend(out + early, 1, 0.5F, self->mean, pixels);
-    if (early == late)
-        return;
-    sms_vector_blend(out + late, 1, 0.5F, self->mean, pixels);
-    threshold *= self->temporal_weight;
-    sms_vector_copy(self->difference, in + early, pixels);
-    sms_vector_blend(self->difference, 0.5F, -0.5F, in + late, pixels);
-    sms_wavelet_shrink(&self->wavelet, threshold, threshold, self->difference);
-    sms_vector_blend(out + early, 1, 0.5F, self->difference, pixels);
-    sms_vector_blend(out + late, 1, -0.5F, self->difference, pixels);
-}
-
-static sms_status shrink(void *state, const float *thresholds, const cfloat *in, cfloat *out) {
-    const swt *self = state;
-    const long frames = self->stack.frames, slices = self->stack.slices;
-    const long pixels = sms_pixels(self->stack);
-    if (frames == 1 || self->temporal_weight == 0) {
-        sms_vector_copy(out, in, frames * slices * pixels);
-        for (long i = 0; i < frames * slices; i++)
-            sms_wavelet_shrink(&self->wavelet, thresholds[i % slices], 0, out + i * pixels);
-        return SMS_OK;
-    }
-    for (long slice = 0; slice < slices; slice++)
-        for (long late = 0; late <= frames; late++)
-            shrink_pair(self, thresholds[slice], (sms_max(late - 1, 0) * slices + slice) * pixels,
-                        (sms_min(late, frames - 1) * slices + slice) * pixels, in, out);
     return SMS_OK;
+}
+
+static sms_status shrink_images(sms_arena *arena, const void *context, sms_loop *loop) {
+    const sms_shrinking *all = context;
+    const swt *self = all->state;
+    const long pixels = sms_pixels(self->stack);
+    sms_wavelet wavelet;
+    SMS_TRY(sms_wavelet_create(arena, self->stack.matrix, self->levels, &wavelet));
+    for (long i; sms_loop_next(loop, &i);) {
+        sms_vector_copy(all->out + i * pixels, all->in + i * pixels, pixels);
+        sms_wavelet_shrink(&wavelet, all->thresholds[i % self->stack.slices], 0,
+                           all->out + i * pixels);
+    }
+    return SMS_OK;
+}
+
+/* Adds half of each shrunk pair to each of its frames. */
+static sms_status shrink_pairs(sms_arena *arena, const void *context, sms_loop *loop) {
+    const sms_shrinking *all = context;
+    const swt *self = all->state;
+    const long frames = self->stack.frames, slices = self->stack.slices,
+               pixels = sms_pixels(self->stack);
+    sms_wavelet wavelet;
+    cfloat *mean, *difference;
+    SMS_NEW(arena, mean, pixels);
+    SMS_NEW(arena, difference, pixels);
+    SMS_TRY(sms_wavelet_create(arena, self->stack.matrix, self->levels, &wavelet));
+    for (long pair; sms_loop_next(loop, &pair);) {
+        const long slice = pair / (frames + 1), frame = pair % (frames + 1);
+        const long early = (sms_max(frame - 1, 0) * slices + slice) * pixels,
+                   late = (sms_min(frame, frames - 1) * slices + slice) * pixels;
+        /* A mean is that much less than the orthonormal transform gives. */
+        const float threshold = all->thresholds[slice] / sqrtf(2),
+                    of_difference = threshold * self->temporal_weight;
+        sms_vector_copy(mean, all->in + early, pixels);
+        sms_vector_blend(mean, 0.5F, 0.5F, all->in + late, pixels);
+        sms_wavelet_shrink(&wavelet, threshold, 0, mean);
+        if (early != late) {
+            sms_vector_copy(difference, all->in + early, pixels);
+            sms_vector_blend(difference, 0.5F, -0.5F, all->in + late, pixels);
+            sms_wavelet_shrink(&wavelet, of_difference, of_difference, difference);
+        }
+        sms_loop_await_earlier(loop);
+        sms_vector_blend(all->out + early, 1, 0.5F, mean, pixels);
+        if (early != late) {
+            sms_vector_blend(all->out + late, 1, 0.5F, mean, pixels);
+            sms_vector_blend(all->out + early, 1, 0.5F, difference, pixels);
+            sms_vector_blend(all->out + late, 1, -0.5F, difference, pixels);
+        }
+    }
+    return SMS_OK;
+}
+
+static sms_status shrink(const sms_shrinking *all) {
+    const swt *self = all->state;
+    const long images = self->stack.frames * self->stack.slices,
+               samples = images * sms_pixels(self->stack);
+    return self->stack.frames == 1 || self->temporal_weight == 0
+               ? sms_loop_run(images, samples, shrink_images, all)
+               : sms_loop_run(images + self->stack.slices, samples, shrink_pairs, all);
 }
 
 const sms_regularizer sms_swt = {"swt",      "stationary wavelets, over space and time",

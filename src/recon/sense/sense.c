@@ -11,7 +11,8 @@
 #include "recon/sense/sense_plan.h"
 
 enum {
-    SURVEYED_COLUMNS = 8
+    SURVEYED_COLUMNS = 8,
+    FED_AT_ONCE = 64
 };
 
 typedef struct sense {
@@ -22,7 +23,7 @@ typedef struct sense {
     double tikhonov;
     sms_sense_direct *direct; /* NULL if conjugate gradients were asked for */
     bool iterates_on_frames;
-    sms_cg cg;
+    sms_cg cg; /* only in a thread's fork */
     sms_stopping stopping;
 } sense;
 
@@ -72,7 +73,7 @@ sms_status sms_sense_maps(sms_arena *arena, const sms_espirit_settings *espirit,
         return SMS_OK;
     cfloat *estimated;
     SMS_NEW(arena, estimated, espirit->sets * sms_group_samples(protocol));
-    SMS_TRY(sms_espirit_maps(arena, espirit, protocol, calibration, estimated));
+    SMS_TRY(sms_espirit_maps(espirit, protocol, calibration, estimated));
     if (sms_vector_dot(estimated, estimated, sms_group_samples(protocol)) == 0)
         return SMS_FAIL(SMS_NUMERIC_ERROR, "ESPIRiT found no object; lower maps_crop or "
                                            "maps_threshold, or use more calibration lines");
@@ -105,12 +106,22 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
     self->iterates_on_frames =
         chosen->solver == SMS_SOLVER_CG ||
         (chosen->solver == SMS_SOLVER_AUTO && !direct_is_faster(self, chosen));
-    return sms_cg_create(arena, sms_column_pixels(&self->stacked), &self->cg);
+    return SMS_OK;
+}
+
+static sms_status fork_solver(sms_arena *arena, const sms_loop *loop, const sense *self, long frame,
+                              sense *fork) {
+    *fork = *self;
+    SMS_TRY(sms_sense_operator_fork(arena, loop, &self->encoding, &fork->encoding));
+    sms_sense_operator_set_mask(&fork->encoding, sms_mask_row(&self->stacked.mask, frame));
+    if (self->direct)
+        SMS_TRY(sms_sense_direct_fork(arena, self->direct, &fork->direct));
+    return sms_cg_create(arena, sms_column_pixels(&self->stacked), &fork->cg);
 }
 
 /* One column of several scans with one mask. */
 typedef struct column_batch {
-    long frame, x, count;
+    long x, count;
     const cfloat *lines;
     long stride;    /* between the scans' lines */
     cfloat *pixels; /* [item][slice][phase] */
@@ -118,17 +129,11 @@ typedef struct column_batch {
 
 static void start_column(sense *self, column_batch column) {
     const sms_protocol *protocol = self->encoding.protocol;
-    sms_sense_operator_set_mask(&self->encoding, sms_mask_row(&protocol->mask, column.frame));
+
     self->encoding.x = column.x;
     for (long item = 0; item < column.count; item++)
         sms_sense_adjoint(&self->encoding, column.lines + item * column.stride,
                           column.pixels + item * sms_column_pixels(protocol));
-}
-
-static sms_status solve_directly(sms_arena *arena, const sense *self, column_batch column) {
-    sms_sense_direct_set_mask(self->direct,
-                              sms_mask_row(&self->encoding.protocol->mask, column.frame));
-    return sms_sense_direct_solve(arena, self->direct, column.x, column.pixels, column.count);
 }
 
 /* A weak tikhonov magnifies the rounding of E^H y, so the residual is solved for as well. */
@@ -155,46 +160,72 @@ static sms_solved solve_iteratively(sense *self, cfloat *image) {
     return solved;
 }
 
-/* Solves a batch whose frames all have one mask. */
-static sms_status solve(sms_arena *arena, sense *self, sms_batch batch) {
-    const sms_protocol *protocol = self->encoding.protocol;
-    const sms_shape shape = protocol->shape;
+/* A batch whose frames all have one mask. */
+typedef struct solving {
+    const sense *method;
+    sms_batch batch;
+    cfloat *combined;               /* [item][slice][readout][phase] */
+    const sms_sense_answer *answer; /* or NULL */
+} solving;
+
+static sms_status solve_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const solving *all = context;
+    const sms_batch *batch = &all->batch;
+    const sms_protocol *protocol = &all->method->stacked;
     const long pixels = sms_column_pixels(protocol);
-    column_batch column = {batch.frames[0], .count = batch.count,
-                           .stride = sms_grid_samples(protocol)};
-    const sms_mark mark = sms_arena_mark(arena);
-    const long item_pixels = shape.matrix.readout * pixels;
-    cfloat *combined;
-    SMS_NEW(arena, combined, batch.count * item_pixels);
-    SMS_NEW(arena, column.pixels, batch.count * pixels);
-    sms_sense_answer answer;
-    const bool answers = batch.query && !batch.query->is_survey && !self->iterates_on_frames;
-    if (answers) {
-        SMS_TRY(sms_sense_answer_start(arena, protocol, self->tikhonov, batch.query, &answer));
-        batch.query->is_answered = true;
-    }
-    for (; column.x < shape.matrix.readout; column.x++) {
-        column.lines = batch.acquired + column.x * sms_grid_column(protocol);
-        start_column(self, column);
-        if (!self->iterates_on_frames)
-            SMS_TRY(solve_directly(arena, self, column));
-        if (!self->iterates_on_frames && self->tikhonov < 1e-3)
-            SMS_TRY(refine(arena, self, column));
-        if (answers)
-            sms_sense_answer_column(&answer, column.x, sms_sense_direct_factors(self->direct));
-        for (long item = 0; item < batch.count; item++) {
+    column_batch column = {.count = batch->count, .stride = sms_grid_samples(protocol)};
+    sms_sense_noise noise;
+    sense own;
+    SMS_TRY(fork_solver(arena, loop, all->method, batch->frames[0], &own));
+    SMS_NEW(arena, column.pixels, batch->count * pixels);
+    if (all->answer)
+        SMS_TRY(sms_sense_answer_join(arena, all->answer, &noise));
+    while (sms_loop_next(loop, &column.x)) {
+        column.lines = batch->acquired + column.x * sms_grid_column(protocol);
+        start_column(&own, column);
+        if (!own.iterates_on_frames)
+            SMS_TRY(
+                sms_sense_direct_solve(arena, own.direct, column.x, column.pixels, column.count));
+        if (!own.iterates_on_frames && own.tikhonov < 1e-3)
+            SMS_TRY(refine(arena, &own, column));
+        if (all->answer)
+            sms_sense_answer_column(all->answer, &noise, column.x,
+                                    sms_sense_direct_factors(own.direct));
+        for (long item = 0; item < batch->count; item++) {
             cfloat *image = column.pixels + item * pixels;
-            if (self->iterates_on_frames)
-                sms_convergence_note(&batch.convergence[item], solve_iteratively(self, image),
-                                     self->stopping);
-            else
-                batch.convergence[item].singular = sms_sense_direct_is_singular(self->direct);
-            sms_sense_put_column(protocol, column.x, image, combined + item * item_pixels);
+            if (own.iterates_on_frames)
+                sms_convergence_note(&batch->convergence[item], solve_iteratively(&own, image),
+                                     own.stopping);
+            else if (sms_sense_direct_is_singular(own.direct))
+                sms_convergence_note_singular(&batch->convergence[item]);
+            sms_sense_put_column(protocol, column.x, image,
+                                 all->combined + item * protocol->shape.matrix.readout * pixels);
         }
     }
+    return SMS_OK;
+}
+
+static sms_status solve(sms_arena *arena, const sense *self, sms_batch batch) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const sms_protocol *protocol = &self->stacked;
+    const long readout = protocol->shape.matrix.readout,
+               item_pixels = readout * sms_column_pixels(protocol);
+    sms_sense_answer answer;
+    solving all = {self, batch};
+    SMS_NEW(arena, all.combined, batch.count * item_pixels);
+    if (batch.query && !batch.query->is_survey && !self->iterates_on_frames) {
+        SMS_TRY(sms_sense_answer_start(arena, protocol, self->tikhonov, batch.query, &answer));
+        all.answer = &answer;
+        batch.query->is_answered = true;
+    }
+    if (!self->iterates_on_frames)
+        sms_sense_direct_set_mask(self->direct, sms_mask_row(&protocol->mask, batch.frames[0]));
+    SMS_TRY(sms_loop_run(readout, batch.count * sms_group_samples(protocol), solve_columns, &all));
+    if (all.answer)
+        sms_sense_answer_finish(&answer);
     for (long item = 0; item < batch.count; item++)
         sms_maps_expand(self->protocol, self->encoding.maps, self->sets,
-                        combined + item * item_pixels,
+                        all.combined + item * item_pixels,
                         batch.images + item * sms_group_samples(self->protocol));
     sms_arena_release(arena, mark);
     return SMS_OK;
@@ -222,22 +253,73 @@ static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
 }
 
 static sms_status step(sms_arena *arena, void *state, const sms_descent *descent) {
-    (void)state;
-    return sms_sense_descent_step(arena, descent);
+    (void)arena, (void)state;
+    return sms_sense_descent_step(descent);
+}
+
+typedef struct feeding {
+    const sense *method;
+    const sms_column_feed *feed;
+} feeding;
+
+static bool has_any_map(const sms_sense_operator *encoding) {
+    for (long pixel = 0; pixel < sms_column_pixels(encoding->protocol); pixel++)
+        if (sms_sense_has_map(encoding, pixel))
+            return true;
+    return false;
 }
 
 /* So many scans share each factor that the direct solver always wins. Noise has none of the signal
  * whose rounding would need refining. */
-static sms_status apply_column(sms_arena *arena, void *state, long frame, long x,
-                               const cfloat *lines, long count, cfloat *pixels) {
-    sense *self = state;
-    const sms_protocol *protocol = self->encoding.protocol;
-    const column_batch column = {frame, x, count, lines, sms_grid_column(protocol), pixels};
-    start_column(self, column);
+static sms_status solve_fed_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const feeding *all = context;
+    const sms_column_feed *feed = all->feed;
+    const long samples = sms_grid_column(&all->method->stacked),
+               pixels = sms_column_pixels(&all->method->stacked);
+    cfloat *lines, *images;
+    sense own;
+    SMS_TRY(fork_solver(arena, loop, all->method, feed->frame, &own));
+    SMS_NEW(arena, lines, FED_AT_ONCE * samples);
+    SMS_NEW(arena, images, FED_AT_ONCE * pixels);
+    for (long step; sms_loop_next(loop, &step);) {
+        const long x = own.encoding.x = feed->columns.first + step;
+        for (long done = 0; done < feed->scans && has_any_map(&own.encoding); done += FED_AT_ONCE) {
+            const long count = sms_min(FED_AT_ONCE, feed->scans - done);
+            for (long item = 0; item < count; item++)
+                feed->draw(feed->context, x, done + item, lines + item * samples);
+            start_column(&own, (column_batch){x, count, lines, samples, images});
+            if (own.direct)
+                SMS_TRY(sms_sense_direct_solve(arena, own.direct, x, images, count));
+            for (long item = 0; item < count; item++) {
+                if (!own.direct)
+                    solve_iteratively(&own, images + item * pixels);
+                feed->take(feed->context, x, images + item * pixels);
+            }
+        }
+    }
+    return SMS_OK;
+}
+
+static sms_status apply_columns(void *state, const sms_column_feed *feed) {
+    const sense *self = state;
     if (self->direct)
-        return solve_directly(arena, self, column);
-    for (long item = 0; item < count; item++)
-        solve_iteratively(self, pixels + item * sms_column_pixels(protocol));
+        sms_sense_direct_set_mask(self->direct, sms_mask_row(&self->stacked.mask, feed->frame));
+    return sms_loop_run(feed->columns.count,
+                        feed->columns.count * feed->scans * sms_grid_column(&self->stacked),
+                        solve_fed_columns, &(feeding){self, feed});
+}
+
+typedef struct survey {
+    sms_sense_answer answer;
+    long spacing;
+} survey;
+
+static sms_status answer_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const survey *all = context;
+    sms_sense_noise noise;
+    SMS_TRY(sms_sense_answer_join(arena, &all->answer, &noise));
+    for (long step; sms_loop_next(loop, &step);)
+        sms_sense_answer_column(&all->answer, &noise, all->spacing / 2 + step * all->spacing, NULL);
     return SMS_OK;
 }
 
@@ -246,11 +328,11 @@ static sms_status exact_noise(sms_arena *arena, void *state, const sms_noise_que
     const long readout = self->encoding.protocol->shape.matrix.readout;
     /* With any more tikhonov than this, no column is singular. */
     const bool needs_all = !query->is_survey || self->tikhonov < 1e-6;
-    const long step = needs_all ? 1 : sms_max(1, readout / SURVEYED_COLUMNS);
-    sms_sense_answer answer;
-    SMS_TRY(sms_sense_answer_start(arena, self->encoding.protocol, self->tikhonov, query, &answer));
-    for (long x = step / 2; x < readout; x += step)
-        sms_sense_answer_column(&answer, x, NULL);
+    survey all = {.spacing = needs_all ? 1 : sms_max(1, readout / SURVEYED_COLUMNS)};
+    SMS_TRY(sms_sense_answer_start(arena, &self->stacked, self->tikhonov, query, &all.answer));
+    SMS_TRY(sms_loop_run((readout - all.spacing / 2 + all.spacing - 1) / all.spacing,
+                         sms_group_samples(&self->stacked), answer_columns, &all));
+    sms_sense_answer_finish(&all.answer);
     return SMS_OK;
 }
 
@@ -271,4 +353,4 @@ const sms_method sms_sense = {.name = "sense",
                               .step = step,
                               .maps = maps_in_use,
                               .exact_noise = exact_noise,
-                              .apply_column = apply_column};
+                              .apply_columns = apply_columns};

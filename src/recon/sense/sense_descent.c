@@ -13,10 +13,12 @@ static const sms_stopping step_stopping = {10, 0.25};
 typedef struct sense_descent {
     sms_sense_operator encoding; /* with the penalty in its tikhonov */
     sms_sense_direct *direct;    /* or NULL */
-    sms_cg cg;
-    long pixels; /* of a column */
+    long pixels;                 /* of a column */
     /* [readout][item][slice][phase]. The direct solver keeps right-hand sides as its residuals. */
     cfloat *solutions, *targets, *residuals;
+    float plain_tikhonov;
+    /* Only in a thread's fork. */
+    sms_cg cg;
     cfloat *target;
 } sense_descent;
 
@@ -104,38 +106,64 @@ static sms_status start_column(sms_arena *arena, sense_descent *self, const sms_
                         (sms_stopping){MOST_FIRST_STEPS, 30 * descent->tolerance});
 }
 
+static sms_status fork_descent(sms_arena *arena, const sms_loop *loop, const sms_descent *descent,
+                               sense_descent *fork) {
+    const sense_descent *self = descent->estimate;
+    *fork = *self;
+    SMS_TRY(sms_sense_operator_fork(arena, loop, &self->encoding, &fork->encoding));
+    if (self->direct)
+        SMS_TRY(sms_sense_direct_fork(arena, self->direct, &fork->direct));
+    SMS_NEW(arena, fork->target, self->pixels);
+    return sms_cg_create(arena, self->pixels, &fork->cg);
+}
+
+static sms_status start_columns(sms_arena *arena, const void *descent, sms_loop *loop) {
+    sense_descent own;
+    SMS_TRY(fork_descent(arena, loop, descent, &own));
+    sms_sense_operator plain = own.encoding;
+    plain.tikhonov = own.plain_tikhonov;
+    while (sms_loop_next(loop, &plain.x))
+        SMS_TRY(start_column(arena, &own, descent, plain));
+    return SMS_OK;
+}
+
+static sms_status take_columns(const sms_descent *descent, sms_loop_body *body) {
+    const sms_protocol *protocol = ((const sense_descent *)descent->estimate)->encoding.protocol;
+    return sms_loop_run(protocol->shape.matrix.readout,
+                        descent->batch.count * sms_group_samples(protocol), body, descent);
+}
+
 sms_status sms_sense_descent_start(sms_arena *arena, const sms_sense_operator *encoding,
                                    bool is_direct, sms_descent *descent) {
     const sms_protocol *protocol = encoding->protocol;
     const long pixels = sms_column_pixels(protocol), readout = protocol->shape.matrix.readout;
     sense_descent *self;
     SMS_NEW(arena, self, 1);
-    *self = (sense_descent){*encoding, .pixels = pixels};
+    *self = (sense_descent){*encoding, .pixels = pixels, .plain_tikhonov = encoding->tikhonov};
     self->encoding.tikhonov += (float)descent->penalty;
     descent->estimate = self;
     SMS_NEW(arena, self->solutions, readout * descent->batch.count * pixels);
     SMS_NEW(arena, self->targets, readout * descent->batch.count * pixels);
     SMS_NEW(arena, self->residuals, readout * descent->batch.count * pixels);
-    SMS_NEW(arena, self->target, pixels);
-    SMS_TRY(sms_cg_create(arena, pixels, &self->cg));
+
     if (is_direct) {
         SMS_TRY(sms_sense_direct_create(arena, protocol, encoding->maps, self->encoding.tikhonov,
                                         true, &self->direct));
         sms_sense_direct_set_mask(self->direct, protocol->mask.acquired);
     }
-    sms_sense_operator plain = *encoding;
-    for (plain.x = 0; plain.x < readout; plain.x++)
-        SMS_TRY(start_column(arena, self, descent, plain));
-    return SMS_OK;
+    return take_columns(descent, start_columns);
 }
 
-sms_status sms_sense_descent_step(sms_arena *arena, const sms_descent *descent) {
-    sense_descent *self = descent->estimate;
+static sms_status step_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const sms_descent *descent = context;
+    sense_descent own, *self = &own;
+    SMS_TRY(fork_descent(arena, loop, descent, self));
     const sms_protocol *protocol = self->encoding.protocol;
     const long pixels = self->pixels, readout = protocol->shape.matrix.readout;
     const float penalty = (float)descent->penalty;
-    for (long x = 0, at = 0; x < readout; x++) {
-        for (long item = 0; item < descent->batch.count; item++, at += pixels) {
+    for (long x; sms_loop_next(loop, &x);) {
+        for (long item = 0, at = x * descent->batch.count * pixels; item < descent->batch.count;
+             item++, at += pixels) {
             sms_sense_get_column(protocol, x, descent->batch.images + item * readout * pixels,
                                  self->target);
             sms_vector_blend(self->target, 1, 1, self->solutions + at, pixels);
@@ -146,4 +174,8 @@ sms_status sms_sense_descent_step(sms_arena *arena, const sms_descent *descent) 
         SMS_TRY(solve_column(arena, self, descent, x, step_stopping));
     }
     return SMS_OK;
+}
+
+sms_status sms_sense_descent_step(const sms_descent *descent) {
+    return take_columns(descent, step_columns);
 }

@@ -9,6 +9,6 @@
 /* As a method's `start` and `step`. The direct solver needs one mask for all frames. */
 sms_status sms_sense_descent_start(sms_arena *arena, const sms_sense_operator *encoding,
                                    bool is_direct, sms_descent *descent);
-sms_status sms_sense_descent_step(sms_arena *arena, const sms_descent *descent);
+sms_status sms_sense_descent_step(const sms_descent *descent);
 
 #endif

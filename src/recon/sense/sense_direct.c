@@ -10,14 +10,20 @@
 static const double least_pivot = 1e-11;
 static const double tikhonov_when_singular = 1e-4;
 
+typedef struct column_factors {
+    sms_arena storage;
+    char *data;
+    long x;
+    bool is_factored, is_singular;
+} column_factors;
+
 struct sms_sense_direct {
     sms_sense_system system;
     double tikhonov;
-    bool in_double, keep_factors, is_singular;
-    sms_arena storage; /* of the factors */
-    void **factors;    /* [readout], or one that all columns share */
-    bool *is_factored;
-    long last_column;
+    bool in_double;
+    column_factors *kept;   /* [readout], which forks share; or NULL */
+    column_factors passing; /* for every column in turn, if none are kept */
+    const column_factors *last;
 };
 
 static bool needs_double(double tikhonov) {
@@ -34,8 +40,16 @@ double sms_sense_direct_bytes(const sms_protocol *protocol, double tikhonov, boo
            (keep_factors ? (double)protocol->shape.matrix.readout : 1);
 }
 
-static void free_storage(void *self) {
-    sms_arena_free(&((sms_sense_direct *)self)->storage);
+static void forget(void *factors) {
+    sms_arena_free(&((column_factors *)factors)->storage);
+    *(column_factors *)factors = (column_factors){{0}};
+}
+
+static void forget_all(void *solver) {
+    sms_sense_direct *self = solver;
+    forget(&self->passing);
+    for (long x = 0; self->kept && x < self->system.protocol->shape.matrix.readout; x++)
+        forget(&self->kept[x]);
 }
 
 sms_status sms_sense_direct_create(sms_arena *arena, const sms_protocol *protocol,
@@ -43,23 +57,27 @@ sms_status sms_sense_direct_create(sms_arena *arena, const sms_protocol *protoco
                                    sms_sense_direct **solver) {
     sms_sense_direct *self;
     SMS_NEW(arena, self, 1);
-    *self = (sms_sense_direct){
-        .tikhonov = tikhonov, .in_double = needs_double(tikhonov), .keep_factors = keep_factors};
+    *self = (sms_sense_direct){.tikhonov = tikhonov, .in_double = needs_double(tikhonov)};
     *solver = self;
-    SMS_TRY(sms_arena_defer(arena, free_storage, self));
-    SMS_NEW(arena, self->factors, protocol->shape.matrix.readout);
-    SMS_NEW(arena, self->is_factored, protocol->shape.matrix.readout);
-    return sms_sense_system_create(arena, protocol, maps, &self->system);
+    if (keep_factors)
+        SMS_NEW(arena, self->kept, protocol->shape.matrix.readout);
+    SMS_TRY(sms_sense_system_create(arena, protocol, maps, &self->system));
+    return sms_arena_defer(arena, forget_all, self);
+}
+
+sms_status sms_sense_direct_fork(sms_arena *arena, const sms_sense_direct *solver,
+                                 sms_sense_direct **fork) {
+    sms_sense_direct *self;
+    SMS_NEW(arena, self, 1);
+    *self = (sms_sense_direct){solver->system, solver->tikhonov, solver->in_double, solver->kept};
+    *fork = self;
+    SMS_TRY(sms_sense_system_fork(arena, &self->system));
+    return sms_arena_defer(arena, forget, &self->passing);
 }
 
 void sms_sense_direct_set_mask(sms_sense_direct *self, const uint8_t *acquired) {
-    const size_t readout = (size_t)self->system.protocol->shape.matrix.readout;
-    if (!sms_sense_system_set_mask(&self->system, acquired))
-        return;
-    self->is_singular = false;
-    sms_arena_free(&self->storage);
-    memset(self->factors, 0, readout * sizeof *self->factors);
-    memset(self->is_factored, 0, readout * sizeof *self->is_factored);
+    if (sms_sense_system_set_mask(&self->system, acquired))
+        forget_all(self);
 }
 
 double sms_sense_direct_operations(sms_sense_direct *self) {
@@ -93,25 +111,26 @@ static void solve_in_double(const cdouble *factor, long order, sms_sides sides, 
         sides.data[i / order * sides.stride + sides.places[i % order]] = (cfloat)work[i];
 }
 
-static void *room_for_factors(sms_sense_direct *self, long x) {
+static char *room_for_factors(sms_sense_direct *self, column_factors *factors) {
     sms_sense_system *system = &self->system;
-    void **room = &self->factors[self->keep_factors ? x : 0];
     long bytes = 0;
-    for (long set = 0; !*room && set < system->set_count; set++) {
-        const long order = self->keep_factors
-                               ? sms_sense_system_select(system, x, set)
-                               : system->set_starts[set + 1] - system->set_starts[set];
+    for (long set = 0; !factors->data && set < system->set_count; set++) {
+        const long order = self->kept ? sms_sense_system_select(system, factors->x, set)
+                                      : system->set_starts[set + 1] - system->set_starts[set];
         bytes += factor_bytes(self->in_double, order);
     }
-    if (!*room)
-        *room = sms_arena_allocate(&self->storage, bytes, 1);
-    return *room;
+    if (!factors->data)
+        factors->data = sms_arena_allocate(&factors->storage, bytes, 1);
+    return factors->data;
 }
 
 sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long x, cfloat *sides,
                                   long count) {
     const sms_mark mark = sms_arena_mark(arena);
-    char *factor = room_for_factors(self, x);
+    column_factors *factors = self->kept ? &self->kept[x] : &self->passing;
+    if (factors->x != x)
+        *factors = (column_factors){factors->storage, factors->data, x};
+    char *factor = room_for_factors(self, factors);
     cdouble *work = NULL;
     sms_sides all = {
         .count = count, .stride = self->system.pixels, .places = self->system.unknowns};
@@ -124,8 +143,8 @@ sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long
         const long order = sms_sense_system_select(&self->system, x, set);
         if (order == 0)
             continue;
-        if (!self->is_factored[x] && !factor_set(self, self->tikhonov, factor)) {
-            self->is_singular = true;
+        if (!factors->is_factored && !factor_set(self, self->tikhonov, factor)) {
+            factors->is_singular = true;
             if (!factor_set(self, self->tikhonov + tikhonov_when_singular, factor))
                 return SMS_FAIL(SMS_NUMERIC_ERROR,
                                 "SENSE cannot be solved in readout column %ld; raise tikhonov", x);
@@ -136,20 +155,16 @@ sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long
             sms_panels_solve((const sms_lanes *)factor, order, all, self->system.work);
         factor += factor_bytes(self->in_double, order);
     }
-    if (!self->keep_factors)
-        self->is_factored[self->last_column] = false;
-    self->is_factored[x] = true;
-    self->last_column = x;
+    factors->is_factored = true;
+    self->last = factors;
     sms_arena_release(arena, mark);
     return SMS_OK;
 }
 
 const sms_lanes *sms_sense_direct_factors(const sms_sense_direct *self) {
-    return self->in_double || self->is_singular
-               ? NULL
-               : self->factors[self->keep_factors ? self->last_column : 0];
+    return self->in_double || self->last->is_singular ? NULL : (const sms_lanes *)self->last->data;
 }
 
 bool sms_sense_direct_is_singular(const sms_sense_direct *self) {
-    return self->is_singular;
+    return self->last->is_singular;
 }

@@ -15,6 +15,11 @@ sms_status sms_sense_direct_create(sms_arena *arena, const sms_protocol *protoco
                                    const cfloat *maps, double tikhonov, bool keep_factors,
                                    sms_sense_direct **solver);
 
+/* For one thread of a loop. It has the solver's mask and shares its kept factors, so it must not
+ * set a mask, nor take a column that another thread has. */
+sms_status sms_sense_direct_fork(sms_arena *arena, const sms_sense_direct *solver,
+                                 sms_sense_direct **fork);
+
 double sms_sense_direct_bytes(const sms_protocol *protocol, double tikhonov, bool keep_factors);
 
 void sms_sense_direct_set_mask(sms_sense_direct *self, const uint8_t *acquired);
@@ -30,7 +35,7 @@ sms_status sms_sense_direct_solve(sms_arena *arena, sms_sense_direct *self, long
 /* Those of the column last solved, one set after another; NULL unless they are regular floats. */
 const sms_lanes *sms_sense_direct_factors(const sms_sense_direct *self);
 
-/* Whether any set has been singular under the mask in hand. */
+/* Whether any set of that column is singular. */
 bool sms_sense_direct_is_singular(const sms_sense_direct *self);
 
 #endif

@@ -94,21 +94,33 @@ void sms_sense_noise_column(sms_sense_noise *self, long x, const sms_lanes *fact
 
 sms_status sms_sense_answer_start(sms_arena *arena, const sms_protocol *protocol, double tikhonov,
                                   const sms_noise_query *query, sms_sense_answer *self) {
-    *self = (sms_sense_answer){.query = query};
-    SMS_NEW(arena, self->blur, sms_column_pixels(protocol));
-    return sms_sense_noise_create(arena, protocol, query->maps,
-                                  sms_mask_row(&protocol->mask, query->frame), tikhonov,
-                                  query->noise, &self->noise);
+    *self = (sms_sense_answer){protocol, tikhonov, query};
+    SMS_NEW(arena, self->blur, protocol->shape.matrix.readout * sms_column_pixels(protocol));
+    return SMS_OK;
 }
 
-void sms_sense_answer_column(sms_sense_answer *self, long x, const sms_lanes *factors) {
-    const long pixels = self->noise.system.pixels, height = self->noise.system.height;
-    float *variance = self->query->variance + x * pixels;
-    sms_sense_noise_column(&self->noise, x, factors, variance, self->blur);
-    for (long i = 0; i < pixels; i++) {
-        const long slice = i / height;
+sms_status sms_sense_answer_join(sms_arena *arena, const sms_sense_answer *self,
+                                 sms_sense_noise *noise) {
+    const sms_noise_query *query = self->query;
+    return sms_sense_noise_create(arena, self->protocol, query->maps,
+                                  sms_mask_row(&self->protocol->mask, query->frame), self->tikhonov,
+                                  query->noise, noise);
+}
+
+void sms_sense_answer_column(const sms_sense_answer *self, sms_sense_noise *noise, long x,
+                             const sms_lanes *factors) {
+    const long start = x * noise->system.pixels;
+    sms_sense_noise_column(noise, x, factors, self->query->variance + start, self->blur + start);
+}
+
+void sms_sense_answer_finish(const sms_sense_answer *self) {
+    const sms_slice_encoding *encoding = &self->protocol->encoding;
+    long counts[SMS_MAX_MULTIBAND] = {0};
+    for (long i = 0; i < self->protocol->shape.matrix.readout * sms_column_pixels(self->protocol);
+         i++) {
+        const long slice = i / encoding->slice_lines % encoding->multiband;
         double *mean = &self->query->blur[slice];
-        if (variance[i] > 0)
-            *mean += (self->blur[i] - *mean) / (double)++self->counts[slice];
+        if (self->query->variance[i] > 0)
+            *mean += (self->blur[i] - *mean) / (double)++counts[slice];
     }
 }

@@ -28,16 +28,24 @@ sms_status sms_sense_noise_create(sms_arena *arena, const sms_protocol *protocol
 void sms_sense_noise_column(sms_sense_noise *self, long x, const sms_lanes *factors,
                             float *variance, float *blur);
 
-/* Answers a query column by column. Its blur is the mean over the columns so far. */
+/* Answers a query column by column, in any order. */
 typedef struct sms_sense_answer {
+    const sms_protocol *protocol;
+    double tikhonov;
     const sms_noise_query *query;
-    sms_sense_noise noise;
-    float *blur;
-    long counts[SMS_MAX_MULTIBAND];
+    float *blur; /* of each pixel, as the query's variance */
 } sms_sense_answer;
 
 sms_status sms_sense_answer_start(sms_arena *arena, const sms_protocol *protocol, double tikhonov,
                                   const sms_noise_query *query, sms_sense_answer *self);
-void sms_sense_answer_column(sms_sense_answer *self, long x, const sms_lanes *factors);
+
+/* Each thread brings a `noise` of its own. */
+sms_status sms_sense_answer_join(sms_arena *arena, const sms_sense_answer *self,
+                                 sms_sense_noise *noise);
+void sms_sense_answer_column(const sms_sense_answer *self, sms_sense_noise *noise, long x,
+                             const sms_lanes *factors);
+
+/* The query's blur is the mean over the columns that were answered. */
+void sms_sense_answer_finish(const sms_sense_answer *self);
 
 #endif

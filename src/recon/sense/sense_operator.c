@@ -13,6 +13,14 @@ sms_status sms_sense_operator_create(sms_arena *arena, const sms_protocol *proto
     return sms_encoder_create(arena, encoding, coils, &self->encoder);
 }
 
+sms_status sms_sense_operator_fork(sms_arena *arena, const sms_loop *loop,
+                                   const sms_sense_operator *self, sms_sense_operator *fork) {
+    *fork = *self;
+    return sms_loop_is_caller(loop)
+               ? SMS_OK
+               : sms_sense_operator_create(arena, self->protocol, self->maps, self->tikhonov, fork);
+}
+
 void sms_sense_operator_set_mask(const sms_sense_operator *self, const uint8_t *acquired) {
     for (long line = 0; line < self->protocol->encoding.lines; line++)
         self->sampled[line] = acquired[line];

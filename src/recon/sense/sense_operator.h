@@ -4,6 +4,7 @@
 #define SMS_RECON_SENSE_SENSE_OPERATOR_H
 
 #include "acquire/protocol.h"
+#include "core/threads.h"
 
 typedef struct sms_sense_operator {
     const sms_protocol *protocol;
@@ -17,6 +18,10 @@ typedef struct sms_sense_operator {
 
 sms_status sms_sense_operator_create(sms_arena *arena, const sms_protocol *protocol,
                                      const cfloat *maps, double tikhonov, sms_sense_operator *self);
+
+/* For one thread of a loop, with no mask in hand. */
+sms_status sms_sense_operator_fork(sms_arena *arena, const sms_loop *loop,
+                                   const sms_sense_operator *self, sms_sense_operator *fork);
 
 void sms_sense_operator_set_mask(const sms_sense_operator *self, const uint8_t *acquired);
 

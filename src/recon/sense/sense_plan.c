@@ -98,6 +98,7 @@ sms_status sms_sense_plan(void *settings, const sms_protocol *protocol, sms_need
     needs->bytes += sms_sample_bytes((double)sms_group_samples(&stacked));
     needs->frame_bytes =
         sms_sample_bytes((double)(stacked.shape.matrix.readout * sms_column_pixels(&stacked)));
+    needs->thread_bytes += sms_sense_direct_bytes(&stacked, chosen->tikhonov, false);
     if (needs->is_regularized)
         return plan_descent(chosen, &stacked, needs);
     if (chosen->solver != SMS_SOLVER_CG)

@@ -6,6 +6,16 @@
 
 #include <string.h>
 
+sms_status sms_sense_system_fork(sms_arena *arena, sms_sense_system *self) {
+    SMS_NEW(arena, self->rows, self->pixels);
+    SMS_NEW(arena, self->columns, self->pixels);
+    SMS_NEW(arena, self->work, sms_panels_work_size(self->pixels));
+    SMS_NEW(arena, self->unknowns, self->pixels);
+    self->vectors = sms_arena_allocate(
+        arena, self->protocol->shape.coils * (self->pixels + SMS_LANES), sizeof(cdouble));
+    return self->vectors ? SMS_OK : SMS_NO_MEMORY;
+}
+
 sms_status sms_sense_system_create(sms_arena *arena, const sms_protocol *protocol,
                                    const cfloat *maps, sms_sense_system *self) {
     const long multiband = protocol->encoding.multiband, height = protocol->encoding.slice_lines;
@@ -17,17 +27,13 @@ sms_status sms_sense_system_create(sms_arena *arena, const sms_protocol *protoco
     SMS_NEW(arena, self->spread_in_floats, 2 * multiband * pixels);
     SMS_NEW(arena, self->real_spread, 2 * multiband * pixels);
     SMS_NEW(arena, self->imaginary_spread, 2 * multiband * pixels);
-    SMS_NEW(arena, self->rows, pixels);
-    SMS_NEW(arena, self->columns, pixels);
-    SMS_NEW(arena, self->work, sms_panels_work_size(pixels));
+
     SMS_NEW(arena, self->set_starts, pixels + 1);
     SMS_NEW(arena, self->members, pixels);
-    SMS_NEW(arena, self->unknowns, pixels);
+
     for (long k = 0; k < lines; k++)
         self->phasors[k] = sms_phasor((double)k / (double)lines);
-    self->vectors =
-        sms_arena_allocate(arena, protocol->shape.coils * (pixels + SMS_LANES), sizeof(cdouble));
-    return self->vectors ? SMS_OK : SMS_NO_MEMORY;
+    return sms_sense_system_fork(arena, self);
 }
 
 /* Where the entry of two pixels is in `spread`. Within a slice it rises with the row. */

@@ -31,6 +31,9 @@ typedef struct sms_sense_system {
 sms_status sms_sense_system_create(sms_arena *arena, const sms_protocol *protocol,
                                    const cfloat *maps, sms_sense_system *self);
 
+/* Gives a copy of a system its own set in hand, for another thread. The mask is still shared. */
+sms_status sms_sense_system_fork(sms_arena *arena, sms_sense_system *self);
+
 /* Returns whether the mask is a new one. */
 bool sms_sense_system_set_mask(sms_sense_system *self, const uint8_t *acquired);
 

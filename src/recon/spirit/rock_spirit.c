@@ -34,16 +34,16 @@ static sms_status prepare(sms_arena *arena, const void *settings, const sms_prot
 }
 
 static sms_status apply(sms_arena *arena, void *state, const sms_batch *batch) {
+    (void)arena;
     sms_self_consistency *model = state;
-    sms_self_consistency_complete(model, batch, batch->images);
-    return sms_unconcatenate(arena, model->protocol, batch->count, batch->images);
+    SMS_TRY(sms_self_consistency_complete(model, batch, batch->images));
+    return sms_unconcatenate(model->protocol, batch->count, batch->images);
 }
 
-static sms_status write_images(sms_arena *arena, const sms_protocol *protocol,
-                               const sms_descent *descent) {
+static sms_status write_images(const sms_protocol *protocol, const sms_descent *descent) {
     const sms_batch *batch = &descent->batch;
     sms_vector_copy(batch->images, descent->estimate, batch->count * sms_group_samples(protocol));
-    return sms_unconcatenate(arena, protocol, batch->count, batch->images);
+    return sms_unconcatenate(protocol, batch->count, batch->images);
 }
 
 static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
@@ -51,15 +51,16 @@ static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
     cfloat *completed;
     SMS_NEW(arena, completed, descent->batch.count * sms_group_samples(model->protocol));
     descent->estimate = completed;
-    sms_self_consistency_complete(model, &descent->batch, completed);
-    return write_images(arena, model->protocol, descent);
+    SMS_TRY(sms_self_consistency_complete(model, &descent->batch, completed));
+    return write_images(model->protocol, descent);
 }
 
 static sms_status step(sms_arena *arena, void *state, const sms_descent *descent) {
+    (void)arena;
     sms_self_consistency *model = state;
-    SMS_TRY(sms_reconcatenate(arena, model->protocol, descent->batch.count, descent->batch.images));
-    sms_self_consistency_step(model, descent, descent->batch.images, 1);
-    return write_images(arena, model->protocol, descent);
+    SMS_TRY(sms_reconcatenate(model->protocol, descent->batch.count, descent->batch.images));
+    SMS_TRY(sms_self_consistency_step(model, descent, descent->batch.images, 1));
+    return write_images(model->protocol, descent);
 }
 
 const sms_method sms_rock_spirit = {.name = "rock-spirit",

@@ -1,5 +1,6 @@
 #include "recon/spirit/self_consistency.h"
 
+#include "core/threads.h"
 #include "numeric/patches/team_patches.h"
 #include "numeric/vector.h"
 
@@ -70,94 +71,126 @@ sms_status sms_self_consistency_taps(sms_arena *arena, sms_size kernel, double t
 sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings *settings,
                                     const sms_protocol *protocol, sms_block calibration,
                                     sms_sharing sharing, sms_self_consistency *model) {
-    const long coils = calibration.coils, lines = protocol->encoding.lines;
-    const long layers = calibration.size.readout / protocol->shape.matrix.readout;
-    model->protocol = protocol;
-    model->stopping = (sms_stopping){settings->iterations, settings->tolerance};
-    SMS_TRY(sms_self_consistency_taps(arena, settings->kernel, settings->tikhonov, calibration,
-                                      sharing, &model->taps));
-    SMS_TRY(sms_pixel_kernel_create(arena, &model->taps, lines, &model->pixels));
-    SMS_NEW(arena, model->normal,
+    *model = (sms_self_consistency){protocol,
+                                    {settings->iterations, settings->tolerance},
+                                    calibration.size.readout / protocol->shape.matrix.readout,
+                                    (float)settings->damping};
+    return sms_self_consistency_taps(arena, settings->kernel, settings->tikhonov, calibration,
+                                     sharing, &model->taps);
+}
+
+typedef struct column_solver {
+    const sms_protocol *protocol;
+    sms_pixel_kernel pixels;
+    sms_line_solver solver;
+    cfloat *normal, *column, *pull;
+} column_solver;
+
+static sms_status create_solver(sms_arena *arena, const sms_self_consistency *model,
+                                column_solver *self) {
+    const long layers = model->layers, coils = model->taps.coupling.inputs,
+               lines = model->protocol->encoding.lines;
+    self->protocol = model->protocol;
+    SMS_TRY(sms_pixel_kernel_create(arena, &model->taps, lines, &self->pixels));
+    SMS_NEW(arena, self->normal,
             layers * sms_coupling_pairs((sms_coupling){coils, coils, true}) * lines);
-    SMS_NEW(arena, model->column, layers * coils * lines);
-    SMS_NEW(arena, model->pull, layers * coils * lines);
-    SMS_TRY(sms_line_solver_create(arena, layers, sms_one_frame(coils), lines, &model->solver));
-    model->solver.matrices = model->normal;
-    model->solver.damping = (float)settings->damping;
+    SMS_NEW(arena, self->column, layers * coils * lines);
+    SMS_NEW(arena, self->pull, layers * coils * lines);
+    SMS_TRY(sms_line_solver_create(arena, layers, sms_one_frame(coils), lines, &self->solver));
+    self->solver.matrices = self->normal;
+    self->solver.damping = model->damping;
     return SMS_OK;
 }
 
-static void select_column(const sms_self_consistency *model, long x) {
-    const long layers = model->solver.layers, coils = model->solver.coils;
-    const long lines = model->solver.lines, readout = model->protocol->shape.matrix.readout;
+static void select_column(const column_solver *self, long x) {
+    const long layers = self->solver.layers, coils = self->solver.coils;
+    const long lines = self->solver.lines, readout = self->protocol->shape.matrix.readout;
     const long pairs = sms_coupling_pairs((sms_coupling){coils, coils, true});
     for (long layer = 0; layer < layers; layer++) {
-        sms_pixel_kernel_evaluate(&model->pixels,
+        sms_pixel_kernel_evaluate(&self->pixels,
                                   sms_position(layer * readout + x, layers * readout), 0,
                                   (float)(1 / sqrt((double)lines)));
-        sms_coupling_normal(coils, model->pixels.matrices, model->normal + layer * pairs * lines,
+        sms_coupling_normal(coils, self->pixels.matrices, self->normal + layer * pairs * lines,
                             lines);
     }
 }
 
 /* Column `x` of each layer of one item. */
-static void gather(const sms_self_consistency *model, const cfloat *items, long item, long x,
-                   cfloat *out) {
-    const long layers = model->solver.layers, column = sms_grid_column(model->protocol);
+static void gather(const column_solver *self, const cfloat *items, long item, long x, cfloat *out) {
+    const long layers = self->solver.layers, column = sms_grid_column(self->protocol);
     for (long layer = 0; layer < layers; layer++)
         sms_vector_copy(out + layer * column,
-                        items + (item * layers + layer) * sms_grid_samples(model->protocol) +
+                        items + (item * layers + layer) * sms_grid_samples(self->protocol) +
                             x * column,
                         column);
 }
 
-static void scatter(const sms_self_consistency *model, long item, long x, cfloat *items) {
-    const long layers = model->solver.layers, column = sms_grid_column(model->protocol);
+static void scatter(const column_solver *self, long item, long x, cfloat *items) {
+    const long layers = self->solver.layers, column = sms_grid_column(self->protocol);
     for (long layer = 0; layer < layers; layer++)
-        sms_vector_copy(items + (item * layers + layer) * sms_grid_samples(model->protocol) +
+        sms_vector_copy(items + (item * layers + layer) * sms_grid_samples(self->protocol) +
                             x * column,
-                        model->column + layer * column, column);
+                        self->column + layer * column, column);
 }
 
-void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch *batch,
-                                   cfloat *completed) {
-    const sms_protocol *protocol = model->protocol;
-    const long layers = model->solver.layers;
-    const long column = sms_grid_column(protocol), samples = sms_grid_samples(protocol);
-    model->solver.proximity = 0;
-    for (long x = 0; x < protocol->shape.matrix.readout; x++) {
-        select_column(model, x);
+typedef struct completing {
+    const sms_self_consistency *model;
+    const sms_batch *batch;
+    cfloat *completed;
+    /* Only for a step. */
+    const cfloat *change;
+    float penalty;
+    long depth;
+} completing;
+
+static sms_status complete_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const completing *all = context;
+    const sms_batch *batch = all->batch;
+    const sms_protocol *protocol = all->model->protocol;
+    const sms_stopping stopping = all->model->stopping;
+    const long layers = all->model->layers, column = sms_grid_column(protocol);
+    column_solver own;
+    SMS_TRY(create_solver(arena, all->model, &own));
+    own.solver.proximity = all->penalty * (float)all->depth;
+    for (long x; sms_loop_next(loop, &x);) {
+        select_column(&own, x);
         for (long item = 0; item < batch->count; item++) {
-            /* Start from an even split of the acquired sum. */
-            for (long layer = 0; layer < layers; layer++)
-                sms_vector_copy(model->column + layer * column,
-                                batch->acquired + item * samples + x * column, column);
-            sms_vector_scale(model->column, 1 / (float)layers, layers * column);
-            sms_line_solver_set_mask(&model->solver,
+            sms_line_solver_set_mask(&own.solver,
                                      sms_mask_row(&protocol->mask, batch->frames[item]));
-            const sms_solved solved =
-                sms_line_solver_descend(&model->solver, NULL, model->stopping, model->column);
-            sms_convergence_note(&batch->convergence[item], solved, model->stopping);
-            scatter(model, item, x, completed);
+            if (all->change) {
+                gather(&own, all->completed, item, x, own.column);
+                gather(&own, all->change, item, x, own.pull);
+                sms_vector_scale(own.pull, all->penalty, layers * column);
+                sms_line_solver_descend(&own.solver, own.pull, step_stopping, own.column);
+            } else { /* start from an even split of the acquired sum */
+                for (long layer = 0; layer < layers; layer++)
+                    sms_vector_copy(
+                        own.column + layer * column,
+                        batch->acquired + item * sms_grid_samples(protocol) + x * column, column);
+                sms_vector_scale(own.column, 1 / (float)layers, layers * column);
+                sms_convergence_note(
+                    &batch->convergence[item],
+                    sms_line_solver_descend(&own.solver, NULL, stopping, own.column), stopping);
+            }
+            scatter(&own, item, x, all->completed);
         }
     }
+    return SMS_OK;
 }
 
-void sms_self_consistency_step(sms_self_consistency *model, const sms_descent *descent,
-                               const cfloat *change, long depth) {
-    const sms_protocol *protocol = model->protocol;
-    model->solver.proximity = (float)descent->penalty * (float)depth;
-    for (long x = 0; x < protocol->shape.matrix.readout; x++) {
-        select_column(model, x);
-        for (long item = 0; item < descent->batch.count; item++) {
-            gather(model, descent->estimate, item, x, model->column);
-            gather(model, change, item, x, model->pull);
-            sms_vector_scale(model->pull, (float)descent->penalty,
-                             model->solver.layers * sms_grid_column(protocol));
-            sms_line_solver_set_mask(&model->solver,
-                                     sms_mask_row(&protocol->mask, descent->batch.frames[item]));
-            sms_line_solver_descend(&model->solver, model->pull, step_stopping, model->column);
-            scatter(model, item, x, descent->estimate);
-        }
-    }
+static sms_status complete_all(completing all) {
+    const sms_protocol *protocol = all.model->protocol;
+    return sms_loop_run(protocol->shape.matrix.readout,
+                        all.batch->count * sms_group_samples(protocol), complete_columns, &all);
+}
+
+sms_status sms_self_consistency_complete(const sms_self_consistency *model, const sms_batch *batch,
+                                         cfloat *completed) {
+    return complete_all((completing){model, batch, completed});
+}
+
+sms_status sms_self_consistency_step(const sms_self_consistency *model, const sms_descent *descent,
+                                     const cfloat *change, long depth) {
+    return complete_all((completing){model, &descent->batch, descent->estimate, change,
+                                     (float)descent->penalty, depth});
 }

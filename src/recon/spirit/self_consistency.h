@@ -47,10 +47,10 @@ sms_kernel_request sms_self_consistency_plan(const sms_spirit_settings *settings
 typedef struct sms_self_consistency {
     const sms_protocol *protocol;
     sms_stopping stopping;
+    long layers;
+    float damping;
     sms_taps taps; /* give the error of the prediction */
-    sms_pixel_kernel pixels;
-    sms_line_solver solver;
-    cfloat *normal, *column, *pull;
+
 } sms_self_consistency;
 
 /* The taps that give the error of predicting each sample from its neighbours. */
@@ -64,12 +64,12 @@ sms_status sms_self_consistency_fit(sms_arena *arena, const sms_spirit_settings 
                                     sms_sharing sharing, sms_self_consistency *model);
 
 /* Writes [item][layer][readout][coil][line]. */
-void sms_self_consistency_complete(sms_self_consistency *model, const sms_batch *batch,
-                                   cfloat *completed);
+sms_status sms_self_consistency_complete(const sms_self_consistency *model, const sms_batch *batch,
+                                         cfloat *completed);
 
 /* Moves `descent->estimate`, of that layout, as a method's `step` does. `change` has it too, and
  * `depth` slices share a pixel of it. */
-void sms_self_consistency_step(sms_self_consistency *model, const sms_descent *descent,
-                               const cfloat *change, long depth);
+sms_status sms_self_consistency_step(const sms_self_consistency *model, const sms_descent *descent,
+                                     const cfloat *change, long depth);
 
 #endif

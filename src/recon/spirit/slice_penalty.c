@@ -1,5 +1,6 @@
 #include "recon/spirit/slice_penalty.h"
 
+#include "core/threads.h"
 #include "numeric/vector.h"
 #include "recon/spirit/self_consistency.h"
 #include "recon/spirit/slice_solver.h"
@@ -14,6 +15,7 @@ typedef struct slice_penalty {
      * solver has shifts of whole pixels, and images that are nudged by the rest. */
     sms_protocol rounded;
     double nudges[SMS_MAX_MULTIBAND];
+    /* Only in a thread's copy. */
     sms_pixel_kernel kernels[SMS_MAX_MULTIBAND];
     sms_slice_solver *solver;
     cfloat *column; /* [slice][coil][phase] */
@@ -47,11 +49,17 @@ sms_status sms_slice_penalty_prepare(sms_arena *arena, sms_slice_objective objec
                 rint(protocol->encoding.shifts[slice] * height) / height;
         self->nudges[slice] =
             protocol->encoding.shifts[slice] - self->rounded.encoding.shifts[slice];
-        SMS_TRY(sms_pixel_kernel_create(arena, &objective.taps[slice],
-                                        protocol->encoding.slice_lines, &self->kernels[slice]));
     }
+    return SMS_OK;
+}
+
+static sms_status create_scratch(sms_arena *arena, slice_penalty *self) {
+    const sms_protocol *protocol = self->protocol;
+    for (long slice = 0; slice < protocol->encoding.multiband; slice++)
+        SMS_TRY(sms_pixel_kernel_create(arena, &self->objective.taps[slice],
+                                        protocol->encoding.slice_lines, &self->kernels[slice]));
     SMS_NEW(arena, self->column, protocol->shape.coils * sms_column_pixels(protocol));
-    return sms_slice_solver_create(arena, &self->rounded, objective.is_plain, &self->solver);
+    return sms_slice_solver_create(arena, &self->rounded, self->objective.is_plain, &self->solver);
 }
 
 static void select_column(const slice_penalty *self, long x, double proximity) {
@@ -77,8 +85,7 @@ static void select_column(const slice_penalty *self, long x, double proximity) {
     sms_slice_solver_factor(self->solver);
 }
 
-static sms_status nudge(sms_arena *arena, const slice_penalty *self, double sign,
-                        const sms_batch *batch) {
+static sms_status nudge(const slice_penalty *self, double sign, const sms_batch *batch) {
     const sms_slice_encoding *encoding = &self->protocol->encoding;
     const long plane = sms_plane_samples(self->protocol->shape),
                rows = plane / encoding->slice_lines;
@@ -87,9 +94,9 @@ static sms_status nudge(sms_arena *arena, const slice_penalty *self, double sign
         cfloat *images = batch->images + i * plane;
         if (fabs(distance) < 1e-12)
             continue;
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_KSPACE, images, rows, encoding->slice_lines, 1));
+        SMS_TRY(sms_fft_centred(SMS_TO_KSPACE, images, rows, encoding->slice_lines, 1));
         sms_shift_lines(images, rows, encoding->slice_lines, distance);
-        SMS_TRY(sms_fft_centred(arena, SMS_TO_IMAGE, images, rows, encoding->slice_lines, 1));
+        SMS_TRY(sms_fft_centred(SMS_TO_IMAGE, images, rows, encoding->slice_lines, 1));
     }
     return SMS_OK;
 }
@@ -103,17 +110,27 @@ static sms_status weigh_prior(sms_arena *arena, const slice_penalty *self, const
     sms_arena_release(arena, mark);
     sms_vector_scale(batch->images, (float)self->objective.prior_weight,
                      batch->count * sms_group_samples(self->protocol));
-    return nudge(arena, self, 1, batch);
+    return nudge(self, 1, batch);
 }
 
-/* From that term to the minimum, with `proximity` |x|^2 added. Both are nudged. */
-static void solve(const slice_penalty *self, const sms_batch *batch, double proximity) {
+typedef struct solving {
+    const slice_penalty *method;
+    const sms_batch *batch;
+    double proximity;
+} solving;
+
+static sms_status solve_columns(sms_arena *arena, const void *context, sms_loop *loop) {
+    const solving *all = context;
+    const sms_batch *batch = all->batch;
+    slice_penalty own = *all->method;
+    const slice_penalty *self = &own;
+    SMS_TRY(create_scratch(arena, &own));
     const sms_protocol *protocol = self->protocol;
     const long multiband = protocol->encoding.multiband, plane = sms_plane_samples(protocol->shape);
     const long column = protocol->shape.coils * protocol->shape.matrix.phase;
     const sms_stopping stopping = self->objective.stopping;
-    for (long x = 0; x < protocol->shape.matrix.readout; x++) {
-        select_column(self, x, proximity);
+    for (long x; sms_loop_next(loop, &x);) {
+        select_column(self, x, all->proximity);
         for (long item = 0; item < batch->count; item++) {
             cfloat *images = batch->images + item * multiband * plane + x * column;
             for (long slice = 0; slice < multiband; slice++)
@@ -127,12 +144,20 @@ static void solve(const slice_penalty *self, const sms_batch *batch, double prox
                 sms_vector_copy(images + slice * plane, self->column + slice * column, column);
         }
     }
+    return SMS_OK;
+}
+
+/* From that term to the minimum, with `proximity` |x|^2 added. Both are nudged. */
+static sms_status solve(const slice_penalty *self, const sms_batch *batch, double proximity) {
+    return sms_loop_run(self->protocol->shape.matrix.readout,
+                        batch->count * sms_group_samples(self->protocol), solve_columns,
+                        &(solving){self, batch, proximity});
 }
 
 sms_status sms_slice_penalty_apply(sms_arena *arena, void *state, const sms_batch *batch) {
     SMS_TRY(weigh_prior(arena, state, batch));
-    solve(state, batch, 0);
-    return nudge(arena, state, -1, batch);
+    SMS_TRY(solve(state, batch, 0));
+    return nudge(state, -1, batch);
 }
 
 /* The estimate is the weighted prior, and then the last solution. */
@@ -145,20 +170,21 @@ sms_status sms_slice_penalty_start(sms_arena *arena, void *state, sms_descent *d
     descent->estimate = kept;
     SMS_TRY(weigh_prior(arena, self, batch));
     sms_vector_copy(kept, batch->images, samples);
-    solve(self, batch, 0);
+    SMS_TRY(solve(self, batch, 0));
     sms_vector_copy(kept + samples, batch->images, samples);
-    return nudge(arena, self, -1, batch);
+    return nudge(self, -1, batch);
 }
 
 sms_status sms_slice_penalty_step(sms_arena *arena, void *state, const sms_descent *descent) {
+    (void)arena;
     const slice_penalty *self = state;
     const sms_batch *batch = &descent->batch;
     const long samples = batch->count * sms_group_samples(self->protocol);
     cfloat *kept = descent->estimate;
-    SMS_TRY(nudge(arena, self, 1, batch));
+    SMS_TRY(nudge(self, 1, batch));
     sms_vector_blend(batch->images, 1, 1, kept + samples, samples);
     sms_vector_blend(batch->images, (float)descent->penalty, 1, kept, samples);
-    solve(self, batch, descent->penalty);
+    SMS_TRY(solve(self, batch, descent->penalty));
     sms_vector_copy(kept + samples, batch->images, samples);
-    return nudge(arena, self, -1, batch);
+    return nudge(self, -1, batch);
 }

@@ -51,7 +51,7 @@ static sms_status start(sms_arena *arena, void *state, sms_descent *descent) {
     cfloat *completed;
     SMS_NEW(arena, completed, descent->batch.count * sms_grid_samples(self->model.protocol));
     descent->estimate = completed;
-    sms_self_consistency_complete(&self->model, &descent->batch, completed);
+    SMS_TRY(sms_self_consistency_complete(&self->model, &descent->batch, completed));
     write_images(self, descent);
     return SMS_OK;
 }
@@ -69,8 +69,8 @@ static sms_status step(sms_arena *arena, void *state, const sms_descent *descent
         sms_encoder_encode(
             self->encoder, descent->batch.images + item * sms_group_samples(protocol),
             protocol->shape.matrix.readout, change + item * sms_grid_samples(protocol));
-    sms_self_consistency_step(&self->model, descent, change,
-                              sms_encoding_depth(&protocol->encoding));
+    SMS_TRY(sms_self_consistency_step(&self->model, descent, change,
+                                      sms_encoding_depth(&protocol->encoding)));
     write_images(self, descent);
     return SMS_OK;
 }

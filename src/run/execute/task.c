@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/threads.h"
 #include "study/external.h"
 
 typedef struct execution {
@@ -29,9 +30,8 @@ static sms_team *series_team(const execution *self) {
 }
 
 /* Completes a plane that has its result's coils, and gives it to the analyses of its group. */
-static sms_status analyse_plane(const execution *self, const sms_analyser *analysers,
-                                sms_result_plane plane) {
-    sms_arena *arena = self->arena;
+static sms_status analyse_plane(sms_arena *arena, const execution *self,
+                                const sms_analyser *analysers, sms_result_plane plane) {
     const sms_mark mark = sms_arena_mark(arena);
     const sms_scanner scanner =
         sms_scanner_for_flow(&analysers->group->scanner, plane.id.flow_encoding);
@@ -61,6 +61,46 @@ static sms_status analyse_plane(const execution *self, const sms_analyser *analy
     return SMS_OK;
 }
 
+typedef struct analysing {
+    const execution *execution;
+    const sms_batch *batch;
+    long flow;
+    const cfloat *first_flow;
+} analysing;
+
+static sms_status analyse_planes(sms_arena *arena, const void *context, sms_loop *loop) {
+    const analysing *all = context;
+    const sms_batch *batch = all->batch;
+    const sms_worker_cache *cache = all->execution->cache;
+    const sms_protocol *protocol = all->execution->task->setup->protocol;
+    const long multiband = protocol->encoding.multiband,
+               samples = sms_plane_samples(protocol->shape);
+    for (long i; sms_loop_next(loop, &i);) {
+        const long item = i / multiband, group = item * cache->groups.count / batch->count;
+        const sms_plane_id id = sms_batch_plane(&cache->groups, batch, all->flow, i);
+        const sms_result_plane plane = {id,
+                                        sms_plane_index(protocol->shape, id),
+                                        i % multiband,
+                                        {batch->images + i * samples},
+                                        .acquired =
+                                            batch->acquired + item * sms_grid_samples(protocol),
+                                        all->first_flow ? all->first_flow + i * samples : NULL,
+                                        batch->convergence[item]};
+        SMS_TRY(analyse_plane(arena, all->execution, cache->analysers + group * cache->analyses,
+                              plane));
+    }
+    return SMS_OK;
+}
+
+static bool takes_any_order(const execution *self) {
+    for (long i = 0; i < self->cache->analyses; i++) {
+        const sms_analysis *analysis = self->cache->analysers[i].plan->request->analysis;
+        if (analysis->add_plane && !(analysis->traits & SMS_TAKES_PLANES_AT_ONCE))
+            return false;
+    }
+    return true;
+}
+
 /* Acquires, reconstructs into `images`, and analyses. */
 static sms_status run_flow(const execution *self, sms_share frames, long flow, cfloat *images,
                            const cfloat *first_flow) {
@@ -82,20 +122,9 @@ static sms_status run_flow(const execution *self, sms_share frames, long flow, c
                                   images + i * samples));
     self->outcome->apply_seconds += sms_clock() - start;
 
-    for (long i = 0; i < batch.count * multiband; i++) {
-        const long item = i / multiband;
-        const sms_plane_id id = sms_batch_plane(groups, &batch, flow, i);
-        const sms_result_plane plane = {id,
-                                        sms_plane_index(protocol->shape, id),
-                                        i % multiband,
-                                        {images + i * samples},
-                                        .acquired =
-                                            batch.acquired + item * sms_grid_samples(protocol),
-                                        first_flow ? first_flow + i * samples : NULL,
-                                        batch.convergence[item]};
-        SMS_TRY(analyse_plane(
-            self, self->cache->analysers + item / frames.count * self->cache->analyses, plane));
-    }
+    SMS_TRY(sms_loop_run(batch.count * multiband,
+                         takes_any_order(self) ? batch.count * multiband * samples : 0,
+                         analyse_planes, &(analysing){self, &batch, flow, first_flow}));
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

@@ -32,7 +32,8 @@ sms_status sms_spool_open(sms_arena *arena, const char *path, sms_spool **spool)
 }
 
 static sms_status check(sms_spool *spool, bool succeeded, const char *action) {
-    spool->has_failed |= !succeeded;
+    if (!succeeded)
+        spool->has_failed = true;
     return succeeded ? SMS_OK : SMS_FAIL_SYSTEM(spool->path, action);
 }
 

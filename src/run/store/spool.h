@@ -5,6 +5,8 @@
 
 #include "study/study.h"
 
+#include <stdatomic.h>
+
 /* Describes the arrays that a task saves, as they lie in the spool. */
 void sms_lay_out_arrays(const sms_task *task, sms_saver *saver);
 
@@ -12,7 +14,7 @@ typedef struct sms_spool {
     const char *path;
     int descriptor; /* negative until there is something to keep */
     long size;
-    bool has_failed; /* which is no fault of a task */
+    atomic_bool has_failed; /* which is no fault of a task */
 } sms_spool;
 
 sms_status sms_spool_open(sms_arena *arena, const char *path, sms_spool **spool);

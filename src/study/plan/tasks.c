@@ -77,6 +77,18 @@ static double working_bytes(const sms_task *task) {
            (task->point->optimization ? search_bytes(task) : 0);
 }
 
+/* A thread holds a solver's vectors for one column of each frame, matrices of coils at that
+ * column's pixels, a plane to score, and BLAS's buffers. */
+static double thread_bytes(const sms_setup *setup) {
+    const sms_protocol *protocol = setup->protocol;
+    const long columns =
+        16 * setup->batch_frames + 128 + 6 * protocol->shape.coils * protocol->encoding.multiband;
+    return setup->recipe.needs.thread_bytes + setup->recipe.needs.noise_bytes + (4 << 20) +
+           sms_sample_bytes((double)(columns * sms_grid_column(protocol) +
+                                     2 * sms_plane_samples(protocol->shape) +
+                                     16 * sms_pixels(protocol->shape)));
+}
+
 static double team_bytes(const sms_task *task, const sms_source *source) {
     const sms_setup *setup = task->setup;
     const sms_shape shape = source->selected;
@@ -169,6 +181,7 @@ static void note_memory(sms_study *study, const sms_task *task, const sms_source
     const double fixed = PROGRAM_BYTES + sms_subject_bytes(source) +
                          fmax(working_bytes(task), loading_bytes) - divided;
     const double bytes = fixed + divided / (double)study->ranks_per_task;
+    study->thread_bytes = fmax(study->thread_bytes, thread_bytes(task->setup));
     if (bytes > study->task_bytes) {
         study->task_bytes = bytes;
         study->fixed_bytes = fixed;

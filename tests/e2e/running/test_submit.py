@@ -28,7 +28,8 @@ def test_the_profile_and_the_plan_give_the_options(tmp_path):
                              "ranks_per_node": 2, "modules": "gcc hdf5/1.14",
                              "options": ["--constraint=avx2"]})
     assert options(text).items() >= {"partition": "p", "account": "a", "time": "36:00:00",
-                                     "ntasks": "5", "nodes": "3", "signal": "B:USR1@600",
+                                     "ntasks": "5", "nodes": "5", "cpus-per-task": "2",
+                                     "signal": "B:USR1@600",
                                      "open-mode": "append", "constraint": "avx2"}.items()
     assert "module load hdf5/1.14" in text and sorted(os.listdir(tmp_path)) == ["site.yaml",
                                                                                 "study.yaml"]
@@ -38,6 +39,24 @@ def test_the_profile_and_the_plan_give_the_options(tmp_path):
         assert estimate < int(options(script(tmp_path, "time: 1h", change))["mem-per-cpu"][:-1]) \
             < 1.5 * estimate + 300
     assert options(script(tmp_path, "ranks: 8", "--set=ranks_per_task=3"))["ntasks"] == "6"
+
+
+def test_threads_take_the_cores_that_ranks_would_leave_idle(tmp_path):
+    def layout(site, *words):
+        found = options(script(tmp_path, site, *words))
+        return [int(found.get(name, 1)) for name in ("ntasks", "cpus-per-task", "ntasks-per-node")]
+
+    node = {"ranks": 64, "ranks_per_node": 32}
+    assert layout(node) == [5, 12, 2]
+    assert layout(node, "--set=datasets.d.subjects=1") == [1, 16, 1]
+    assert layout(node, "--set=datasets.d.subjects=100") == [64, 1, 32]
+    assert layout(node, "-n", 3) == [3, 1, 3]
+    assert layout({"ranks": 64}) == [5, 1, 1]
+    assert layout({**node, "threads": 16}) == [4, 16, 2]
+    assert layout({**node, "threads": 16}, "--threads", 4) == [5, 4, 5]
+    text = script(tmp_path, {"threads": 4}, "--memory", 2)
+    assert options(text)["mem-per-cpu"] == "512M" and "--memory=2.000 --threads=4" in text
+    assert "does not fit on a node" in script(tmp_path, node, "--threads", 33, status=2)
 
 
 def test_names_and_paths_reach_the_program_as_they_are(tmp_path):

@@ -1,0 +1,59 @@
+#include "cli/cores.h"
+
+#include "core/log.h"
+#include "core/threads.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+/* With fewer, threads wait for each other's last column, and for the work between loops. */
+enum {
+    LEAST_COLUMNS_EACH = 12
+};
+
+long sms_useful_ranks(const sms_study *study) {
+    long jobs = study->tasks_to_run;
+    for (const sms_task *task = study->tasks; task < study->tasks + study->task_count; task++) {
+        const sms_analysis_plan *divided = task->setup->divided;
+        if (task->point->optimization)
+            return LONG_MAX;
+        jobs += divided ? divided->division.parts * task->setup->protocol->group_count - 1 : 0;
+    }
+    return jobs * study->ranks_per_task;
+}
+
+long sms_useful_threads(const sms_study *study) {
+    long columns = 0;
+    for (long i = 0; i < study->task_count; i++)
+        columns = sms_max(columns, study->tasks[i].setup->protocol->shape.matrix.readout);
+    return sms_max(1, sms_min(columns / LEAST_COLUMNS_EACH, SMS_MAX_THREADS));
+}
+
+long sms_threads_that_fit(const sms_study *study, double bytes, long most) {
+    return (long)fmax(1, fmin((double)most, 1 + (bytes - study->task_bytes) / study->thread_bytes));
+}
+
+/* A job of one task with many processors may still start a rank on each of them. */
+static long share_of_job(long ranks_here) {
+    const char *text = getenv("SLURM_CPUS_ON_NODE");
+    const long processors = text ? strtol(text, NULL, 10) : 0;
+    return processors > 0 ? processors / ranks_here : LONG_MAX;
+}
+
+long sms_choose_threads(const sms_study *study, const sms_arguments *arguments) {
+    const long ranks_here = sms_ranks_on_machine(arguments->world),
+               available = sms_threads_available();
+    if (arguments->threads > available)
+        sms_warn(
+            "--threads is %ld, and a rank may use %ld processor%s, so its threads take turns%s",
+            arguments->threads, available, available == 1 ? "" : "s",
+            arguments->world->has_mpi ? "; give mpirun '--bind-to none', or srun '--cpus-per-task'"
+                                      : "");
+    if (arguments->threads > 0)
+        return arguments->threads;
+    const bool is_alone =
+        !arguments->world->has_mpi && arguments->ranks == 0 && !getenv("SLURM_JOB_ID");
+    const long given = sms_threads_given() > 0 ? sms_threads_given() : is_alone ? available : 1;
+    return sms_threads_that_fit(study, sms_rank_memory(arguments),
+                                sms_min(sms_min(given, available), share_of_job(ranks_here)));
+}

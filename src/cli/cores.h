@@ -1,0 +1,20 @@
+/* How many ranks and threads a study can keep busy, and how many threads a run takes. */
+#ifndef SMS_CLI_CORES_H
+#define SMS_CLI_CORES_H
+
+#include "cli/command.h"
+
+/* Its jobs that can run at once, times the ranks of each. LONG_MAX if it has a search for a mask.
+ */
+long sms_useful_ranks(const sms_study *study);
+
+/* For its widest task. */
+long sms_useful_threads(const sms_study *study);
+
+/* At most `most`, and at least one. */
+long sms_threads_that_fit(const sms_study *study, double bytes, long most);
+
+/* Collective. For each rank of a run. */
+long sms_choose_threads(const sms_study *study, const sms_arguments *arguments);
+
+#endif
