@@ -7,8 +7,18 @@
 
 enum {
     MOST_ROUNDS = 5,
-    TILE = 16
+    TILE = 16,
+    /* Refinement pays where the factor is most of the work. */
+    UNKNOWNS_PER_REFINED_SIDE = 48,
+    LEAST_REFINED_ORDER = 768
 };
+
+static const double least_refined_tikhonov = 1e-4;
+
+bool sms_refinement_pays(long order, long count, double tikhonov) {
+    return tikhonov >= least_refined_tikhonov &&
+           order >= sms_max(LEAST_REFINED_ORDER, UNKNOWNS_PER_REFINED_SIDE * count);
+}
 
 static double norm_of(const cdouble *column, long order) {
     return cblas_dznrm2((int)order, column, 1);
@@ -16,18 +26,18 @@ static double norm_of(const cdouble *column, long order) {
 
 /* Adds the solution for `residuals` to `solutions`. Gives the largest relative change of a column.
  */
-static double correct(const cfloat *factor, double scale, long order, long count,
-                      const cdouble *residuals, cfloat *work, cdouble *solutions) {
+static sms_status correct(const sms_factored_system *system, const cdouble *residuals, cfloat *work,
+                          cdouble *solutions, double *largest_change) {
+    const long order = system->order, count = system->count;
     double largest = 0;
     for (long at = 0; at < count * order; at += order) {
         const double size = fmax(norm_of(residuals + at, order), DBL_MIN);
         for (long i = at; i < at + order; i++)
             work[i] = (cfloat)(residuals[i] / size);
     }
-    LAPACKE_cpotrs_work(LAPACK_COL_MAJOR, 'U', (int)order, (int)count, factor, (int)(2 * order),
-                        work, (int)order);
+    SMS_TRY(system->solve(system->context, work));
     for (long at = 0; at < count * order; at += order) {
-        const double gain = norm_of(residuals + at, order) * scale;
+        const double gain = norm_of(residuals + at, order) * system->scale;
         for (long i = at; i < at + order; i++)
             solutions[i] += gain * work[i];
         const double change = gain == 0 ? 0
@@ -35,7 +45,38 @@ static double correct(const cfloat *factor, double scale, long order, long count
                                               norm_of(solutions + at, order);
         largest = change <= largest || isnan(largest) ? largest : change;
     }
-    return largest;
+    *largest_change = largest;
+    return system->agree_on ? system->agree_on(system->context, largest_change) : SMS_OK;
+}
+
+sms_status sms_refine(sms_arena *arena, const sms_factored_system *system, cdouble *sides,
+                      bool *is_solved) {
+    const sms_mark mark = sms_arena_mark(arena);
+    const long entries = system->order * system->count;
+    const size_t bytes = (size_t)entries * sizeof *sides;
+    cfloat *work;
+    cdouble *solutions, *residuals;
+    double change;
+    bool converges = true;
+
+    *is_solved = false;
+    SMS_NEW(arena, work, entries);
+    SMS_NEW(arena, solutions, entries);
+    SMS_NEW(arena, residuals, entries);
+    SMS_TRY(correct(system, sides, work, solutions, &change));
+    for (long round = 0; converges && !*is_solved && round < MOST_ROUNDS; round++) {
+        const double last = change;
+        memcpy(residuals, sides, bytes);
+        SMS_TRY(system->subtract_product(system->context, solutions, residuals));
+        SMS_TRY(correct(system, residuals, work, solutions, &change));
+        /* Errors fall geometrically, so what is left is about the next change. */
+        converges = change < last / 10;
+        *is_solved = converges && change * (change / last) < 4 * FLT_EPSILON;
+    }
+    if (*is_solved)
+        memcpy(sides, solutions, bytes);
+    sms_arena_release(arena, mark);
+    return SMS_OK;
 }
 
 /* The floats go above the diagonal, where they take no more memory. They cover only entry (0, 0).
@@ -51,39 +92,45 @@ static bool factor_in_place(cdouble *matrix, long order, double scale) {
     return LAPACKE_cpotrf_work(LAPACK_COL_MAJOR, 'U', (int)order, upper, (int)(2 * order)) == 0;
 }
 
+/* The matrix below the diagonal and its factor above. */
+typedef struct both_triangles {
+    cdouble *entries;
+    int order, count;
+    cdouble corner; /* of the matrix, while the factor's lies there */
+} both_triangles;
+
+static sms_status solve_by_upper(void *context, cfloat *sides) {
+    const both_triangles *self = context;
+    LAPACKE_cpotrs_work(LAPACK_COL_MAJOR, 'U', self->order, self->count,
+                        (const cfloat *)self->entries, 2 * self->order, sides, self->order);
+    return SMS_OK;
+}
+
+static sms_status subtract_by_lower(void *context, const cdouble *solutions, cdouble *sides) {
+    const both_triangles *self = context;
+    const cdouble one = 1, minus_one = -1;
+    cdouble of_factor;
+    memcpy(&of_factor, self->entries, sizeof of_factor);
+    self->entries[0] = self->corner;
+    cblas_zhemm(CblasColMajor, CblasLeft, CblasLower, self->order, self->count, &minus_one,
+                self->entries, self->order, solutions, self->order, &one, sides, self->order);
+    memcpy(self->entries, &of_factor, sizeof of_factor);
+    return SMS_OK;
+}
+
 sms_status sms_solve_by_refinement(sms_arena *arena, cdouble *matrix, long order, cdouble *sides,
                                    long count, bool *is_solved) {
-    const sms_mark mark = sms_arena_mark(arena);
-    const size_t bytes = (size_t)(order * count) * sizeof *sides;
-    const cdouble corner = matrix[0], one = 1, minus_one = -1;
-    const double scale = 1 / creal(corner);
-    const cfloat *factor = (const cfloat *)matrix;
-    cfloat *work;
-    cdouble *solutions, *residuals;
-
-    SMS_NEW(arena, work, order * count);
-    SMS_NEW(arena, solutions, order * count);
-    SMS_NEW(arena, residuals, order * count);
-    bool converges = factor_in_place(matrix, order, scale);
-    cdouble shared;
-    memcpy(&shared, matrix, sizeof shared);
-    double change = converges ? correct(factor, scale, order, count, sides, work, solutions) : 0;
+    both_triangles both = {matrix, (int)order, (int)count, matrix[0]};
+    const sms_factored_system system = {order,
+                                        count,
+                                        1 / creal(both.corner),
+                                        .context = &both,
+                                        .solve = solve_by_upper,
+                                        .subtract_product = subtract_by_lower};
     *is_solved = false;
-    for (long round = 0; converges && !*is_solved && round < MOST_ROUNDS; round++) {
-        const double last = change;
-        memcpy(residuals, sides, bytes);
-        matrix[0] = corner;
-        cblas_zhemm(CblasColMajor, CblasLeft, CblasLower, (int)order, (int)count, &minus_one,
-                    matrix, (int)order, solutions, (int)order, &one, residuals, (int)order);
-        memcpy(matrix, &shared, sizeof shared);
-        change = correct(factor, scale, order, count, residuals, work, solutions);
-        /* Errors fall geometrically, so what is left is about the next change. */
-        converges = change < last / 10;
-        *is_solved = converges && change * (change / last) < 4 * FLT_EPSILON;
-    }
-    matrix[0] = corner;
-    if (*is_solved)
-        memcpy(sides, solutions, bytes);
-    sms_arena_release(arena, mark);
-    return SMS_OK;
+    const sms_status status = factor_in_place(matrix, order, system.scale)
+                                  ? sms_refine(arena, &system, sides, is_solved)
+                                  : SMS_OK;
+    matrix[0] = both.corner;
+    return status;
 }

@@ -1,6 +1,7 @@
 #include "numeric/patches/team_patches.h"
 
 #include "numeric/dense/dense.h"
+#include "numeric/dense/refinement.h"
 #include "numeric/team/team_matrix.h"
 #include "numeric/vector.h"
 
@@ -30,11 +31,11 @@ static void keep_columns(void *context, long first, long count, const cdouble *c
 }
 
 static sms_status form_gram(sms_arena *arena, sms_team *team, const sms_block *blocks,
-                            long block_count, sms_size kernel, bool in_double,
+                            long block_count, sms_size kernel, sms_matrix_use use,
                             sms_team_matrix **matrix, double *trace) {
     const long order = sms_patch_length(kernel, blocks->coils);
-    SMS_TRY(sms_team_matrix_create(arena, team, order, in_double, matrix));
-    filling self = {*matrix, order, in_double};
+    SMS_TRY(sms_team_matrix_create(arena, team, order, use, matrix));
+    filling self = {*matrix, order, use == SMS_FOR_EIGEN ? 0 : 1};
     SMS_TRY(sms_patches_gram_by_taps(arena, blocks, block_count, kernel, keep_columns, &self));
     return sms_team_matrix_trace(*matrix, trace);
 }
@@ -43,10 +44,23 @@ sms_status sms_team_patches_solve(sms_arena *arena, sms_team *team, const sms_bl
                                   long block_count, sms_size kernel, double tikhonov,
                                   cdouble *sides, long count) {
     const sms_mark mark = sms_arena_mark(arena);
+    const long order = sms_patch_length(kernel, blocks->coils);
     sms_team_matrix *matrix;
     double trace, least_pivot;
-    SMS_TRY(form_gram(arena, team, blocks, block_count, kernel, true, &matrix, &trace));
-    const double mean = trace / (double)sms_patch_length(kernel, blocks->coils);
+    if (sms_refinement_pays(order, count, tikhonov)) {
+        bool is_solved;
+        SMS_TRY(
+            form_gram(arena, team, blocks, block_count, kernel, SMS_FOR_REFINING, &matrix, &trace));
+        const double mean = trace / (double)order;
+        SMS_TRY(sms_team_matrix_refine(arena, matrix, tikhonov * mean, (1 + tikhonov) * mean, sides,
+                                       count, &is_solved));
+        /* If it failed, the matrix is formed again: there is no room to hold it in both ways. */
+        sms_arena_release(arena, mark);
+        if (is_solved)
+            return SMS_OK;
+    }
+    SMS_TRY(form_gram(arena, team, blocks, block_count, kernel, SMS_FOR_SOLVING, &matrix, &trace));
+    const double mean = trace / (double)order;
     SMS_TRY(sms_team_matrix_solve(arena, matrix, tikhonov * mean, sides, count, &least_pivot));
     sms_arena_release(arena, mark);
     return sms_patches_check_pivot(least_pivot, mean, tikhonov);
@@ -58,7 +72,7 @@ static sms_status find_vectors(sms_arena *scratch, sms_arena *arena, sms_team *t
     const long order = sms_patch_length(kernel, block.coils);
     sms_team_matrix *matrix;
     double trace;
-    SMS_TRY(form_gram(scratch, team, &block, 1, kernel, false, &matrix, &trace));
+    SMS_TRY(form_gram(scratch, team, &block, 1, kernel, SMS_FOR_EIGEN, &matrix, &trace));
     SMS_TRY(sms_patches_check_trace(trace));
     SMS_TRY(sms_team_matrix_eigen(scratch, matrix, values));
     for (long i = 0; i < order; i++)

@@ -1,12 +1,13 @@
 """Teams of ranks against one rank."""
 import signal
+import subprocess
 
 import numpy as np
 import pytest
 
 import plain
-from harness import (bits, distance, file_dataset, one_experiment, peak_memory, run, smslab, start,
-                     write_study)
+from harness import (ENVIRONMENT, bits, distance, file_dataset, one_experiment, peak_memory, run,
+                     smslab, start, write_study)
 
 STUDY = """
 datasets:
@@ -86,6 +87,43 @@ def test_a_failure_within_a_team_fails_only_its_task(tmp_path):
     results = run(tmp_path, {**study, "ranks_per_task": 3}, ranks=3, status=1)
     assert list(results.table("summary")["count"]) == [2, 0, 2]
     assert b"singular" in results.table("failures")["error"][0]
+
+
+@pytest.fixture(scope="module", name="floats_only")
+def environment_without_doubles(tmp_path_factory):
+    """A broken refinement would hide behind its fallback. Here that finds any matrix singular."""
+    library = tmp_path_factory.mktemp("floats") / "singular.so"
+    source = "void pzpotrf_(void *a, void *b, void *c, void *d, void *e, void *f, int *info) " \
+             "{ *info = 1; }"
+    subprocess.run(["cc", "-shared", "-fPIC", "-xc", "-", "-o", library], input=source.encode(),
+                   check=True)
+    return dict(ENVIRONMENT, LD_PRELOAD=str(library))
+
+
+def large_kernel(dataset, tikhonov):
+    return one_experiment(dataset, {"multiband": 1, "sampling": {"inplane_acceleration": 2},
+                                    "calibration": {"lines": 32}},
+                          method="grappa", kernel=[15, 8], tikhonov=tikhonov, save=["kspace"])
+
+
+@pytest.mark.parametrize("size", [2, 3, 4, 9])
+def test_a_team_refines_a_large_kernel_from_floats(tmp_path, floats_only, size):
+    study = large_kernel({"phantom": {"matrix": [48, 48], "slices": 1, "coils": 9}}, 1e-4)
+    first, second = (run(tmp_path, {**study, "ranks_per_task": size}, ranks=size, out=name,
+                         env=floats_only) for name in "ab")
+    assert distance(first.array("kspace"), run(tmp_path, study).array("kspace")) < 1e-6
+    assert bits(first) == bits(second)
+
+
+def test_a_team_falls_back_to_doubles_where_floats_fail(tmp_path, floats_only):
+    """The patches of a point are all alike, which is the worst that a matrix's condition gets."""
+    kspace = 1 + 1e-4 * np.random.default_rng(0).standard_normal((1, 1, 16, 48, 48))
+    study = large_kernel(file_dataset(tmp_path, kspace), 1e-4)
+    team = {**study, "ranks_per_task": 2}
+    refused = run(tmp_path, team, ranks=2, status=1, env=floats_only)
+    assert b"singular" in refused.table("failures")["error"][0]
+    assert distance(run(tmp_path, team, ranks=2).array("kspace"),
+                    run(tmp_path, study).array("kspace")) < 1e-6
 
 
 SERIES = one_experiment({"phantom": {"matrix": [96, 96], "slices": 3, "frames": 32, "coils": 8}},
