@@ -82,6 +82,16 @@ void sms_ranks_reduce(const sms_ranks *ranks, void *values, long count, MPI_Data
                       type, operation, sms_communicator(ranks));
 }
 
+void sms_ranks_merge_at_first(const sms_ranks *ranks, void *buffer, long bytes) {
+    const bool is_first = ranks->rank == 0;
+    for (long at = 0; ranks->size > 1 && at < bytes; at += REDUCED_AT_ONCE) {
+        char *piece = (char *)buffer + at;
+        MPI_Reduce(is_first ? MPI_IN_PLACE : piece, is_first ? piece : NULL,
+                   (int)sms_min(REDUCED_AT_ONCE, bytes - at), MPI_BYTE, MPI_BOR, 0,
+                   sms_communicator(ranks));
+    }
+}
+
 void sms_ranks_hand_out(const sms_ranks *ranks, void *data, long bytes) {
     if (ranks->size == 1 || bytes == 0)
         return;

@@ -36,7 +36,10 @@ void sms_ranks_hand_out(const sms_ranks *ranks, void *data, long bytes);
 /* Collective. Each rank has filled its own parts of a zeroed buffer; now all have all parts. */
 void sms_ranks_merge(const sms_ranks *ranks, void *buffer, size_t bytes);
 
-/* Collective. The same for texts, each of which is NULL on all ranks but at most one. */
+/* Collective. The same, but only the first gets the others' parts. */
+void sms_ranks_merge_at_first(const sms_ranks *ranks, void *buffer, long bytes);
+
+/* Collective. Gives all ranks all texts, each of which is NULL on all ranks but at most one. */
 sms_status sms_ranks_merge_texts(sms_arena *arena, const sms_ranks *ranks, const char **texts,
                                  long count);
 

@@ -68,3 +68,11 @@ sms_status sms_team_sum_double(sms_team *team, double *values, long count) {
 sms_status sms_team_merge(sms_team *team, void *buffer, long bytes) {
     return reduce(team, buffer, bytes, MPI_BYTE, MPI_BOR);
 }
+
+sms_status sms_team_merge_at_first(sms_team *team, void *buffer, long bytes) {
+    if (!team)
+        return SMS_OK;
+    SMS_TRY(sms_team_agree(team, SMS_OK));
+    sms_ranks_merge_at_first(&team->members, buffer, bytes);
+    return SMS_OK;
+}

@@ -42,4 +42,7 @@ sms_status sms_team_sum_double(sms_team *team, double *values, long count);
 /* Collective. Each member has filled its own parts of a zeroed buffer; now all have all parts. */
 sms_status sms_team_merge(sms_team *team, void *buffer, long bytes);
 
+/* Collective. The same, but only the first member gets the others' parts. */
+sms_status sms_team_merge_at_first(sms_team *team, void *buffer, long bytes);
+
 #endif

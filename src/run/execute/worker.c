@@ -27,7 +27,8 @@ static const sms_design *design_of(const sms_task *task, const sms_job *order) {
     return task->point->optimization ? (const sms_design *)order->payload : NULL;
 }
 
-/* Each member has scored and spooled its own frames, and left the rest zero. */
+/* Each member has scored and spooled its own frames, and left the rest zero. Only the first
+ * keeps the task. */
 static sms_status gather_team(sms_arena *arena, const sms_worker *self, const sms_task *task,
                               long spool_offset) {
     const sms_results *results = self->results;
@@ -35,13 +36,13 @@ static sms_status gather_team(sms_arena *arena, const sms_worker *self, const sm
     char *buffer;
     if (!self->cache.team || !sms_task_spreads_frames(task))
         return SMS_OK;
-    SMS_TRY(
-        sms_team_merge(self->cache.team, sms_task_scores(results, task), task->setup->score_bytes));
+    SMS_TRY(sms_team_merge_at_first(self->cache.team, sms_task_scores(results, task),
+                                    task->setup->score_bytes));
     SMS_NEW(arena, buffer, piece);
     for (long at = spool_offset; at < results->spool->size; at += piece) {
         const long bytes = sms_min(piece, results->spool->size - at);
         SMS_TRY(sms_spool_read(results->spool, at, buffer, bytes));
-        SMS_TRY(sms_team_merge(self->cache.team, buffer, bytes));
+        SMS_TRY(sms_team_merge_at_first(self->cache.team, buffer, bytes));
         if (place_in_team(self) == 0)
             SMS_TRY(sms_spool_write(results->spool, at, buffer, bytes));
     }

@@ -126,6 +126,13 @@ def test_a_team_falls_back_to_doubles_where_floats_fail(tmp_path, floats_only):
                     run(tmp_path, study).array("kspace")) < 1e-6
 
 
+def test_a_team_gathers_arrays_larger_than_one_message(tmp_path):
+    study = one_experiment({"phantom": {"matrix": [192, 192], "slices": 1, "frames": 5,
+                                        "coils": 8}}, {"multiband": 1}, save=["kspace"])
+    team = run(tmp_path, {**study, "ranks_per_task": 3}, ranks=3, out="team")
+    assert np.array_equal(team.array("kspace"), run(tmp_path, study).array("kspace"))
+
+
 SERIES = one_experiment({"phantom": {"matrix": [96, 96], "slices": 3, "frames": 32, "coils": 8}},
                         {"encoding": "smile", "multiband": 3,
                          "sampling": {"pattern": "cava", "lines": 48}},
