@@ -9,13 +9,8 @@
 #include <string.h>
 
 enum {
-    WIDE_PRODUCT = 36,
-    /* Refinement pays where the factor is most of the work. */
-    UNKNOWNS_PER_REFINED_SIDE = 48,
-    LEAST_REFINED_ORDER = 768
+    WIDE_PRODUCT = 36
 };
-
-static const double least_refined_tikhonov = 1e-4;
 
 sms_block sms_block_of(const cfloat *data, sms_size size, long coils) {
     return (sms_block){data, size, coils, coils * size.phase, size.phase, 1};
@@ -268,8 +263,7 @@ sms_status sms_patches_solve(sms_arena *arena, cdouble *gram, long order, double
     for (long i = 0; i < order; i++)
         gram[i * (order + 1)] += tikhonov * mean;
     bool is_solved = false;
-    if (tikhonov >= least_refined_tikhonov &&
-        order >= sms_max(LEAST_REFINED_ORDER, UNKNOWNS_PER_REFINED_SIDE * count))
+    if (sms_refinement_pays(order, count, tikhonov))
         SMS_TRY(sms_solve_by_refinement(arena, gram, order, sides, count, &is_solved));
     if (is_solved)
         return SMS_OK;
