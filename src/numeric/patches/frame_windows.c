@@ -8,7 +8,7 @@
 
 enum {
     LANES = 8,
-    TOGETHER = 4 /* windows */
+    TOGETHER = 4 /* sums */
 };
 
 typedef float lanes __attribute__((vector_size(LANES * sizeof(float))));
@@ -19,8 +19,10 @@ typedef struct parts {
 
 struct sms_frame_windows {
     long coils, rows, order, windows, pixels;
-    parts *in, *out; /* [row], and spare rows for a last, short run of windows */
+    /* Each but `out` has spare rows, for a last run of fewer sums. */
+    parts *in, *out; /* [row] */
     parts *matrix;   /* [output][input] */
+    parts *stencil;  /* [coil][input]: what all windows that hold one frame add to it */
 };
 
 sms_status sms_frame_windows_create(sms_arena *arena, sms_windowing windowing, long pixels,
@@ -32,7 +34,8 @@ sms_status sms_frame_windows_create(sms_arena *arena, sms_windowing windowing, l
                                 windowing.frames - windowing.span + 1, .pixels = pixels};
     SMS_NEW(arena, self->in, self->rows + TOGETHER * coils);
     SMS_NEW(arena, self->out, self->rows);
-    SMS_NEW(arena, self->matrix, self->order * self->order);
+    SMS_NEW(arena, self->matrix, (self->order + TOGETHER) * self->order);
+    SMS_NEW(arena, self->stencil, coils * (2 * self->order - coils));
     *windows = self;
     return SMS_OK;
 }
@@ -81,27 +84,60 @@ SMS_VECTORISED void sms_frame_windows_correlate(const sms_frame_windows *self, c
     }
 }
 
-SMS_VECTORISED static void multiply_windows(const sms_frame_windows *self, long first) {
-    const long coils = self->coils, order = self->order;
-    const parts *in = self->in + first * coils;
-    for (long output = 0; output < order; output++) {
-        parts sums[TOGETHER] = {{{0}, {0}}};
-        for (long input = 0; input < order; input++) {
-            const parts entry = self->matrix[output * order + input];
-            for (long i = 0; i < TOGETHER; i++) {
-                const parts *value = in + i * coils + input;
-                sums[i].real += entry.real * value->real;
-                sums[i].imaginary += entry.real * value->imaginary;
-                sums[i].real -= entry.imaginary * value->imaginary;
-                sums[i].imaginary += entry.imaginary * value->real;
-            }
+/* Where each of a run of sums finds its terms, or puts its result. */
+typedef struct strided {
+    parts *first;
+    long step;
+} strided;
+
+SMS_INLINE void add_products(strided entries, strided values, long length, strided out,
+                             long count) {
+    parts sums[TOGETHER] = {{{0}, {0}}};
+    for (long input = 0; input < length; input++)
+        for (long i = 0; i < TOGETHER; i++) {
+            const parts *entry = entries.first + i * entries.step + input,
+                        *value = values.first + i * values.step + input;
+            sums[i].real += entry->real * value->real;
+            sums[i].imaginary += entry->real * value->imaginary;
+            sums[i].real -= entry->imaginary * value->imaginary;
+            sums[i].imaginary += entry->imaginary * value->real;
         }
-        for (long i = 0; i < TOGETHER; i++)
-            if (first + i < self->windows) {
-                self->out[(first + i) * coils + output].real += sums[i].real;
-                self->out[(first + i) * coils + output].imaginary += sums[i].imaginary;
-            }
+    for (long i = 0; i < TOGETHER; i++)
+        if (i < count) {
+            out.first[i * out.step].real += sums[i].real;
+            out.first[i * out.step].imaginary += sums[i].imaginary;
+        }
+}
+
+/* A frame near an end lies in fewer windows, and takes them one by one. */
+SMS_VECTORISED static void multiply_end_frame(const sms_frame_windows *self, long frame) {
+    const long coils = self->coils, order = self->order;
+    for (long window = sms_max(0, frame - order / coils + 1);
+         window <= sms_min(frame, self->windows - 1); window++)
+        for (long coil = 0; coil < coils; coil += TOGETHER)
+            add_products((strided){self->matrix + ((frame - window) * coils + coil) * order, order},
+                         (strided){self->in + window * coils, 0}, order,
+                         (strided){self->out + frame * coils + coil, 1}, coils - coil);
+}
+
+/* The others all see the same sum of the windows' matrices, which for a span of 3 has five blocks
+ * in place of nine. */
+SMS_VECTORISED static void multiply_inner_frames(const sms_frame_windows *self) {
+    const long coils = self->coils, order = self->order, reach = order / coils - 1,
+               length = 2 * order - coils;
+    memset(self->stencil, 0, (size_t)(coils * length) * sizeof *self->stencil);
+    for (long output = 0; output < order; output++) {
+        parts *sum = self->stencil + output % coils * length + (reach - output / coils) * coils;
+        for (long input = 0; input < order; input++) {
+            sum[input].real += self->matrix[output * order + input].real;
+            sum[input].imaginary += self->matrix[output * order + input].imaginary;
+        }
     }
+    for (long frame = reach; frame < self->windows; frame += TOGETHER)
+        for (long coil = 0; coil < coils; coil++)
+            add_products((strided){self->stencil + coil * length, 0},
+                         (strided){self->in + (frame - reach) * coils, coils}, length,
+                         (strided){self->out + frame * coils + coil, coils}, self->windows - frame);
 }
 
 SMS_VECTORISED void sms_frame_windows_apply(const sms_frame_windows *self, const cfloat *matrices,
@@ -117,8 +153,10 @@ SMS_VECTORISED void sms_frame_windows_apply(const sms_frame_windows *self, const
                 self->matrix[output * self->order + input] = entry;
             }
         memset(self->out, 0, (size_t)self->rows * sizeof *self->out);
-        for (long first = 0; first < self->windows; first += TOGETHER)
-            multiply_windows(self, first);
+        multiply_inner_frames(self);
+        for (long frame = 0; frame < self->rows / self->coils; frame++)
+            if (frame < self->order / self->coils - 1 || frame >= self->windows)
+                multiply_end_frame(self, frame);
         for (long row = 0; row < self->rows; row++)
             store(&self->out[row], count, out + row * self->pixels + pixel);
     }
