@@ -57,7 +57,7 @@ ARITHMETIC := -ffp-contract=fast -fno-math-errno \
 	$(shell $(CC) -Werror -fcx-limited-range -E - </dev/null >/dev/null 2>&1 && echo -fcx-limited-range)
 # One set of objects serves the program and both libraries.
 LINKAGE := -fPIC -fvisibility=hidden
-THREADS ?= -pthread -fopenmp
+THREADS = -pthread -fopenmp
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(ARITHMETIC) $(LINKAGE) $(THREADS) $(CPPFLAGS) $(CFLAGS)
 LIBS = $(foreach package,$(PACKAGES),$($(package)_LIBS)) $(THREADS) -lm
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all

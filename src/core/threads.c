@@ -132,7 +132,11 @@ static void join_in(shared_loop *shared) {
 
 __attribute__((no_sanitize("thread"), noinline)) static void fork_and_join(shared_loop *shared,
                                                                            int threads) {
+#ifdef _OPENMP
 #pragma omp parallel num_threads(threads)
+#else
+    (void)threads;
+#endif
     join_in(shared);
 }
 

@@ -4,9 +4,11 @@
 #include "core/log.h"
 #include "core/memo.h"
 #include "core/text.h"
+#include "core/threads.h"
 
 #include <limits.h>
 #include <string.h>
+#include <unistd.h>
 
 static void count_release(void *order) {
     static int released;
@@ -111,8 +113,63 @@ TEST(the_innermost_listener_keeps_each_warning_once) {
     assert_string_equal(of_outer, "earlier\ntwice\n");
 }
 
+enum {
+    STEPS = 500,
+    MANY_SAMPLES = 1 << 30
+};
+
+typedef struct step_log {
+    long *order, *count;
+} step_log;
+
+static sms_status log_steps(sms_arena *scratch, const void *context, sms_loop *loop) {
+    (void)scratch;
+    const step_log *log = context;
+    for (long step; sms_loop_next(loop, &step);) {
+        if (step % 50 == 0)
+            usleep(2000); /* so that later steps overtake it */
+        sms_loop_await_earlier(loop);
+        log->order[(*log->count)++] = step;
+    }
+    return SMS_OK;
+}
+
+TEST(steps_that_await_each_other_end_in_order) {
+    long order[STEPS], count = 0;
+    sms_threads_use(4);
+    OK(sms_loop_run(STEPS, MANY_SAMPLES, log_steps, &(step_log){order, &count}));
+    sms_threads_use(1);
+    assert_int_equal(count, STEPS);
+    for (long i = 0; i < STEPS; i++)
+        assert_int_equal(order[i], i);
+}
+
+static sms_status fail_from_seven(sms_arena *scratch, const void *context, sms_loop *loop) {
+    (void)context;
+    char *memory;
+    SMS_NEW(scratch, memory, 100);
+    for (long step; sms_loop_next(loop, &step);) {
+        if (step == 7)
+            usleep(20000);
+        if (step >= 7)
+            return SMS_REFUSE(step == 7 ? "first" : "later", "step %ld", step);
+    }
+    return SMS_OK;
+}
+
+TEST(a_loop_fails_as_its_earliest_step_did) {
+    for (long threads = 4; threads > 0; threads--) {
+        sms_threads_use(threads);
+        assert_int_equal(sms_loop_run(STEPS, MANY_SAMPLES, fail_from_seven, NULL), SMS_BAD_INPUT);
+        assert_string_equal(sms_error_message(), "step 7");
+        assert_string_equal(sms_error_key(), "first");
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        CASE(steps_that_await_each_other_end_in_order),
+        CASE(a_loop_fails_as_its_earliest_step_did),
         CASE(the_innermost_listener_keeps_each_warning_once),
         CASE(a_memo_forgets_what_was_used_longest_ago),
         CASE(arena_releases_in_reverse_down_to_its_mark),

@@ -56,6 +56,9 @@ def every_kind_of_work():
     add("flow", "varying", "kt-sense", velocity=True, plan=[2, 1])
     study["datasets"]["wide"] = phantom(matrix=[130, 32])
     add("wide", "smile", "sense", gfactor={"replicas": 40})
+    for experiment in study["experiments"].values():
+        if any(word in experiment["method"] for word in ("spirit", "cookie", "soft", "hicu", "kt")):
+            experiment.setdefault("iterations", 3)
     return study
 
 
