@@ -43,7 +43,7 @@ def every_kind_of_work():
     add("still", "smile", "sense", maps_sets=2, tikhonov=1e-5)
     add("still", "smile", "sense", gfactor={"replicas": 3}, solver="cg")
     add("still", "caipi", "split-slice-grappa", gfactor={"replicas": 2})
-    add("still", "smile", "hicu", subspace="free", start="centre", iterations=2)
+    add("still", "smile", "hicu", subspace="free", start="centre", kernel=[2, 4], tolerance=0.5)
     add("still", "caipi", "sms-cookie", "lost")
     add("series", "smile", "sense", "llr", curves=True)
     add("series", "caipi", "sense", "swt", solver="direct")
