@@ -95,8 +95,12 @@ sms_status sms_job_script_write(sms_arena *arena, const sms_job_script *job, con
         sms_text_add(&script, "%s\n", job->site->setup.list[i]);
     add_word(&script, "cd ", job->working_directory);
     sms_text_add(&script, " || exit 2\nexport OPENBLAS_NUM_THREADS=1\n");
-    if (job->threads > 1) /* some versions of srun do not take it from sbatch */
-        sms_text_add(&script, "export SRUN_CPUS_PER_TASK=%ld\n", job->threads);
+    /* Some versions of srun do not take the count from sbatch, and mpirun may bind a rank to one
+     * core. */
+    if (job->threads > 1)
+        sms_text_add(&script,
+                     "export SRUN_CPUS_PER_TASK=%ld OMPI_MCA_hwloc_base_binding_policy=none\n",
+                     job->threads);
     sms_text_add(&script, "\n");
     add_command(&script, job);
     sms_text_add(&script, ending, job->site->requeues);

@@ -71,7 +71,8 @@ sms_status sms_groups_acquire(sms_arena *arena, const sms_prepared_groups *group
     cfloat *acquired;
     SMS_NEW(arena, numbers, items);
     SMS_NEW(arena, acquired, items * sms_grid_samples(protocol));
-    *batch = (sms_batch){items, numbers, acquired, images};
+    *batch = (sms_batch){items, numbers, acquired};
+    batch->images = images;
     SMS_NEW(arena, batch->convergence, items);
     if (query && flow_encoding == 0 && sms_share_has(frames, query->frame))
         batch->query = query;

@@ -54,6 +54,15 @@ def test_a_cancelled_job_stays_cancelled_and_an_array_takes_over(tmp_path, slurm
     assert bits(Results(out)) == direct and not (out / "parts").exists()
 
 
+@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
+def test_a_job_of_threads_has_their_processors(tmp_path, slurm, direct, launcher):
+    job, out = submit(slurm, tmp_path, launcher=launcher, threads=2)
+    assert "CPUs/Task=2" in slurm.call("scontrol", "show", "job", job).stdout
+    slurm.wait_for_all_jobs()
+    assert "take turns" not in (out / f"slurm-{job}.log").read_text()
+    assert bits(Results(out)) == direct
+
+
 def test_srun_without_pmix_is_explained(tmp_path, slurm):
     done = slurm.call("srun", "-n2", "--mem=1G", PROGRAM, "run", write_study(tmp_path, MIXED_STUDY),
                       "-o", tmp_path / "out", check=False)
