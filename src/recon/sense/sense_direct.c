@@ -24,6 +24,7 @@ struct sms_sense_direct {
     column_factors *kept;   /* [readout], which forks share; or NULL */
     column_factors passing; /* for every column in turn, if none are kept */
     const column_factors *last;
+    long kept_count;
 };
 
 static bool needs_double(double tikhonov) {
@@ -48,7 +49,7 @@ static void forget(void *factors) {
 static void forget_all(void *solver) {
     sms_sense_direct *self = solver;
     forget(&self->passing);
-    for (long x = 0; self->kept && x < self->system.protocol->shape.matrix.readout; x++)
+    for (long x = 0; x < self->kept_count; x++)
         forget(&self->kept[x]);
 }
 
@@ -59,8 +60,9 @@ sms_status sms_sense_direct_create(sms_arena *arena, const sms_protocol *protoco
     SMS_NEW(arena, self, 1);
     *self = (sms_sense_direct){.tikhonov = tikhonov, .in_double = needs_double(tikhonov)};
     *solver = self;
+    self->kept_count = keep_factors ? protocol->shape.matrix.readout : 0;
     if (keep_factors)
-        SMS_NEW(arena, self->kept, protocol->shape.matrix.readout);
+        SMS_NEW(arena, self->kept, self->kept_count);
     SMS_TRY(sms_sense_system_create(arena, protocol, maps, &self->system));
     return sms_arena_defer(arena, forget_all, self);
 }
