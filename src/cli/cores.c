@@ -35,8 +35,7 @@ long sms_threads_that_fit(const sms_study *study, double bytes, long most) {
 
 /* A job of one task with many processors may still start a rank on each of them. */
 static long share_of_job(long ranks_here) {
-    const char *text = getenv("SLURM_CPUS_ON_NODE");
-    const long processors = text ? strtol(text, NULL, 10) : 0;
+    const long processors = sms_count_in("SLURM_CPUS_ON_NODE");
     return processors > 0 ? processors / ranks_here : LONG_MAX;
 }
 

@@ -3,6 +3,7 @@
 #include <hdf5.h>
 #include <stdlib.h>
 
+#include "core/threads.h"
 #include "numeric/team/ranks_mpi.h"
 
 /* Whether mpirun, srun or the like started this process. */
@@ -10,14 +11,9 @@ static bool was_launched(void) {
     return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
 }
 
-static long count_in(const char *variable) {
-    const char *text = getenv(variable);
-    return text ? strtol(text, NULL, 10) : 0;
-}
-
 static sms_status check_launch(const sms_ranks *world) {
-    const long in_step = getenv("OMPI_COMM_WORLD_SIZE") ? 0 : count_in("SLURM_STEP_NUM_TASKS");
-    const long started = sms_max(in_step, count_in("PMI_SIZE"));
+    const long in_step = getenv("OMPI_COMM_WORLD_SIZE") ? 0 : sms_count_in("SLURM_STEP_NUM_TASKS");
+    const long started = sms_max(in_step, sms_count_in("PMI_SIZE"));
     if (started <= 1 || world->size > 1)
         return SMS_OK;
     return SMS_FAIL(SMS_BAD_INPUT,

@@ -33,6 +33,11 @@ static inline long sms_max(long a, long b) {
     return a > b ? a : b;
 }
 
+/* How many parts of at most `each` make up the whole. */
+static inline long sms_parts_of(long whole, long each) {
+    return (whole + each - 1) / each;
+}
+
 /* The remainder in [0, period), for negative values too. */
 static inline long sms_wrap(long value, long period) {
     const long remainder = value % period;

@@ -47,11 +47,15 @@ void sms_threads_use(long count) {
     thread_count = sms_max(1, sms_min(count, SMS_MAX_THREADS));
 }
 
+long sms_count_in(const char *variable) {
+    const char *text = getenv(variable);
+    return text ? strtol(text, NULL, 10) : 0;
+}
+
 long sms_threads_given(void) {
     static const char *const variables[] = {"OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"};
     for (long i = 0; i < SMS_COUNT(variables); i++) {
-        const char *text = getenv(variables[i]);
-        const long count = text ? strtol(text, NULL, 10) : 0;
+        const long count = sms_count_in(variables[i]);
         if (count > 0)
             return sms_min(count, SMS_MAX_THREADS);
     }

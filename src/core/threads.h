@@ -13,6 +13,9 @@ enum {
 /* For all later loops of this process. It starts with one. */
 void sms_threads_use(long count);
 
+/* The count that a launcher left in an environment variable, or 0. */
+long sms_count_in(const char *variable);
+
 /* What OMP_NUM_THREADS or else SLURM_CPUS_PER_TASK gives a rank, or 0 if neither does. */
 long sms_threads_given(void);
 

@@ -184,7 +184,7 @@ sms_status sms_admm_solve(sms_arena *arena, const sms_reconstructor *groups,
                  .stack = stack,
                  .pixels = stack.frames * stack.slices * sms_pixels(stack)};
     self.item_pixels = self.pixels / batch->count;
-    self.pieces = (self.pixels + PIECE - 1) / PIECE;
+    self.pieces = sms_parts_of(self.pixels, PIECE);
     SMS_NEW(arena, self.energies, self.pieces);
     SMS_NEW(arena, self.thresholds, stack.slices);
     SMS_NEW(arena, self.estimate, self.pixels);

@@ -62,10 +62,6 @@ static void draw_replica(const sms_replica_source *source, long replica, long x,
     }
 }
 
-static long parts_of(long whole, long each) {
-    return (whole + each - 1) / each;
-}
-
 sms_replica_split sms_replicas_split(const sms_recipe *recipe, const sms_protocol *protocol,
                                      long replicas) {
     const bool is_linear = sms_recipe_is_linear(recipe),
@@ -78,19 +74,19 @@ sms_replica_split sms_replicas_split(const sms_recipe *recipe, const sms_protoco
     if (split.by_columns) {
         split.replicas_each = sms_min(replicas, COLUMN_REPLICAS_IN_A_PART);
         split.columns_each = sms_min(COLUMN_REPLICAS_IN_A_PART / split.replicas_each,
-                                     parts_of(split.readout, LEAST_PARTS));
+                                     sms_parts_of(split.readout, LEAST_PARTS));
     } else {
         split.replicas_each = sms_max(is_linear ? LEAST_LINEAR_REPLICAS : 1,
                                       sms_min(replicas / LEAST_PARTS, MOST_REPLICAS));
         split.columns_each = split.readout;
     }
-    split.parts =
-        parts_of(replicas, split.replicas_each) * parts_of(split.readout, split.columns_each);
+    split.parts = sms_parts_of(replicas, split.replicas_each) *
+                  sms_parts_of(split.readout, split.columns_each);
     return split;
 }
 
 sms_replica_part sms_replicas_part(const sms_replica_split *split, long index) {
-    const long across = parts_of(split->readout, split->columns_each);
+    const long across = sms_parts_of(split->readout, split->columns_each);
     const long replica = index / across * split->replicas_each;
     const long column = index % across * split->columns_each;
     return (sms_replica_part){replica, sms_min(split->replicas_each, split->replicas - replica),

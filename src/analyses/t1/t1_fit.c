@@ -157,8 +157,8 @@ sms_status sms_t1_fit(sms_arena *arena, const sms_t1_series *series, const float
     for (long place = 0; place < GRID; place++)
         span_terms(&self, t1_at((double)place), self.planes + 2 * place * self.count,
                    (double[3]){0});
-    sms_loop_each((pixels + PIXELS_IN_A_STEP - 1) / PIXELS_IN_A_STEP, pixels * self.count,
-                  fit_pixels, &(fitting){&self, images, pixels, t1});
+    sms_loop_each(sms_parts_of(pixels, PIXELS_IN_A_STEP), pixels * self.count, fit_pixels,
+                  &(fitting){&self, images, pixels, t1});
     sms_arena_release(arena, mark);
     return SMS_OK;
 }

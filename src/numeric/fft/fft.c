@@ -87,7 +87,7 @@ sms_status sms_fft_centred(sms_direction direction, cfloat *data, long outer, lo
 
     const long lines = inner > 1 ? inner : outer;
     centred_transform all = {direction, NULL,  length,
-                             inner,     lines, (lines + LINES_PER_BLOCK - 1) / LINES_PER_BLOCK};
+                             inner,     lines, sms_parts_of(lines, LINES_PER_BLOCK)};
     all.data = data;
     /* Each thread plans for itself, which takes as long as a few blocks do. */
     return sms_loop_run((inner > 1 ? outer : 1) * all.blocks_per_sheet, outer * length * inner / 8,

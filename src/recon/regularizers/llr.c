@@ -103,7 +103,7 @@ static sms_status shrink(const sms_shrinking *all) {
     const long block = self->settings->block;
     for (long i = 0; i < self->settings->grids; i++) {
         const long offset = i * block / self->settings->grids;
-        const block_grid grid = {all, offset, (stack.matrix.readout + offset + block - 1) / block};
+        const block_grid grid = {all, offset, sms_parts_of(stack.matrix.readout + offset, block)};
         SMS_TRY(sms_loop_run(stack.slices * grid.strips,
                              stack.frames * stack.slices * sms_pixels(stack), shrink_strips,
                              &grid));

@@ -141,7 +141,7 @@ static sms_status shrink_groups(sms_arena *arena, const void *context, sms_loop 
 
 static sms_status shrink(const sms_shrinking *all) {
     const lost *self = all->state;
-    SMS_TRY(sms_loop_run((self->group_count + GROUPS_IN_A_STEP - 1) / GROUPS_IN_A_STEP,
+    SMS_TRY(sms_loop_run(sms_parts_of(self->group_count, GROUPS_IN_A_STEP),
                          self->group_count * self->group * self->block * self->block, shrink_groups,
                          all));
     sms_vector_weight_rows(all->out, self->shares, 1, self->stack.slices * sms_pixels(self->stack));
